@@ -1,0 +1,25 @@
+-- One row per low-flow experiment: its settings as typed columns.
+CREATE OR REPLACE VIEW lowflow_setting AS
+SELECT
+    experiment,
+    preset,
+    unnest(from_json(settings, '{
+        "model": "VARCHAR",
+        "objective": "VARCHAR",
+        "transform": "VARCHAR",
+        "target_period": "INTEGER",
+        "leads": "INTEGER",
+        "threshold": "VARCHAR",
+        "threshold_value": "DOUBLE",
+        "threshold_unit": "VARCHAR",
+        "threshold_quantile": "DOUBLE",
+        "day_quantile": "DOUBLE",
+        "return_period": "DOUBLE",
+        "alert_criterion": "DOUBLE",
+        "rousseau_limit": "DOUBLE",
+        "skill_limit": "DOUBLE",
+        "reference": "VARCHAR",
+        "reference_rps": "DOUBLE"
+    }'))
+FROM experiment
+WHERE method = 'lowflow';

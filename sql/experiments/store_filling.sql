@@ -1,0 +1,13 @@
+-- One row per experiment, basin, model and day: each store's content over its capacity.
+CREATE OR REPLACE VIEW store_filling AS
+SELECT
+    experiment,
+    basin,
+    model,
+    date,
+    production_mm / parameters[1] AS production,
+    routing_mm / parameters[3] AS routing
+FROM daily_state
+JOIN calibration USING (experiment, basin, model)
+-- A day runs on the parameters that were not fitted on it.
+WHERE date NOT BETWEEN first_day AND last_day;

@@ -1,0 +1,111 @@
+"""One SQLAlchemy connection to DuckDB, with transactions and bulk transfer through Arrow."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+import sqlalchemy
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.pool import NullPool
+
+
+class Connection:
+    """SQL takes its values as `$name` parameters, never by string formatting.
+
+    A failing statement raises DuckDB's own exception.
+    """
+
+    def __init__(self, path: Path, *, read_only: bool) -> None:
+        engine = sqlalchemy.create_engine(
+            sqlalchemy.URL.create("duckdb", database=str(path.absolute())),
+            poolclass=NullPool,
+            connect_args={"read_only": read_only},
+        )
+        with _native_errors():
+            self._connection = engine.connect()
+        self.execute("SET enable_progress_bar = false")
+
+    @property
+    def native(self) -> duckdb.DuckDBPyConnection:
+        """DuckDB's own connection, for what SQLAlchemy has no word for."""
+        connection: duckdb.DuckDBPyConnection = self._connection.connection.driver_connection  # type: ignore[assignment]
+        return connection
+
+    def close(self) -> None:
+        """Release the file. An open transaction is rolled back."""
+        self._connection.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Commit all of the block or none of it. A nested block joins the outer one."""
+        if self._connection.in_transaction():
+            yield
+        else:
+            with _native_errors(), self._connection.begin():
+                yield
+
+    def execute(self, sql: str, /, **parameters: object) -> None:
+        """Run statements whose result is of no interest."""
+        with self._result(sql, parameters):
+            pass
+
+    def rows(self, sql: str, /, **parameters: object) -> list[tuple[Any, ...]]:
+        """The result as plain Python values."""
+        with self._result(sql, parameters) as result:
+            return [tuple(row) for row in result]
+
+    def column(self, sql: str, /, **parameters: object) -> list[Any]:
+        """The first column of the result."""
+        return [row[0] for row in self.rows(sql, **parameters)]
+
+    def query(self, sql: str, /, **parameters: object) -> pd.DataFrame:
+        """The result as a DataFrame."""
+        with self._result(sql, parameters) as result:
+            frame: pd.DataFrame = result.cursor.df()  # type: ignore[union-attr]
+            return frame
+
+    def arrow(self, sql: str, /, **parameters: object) -> pa.Table:
+        """The result as an Arrow table, which keeps NULL apart from NaN, and dates as dates."""
+        with self._result(sql, parameters) as result:
+            return result.cursor.to_arrow_table() if result.returns_rows else pa.table({})  # type: ignore[union-attr]
+
+    @contextmanager
+    def staged(self, name: str, rows: pa.Table) -> Iterator[None]:
+        """Let the SQL of the block read `rows` under `name`."""
+        with self.transaction():
+            self.native.register(name, rows)
+            yield
+            # On failure the rollback drops it, and the aborted transaction would refuse this.
+            self.native.unregister(name)
+
+    def append(self, table: str, rows: pa.Table, /, **constants: object) -> None:
+        """Add rows to one of TAGE's tables, with `constants` for the columns they all share."""
+        columns = [f"${name} AS {name}" for name in constants] + rows.column_names
+        with self.staged("new_rows", rows):
+            self.execute(
+                f"INSERT INTO {table} BY NAME SELECT {', '.join(columns)} FROM new_rows",
+                **constants,
+            )
+
+    @contextmanager
+    def _result(
+        self, sql: str, parameters: dict[str, object]
+    ) -> Iterator[sqlalchemy.CursorResult[Any]]:
+        with (
+            self.transaction(),
+            _native_errors(),
+            self._connection.exec_driver_sql(sql, parameters or None) as result,
+        ):
+            yield result
+
+
+@contextmanager
+def _native_errors() -> Iterator[None]:
+    try:
+        yield
+    except DBAPIError as error:
+        raise (error.orig or error) from None

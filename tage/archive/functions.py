@@ -1,0 +1,114 @@
+"""The numba kernels as SQL functions, on TAGE's own connections. No view may use them."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import signature
+from typing import Any
+from uuid import uuid4
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from tage.arrays import Floats
+from tage.criteria import CRITERIA, Objective
+from tage.models import MODELS, Forcing, Model, Simulation, Traces, Windows
+
+
+def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
+    """Add `<model>`, `<model>_ensemble` and each criterion."""
+    functions: dict[str, tuple[Callable[..., Any], list[str], str]] = {}
+    for name, model in MODELS.items():
+        run = ["DOUBLE[]"] * 3
+        functions[name] = _simulator(model), run, "DOUBLE[]"
+        functions[f"{name}_ensemble"] = _forecaster(model), run + ["DOUBLE[][]"] * 2, "DOUBLE[][]"
+    for name in CRITERIA:
+        functions[name] = _scorer(Objective(name)), ["DOUBLE[]"] * 2, "DOUBLE"
+    # A function is shared by all the process's connections to a file, yet dies with the one that
+    # made it. So each connection has its own, behind a temporary macro with the plain name.
+    suffix = uuid4().hex
+    for name, (function, arguments, result) in functions.items():
+        connection.create_function(  # type: ignore[call-overload]
+            f"{name}_{suffix}",
+            _row_by_row(function, result),
+            [duckdb.sqltype(argument) for argument in arguments],
+            duckdb.sqltype(result),
+            type="arrow",
+            null_handling="special",
+        )
+        names = ", ".join(signature(function).parameters)
+        connection.execute(f"CREATE TEMPORARY MACRO {name}({names}) AS {name}_{suffix}({names})")
+
+
+def _row_by_row(function: Callable[..., Any], result: str) -> Callable[..., pa.Array]:
+    """Apply a function of arrays to each row of Arrow list columns. NULL in gives NULL out."""
+    arrow_type = pa.float64()
+    for _ in range(result.count("[]")):
+        arrow_type = pa.list_(arrow_type)
+
+    @wraps(function)  # DuckDB counts the arguments
+    def apply(*columns: pa.ChunkedArray) -> pa.Array:
+        values = [
+            function(*map(_to_numpy, row)) if all(cell.is_valid for cell in row) else None
+            for row in zip(*columns, strict=True)
+        ]
+        return pa.array(values, arrow_type)
+
+    return apply
+
+
+def _to_numpy(cell: pa.ListScalar) -> Floats:
+    if pa.types.is_floating(cell.values.type):
+        return np.asarray(cell.values.to_numpy(zero_copy_only=False))
+    rows = cell.as_py()
+    if None in rows or len({len(row) for row in rows}) != 1:
+        raise ValueError("give one or more scenarios, all of the same length")
+    return np.array(rows, dtype=float)
+
+
+def _forcing(precip: Floats, pet: Floats) -> Forcing:
+    if precip.shape != pet.shape or not precip.size:
+        raise ValueError("rain and PET must cover the same days, one at least")
+    if not (np.isfinite(precip + pet).all() and (precip >= 0).all()):
+        raise ValueError("rain and PET must have no NULL, and rain cannot be negative")
+    return Forcing(precip.ravel(), pet.ravel())
+
+
+def _simulate(model: Model, precip: Floats, pet: Floats, parameters: Floats) -> Simulation:
+    expected = model.parameters
+    if len(parameters) != len(expected) or not all(
+        p.low <= value <= p.high for p, value in zip(expected, parameters, strict=True)
+    ):
+        ranges = ", ".join(f"{p.name} from {p.low:g} to {p.high:g}" for p in expected)
+        raise ValueError(f"{model.name} takes {len(expected)} parameters: {ranges}")
+    return model.simulate(_forcing(precip, pet), parameters)
+
+
+def _simulator(model: Model) -> Callable[..., Floats]:
+    return lambda precip, pet, parameters: _simulate(model, precip, pet, parameters).flow
+
+
+def _forecaster(model: Model) -> Callable[..., list[list[float]]]:
+    def forecast(
+        precip: Floats, pet: Floats, parameters: Floats, future_precip: Floats, future_pet: Floats
+    ) -> list[list[float]]:
+        members, days = future_precip.shape
+        traces = Traces(
+            _forcing(future_precip, future_pet),
+            origins=np.full(members, len(precip) - 1),
+            starts=np.arange(members) * days,
+        )
+        past = _simulate(model, precip, pet, parameters)
+        flows: list[list[float]] = model.forecast(past, traces, Windows(0, 1, days)).tolist()
+        return flows
+
+    return forecast
+
+
+def _scorer(objective: Objective) -> Callable[..., float | None]:
+    def score(simulated: Floats, observed: Floats) -> float | None:
+        if len(simulated) != len(observed):
+            raise ValueError("simulated and observed flows must cover the same days")
+        return objective.value(simulated, observed)
+
+    return score

@@ -1,0 +1,75 @@
+"""Bringing an archive's tables and views up to this version of TAGE."""
+
+import hashlib
+import re
+from functools import cache
+from graphlib import TopologicalSorter
+from importlib.resources import files
+
+from tage.archive.connection import Connection
+
+_VERSION_TABLE = """
+    CREATE TABLE IF NOT EXISTS tage_schema (version INTEGER NOT NULL, views VARCHAR NOT NULL);
+    COMMENT ON TABLE tage_schema IS 'One row, which marks the file as a TAGE archive.';
+    COMMENT ON COLUMN tage_schema.version IS 'Number of the last migration applied';
+    COMMENT ON COLUMN tage_schema.views IS 'Digest of the views and macros installed';
+"""
+
+
+@cache
+def migrations() -> list[str]:
+    """The SQL of each migration in order. An archive's version is how many it has had."""
+    scripts = [path for path in files("tage.schema").iterdir() if path.name.endswith(".sql")]
+    return [path.read_text("utf-8") for path in sorted(scripts, key=lambda path: path.name)]
+
+
+@cache
+def definitions() -> dict[str, str]:
+    """The SQL of each view and macro by name, each after those it uses."""
+    sources = {
+        path.name.removesuffix(".sql"): path.read_text("utf-8")
+        for topic in files("tage.sql").iterdir()
+        if topic.is_dir()
+        for path in topic.iterdir()
+        if path.name.endswith(".sql")
+    }
+    uses = {name: sorted(_names_used(sources[name]) & sources.keys() - {name}) for name in sources}
+    order = TopologicalSorter(dict(sorted(uses.items()))).static_order()
+    return {name: sources[name] for name in order}
+
+
+def _names_used(sql: str) -> set[str]:
+    code = re.sub(r"--.*", "", sql)
+    return {*re.findall(r"(?:FROM|JOIN)\s+(\w+)", code), *re.findall(r"(\w+)\(", code)}
+
+
+def expected_state() -> tuple[int, str]:
+    """The row of `tage_schema` in an archive that is up to date."""
+    return len(migrations()), hashlib.sha256("".join(definitions().values()).encode()).hexdigest()
+
+
+def stored_state(connection: Connection) -> tuple[int, str] | None:
+    """The row of `tage_schema`; version 0 for an empty database, None for someone else's."""
+    tables = connection.column("SELECT table_name FROM information_schema.tables")
+    if not tables:
+        return 0, ""
+    if "tage_schema" not in tables:
+        return None
+    rows = connection.rows("SELECT version, views FROM tage_schema")
+    return rows[0] if rows else None
+
+
+def upgrade(connection: Connection, version: int) -> None:
+    """Apply the migrations after `version` and reinstall the views, all or nothing."""
+    with connection.transaction():
+        connection.execute(_VERSION_TABLE)
+        for script in migrations()[version:]:
+            connection.execute(script)
+        for name, sql in definitions().items():
+            connection.execute(sql)
+            kind = "MACRO" if "CREATE OR REPLACE MACRO" in sql else "VIEW"
+            first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
+            connection.execute(f"COMMENT ON {kind} {name} IS '{first_line}'")
+        latest, views = expected_state()
+        connection.execute("DELETE FROM tage_schema")
+        connection.execute("INSERT INTO tage_schema VALUES ($v, $views)", v=latest, views=views)

@@ -1,0 +1,10 @@
+"""Names for the array types that numerical code passes around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+Dates: TypeAlias = NDArray[np.datetime64]

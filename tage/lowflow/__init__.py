@@ -1,0 +1,1 @@
+"""Low-flow forecasting: calibration, hindcast and scoring."""

@@ -1,0 +1,124 @@
+"""One function per low-flow step. Each does only what is not yet done, and returns a summary.
+
+`experiment` names the stored settings, by default after the preset. `config` is a TOML file of
+settings, and any other keyword is a setting too: `hindcast(archive, leads=6)`. Settings that would
+invalidate stored parameters or members are refused, unless `replace` lets those go.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tage.archive import Archive
+from tage.errors import DataError
+from tage.lowflow.calibration import calibrate_basin
+from tage.lowflow.ensembles import hindcast_basin
+from tage.lowflow.experiments import Experiment, plan_experiment, plan_rescoring, save_experiment
+from tage.lowflow.scoring import score_basin, warn_about_scores
+from tage.lowflow.settings import STEPS
+from tage.lowflow.steps import run_step
+from tage.monitor import Monitor
+from tage.record import select_basins
+
+_WORK = {"calibrate": calibrate_basin, "hindcast": hindcast_basin, "score": score_basin}
+
+_CHOSEN = "WHERE experiment = $experiment AND basin IN $basins"
+_SUMMARIES = {
+    "calibrate": f"""
+        SELECT
+            basin, period, first_day, last_day, parameters,
+            objective, calibration_score, validation_score
+        FROM calibration {_CHOSEN} ORDER BY basin, period
+    """,
+    "hindcast": f"""
+        SELECT
+            basin, min(issue_date) AS first_issue, max(issue_date) AS last_issue,
+            count(*) AS issue_dates, min(len(years)) AS min_members, max(len(years)) AS max_members
+        FROM ensemble_scenario {_CHOSEN} GROUP BY basin ORDER BY basin
+    """,
+    "score": f"""
+        SELECT basin, name, hpum_days, at_least, low_flow_days
+        FROM basin_hpum JOIN basin USING (basin) {_CHOSEN} ORDER BY basin
+    """,
+}
+
+
+def calibrate(
+    archive: Archive,
+    *,
+    experiment: str | None = None,
+    preset: str | None = None,
+    config: str | Path | None = None,
+    basins: str | list[str] | None = None,
+    replace: bool = False,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Fit the model on each half of each record. Returns a row per basin and period."""
+    planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
+    return run_steps(archive, planned, STEPS[:1], select_basins(archive, basins), monitor)
+
+
+def hindcast(
+    archive: Archive,
+    *,
+    experiment: str | None = None,
+    preset: str | None = None,
+    config: str | Path | None = None,
+    basins: str | list[str] | None = None,
+    replace: bool = False,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Issue a forecast on every past day, calibrating first if need be. Returns a row per basin."""
+    planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
+    return run_steps(archive, planned, STEPS[:2], select_basins(archive, basins), monitor)
+
+
+def score(
+    archive: Archive,
+    *,
+    experiment: str | None = None,
+    config: str | Path | None = None,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Score every hindcast of an experiment, by default the last used. Returns each basin's HPUM.
+
+    Thresholds and limits given here become the experiment's.
+    """
+    planned = plan_rescoring(archive, experiment, config, settings)
+    basins = hindcast_basins(archive, planned)
+    if not basins:
+        raise DataError(
+            f"Experiment '{planned.name}' has no hindcast to score. "
+            f"Run `tage hindcast --experiment {planned.name}` first."
+        )
+    return run_steps(archive, planned, STEPS[2:], basins, monitor)
+
+
+def hindcast_basins(archive: Archive, experiment: Experiment) -> list[str]:
+    """The basins for which an experiment has a hindcast."""
+    return archive.column(
+        "SELECT basin FROM hindcast_basin WHERE experiment = $name ORDER BY basin",
+        name=experiment.name,
+    )
+
+
+def run_steps(
+    archive: Archive,
+    experiment: Experiment,
+    steps: tuple[str, ...],
+    basins: list[str],
+    monitor: Monitor | None,
+) -> pd.DataFrame:
+    """Store the experiment and take the basins through the steps. Returns the last's summary."""
+    monitor = monitor or Monitor()
+    save_experiment(archive, experiment)
+    monitor.note(str(experiment))
+    for step in steps:
+        basins = run_step(archive, experiment, step, basins, _WORK[step], monitor)
+    if "score" in steps:
+        warn_about_scores(archive, experiment, basins, monitor)
+    return archive.query(_SUMMARIES[steps[-1]], experiment=experiment.name, basins=basins)

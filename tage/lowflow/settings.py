@@ -1,0 +1,199 @@
+"""The settings of a low-flow experiment, and the presets.
+
+Each field of `Settings` is also a command-line option, a TOML key and a keyword of the API.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from tage.errors import SettingsError
+
+STEPS = ("calibrate", "hindcast", "score")
+MAX_HORIZON_DAYS = 366  # beyond a year, last year's scenario would replay the forecast's own days
+
+Fraction = Annotated[float, Field(gt=0, le=1)]
+
+
+class CalibrationSettings(BaseModel):
+    """What the parameters and daily states depend on."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    model: str = Field("gr4j", description="Rainfall-runoff model: gr4j.")
+    objective: Literal["nse", "kge"] = Field("nse", description="Calibration criterion.")
+    transform: Literal["none", "sqrt", "log", "inverse"] = Field(
+        "log", description="Flow transform for the criterion."
+    )
+
+    @model_validator(mode="after")
+    def _check_calibration(self) -> Self:
+        from tage.models import MODELS
+
+        if self.model not in MODELS:
+            raise ValueError(f"Unknown model '{self.model}'. Choose from {', '.join(MODELS)}.")
+        if (self.objective, self.transform) == ("kge", "log"):
+            raise ValueError(
+                "KGE on log flow depends on the flow unit. Set transform to sqrt, inverse or none."
+            )
+        return self
+
+
+class HindcastSettings(CalibrationSettings):
+    """What the ensemble members depend on."""
+
+    target_period: int = Field(11, ge=1, description="Days in a target period, and between leads.")
+    leads: int = Field(12, ge=1, description="Number of leads.")
+
+    @model_validator(mode="after")
+    def _check_horizon(self) -> Self:
+        if self.target_period * self.leads > MAX_HORIZON_DAYS:
+            raise ValueError(
+                f"{self.leads} leads of {self.target_period} days reach beyond "
+                f"{MAX_HORIZON_DAYS} days. Lower leads or target_period."
+            )
+        return self
+
+
+class ThresholdSettings(HindcastSettings):
+    """What the stored statistics of each forecast depend on."""
+
+    threshold: Literal["seasonal", "quantile", "qmna", "value"] = Field(
+        "seasonal", description="Kind of low-flow threshold."
+    )
+    threshold_quantile: Fraction = Field(
+        0.2, description="Quantile of all flows, for a seasonal or quantile threshold."
+    )
+    day_quantile: Fraction = Field(
+        0.1, description="Quantile of the calendar day's flows, for a seasonal threshold."
+    )
+    return_period: float = Field(2.0, gt=1, description="Return period of the QMNA, in years.")
+    threshold_value: float | None = Field(None, gt=0, description="A threshold of your own.")
+    threshold_unit: Literal["mm", "m3s"] = Field("mm", description="Its unit, mm/day or m³/s.")
+
+    @model_validator(mode="after")
+    def _check_threshold(self) -> Self:
+        if self.threshold == "value" and self.threshold_value is None:
+            raise ValueError("The threshold 'value' needs a flow. Set threshold_value.")
+        return self
+
+
+class Settings(ThresholdSettings):
+    """Every setting. The views read those added here on each query, so nothing is recomputed."""
+
+    alert_criterion: Fraction = Field(
+        0.2, description="Share of members below the threshold that raises an alert."
+    )
+    rousseau_limit: float = Field(
+        0.3, ge=-1, lt=1, description="A useful forecast has a Rousseau index above this."
+    )
+    skill_limit: float = Field(
+        0.1, lt=1, description="A useful forecast has an RPS skill above this."
+    )
+    reference: Literal["paired", "own", "constant"] = Field(
+        "paired", description="Skill is against climatology on the same or its own event days."
+    )
+    reference_rps: Fraction = Field(2 / 9, description="RPS of the constant reference.")
+
+    def for_step(self, step: str) -> dict[str, Any]:
+        """The settings that a step's stored results depend on."""
+        layers = zip(STEPS, (CalibrationSettings, HindcastSettings, ThresholdSettings), strict=True)
+        return self.model_dump(include=set(dict(layers)[step].model_fields))
+
+    def differences(self, other: "Settings") -> dict[str, Any]:
+        """The settings whose value here is not the one in `other`."""
+        return {name: value for name, value in self if value != getattr(other, name)}
+
+
+SCORING_SETTINGS = [
+    name for name in Settings.model_fields if name not in HindcastSettings.model_fields
+]
+
+_PROTOTYPE = {
+    "transform": "none",
+    "target_period": 7,
+    "leads": 20,
+    "alert_criterion": 0.1,
+    "rousseau_limit": 0.1,
+}
+PRESETS: dict[str, dict[str, Any]] = {
+    "national": {},
+    "prototype": _PROTOTYPE | {"threshold": "qmna", "reference": "own"},
+    # A skill of 0.1 against 2/9 is an RPS of 0.20.
+    "prototype-seasonal": _PROTOTYPE
+    | {"day_quantile": 0.2, "threshold_quantile": 0.25, "reference": "constant"},
+}
+DEFAULT_PRESET = "national"
+
+# Settings that act only under some values of another. Giving one alone selects the first.
+_ACTS_UNDER = {
+    "threshold_value": ("threshold", ("value",)),
+    "return_period": ("threshold", ("qmna",)),
+    "day_quantile": ("threshold", ("seasonal",)),
+    "threshold_unit": ("threshold", ("value",)),
+    "threshold_quantile": ("threshold", ("quantile", "seasonal")),
+    "reference_rps": ("reference", ("constant",)),
+}
+
+
+def preset_settings(preset: str) -> Settings:
+    """The settings of a preset."""
+    if preset not in PRESETS:
+        raise SettingsError(f"Unknown preset '{preset}'. Choose from {', '.join(PRESETS)}.")
+    return Settings(**PRESETS[preset])
+
+
+def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """`settings` with `changes` applied. A change that would have no effect is refused."""
+    values = settings.model_dump() | dict(changes)
+    decided = set(changes)
+    for name, (switch, choices) in _ACTS_UNDER.items():
+        if name in changes and switch not in decided:
+            decided.add(switch)
+            if values[switch] not in choices:
+                values[switch] = choices[0]
+    try:
+        result = Settings(**values)
+    except ValidationError as error:
+        raise SettingsError(_explain(error)) from None
+    for name, (switch, choices) in _ACTS_UNDER.items():
+        if name in result.differences(settings) and values[switch] not in choices:
+            raise SettingsError(
+                f"{name} has no effect when {switch} is '{values[switch]}'. "
+                f"Leave it out, or set {switch} to '{choices[0]}'."
+            )
+    return result
+
+
+def read_config(path: str | Path) -> dict[str, Any]:
+    """The keys of a TOML file, spelled with dashes or underscores."""
+    try:
+        content = Path(path).read_bytes()
+        is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        # Keys and values are ASCII, so a legacy code page can only garble a comment.
+        table = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig", "replace"))
+    except OSError as error:
+        raise SettingsError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(
+            f'{path} is not valid TOML: {error}. Write lines like leads = 6 or objective = "kge".'
+        ) from None
+    return {key.replace("-", "_"): value for key, value in table.items()}
+
+
+def _explain(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    if not problem["loc"]:
+        return problem["msg"].removeprefix("Value error, ")
+    name = str(problem["loc"][0])
+    if problem["type"] == "extra_forbidden":
+        close = get_close_matches(name, Settings.model_fields, n=1)
+        remedy = f"Did you mean {close[0]}?" if close else "`tage run --help` lists the settings."
+        return f"Unknown setting '{name}'. {remedy}"
+    rule = problem["msg"].replace("Input", "It", 1)
+    hint = " (write 20 % as 0.2)" if problem["type"] == "less_than_equal" else ""
+    return f"Bad setting {name} = {problem['input']}. {rule}{hint}."
