@@ -1,0 +1,1 @@
+"""HTML reports. They render what the views return, and compute no score."""

@@ -26,7 +26,11 @@ CREATE TABLE observation (
     pet_mm DOUBLE,
     temp_c DOUBLE,
     flow_mm DOUBLE,
-    flow_m3s DOUBLE
+    flow_m3s DOUBLE,
+    flow_quality VARCHAR,
+    pet_mm_computed BOOLEAN NOT NULL DEFAULT false,
+    flow_mm_computed BOOLEAN NOT NULL DEFAULT false,
+    flow_m3s_computed BOOLEAN NOT NULL DEFAULT false
 );
 COMMENT ON TABLE observation IS 'One row per basin and day. NULL is a missing value.';
 COMMENT ON COLUMN observation.basin IS 'Code of the basin';
@@ -36,3 +40,31 @@ COMMENT ON COLUMN observation.pet_mm IS 'Potential evapotranspiration, mm/day';
 COMMENT ON COLUMN observation.temp_c IS 'Mean air temperature, °C';
 COMMENT ON COLUMN observation.flow_mm IS 'Mean flow, mm/day';
 COMMENT ON COLUMN observation.flow_m3s IS 'Mean flow, m³/s';
+COMMENT ON COLUMN observation.flow_quality IS 'Producer''s flags on the flow, joined by /';
+COMMENT ON COLUMN observation.pet_mm_computed IS 'Whether pet_mm is Oudin''s, from temp_c';
+COMMENT ON COLUMN observation.flow_mm_computed IS 'Whether flow_mm was converted from flow_m3s';
+COMMENT ON COLUMN observation.flow_m3s_computed IS 'Whether flow_m3s was converted from flow_mm';
+
+CREATE TABLE ingestion (
+    basin VARCHAR NOT NULL,
+    source VARCHAR NOT NULL,
+    sha256 VARCHAR,
+    format VARCHAR NOT NULL,
+    variables VARCHAR[] NOT NULL,
+    first_day DATE NOT NULL,
+    last_day DATE NOT NULL,
+    added INTEGER NOT NULL,
+    replaced INTEGER NOT NULL,
+    loaded_at TIMESTAMP NOT NULL
+);
+COMMENT ON TABLE ingestion IS 'One row per basin and load that changed its observations.';
+COMMENT ON COLUMN ingestion.basin IS 'Code of the basin';
+COMMENT ON COLUMN ingestion.source IS 'Path of the file, or address of the service';
+COMMENT ON COLUMN ingestion.sha256 IS 'Digest of the file''s content, decompressed; NULL if no file';
+COMMENT ON COLUMN ingestion.format IS 'Format that was recognised';
+COMMENT ON COLUMN ingestion.variables IS 'Columns of observation that the source gave';
+COMMENT ON COLUMN ingestion.first_day IS 'First day in the source';
+COMMENT ON COLUMN ingestion.last_day IS 'Last day in the source';
+COMMENT ON COLUMN ingestion.added IS 'Number of values that were new';
+COMMENT ON COLUMN ingestion.replaced IS 'Number of stored values that were changed or erased';
+COMMENT ON COLUMN ingestion.loaded_at IS 'When, UTC';

@@ -1,0 +1,77 @@
+"""TAGE forecasts river low flows, and tells how far ahead those forecasts are useful.
+
+import tage
+
+with tage.Archive("rivers.duckdb") as archive:
+    tage.ingest(archive, "river.csv")
+    tage.hindcast(archive, preset="national")
+    print(tage.score(archive))
+    tage.report(archive, out="report")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from tage.errors import ArchiveError, DataError, SettingsError, TageError
+from tage.monitor import Monitor
+
+if TYPE_CHECKING:
+    from tage.archive import Archive
+    from tage.examples.lowflow import demo
+    from tage.exports.api import export
+    from tage.ingestion.from_files import ingest
+    from tage.ingestion.from_services import fetch
+    from tage.inventory import status
+    from tage.loaders import ReadOptions
+    from tage.lowflow.api import calibrate, hindcast, score
+    from tage.lowflow.pipeline import run
+    from tage.removal import remove
+    from tage.reports.lowflow.site import report
+
+__all__ = [
+    "Archive",
+    "ArchiveError",
+    "DataError",
+    "Monitor",
+    "ReadOptions",
+    "SettingsError",
+    "TageError",
+    "calibrate",
+    "demo",
+    "export",
+    "fetch",
+    "hindcast",
+    "ingest",
+    "remove",
+    "report",
+    "run",
+    "score",
+    "status",
+]
+
+# Imported on first use, so that `tage --help` waits for neither numba nor pandas.
+_HOMES = {
+    "Archive": "archive",
+    "ReadOptions": "loaders",
+    "calibrate": "lowflow.api",
+    "demo": "examples.lowflow",
+    "export": "exports.api",
+    "fetch": "ingestion.from_services",
+    "hindcast": "lowflow.api",
+    "ingest": "ingestion.from_files",
+    "remove": "removal",
+    "report": "reports.lowflow.site",
+    "run": "lowflow.pipeline",
+    "score": "lowflow.api",
+    "status": "inventory",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tage' has no attribute {name!r}")
+    return getattr(import_module(f"tage.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

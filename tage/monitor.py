@@ -21,6 +21,10 @@ class Monitor:
         """Yield the items that a task works through."""
         return items
 
+    def summarise(self, summary: str) -> None:
+        """A result, as soon as it is known: what was understood of a file, say."""
+        _log.info(summary)
+
     def note(self, message: str) -> None:
         """Something worth knowing."""
         _log.info(message)

@@ -1,13 +1,15 @@
 """A basin's daily record as arrays, checked and ready for a model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-import numpy as np
+import pandas as pd
 
 from tage.archive import Archive
 from tage.arrays import Dates, Floats
 from tage.errors import DataError
+from tage.gaps import name_gaps
 from tage.models import Forcing
 
 
@@ -19,9 +21,10 @@ class Record:
     dates: Dates
     forcing: Forcing
     flow: Floats
+    filled_days: int = 0
 
 
-def select_basins(archive: Archive, basins: str | list[str] | None) -> list[str]:
+def select_basins(archive: Archive, basins: str | Sequence[str] | None) -> list[str]:
     """The codes asked for, once each; all of the archive's if none is."""
     known = archive.column("SELECT basin FROM basin ORDER BY basin")
     if not known:
@@ -34,31 +37,57 @@ def select_basins(archive: Archive, basins: str | list[str] | None) -> list[str]
     return asked
 
 
-def read_record(archive: Archive, basin: str) -> Record:
-    """Read a basin's record, refusing a gap in its forcing."""
+def read_record(archive: Archive, basin: str, fill: str = "none") -> Record:
+    """Read a basin's record. A gap in its forcing is refused, unless `fill` says how to fill it.
+
+    `climatology` takes the calendar day's mean rain and PET; `dry` takes that PET and no rain.
+    """
     days = archive.query(
         """
-        SELECT date, precip_mm, pet_mm, flow_mm FROM observation
-        WHERE basin = $basin AND precip_mm IS NOT NULL AND pet_mm IS NOT NULL
-        ORDER BY date
+        SELECT date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s FROM observation
+        WHERE basin = $basin ORDER BY date
         """,
         basin=basin,
+    ).set_index("date")
+    _refuse_missing_variables(basin, days)
+    forced = days.index[days["precip_mm"].notna() & days["pet_mm"].notna()]
+    if forced.empty:
+        raise DataError(f"Basin {basin} has no day with both rain and PET. Ingest them.")
+    calendar = pd.date_range(forced[0], forced[-1])
+    days = days.reindex(calendar)
+    dates = calendar.to_numpy().astype("datetime64[D]")
+    forcing = days[["precip_mm", "pet_mm"]]
+    missing = forcing.isna().any(axis=1).to_numpy()
+    if missing.any():
+        if fill == "none":
+            raise DataError(
+                f"Basin {basin} has a gap in rain or PET: {name_gaps(dates[missing])}. "
+                "Ingest the missing values, or choose --fill dry or --fill climatology."
+            )
+        usual = forcing.groupby([calendar.month, calendar.day]).transform("mean")
+        usual = usual.interpolate(limit_direction="both")
+        forcing = forcing.fillna(usual.assign(precip_mm=0.0) if fill == "dry" else usual)
+    return Record(
+        basin,
+        dates,
+        Forcing(forcing["precip_mm"].to_numpy(), forcing["pet_mm"].to_numpy()),
+        days["flow_mm"].to_numpy(),
+        filled_days=int(missing.sum()),
     )
-    if days.empty:
-        raise DataError(f"Basin {basin} has no day with both rain and PET. Ingest them first.")
-    dates = days["date"].to_numpy().astype("datetime64[D]")
-    _refuse_gaps(basin, dates)
-    forcing = Forcing(days["precip_mm"].to_numpy(), days["pet_mm"].to_numpy())
-    return Record(basin, dates, forcing, days["flow_mm"].to_numpy())
 
 
-def _refuse_gaps(basin: str, dates: Dates) -> None:
-    breaks = np.flatnonzero(np.diff(dates).astype(int) > 1)
-    if not len(breaks):
+def _refuse_missing_variables(basin: str, days: pd.DataFrame) -> None:
+    has = days.notna().any()
+    if not has["precip_mm"]:
+        problem = "no rain. Ingest a file with rain under the same --basin"
+    elif not has["pet_mm"] and has["temp_c"]:
+        problem = "no PET, and no latitude to compute it. Ingest it again with --lat or --basins"
+    elif not has["pet_mm"]:
+        problem = "neither PET nor temperature. Ingest either under the same --basin"
+    elif not has["flow_mm"] and has["flow_m3s"]:
+        problem = "flows in m³/s but no area. Ingest it again with --area or --basins"
+    elif not has["flow_mm"]:
+        problem = "no flow. Ingest a file with flows under the same --basin"
+    else:
         return
-    gaps = [(dates[i] + 1, dates[i + 1] - 1) for i in breaks[:3]]
-    named = ", ".join(f"{first}" if first == last else f"{first} to {last}" for first, last in gaps)
-    others = f" and {len(breaks) - len(gaps)} more" if len(breaks) > len(gaps) else ""
-    raise DataError(
-        f"Basin {basin} has a gap in rain or PET: {named}{others}. Ingest values for those days."
-    )
+    raise DataError(f"Basin {basin} has {problem}.")

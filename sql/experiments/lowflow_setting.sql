@@ -7,6 +7,7 @@ SELECT
         "model": "VARCHAR",
         "objective": "VARCHAR",
         "transform": "VARCHAR",
+        "fill": "VARCHAR",
         "target_period": "INTEGER",
         "leads": "INTEGER",
         "threshold": "VARCHAR",

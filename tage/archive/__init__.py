@@ -1,5 +1,5 @@
 """The DuckDB file that holds everything."""
 
-from tage.archive.archive import Archive
+from tage.archive.archive import Archive, archive_path
 
-__all__ = ["Archive"]
+__all__ = ["Archive", "archive_path"]

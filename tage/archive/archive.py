@@ -1,15 +1,26 @@
-"""Opening an archive safely."""
+"""Opening an archive safely: create it whole, wait for a busy one, touch no other file."""
 
 import os
+import shutil
+import time
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Self
 
 import duckdb
 
 from tage.archive import migrations
-from tage.archive.connection import Connection
+from tage.archive.connection import Connection, identifier, literal
 from tage.archive.functions import register_functions
 from tage.errors import ArchiveError
+from tage.files import draft_of
+
+WAIT_SECONDS = 5.0
+
+
+def archive_path(path: str | Path | None = None) -> Path:
+    """`path`, or else `$TAGE_DB`, or else `tage.duckdb`."""
+    return Path(path or os.environ.get("TAGE_DB") or "tage.duckdb").expanduser()
 
 
 class Archive(Connection):
@@ -18,24 +29,27 @@ class Archive(Connection):
         with Archive("rivers.duckdb") as archive:
             archive.query("SELECT month, hpum_days FROM hpum WHERE basin = $code", code="A1")
 
-    `path` defaults to `$TAGE_DB`, then `tage.duckdb`. With `create=False` or `read_only=True`, a
-    missing file is an error.
+    With `create=False` or `read_only=True`, a missing file is an error. An archive takes one
+    writer or many readers; opening waits `wait` seconds for its turn.
     """
 
     def __init__(
-        self, path: str | Path | None = None, *, read_only: bool = False, create: bool = True
+        self,
+        path: str | Path | None = None,
+        *,
+        read_only: bool = False,
+        create: bool = True,
+        wait: float = WAIT_SECONDS,
     ) -> None:
-        self.path = Path(path or os.environ.get("TAGE_DB") or "tage.duckdb").expanduser()
-        if not self.path.exists() and (read_only or not create):
-            raise ArchiveError(
-                f"There is no archive at {self.path}. "
-                "Create one with `tage ingest` or `tage demo`, or give its path with --db."
-            )
-        try:
-            self._open(read_only=read_only)
-        except (duckdb.Error, OSError) as error:
-            raise ArchiveError(f"Cannot open {self.path}: {error}") from None
-        register_functions(self.native)
+        self.path, self.read_only, self._wait = archive_path(path), read_only, wait
+        if not self.path.exists():
+            if read_only or not create:
+                raise ArchiveError(
+                    f"There is no archive at {self.path}. "
+                    "Create one with `tage ingest` or `tage demo`, or give its path with --db."
+                )
+            self._create()
+        self._open_in_turn()
 
     def __enter__(self) -> Self:
         return self
@@ -43,31 +57,85 @@ class Archive(Connection):
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _open(self, *, read_only: bool) -> None:
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        super().__init__(self.path, read_only=read_only)
+    def compact(self) -> None:
+        """Give back the space of deleted rows, by copying the rest into a new file."""
+        target = self.path.resolve()
+        (name,) = self.column("SELECT current_database()")
+        # ATTACH and CHECKPOINT need to be outside a transaction.
+        self.native.execute("CHECKPOINT")
+        with draft_of(target) as draft:
+            self.native.execute(f"ATTACH {literal(str(draft))} AS tage_compacted (TYPE duckdb)")
+            try:
+                self.native.execute(f"COPY FROM DATABASE {identifier(name)} TO tage_compacted")
+                self.native.execute("CHECKPOINT tage_compacted")
+            finally:
+                self.native.execute("DETACH tage_compacted")
+            shutil.copymode(target, draft)
+            # The lock is held through the swap, except on Windows, which forbids that.
+            if os.name == "nt":
+                self.close()
+            draft.replace(target)
+        self.close()
+        self._open_in_turn()
+
+    def _create(self) -> None:
         try:
-            state = self._checked_state()
-            if state == migrations.expected_state():
-                return
-            if read_only:
-                self.close()
-                self._open(read_only=False)
-                self.close()
-                super().__init__(self.path, read_only=True)
-            else:
+            with draft_of(self.path) as draft:
+                with closing(Connection(draft, read_only=False)) as connection:
+                    migrations.upgrade(connection, 0)
+                    connection.native.execute("CHECKPOINT")
+                if not self.path.exists():
+                    # The log of a deleted archive would be replayed into this one.
+                    Path(f"{self.path}.wal").unlink(missing_ok=True)
+                _place_unless_taken(draft, self.path)
+        except (duckdb.Error, OSError) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            raise ArchiveError(f"Cannot create {self.path}: {cause}. Check --db.") from None
+
+    def _open_in_turn(self) -> None:
+        deadline = time.monotonic() + self._wait
+        while True:
+            try:
+                self._open()
+                break
+            except duckdb.Error as error:
+                if not _is_locked(error) or time.monotonic() >= deadline:
+                    raise self._explain(error) from None
+                time.sleep(0.1)
+        register_functions(self.native)
+
+    def _open(self) -> None:
+        if not self.read_only:
+            # A writer may fold a database's log into it, so a reader looks first. That cannot be
+            # done, and is not needed, where this process is writing to the file already.
+            with suppress(duckdb.ConnectionException):
+                self._inspect()
+            self._upgrade()
+        elif self._inspect() != migrations.expected_state():
+            self._upgrade()
+            self.close()
+        if self.read_only:
+            super().__init__(self.path, read_only=True)
+
+    def _inspect(self) -> tuple[int, str]:
+        with closing(Connection(self.path, read_only=True)) as connection:
+            return self._checked_state(connection)
+
+    def _upgrade(self) -> None:
+        """Open for writing, and bring the schema up to date."""
+        super().__init__(self.path, read_only=False)
+        try:
+            state = self._checked_state(self)
+            if state != migrations.expected_state():
                 migrations.upgrade(self, state[0])
         except BaseException:
             self.close()
             raise
 
-    def _checked_state(self) -> tuple[int, str]:
-        state = migrations.stored_state(self)
+    def _checked_state(self, connection: Connection) -> tuple[int, str]:
+        state = migrations.stored_state(connection)
         if state is None:
-            raise ArchiveError(
-                f"{self.path} is not a TAGE archive, and was left as it is. "
-                "Give another path with --db."
-            )
+            raise self._not_an_archive()
         latest, _ = migrations.expected_state()
         if state[0] > latest:
             raise ArchiveError(
@@ -75,3 +143,34 @@ class Archive(Connection):
                 "Upgrade TAGE to open it."
             )
         return state
+
+    def _not_an_archive(self) -> ArchiveError:
+        return ArchiveError(
+            f"{self.path} is not a TAGE archive, and was left as it is. Give another with --db."
+        )
+
+    def _explain(self, error: duckdb.Error) -> ArchiveError:
+        if _is_locked(error):
+            return ArchiveError(
+                f"{self.path} is in use by another process, which has locked it. "
+                "Wait for that to finish, or close it, and try again."
+            )
+        if isinstance(error, duckdb.ConnectionException):
+            return ArchiveError(f"{self.path} is open in another mode here. Close it first.")
+        if "not a valid DuckDB database" in str(error) or self.path.is_dir():
+            return self._not_an_archive()
+        return ArchiveError(f"Cannot open {self.path}: {str(error).splitlines()[0]}")
+
+
+def _is_locked(error: duckdb.Error) -> bool:
+    signs = "Could not set lock", "used by another process", "already open in"
+    return isinstance(error, duckdb.IOException) and any(sign in str(error) for sign in signs)
+
+
+def _place_unless_taken(draft: Path, path: Path) -> None:
+    """Of two processes that create an archive at once, the second keeps the first's."""
+    try:
+        os.link(draft, path)
+    except OSError:  # the path is taken, or the disk has no hard links
+        if not path.exists():
+            draft.replace(path)

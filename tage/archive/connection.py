@@ -20,8 +20,9 @@ class Connection:
     """
 
     def __init__(self, path: Path, *, read_only: bool) -> None:
+        # Without the prefix, DuckDB would also open a CSV or SQLite file as if it were a database.
         engine = sqlalchemy.create_engine(
-            sqlalchemy.URL.create("duckdb", database=str(path.absolute())),
+            sqlalchemy.URL.create("duckdb", database=f"duckdb:{path.absolute()}"),
             poolclass=NullPool,
             connect_args={"read_only": read_only},
         )
@@ -53,6 +54,17 @@ class Connection:
         with self._result(sql, parameters):
             pass
 
+    def change(self, sql: str, /, **parameters: object) -> int:
+        """Run an INSERT, UPDATE or DELETE, and return how many rows it touched."""
+        with self._result(sql, parameters) as result:
+            return result.rowcount
+
+    def run_script(self, sql: str) -> pa.Table:
+        """Run a user's statements, all or nothing, and return the rows of the last."""
+        with self.transaction():
+            result = self.native.execute(sql)
+            return pa.table({}) if result is None else result.to_arrow_table()
+
     def rows(self, sql: str, /, **parameters: object) -> list[tuple[Any, ...]]:
         """The result as plain Python values."""
         with self._result(sql, parameters) as result:
@@ -71,7 +83,7 @@ class Connection:
     def arrow(self, sql: str, /, **parameters: object) -> pa.Table:
         """The result as an Arrow table, which keeps NULL apart from NaN, and dates as dates."""
         with self._result(sql, parameters) as result:
-            return result.cursor.to_arrow_table() if result.returns_rows else pa.table({})  # type: ignore[union-attr]
+            return result.cursor.to_arrow_table()  # type: ignore[union-attr]
 
     @contextmanager
     def staged(self, name: str, rows: pa.Table) -> Iterator[None]:
@@ -109,3 +121,13 @@ def _native_errors() -> Iterator[None]:
         yield
     except DBAPIError as error:
         raise (error.orig or error) from None
+
+
+def literal(value: str | int) -> str:
+    """A value written as SQL, for the few places that take no parameter."""
+    return "'" + value.replace("'", "''") + "'" if isinstance(value, str) else str(value)
+
+
+def identifier(name: str) -> str:
+    """A name quoted for SQL."""
+    return '"' + name.replace('"', '""') + '"'

@@ -23,6 +23,11 @@ def migrations() -> list[str]:
     return [path.read_text("utf-8") for path in sorted(scripts, key=lambda path: path.name)]
 
 
+def own_tables() -> list[str]:
+    """The tables that TAGE made, as opposed to any that a user added."""
+    return re.findall(r"CREATE TABLE (\w+)", "".join(migrations()))
+
+
 @cache
 def definitions() -> dict[str, str]:
     """The SQL of each view and macro by name, each after those it uses."""
@@ -49,11 +54,8 @@ def expected_state() -> tuple[int, str]:
 
 
 def stored_state(connection: Connection) -> tuple[int, str] | None:
-    """The row of `tage_schema`; version 0 for an empty database, None for someone else's."""
-    tables = connection.column("SELECT table_name FROM information_schema.tables")
-    if not tables:
-        return 0, ""
-    if "tage_schema" not in tables:
+    """The row of `tage_schema`; None in a database that is not an archive."""
+    if "tage_schema" not in connection.column("SELECT table_name FROM duckdb_tables()"):
         return None
     rows = connection.rows("SELECT version, views FROM tage_schema")
     return rows[0] if rows else None

@@ -1,0 +1,58 @@
+"""The `tage` command: a thin layer over the Python API."""
+
+from typing import Annotated
+
+import typer
+
+from tage.cli import archive, inputs, lowflow
+from tage.cli.failures import with_plain_errors
+
+app = typer.Typer(
+    name="tage",
+    help="Forecast river low flows, and learn how far ahead the forecasts are useful.",
+    epilog="Example: tage demo",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,  # rich's help takes a third of a second to import
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+for command in (
+    lowflow.demo,
+    lowflow.run,
+    inputs.ingest,
+    inputs.fetch,
+    lowflow.calibrate,
+    lowflow.hindcast,
+    lowflow.score,
+    lowflow.report,
+    archive.status,
+    archive.sql,
+    archive.export,
+    archive.remove,
+    archive.compact,
+):
+    app.command()(with_plain_errors(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tage {version('tage')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line."""
+    app(prog_name="tage")

@@ -1,0 +1,1 @@
+"""Examples that run offline from the installed package."""

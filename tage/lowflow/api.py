@@ -118,7 +118,10 @@ def run_steps(
     save_experiment(archive, experiment)
     monitor.note(str(experiment))
     for step in steps:
-        basins = run_step(archive, experiment, step, basins, _WORK[step], monitor)
+        # Thresholds belong to the experiment, so a change to them concerns all its basins.
+        due = hindcast_basins(archive, experiment) if step == "score" else basins
+        done = set(run_step(archive, experiment, step, due, _WORK[step], monitor))
+        basins = [basin for basin in basins if basin in done]
     if "score" in steps:
         warn_about_scores(archive, experiment, basins, monitor)
     return archive.query(_SUMMARIES[steps[-1]], experiment=experiment.name, basins=basins)

@@ -18,7 +18,9 @@ def calibrate_basin(archive: Archive, experiment: Experiment, basin: str, monito
     """Fill `calibration` and `daily_state` for one basin."""
     settings = experiment.settings
     model, objective = MODELS[settings.model], Objective(settings.objective, settings.transform)
-    record = read_record(archive, basin)
+    record = read_record(archive, basin, settings.fill)
+    if record.filled_days:
+        monitor.warn(f"Basin {basin}: rain or PET was filled in on {record.filled_days} days.")
     periods = split(record)
     if periods[1].last - periods[0].first + 1 < FEW_YEARS * 365:
         monitor.warn(

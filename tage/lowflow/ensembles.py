@@ -14,7 +14,7 @@ from tage.record import read_record
 from tage.split_sample import simulate, split
 from tage.threads import core_count, map_in_threads
 
-_ISSUES_PER_BATCH = 4096  # bounds memory, however long the record
+_VALUES_PER_BATCH = 8_000_000  # bounds memory, however long the record
 
 
 def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Monitor) -> None:
@@ -22,7 +22,8 @@ def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Moni
     settings, key = experiment.settings, {"experiment": experiment.name, "basin": basin}
     model = MODELS[settings.model]
     windows = target_windows(settings.target_period, settings.leads)
-    record = read_record(archive, basin)
+    record = read_record(archive, basin, settings.fill)
+    batch = max(1, _VALUES_PER_BATCH // (settings.leads * len(record.dates) // 365))
     others_parameters = archive.column(
         """
         SELECT parameters FROM calibration
@@ -32,8 +33,8 @@ def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Moni
     )
     for period, parameters in zip(split(record), others_parameters, strict=True):
         simulation = simulate(model, record, period, np.array(parameters))
-        for first in range(period.first, period.last + 1, _ISSUES_PER_BATCH):
-            issues = np.arange(first, min(first + _ISSUES_PER_BATCH, period.last + 1))
+        for first in range(period.first, period.last + 1, batch):
+            issues = np.arange(first, min(first + batch, period.last + 1))
             dates = record.dates[issues]
             scenarios = replay_other_years(record, dates, windows.horizon)
             flows = run_members(model, simulation, issues - period.run.start, scenarios, windows)

@@ -23,10 +23,8 @@ def score_basin(archive: Archive, experiment: Experiment, basin: str, _: Monitor
         raise DataError(f"Basin {basin} cannot be scored: {reason}.")
     archive.append("threshold", thresholds)
     for table in "target_day", "forecast_statistic":
-        (inserted,) = archive.column(
-            f"INSERT INTO {table} BY NAME FROM computed_{table} {_ONE_BASIN}", **key
-        )
-        if not inserted:
+        copy = f"INSERT INTO {table} BY NAME FROM computed_{table} {_ONE_BASIN}"
+        if not archive.change(copy, **key):
             raise DataError(f"Basin {basin} cannot be scored: {_TOO_MANY_GAPS}.")
 
 

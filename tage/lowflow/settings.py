@@ -29,6 +29,9 @@ class CalibrationSettings(BaseModel):
     transform: Literal["none", "sqrt", "log", "inverse"] = Field(
         "log", description="Flow transform for the criterion."
     )
+    fill: Literal["none", "dry", "climatology"] = Field(
+        "none", description="Fill gaps in rain with 0 or the calendar day's mean, and in PET too."
+    )
 
     @model_validator(mode="after")
     def _check_calibration(self) -> Self:

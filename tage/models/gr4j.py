@@ -123,7 +123,15 @@ def _run(lanes: _Lanes, tau: Floats, excess: Floats) -> None:
     produce(tau, excess, lanes.x1, lanes.production_level, lanes.production, new_rain)
     convolve(lanes.effective_rain, lanes.routed_weights, lanes.routed)
     convolve(lanes.effective_rain, lanes.direct_weights, lanes.direct)
-    _route(lanes.routed, lanes.direct, lanes.x2, lanes.x3, lanes.routing_level, lanes.routing, lanes.flow)
+    _route(
+        lanes.routed,
+        lanes.direct,
+        lanes.x2,
+        lanes.x3,
+        lanes.routing_level,
+        lanes.routing,
+        lanes.flow,
+    )
 
 
 @kernel

@@ -1,0 +1,97 @@
+"""The basins table: a code per row, with any of name, area and position."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from tage.errors import DataError
+from tage.loaders.reading import Basin, ReadOptions
+from tage.loaders.source import Source
+from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
+from tage.loaders.tables.table import Cell, Table, text_of
+from tage.loaders.tables.words import plain
+from tage.loaders.vocabulary import split_unit
+
+# The earlier word wins. CAMELS-FR's headers start with sta, CAMELS-GB's and Caravan's with gauge.
+_WORDS = {
+    "basin": "code basin basincode basinid codebassin codestation stationcode stationid gaugeid "
+    "stacodeh3 siteno id bassin station gauge catchment site",
+    "name": "name nom libelle label stationname basinname gaugename libellestation stalabel",
+    "area_km2": "areakm2 area surface surfacekm2 superficie superficiekm2 surfacebv catchmentarea "
+    "drainagearea staareasnap",
+    "lat": "lat latitude gaugelat latitudestation stayw84",
+    "lon": "lon long lng longitude gaugelon longitudestation staxw84",
+}
+_KM2_PER = {"": 1, "km2": 1, "sqkm": 1, "ha": 0.01, "m2": 1e-6, "mi2": 2.589988, "sqmi": 2.589988}
+_NUMERIC = ("area_km2", "lat", "lon")
+
+
+class _BasinsLayout:
+    def header_score(self, cells: Sequence[str]) -> int:
+        positions = _positions(cells)
+        return len(positions) if "basin" in positions and len(positions) > 1 else 0
+
+    def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
+        positions = _positions(header)
+        numeric = [
+            positions[name] for name in _NUMERIC if positions.get(name, math.inf) < len(cells)
+        ]
+        return any(re.fullmatch(r"[-−]?\d[\d.,\s]*", text_of(cells[i])) for i in numeric)
+
+
+def is_basins_table(source: Source) -> bool:
+    """Whether a file that holds no record lists basins instead."""
+    return find_table(source, _BasinsLayout()) is not None
+
+
+def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
+    """The table's basins by code."""
+    table = find_table(source, _BasinsLayout())
+    if table is None:
+        raise source.error("no header names a code with a name, area_km2, lat or lon. Add one")
+    positions = _positions(table.header)
+    km2_per_unit = _area_unit(table, positions)
+    if not table.lines:
+        raise source.error("there is no row below the header. Export the file again")
+    numeric = {name: positions[name] for name in _NUMERIC if name in positions}
+    numbers = read_numbers(table, list(numeric.values()), options, signed=numeric.values())
+    if "area_km2" in numeric:
+        numbers[numeric["area_km2"]] *= km2_per_unit
+
+    basins: dict[str, Basin] = {}
+    for row, line in enumerate(table.lines):
+        code = text_of(table.columns[positions["basin"]][row])
+        name = text_of(table.columns[positions["name"]][row]) if "name" in positions else ""
+        values = [float(numbers[numeric[key]][row]) if key in numeric else None for key in _NUMERIC]
+        area, lat, lon = (None if value is None or math.isnan(value) else value for value in values)
+        try:
+            basin = Basin(code, None if name.lower() in MISSING_WORDS else name, area, lat, lon)
+        except DataError as error:
+            raise source.error(str(error).removesuffix("."), line) from None
+        if basins.setdefault(code, basin) != basin:
+            raise source.error(
+                f"basin {code} is listed again with other values. Keep one row", line
+            )
+    return basins
+
+
+def _positions(header: Sequence[str]) -> dict[str, int]:
+    words = [plain(split_unit(text)[0]) for text in header]
+    found = {name: [w for w in known.split() if w in words] for name, known in _WORDS.items()}
+    return {name: words.index(matches[0]) for name, matches in found.items() if matches}
+
+
+def _area_unit(table: Table, positions: dict[str, int]) -> float:
+    """km² per unit of the area column. A row of units is taken away."""
+    if "area_km2" not in positions or not table.lines:
+        return 1
+    position = positions["area_km2"]
+    unit = split_unit(table.header[position])[1]
+    below = text_of(table.columns[position][0])
+    if plain(below) and plain(below) in _KM2_PER:
+        unit = below
+        table.drop_first_row()
+    if plain(unit) not in _KM2_PER:
+        raise table.source.error(f"the area's unit {unit!r} is unknown. Use km²", table.header_line)
+    return _KM2_PER[plain(unit)]

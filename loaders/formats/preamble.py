@@ -1,0 +1,33 @@
+"""Facts that a format keeps outside its table: in header comments, or in the file's name."""
+
+import re
+from dataclasses import replace
+
+from tage.errors import DataError
+from tage.loaders.reading import Basin, Reading
+from tage.loaders.source import Source
+
+
+def capture(pattern: str, text: str) -> str | None:
+    """The first group of the first line that matches, trimmed."""
+    match = re.search(pattern, text, re.MULTILINE)
+    return (match[1].strip() or None) if match else None
+
+
+def of_basin(
+    source: Source,
+    readings: list[Reading],
+    code: str | None,
+    name: str | None = None,
+    area_km2: float | None = None,
+    lat: float | None = None,
+    lon: float | None = None,
+) -> list[Reading]:
+    """The readings, with what the format tells of their basin."""
+    if len(readings) > 1:
+        return readings
+    try:
+        basin = Basin(code or readings[0].basin.basin, name, area_km2, lat, lon)
+    except DataError as error:
+        raise source.error(str(error).removesuffix(".")) from None
+    return [replace(readings[0], basin=basin)]

@@ -1,0 +1,10 @@
+"""Sizes far above real use, beyond which input is refused before it can exhaust the memory."""
+
+MAX_BYTES = 512 * 2**20  # of a file, and of its content once decompressed
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 1_000
+MAX_LINE_LENGTH = 100_000
+HEADER_SEARCH_ROWS = 500
+
+# These bound the ensemble too, which has at most one member per year.
+FIRST_YEAR, LAST_YEAR = 1700, 2200

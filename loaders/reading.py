@@ -1,0 +1,86 @@
+"""What a loader is told, and what it returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from tage.errors import DataError, SettingsError
+
+DATE_ORDERS = ("day-first", "month-first")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Answers to what a file leaves open.
+
+    `columns` maps a header of the file to one that TAGE knows, such as `flow (m3/s)`, or to
+    `ignore`. `missing` lists further markers of a missing value.
+    """
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    flow_unit: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    missing: Sequence[str] = ()
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise SettingsError(f"The date order must be {' or '.join(DATE_ORDERS)}.")
+        if self.decimal not in (None, ".", ","):
+            raise SettingsError("The decimal mark must be '.' or ','.")
+
+    def with_columns(self, columns: Mapping[str, str]) -> Self:
+        """Add a format's own headers. The user's take precedence."""
+        return replace(self, columns={**columns, **self.columns})
+
+
+@dataclass(frozen=True)
+class Basin:
+    """What is known of a basin. The fields are the columns of the `basin` table."""
+
+    basin: str
+    name: str | None = None
+    area_km2: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+    simulated: bool = False
+    credit: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.basin.strip() or not self.basin.isprintable():
+            raise DataError(f"{self.basin!r} cannot be a basin's code. Use printable text.")
+        ranges = {"area_km2": (1e-6, 1e7), "lat": (-90, 90), "lon": (-180, 360)}
+        for name, (low, high) in ranges.items():
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise DataError(
+                    f"{name} = {value:g} is impossible for basin {self.basin}. "
+                    "Give the area in km² and the position in degrees."
+                )
+
+    def overridden_by(self, other: "Basin") -> "Basin":
+        """This basin with every fact that `other` knows."""
+        known: dict[str, Any] = {
+            name: value
+            for name, value in vars(other).items()
+            if value is not None and value is not False
+        }
+        return replace(self, **known)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One basin's days from one source.
+
+    `days` has a sorted, unique index of dates, the `line` each came from, and some of the columns
+    of `observation`, in their units. `columns` tells how the source's own were understood.
+    """
+
+    basin: Basin
+    days: pd.DataFrame
+    format: str = "table"
+    columns: Sequence[str] = ()
+    warnings: Sequence[str] = ()

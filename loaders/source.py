@@ -1,0 +1,129 @@
+"""Finding a user's files, and getting their bytes and text within the size limits."""
+
+import codecs
+import glob
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+
+from tage.errors import DataError
+from tage.loaders.limits import MAX_BYTES, MAX_ROWS
+
+EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", ".rdb", ".json", ".xlsx", ".parquet", ".nc", ".gz")
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_HEAD_BYTES = 200_000
+
+
+def find_files(arguments: Iterable[str | Path]) -> tuple[list[Path], list[Path]]:
+    """Expand folders, and patterns where the shell has not.
+
+    Returns the files to read, and those in the folders whose extension is not a known one.
+    """
+    found, others = [], []
+    for argument in arguments:
+        path = Path(argument).expanduser()
+        matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
+        if not matches:
+            raise DataError(f"There is no file at {argument}. Check the path.")
+        for match in matches:
+            if not match.is_dir():
+                found.append(match)
+                continue
+            for file in sorted(match.rglob("*")):
+                hidden = any(part[0] in ".~" for part in file.relative_to(match).parts)
+                if file.is_file() and not hidden:
+                    (found if file.suffix.lower() in EXTENSIONS else others).append(file)
+    return list(dict.fromkeys(found)), others
+
+
+class Source:
+    """Where data comes from: a file, read on first use, or just the name of a web service."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+
+    @cached_property
+    def content(self) -> bytes:
+        """The file's bytes, decompressed if they are gzip."""
+        try:
+            self.check_size(self.path.stat().st_size)
+            with self.path.open("rb") as file:
+                content = self._read(file)
+            if content.startswith(b"\x1f\x8b"):
+                content = self._read(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise self.error("the gzip data is damaged or cut short. Download it again") from None
+        except OSError as error:
+            raise self.error(f"{error.strerror}. Check the path") from None
+        if not content or content.isspace():
+            raise self.error("the file is empty. Export or download it again")
+        return content
+
+    def error(self, cause: str, line: int | None = None) -> DataError:
+        """A refusal that names the file, and the line if there is one."""
+        return DataError(f"{self.path}{f', line {line}' if line else ''}: {cause}.")
+
+    def check_size(self, size: int) -> None:
+        """Refuse content over the limit."""
+        if size > MAX_BYTES:
+            raise self.error(f"its content is over {MAX_BYTES >> 20} MiB. Split it by basin")
+
+    def check_rows(self, count: int) -> None:
+        """Refuse a table over the limit."""
+        if count > MAX_ROWS:
+            raise self.error(f"it has over {MAX_ROWS:,} rows. Split it by basin")
+
+    @property
+    def stem(self) -> str:
+        """The file's name without its extensions. The dot of `St.Jean.csv` stays."""
+        name = self.path.name
+        while (suffix := Path(name).suffix).lower() in EXTENSIONS:
+            name = name.removesuffix(suffix)
+        return self.path.stem if name == self.path.name else name
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, by which a format is recognised."""
+        return _decode(self.content[:_HEAD_BYTES], whole=False)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The text, line by line."""
+        text = _decode(self.content, whole=True)
+        if "\0" in text:
+            raise self.error("it is not a text table. Save it as CSV, xlsx or Parquet")
+        self.check_rows(text.count("\n"))
+        return text.split("\n")
+
+    def _read(self, file: io.BufferedIOBase) -> bytes:
+        content = bytearray()
+        while chunk := file.read(2**22):
+            content += chunk
+            self.check_size(len(content))
+        return bytes(content)
+
+
+def _decode(content: bytes, *, whole: bool) -> str:
+    """Unicode where it is marked or valid, else Windows-1252, with plain line ends."""
+    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
+    unmarked = "utf-8-sig"
+    if re.match(rb"(?:[^\0]\0){4}", content):
+        unmarked = "utf-16-le"
+    elif re.match(rb"(?:\0[^\0]){4}", content):
+        unmarked = "utf-16-be"
+    try:
+        text = codecs.getincrementaldecoder(next(marked, unmarked))().decode(content, final=whole)
+    except UnicodeError:
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    # A byte-order mark turns up midway in joined files, and Ctrl-Z ends old DOS ones.
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")

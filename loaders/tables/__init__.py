@@ -1,0 +1,1 @@
+"""The tolerant table reader: from text, xlsx or Parquet to columns, numbers and dates."""

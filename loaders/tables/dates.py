@@ -1,0 +1,159 @@
+"""Reading a column of days. The whole column decides between day-first and month-first."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, timedelta
+
+import numpy as np
+import pyarrow as pa
+
+from tage.arrays import Dates
+from tage.loaders.limits import FIRST_YEAR, LAST_YEAR
+from tage.loaders.tables.table import Cell, Table, text_of
+from tage.loaders.tables.words import plain
+
+_MONTH_NAMES = (
+    "jan january janv janvier",
+    "feb february fev fevr fevrier",
+    "mar march mars",
+    "apr april avr avril",
+    "may mai",
+    "jun june juin",
+    "jul july juil juillet",
+    "aug august aou aout",
+    "sep sept september septembre",
+    "oct october octobre",
+    "nov november novembre",
+    "dec december decembre",
+)
+_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+
+_TIME = re.compile(
+    r"[T ,]\s*(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([AP]M)?\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
+    re.IGNORECASE,
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)(?:0000|000000)?")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ](\d{4})")
+_TWO_DIGIT_YEAR = re.compile(r"\d\d?[-/. ]\w+\.?[-/. ]\d\d")
+_SERIAL = re.compile(r"(\d{3,5})(?:[.,]0*)?")
+_SERIAL_EPOCH = date(1899, 12, 30)
+_SERIAL_OF_1927 = 10_000  # a column that stays below this holds years or row numbers
+_UNIX_EPOCH = date(1970, 1, 1).toordinal()
+_NOON = 12 * 3600
+
+
+def looks_like_date(cell: Cell) -> bool:
+    """Whether a cell is some day or year, in any order."""
+    text = _TIME.sub("", text_of(cell))
+    forms = _YEAR_FIRST, _YEAR_LAST, _TWO_DIGIT_YEAR, _SERIAL
+    return any(form.fullmatch(text) for form in forms) or _spelled(text) is not None
+
+
+def read_dates(table: Table, column: int, order: str | None) -> Dates:
+    """The days of a column of dates."""
+    if (iso := table.matching(column, r"(1[89]|20)\d\d-\d\d-\d\d")) is not None:
+        with suppress(pa.ArrowInvalid):  # an impossible day, which the slow way will name
+            return np.asarray(iso.cast(pa.date32()).to_numpy(zero_copy_only=False))
+    texts = _without_time(table, column)
+    order = order or _evident_order(table, column, texts)
+    serials = [int(match[1]) for text in texts.values() if (match := _SERIAL.fullmatch(text))]
+    accept_serials = bool(serials) and max(serials) >= _SERIAL_OF_1927
+    days = {}
+    for cell, text in texts.items():
+        day = _parse(text, order, accept_serials)
+        if day is None:
+            cause = "is not a date. Write it as 1999-12-31, or remove the row"
+            if _TWO_DIGIT_YEAR.fullmatch(text):
+                cause = "has a two-digit year, so its century is unknown. Write years in full"
+            raise table.error(cause, column, cell)
+        if not FIRST_YEAR <= day.year <= LAST_YEAR:
+            raise table.error(f"is not within {FIRST_YEAR}–{LAST_YEAR}. Correct it", column, cell)
+        days[cell] = day.toordinal() - _UNIX_EPOCH
+    return _as_dates(map(days.__getitem__, table.columns[column]))
+
+
+def read_date_parts(table: Table, year: int, month: int, day: int) -> Dates:
+    """The days of separate year, month and day columns."""
+    days = []
+    for line, *cells in zip(
+        table.lines, *(table.columns[i] for i in (year, month, day)), strict=True
+    ):
+        y, m, d = (re.sub(r"[.,]0*$", "", text_of(cell)) for cell in cells)
+        found = _valid(y, m if m.isdecimal() else _MONTHS.get(plain(m), 0), d)
+        if found is None or not FIRST_YEAR <= found.year <= LAST_YEAR:
+            cause = f"year {y!r}, month {m!r}, day {d!r} is not a date with a full year. Correct it"
+            raise table.source.error(cause, line)
+        days.append(found.toordinal() - _UNIX_EPOCH)
+    return _as_dates(days)
+
+
+def _as_dates(days: Iterable[int]) -> Dates:
+    return np.fromiter(days, np.int64).astype("datetime64[D]")
+
+
+def _without_time(table: Table, column: int) -> dict[Cell, str]:
+    """Distinct cells as text, less a time of day that is the same throughout."""
+    texts: dict[Cell, str] = {}
+    times: dict[int, Cell] = {}
+    for cell in dict.fromkeys(table.columns[column]):
+        text = texts[cell] = text_of(cell)
+        if ":" in text and (match := _TIME.search(text)):
+            hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+            if match[4]:
+                hour = hour % 12 + 12 * (match[4].upper() == "PM")
+            times.setdefault(3600 * hour + 60 * minute + second, cell)
+            texts[cell] = text[: match.start()].rstrip(" ,")
+    if len(times) > 1:
+        cause = "has another time of day than the rows before it. Give one row per day"
+        raise table.error(cause, column, list(times.values())[1])
+    for seconds, cell in times.items():
+        if seconds > _NOON:
+            cause = "may be the next day's midnight in another time zone. Give local dates"
+            raise table.error(cause, column, cell)
+    return texts
+
+
+def _evident_order(table: Table, column: int, texts: dict[Cell, str]) -> str | None:
+    undecided = None
+    for cell, text in texts.items():
+        if match := _YEAR_LAST.fullmatch(text):
+            first, second = int(match[1]), int(match[2])
+            if max(first, second) > 12:
+                return "day-first" if first > 12 else "month-first"
+            if first != second:
+                undecided = undecided or cell
+    if undecided:
+        cause = "may be day-first or month-first, and no date decides. Say which with --date-order"
+        raise table.error(cause, column, undecided)
+    return None
+
+
+def _parse(text: str, order: str | None, accept_serials: bool) -> date | None:
+    if match := _YEAR_FIRST.fullmatch(text):
+        return _valid(*filter(None, match.groups()))
+    if match := _YEAR_LAST.fullmatch(text):
+        first, second, year = match.groups()
+        return (
+            _valid(year, first, second) if order == "month-first" else _valid(year, second, first)
+        )
+    if accept_serials and (match := _SERIAL.fullmatch(text)):
+        return _SERIAL_EPOCH + timedelta(int(match[1]))
+    return _spelled(text)
+
+
+def _spelled(text: str) -> date | None:
+    """`31 Dec 1999`, `Friday, December 31st, 1999` or `1er août 1999`."""
+    words = [plain(word) for word in re.findall(r"[^\W\d_]+", text)]
+    months = [_MONTHS[word] for word in words if word in _MONTHS]
+    numbers = sorted(re.findall(r"\d+", text), key=len)
+    if len(months) != 1 or len(numbers) != 2 or len(numbers[1]) != 4:
+        return None
+    return _valid(numbers[1], months[0], numbers[0])
+
+
+def _valid(*year_month_day: str | int) -> date | None:
+    try:
+        return date(*map(int, year_month_day))
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,132 @@
+"""Reading numbers whatever their decimal mark, and never guessing between 1.234 and 1,234."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as compute
+
+from tage.arrays import Floats
+from tage.loaders.reading import ReadOptions
+from tage.loaders.tables.table import Cell, Table, text_of
+
+MISSING_WORDS = frozenset(
+    {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nd", "n.a.", "n.d."}
+    | {"missing", "manquant", "lacune", "-", "--", "---", "–", "—", "."}
+)
+_MISSING_NUMBER = re.compile(r"-99+(\.9+)?")  # -99, -999.9, ...
+_MISSING_IF_NEVER_NEGATIVE = re.compile(r"-9(\.9+)?")
+
+_SPACES = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'’"
+_OTHER_MARK = {".": ",", ",": "."}
+_GROUPING = {mark: str.maketrans("", "", _SPACES + other) for mark, other in _OTHER_MARK.items()}
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?((\d+|[1-9]\d{{0,2}}([{_SPACES}{other}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)"
+        r"([eE][+-]?\d+)?"
+    )
+    for mark, other in _OTHER_MARK.items()
+}
+
+
+def read_numbers(
+    table: Table, columns: Sequence[int], options: ReadOptions, signed: Collection[int] = ()
+) -> dict[int, Floats]:
+    """The values of some columns, NaN where missing. In `signed` columns, −9 is a value.
+
+    A column's own cells decide its decimal mark; failing that, the other columns do.
+    """
+    missing = MISSING_WORDS | {word.strip().lower() for word in options.missing}
+    values = {}
+    if options.decimal != "," and not options.missing:
+        tidy = {column: _tidy_column(table, column) for column in columns}
+        values = {column: found for column, found in tidy.items() if found is not None}
+    texts = {c: _number_texts(table, c, missing) for c in columns if c not in values}
+    marks = {column: options.decimal or _evident_mark(texts[column].values()) for column in texts}
+    evident = {*marks.values(), "." if values else None} - {None}
+    common = evident.pop() if len(evident) == 1 else None
+    for column, own in marks.items():
+        if not options.decimal:
+            _refuse_ambiguity(table, column, texts[column], own or common, own=bool(own))
+        values[column] = _parse_column(table, column, texts[column], own or common or ".")
+
+    declared = [value for word in options.missing if (value := _parse(word, ".")) is not None]
+    for column, numbers in values.items():
+        negatives = np.unique(numbers[numbers < 0]).tolist()
+        markers = [value for value in negatives if _marks_missing(value, column in signed)]
+        values[column] = np.where(np.isin(numbers, markers + declared), np.nan, numbers + 0.0)
+    return values
+
+
+def _tidy_column(table: Table, column: int) -> Floats | None:
+    """The values of a column of plain numbers, some of which prove the decimal point."""
+    texts = table.matching(column, r"(-?\d{1,15}(\.\d+)?|NA)?")
+    proof = r"\.(\d\d?|\d{4,})$|^0\."
+    if texts is None or not compute.any(compute.match_substring_regex(texts, proof)).as_py():
+        return None
+    present = compute.if_else(compute.is_in(texts, pa.array(["", "NA"], texts.type)), None, texts)
+    return np.asarray(present.cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+
+def _parse_column(table: Table, column: int, texts: dict[Cell, str], mark: str) -> Floats:
+    cells = table.columns[column]
+    values: dict[Cell, float] = {}
+    for cell in dict.fromkeys(cells):
+        untyped = _parse(texts[cell], mark) if cell in texts else math.nan
+        value = untyped if isinstance(cell, str) else cell
+        if value is None or math.isinf(value):
+            cause = "is not a number. Correct it, or declare it with --missing"
+            raise table.error(cause, column, cell)
+        values[cell] = value
+    return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+
+
+def _number_texts(table: Table, column: int, missing: Collection[str]) -> dict[Cell, str]:
+    """The distinct cells that are text and not a word for missing, tidied."""
+    return {
+        cell: text
+        for cell in dict.fromkeys(table.columns[column])
+        if isinstance(cell, str) and (text := cell.strip().replace("−", "-")).lower() not in missing
+    }
+
+
+def _parse(text: str, mark: str) -> float | None:
+    if not _NUMBER[mark].fullmatch(text):
+        return None
+    return float(text.translate(_GROUPING[mark]).replace(",", "."))
+
+
+def _evident_mark(texts: Iterable[str]) -> str | None:
+    """The mark of the first number that can be read in one way only."""
+    for text in texts:
+        readable = [mark for mark in _NUMBER if _NUMBER[mark].fullmatch(text)]
+        if len(readable) == 1:
+            return readable[0]
+    return None
+
+
+def _refuse_ambiguity(
+    table: Table, column: int, texts: dict[Cell, str], mark: str | None, *, own: bool
+) -> None:
+    """Refuse `1,234` if nothing decides it, or if among decimals it may be a slip for `1.234`."""
+    if mark is None:
+        suspect = "," if table.separator == "," else ".,"
+    elif own and any(mark in text for text in texts.values()):
+        suspect = _OTHER_MARK[mark]
+    else:
+        return
+    pattern = re.compile(rf"[+-]?[1-9]\d{{0,2}}[{suspect}]\d{{3}}")
+    for cell, text in texts.items():
+        if pattern.fullmatch(text) and text not in ("-9,999", "-9.999"):
+            cause = "may have a decimal mark or a thousands separator. Say which with --decimal"
+            raise table.error(cause, column, cell)
+
+
+def _marks_missing(value: float, signed: bool) -> bool:
+    text = text_of(value)
+    return bool(
+        _MISSING_NUMBER.fullmatch(text)
+        or (not signed and _MISSING_IF_NEVER_NEGATIVE.fullmatch(text))
+    )

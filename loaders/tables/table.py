@@ -1,0 +1,113 @@
+"""A table found in a file, before its cells are interpreted."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Protocol, TypeAlias
+
+import pyarrow as pa
+import pyarrow.compute as compute
+
+from tage.errors import DataError
+from tage.loaders.limits import MAX_COLUMNS
+from tage.loaders.source import Source
+
+# A float is a number that the file itself typed, so it has no decimal mark to work out.
+Cell: TypeAlias = str | float
+Row: TypeAlias = tuple[int, Sequence[Cell]]  # with its line number
+
+
+class Layout(Protocol):
+    """How to tell the header and the data of one kind of table from what surrounds them."""
+
+    def header_score(self, cells: Sequence[str]) -> int:
+        """How many headers are recognised; 0 unless they include the required ones."""
+
+    def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
+        """Whether a row is plainly data, as opposed to a title, units or a comment."""
+
+
+@dataclass
+class Table:
+    """Cells by column, under a header."""
+
+    source: Source
+    header: list[str]
+    header_line: int
+    separator: str | None = None
+    lines: list[int] = field(default_factory=list)
+    columns: list[list[Cell]] = field(default_factory=list)
+
+    def error(self, cause: str, column: int, cell: Cell) -> DataError:
+        """A refusal that names the first line on which a column holds a cell."""
+        line = self.lines[self.columns[column].index(cell)]
+        shown = repr(text_of(cell)[:40])
+        return self.source.error(f"{shown} in column {self.header[column]!r} {cause}", line)
+
+    def matching(self, column: int, pattern: str) -> pa.Array | None:
+        """The column as Arrow text if every cell fits a pattern: the fast way for tidy files."""
+        try:
+            texts = pa.array(self.columns[column], pa.large_string())
+        except pa.ArrowTypeError:
+            return None
+        fits = compute.all(compute.match_substring_regex(texts, f"^(?:{pattern})$")).as_py()
+        return texts if fits else None
+
+    def drop_first_row(self) -> list[Cell]:
+        """Remove the first row and return it."""
+        del self.lines[0]
+        return [column.pop(0) for column in self.columns]
+
+
+def cell_of(value: object) -> Cell:
+    """A JSON value as a cell."""
+    return "" if value is None else float(value) if isinstance(value, int | float) else str(value)
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as trimmed text. A whole number has no decimals."""
+    return cell.strip() if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def header_of(cells: Sequence[Cell]) -> list[str]:
+    """Trimmed headers, without the empty ones that a trailing separator leaves."""
+    header = [text_of(cell) for cell in cells]
+    while header and not header[-1]:
+        header.pop()
+    return header
+
+
+def check_width(source: Source, width: int, line: int | None) -> None:
+    """Refuse a table with more columns than the limit."""
+    if width > MAX_COLUMNS:
+        raise source.error(f"it has over {MAX_COLUMNS:,} columns. Remove the unused ones", line)
+
+
+def fill(table: Table, rows: Iterable[Row], *, pad: bool) -> Table:
+    """Add the rows that are not blank or a repeat of the header. `pad` accepts short ones."""
+    width = len(table.header)
+    table.columns = [[] for _ in table.header]
+    seen: dict[Cell, Cell] = {}
+    remaining = iter(rows)
+    while chunk := list(islice(remaining, 10_000)):
+        kept = []
+        for line, cells in chunk:
+            first = cells[0] if cells else ""
+            if isinstance(first, str) and first.strip() in ("", table.header[0]):
+                content = header_of(cells)
+                if not content or content == table.header:
+                    continue
+            if len(cells) != width:
+                if len(header_of(cells)) > width or (len(cells) < width and not pad):
+                    raise table.source.error(
+                        f"it has {len(cells)} cells where the header has {width}. "
+                        "Look for a missing or extra separator, or a file cut short",
+                        line,
+                    )
+                cells = [*cells, *[""] * width][:width]
+            kept.append(cells)
+            table.lines.append(line)
+        # Equal cells share one object, which keeps a long table small in memory.
+        for column, values in zip(table.columns, zip(*kept, strict=True), strict=False):
+            column.extend(map(seen.setdefault, values, values))
+    return table

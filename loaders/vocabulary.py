@@ -1,0 +1,99 @@
+"""The headers and units that TAGE understands, in English and French, as `plain` words."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from tage.loaders.tables.words import plain
+
+
+class Unit(NamedTuple):
+    """stored = (value + offset) × numerator / denominator; a quotient keeps 9550 L/s at 9.55."""
+
+    name: str
+    numerator: float = 1
+    denominator: float = 1
+    offset: float = 0
+
+
+def _spellings(units: Mapping[Unit, str]) -> dict[str, Unit]:
+    return {word: unit for unit, words in units.items() for word in words.split()}
+
+
+MILLIMETRES = Unit("mm/day")
+CELSIUS = Unit("°C")
+_MM = "mm mmd mmday mmperday mmj mmjr mmjour mmparjour mmd1 mmj1 mmday1 millimetres millimeters"
+_DEPTHS = _spellings({MILLIMETRES: _MM, Unit("in/day", 25.4): "in inch inches inday"})
+_TEMPERATURES = _spellings(
+    {
+        CELSIUS: "c degc oc celsius degreesc degrees degres degrescelsius",
+        Unit("°F", 5, 9, -32): "f degf fahrenheit",
+        Unit("K", offset=-273.15): "k kelvin",
+    }
+)
+FLOW_UNITS = _spellings(
+    {
+        MILLIMETRES: _MM,
+        Unit("m³/s"): "m3s m3s1 m3sec m3pers cms cumec cumecs",
+        Unit("L/s", 1, 1000): "ls ls1 lsec lps",
+        Unit("ft³/s", 0.028316846592): "cfs ft3s ft3s1 ft3sec cusecs",
+    }
+)
+UNITS = {"precip": _DEPTHS, "pet": _DEPTHS, "flow": FLOW_UNITS} | dict.fromkeys(
+    ("temp", "tmin", "tmax"), _TEMPERATURES
+)
+
+# Where several columns could be the date or the basin, the earlier word here wins.
+_RECORD_WORDS = {
+    "date": "date dates datesr datetime dateheure timestamp yyyymmdd aaaammjj time temps",
+    "year": "year yr yyyy annee an",
+    "month": "month mnth mon mo mois",
+    "day": "day dd jour",
+    "basin": "basin bassin basinid basincode codebassin codestation stationcode stationid gaugeid "
+    "siteno code station gauge catchment site",
+    "precip": "precip precipitation precipitations p ptot prcp prec ppt rain rainfall pluie pluies "
+    "pluviometrie rr totalprecipitation precipitationsum",
+    "pet": "pet e etp evap pe e0 et0 eto evaporation evapotranspiration potentialevaporation "
+    "potentialevapotranspiration evapotranspirationpotentielle",
+    "temp": "temp t temperature tmean tmoy tavg tair tas meantemperature airtemperature "
+    "temperaturemoyenne",
+    "tmin": "tmin tn tempmin mintemperature temperaturemin",
+    "tmax": "tmax tx tempmax maxtemperature temperaturemax",
+    "flow": "flow q qobs qo qj qjm qmnj debit debits discharge streamflow runoff riverflow "
+    "observedflow debitobserve debitmoyen debitjournalier ecoulement",
+    "quality": "quality flowquality qualite flag qualityflag qflag qualitycode codequalite "
+    "status statut qualification",
+    "ignore": "ignore",
+}
+_ROLES = {word: role for role, words in _RECORD_WORDS.items() for word in words.split()}
+_RANKS = {word: rank for rank, word in enumerate(_ROLES)}
+_WITH_UNIT = {
+    word + filler + unit: (word, unit)
+    for word, role in _ROLES.items()
+    for unit in UNITS.get(role, ())
+    for filler in ("", "en", "in")
+}
+
+
+class Heading(NamedTuple):
+    """What a header stands for, with its unit as written, which may be unknown or empty."""
+
+    role: str
+    unit: str
+    rank: int
+
+
+@lru_cache(maxsize=4096)
+def understand(header: str) -> Heading | None:
+    """The meaning of `Qls`, `flow_mm` or `Pluie (mm)`; None for any other header."""
+    name, bracketed = split_unit(header)
+    word = plain(name)
+    word, unit = (word, "") if word in _ROLES else _WITH_UNIT.get(word, ("", ""))
+    return Heading(_ROLES[word], bracketed or unit, _RANKS[word]) if word else None
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """The name and the bracketed unit of `Valeur (en m³/s)`."""
+    match = re.fullmatch(r"([^(\[]+)[(\[](?:en |in )?(.*)[)\]]\s*", header, re.DOTALL)
+    return (match[1], match[2].strip()) if match else (header, "")

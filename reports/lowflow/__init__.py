@@ -1,0 +1,1 @@
+"""The low-flow report: an index of basins, and a page for each."""

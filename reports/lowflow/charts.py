@@ -1,0 +1,128 @@
+"""The charts of a basin's page."""
+
+import calendar
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from numpy.typing import NDArray
+
+from tage.reports.charts import BLUE, GREY, INK, ORANGE, SKY, SMALL, VERMILION, WIDE, chart
+from tage.reports.lowflow.glossary import Score
+from tage.reports.queries import Result
+
+_SYSTEMS = {"forecast": BLUE, "climatology": ORANGE}
+
+
+@chart(WIDE)
+def horizon_by_month(axes: Axes, hpum: Result, last_lead_days: int) -> None:
+    """Bars of HPUM, with the horizon that each criterion alone would allow."""
+    months = hpum.column("month")
+    bars = axes.bar(months, hpum.column("hpum_days"), 0.62, color=BLUE, label="useful horizon")
+    labels = [
+        "" if row["hpum_days"] is None else f"{'≥' * row['at_least']}{row['hpum_days']}"
+        for row in hpum
+    ]
+    axes.bar_label(bars, labels, padding=2, fontweight="bold")
+    for column, offset, marker, colour, label in (
+        ("rousseau_days", -0.4, "o", ORANGE, "by alerts alone"),
+        ("rps_days", 0.4, "D", GREY, "by probabilities alone"),
+    ):
+        days = hpum.column(column)
+        axes.plot(months + offset, days, marker, ms=4, color=colour, label=label, clip_on=False)
+    for month in set(range(1, 13)) - {row["month"] for row in hpum if row["low_flow_days"]}:
+        axes.text(month, 0, "no low\nflow\n", ha="center", va="bottom", color=GREY, size=8)
+    longest = np.nanmax([*hpum.column("rousseau_days"), *hpum.column("rps_days"), 0])
+    axes.set_xticks(range(1, 13), calendar.month_abbr[1:])
+    axes.set(xlim=(0.4, 12.6), ylim=(0, 1.12 * max(longest, last_lead_days / 4)))
+    axes.set(xlabel="Month of the target day", ylabel="Days ahead")
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+@chart(WIDE)
+def hydrograph(axes: Axes, days: Result, *, with_forecast: bool) -> None:
+    """Smoothed flow and threshold, over two strips: observed low flows and alerts."""
+    dates, observed = _daily(days, "observed_mm")
+    width = 1.5 if with_forecast else 0.6
+    axes.plot(dates, observed, color=INK, lw=width, label="observed")
+    if with_forecast:
+        axes.plot(*_daily(days, "median_mm"), color=BLUE, lw=1.1, label="forecast median")
+    axes.plot(*_daily(days, "threshold_mm"), color=VERMILION, lw=width, label="threshold")
+    for column, bottom, colour, label in (
+        ("low_flow", 0.065, ORANGE, "low flow"),
+        ("alert", 0.01, SKY, "alert"),
+    ):
+        edges = np.flatnonzero(np.diff(_daily(days, column)[1] == 1, prepend=0, append=0))
+        spans = [(dates[a], np.timedelta64(b - a, "D")) for a, b in edges.reshape(-1, 2)]
+        strip = axes.get_xaxis_transform()
+        axes.broken_barh(spans, (bottom, 0.045), color=colour, lw=0.3, label=label, transform=strip)  # type: ignore[arg-type]
+    _flow_axis(axes, np.concatenate([line.get_ydata() for line in axes.lines]))
+    axes.set(xlim=(dates[0], dates[-1]), ylabel="Flow (mm/day)")
+
+
+@chart(WIDE)
+def store_filling(axes: Axes, filling: Result) -> None:
+    """Both stores through the record."""
+    for store, colour in ("routing", SKY), ("production", INK):
+        dates, level = _daily(filling, store)
+        axes.plot(dates, 100 * level, color=colour, lw=0.7, label=f"{store} store")
+    axes.set(ylim=(0, 100), xlim=(dates[0], dates[-1]), ylabel="Filling (% of capacity)")
+
+
+@chart(SMALL, legend=False)
+def score_by_lead(axes: Axes, scores: Result, score: Score) -> None:
+    """One score of the forecast and of climatology."""
+    for system, colour in _SYSTEMS.items():
+        rows = scores.where(system=system)
+        style = ".-" if system == "forecast" else "--" if len(rows) > 1 else "x"
+        axes.plot(rows.column("lead_days"), rows.column(score.column), style, color=colour)
+    axes.axhline(0, color=GREY, lw=0.6)
+    axes.set(xlim=(0, None), xlabel="Days ahead", ylabel=score.axis)
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+
+
+@chart(WIDE)
+def error_boxes(axes: Axes, errors: Result, target_period: int) -> None:
+    """Boxes from the 25 to the 75 % quantile, with whiskers to 10 and 90 %."""
+    width = 0.3 * target_period
+    for (system, colour), side in zip(_SYSTEMS.items(), (-0.6, 0.6), strict=True):
+        rows = errors.where(system=system)
+        x = rows.column("lead_days") + side * width
+        q10, q25, q50, q75, q90 = np.reshape([row["quantiles"] for row in rows], (-1, 5)).T
+        axes.vlines(x, q10, q90, color=colour, lw=1.2)
+        axes.bar(x, q75 - q25, width, q25, color=colour, label=system)
+        axes.hlines(q50, x - width / 2, x + width / 2, color=INK, lw=1.4)
+    axes.axhline(0, color=GREY, lw=0.8)
+    axes.use_sticky_edges = False
+    leads = np.unique(errors.column("lead_days"))
+    axes.set_xticks(leads[:: 1 + len(leads) // 25])
+    axes.set(xlabel="Days ahead", ylabel="Member − observed (mm/day)")
+
+
+def _daily(rows: Result, column: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A value for every day, NaN where there is no row, so that gaps show as gaps."""
+    present = rows.column("date")
+    dates = np.arange(present[0], present[-1] + 1)
+    values = np.full(len(dates), np.nan)
+    values[(present - present[0]).astype(int)] = rows.column(column)
+    return dates, values
+
+
+def _flow_axis(axes: Axes, flows: NDArray[Any]) -> None:
+    """Logarithmic, but linear near zero for a river that dries. Room is left for the strips."""
+    lowest, highest = np.nanmin(flows), max(np.nanmax(flows), 1e-3)
+    if lowest < highest * 1e-4:
+        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(highest * 1e-4)), linscale=0.5)
+    else:
+        axes.set_yscale("log")
+    scale = axes.yaxis.get_transform()
+    bottom, top = scale.transform([lowest, highest * 1.1])
+    axes.set_ylim(*scale.inverted().transform([bottom - 0.17 * (top - bottom), top]))
+    steps = [1] if lowest < highest / 100 else [1, 2, 5] if lowest < highest / 4 else range(1, 10)
+    ticks = np.outer(10.0 ** np.arange(-7, 5), steps).ravel()
+    ticks = ticks[(ticks >= max(lowest * 0.8, highest * 1e-4)) & (ticks <= highest * 1.1)]
+    axes.set_yticks([0, *ticks] if lowest < highest * 1e-4 else ticks)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda flow, _: f"{flow:g}"))
+    axes.yaxis.set_minor_locator(NullLocator())

@@ -1,0 +1,5 @@
+"""`python -m tage`."""
+
+from tage.cli import main
+
+main()

@@ -1,0 +1,127 @@
+"""The commands that look into the archive or tidy it."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tage
+from tage.cli.options import ChosenBasins, Db, option
+from tage.cli.session import session, show
+
+
+class Format(StrEnum):
+    """How `tage sql` prints rows."""
+
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def status(db: Db = None) -> None:
+    """Show the basins, the experiments and the state of their results.
+
+    Example: tage status --db rivers.duckdb
+    """
+    from tage.lowflow.experiments import stored_experiments
+
+    with session(db, read_only=True) as (archive, monitor):
+        found = tage.status(archive)
+        monitor.summarise(f"{archive.path}: {_size(archive)}, {len(found.basins)} basins\n")
+        show(found.basins)
+        for name, experiment in sorted(stored_experiments(archive).items()):
+            results = found.results[found.results["experiment"] == name]
+            monitor.summarise(f"\n{experiment}\n")
+            show(results.drop(columns="experiment"))
+            states = results[["calibrate", "hindcast", "score"]]
+            if (states["score"] != "current").any():
+                again = (states[["calibrate", "hindcast"]] != "current").any(axis=None)
+                steps = "`tage hindcast`, then `tage score`," if again else "`tage score`"
+                monitor.summarise(f"To bring it up to date, run {steps} with --experiment {name}.")
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help="SQL, or - to read it from stdin.")],
+    format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.table,
+    write: Annotated[bool, option("--write", help="Allow changes to the archive.")] = False,
+    db: Db = None,
+) -> None:
+    """Run a query on the archive.
+
+    Example: tage sql "SELECT basin, hpum_days FROM hpum WHERE month = 8"
+    """
+    from tage.cli.printing import print_csv, print_json, print_table
+
+    query = sys.stdin.read() if query == "-" else query
+    with session(db, read_only=not write) as (archive, _), _sql_errors():
+        rows = archive.run_script(query)
+    if rows.num_columns:
+        {"table": print_table, "csv": print_csv, "json": print_json}[format](rows)
+
+
+def export(
+    source: Annotated[str, typer.Argument(help="A table, a view or a SELECT query.")],
+    out: Annotated[Path, typer.Argument(metavar="FILE", help=".csv, .parquet, .xlsx or .nc")],
+    experiment: Annotated[str | None, option(metavar="NAME", help="Only this experiment.")] = None,
+    basin: ChosenBasins = None,
+    db: Db = None,
+) -> None:
+    """Write rows to CSV, Parquet or xlsx, or ensembles to NetCDF.
+
+    Example: tage export hpum horizons.xlsx
+    """
+    with session(db, read_only=True) as (archive, _), _sql_errors():
+        print(tage.export(archive, source, out, experiment=experiment, basins=basin or ()))
+
+
+def remove(
+    basin: Annotated[
+        list[str] | None, option(metavar="CODE", help="This basin; may be repeated.")
+    ] = None,
+    experiment: Annotated[
+        str | None, option(metavar="NAME", help="This experiment, or these basins' part of it.")
+    ] = None,
+    db: Db = None,
+) -> None:
+    """Delete basins or an experiment for good, and give back the disk space.
+
+    Example: tage remove --experiment prototype
+    """
+    with session(db) as (archive, _):
+        before = _size(archive)
+        removed = tage.remove(archive, basins=basin or (), experiment=experiment)
+        print(f"Removed {removed['rows'].sum():,} rows. {before} became {_size(archive)}.")
+
+
+def compact(db: Db = None) -> None:
+    """Give back the disk space of results that were recomputed.
+
+    Example: tage compact --db rivers.duckdb
+    """
+    with session(db) as (archive, _):
+        before = _size(archive)
+        archive.compact()
+        print(f"{before} became {_size(archive)}.")
+
+
+def _size(archive: "tage.Archive") -> str:
+    return f"{archive.path.stat().st_size / 1e6:,.1f} MB"
+
+
+@contextmanager
+def _sql_errors() -> Iterator[None]:
+    import duckdb
+
+    try:
+        yield
+    except duckdb.Error as error:
+        if "read-only mode" in str(error):
+            raise tage.DataError(
+                "The archive is open read-only. Add --write to change it."
+            ) from None
+        # A failing Python function adds its traceback after "At:".
+        raise tage.DataError(str(error).partition("\n\nAt:")[0]) from None

@@ -1,0 +1,65 @@
+"""Turning a user's mistake into one line and an exit status."""
+
+import io
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec
+
+import typer
+
+from tage.errors import SettingsError, TageError
+
+Arguments = ParamSpec("Arguments")
+
+REFUSED, BAD_USAGE, INTERRUPTED = 1, 2, 130
+
+
+def with_plain_errors(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Let through only the exceptions that are TAGE's own fault."""
+
+    @wraps(command)
+    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # a legacy console lacks some characters
+        try:
+            command(*args, **kwargs)
+        except BaseException as error:
+            if (explained := _explain(error)) is None:
+                raise
+            message, status = explained
+            print(message, file=sys.stderr)
+            raise typer.Exit(status) from None
+
+    return guarded
+
+
+def _explain(error: BaseException) -> tuple[str, int] | None:
+    if _was_interrupted(error):
+        return (
+            "Interrupted. Finished basins are kept; run the command again to resume.",
+            INTERRUPTED,
+        )
+    if isinstance(error, TageError):
+        return f"Error: {error}", BAD_USAGE if isinstance(error, SettingsError) else REFUSED
+    if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+        place = f"{error.filename}: " if error.filename else ""
+        return f"Error: {place}{error.strerror or error}. Check the path and the disk.", REFUSED
+
+    import duckdb
+
+    if isinstance(error, duckdb.OperationalError | duckdb.FatalException):
+        return (
+            f"Error: {str(error).splitlines()[0]} Finished basins are kept. "
+            "If the disk or the memory is full, free some and run the command again to resume."
+        ), REFUSED
+    return None
+
+
+def _was_interrupted(error: BaseException | None) -> bool:
+    """DuckDB and numba wrap a Ctrl-C that arrives while they run in exceptions of their own."""
+    while error is not None:
+        if isinstance(error, KeyboardInterrupt) or str(error) == "Query interrupted":
+            return True
+        error = error.__cause__ or error.__context__
+    return False

@@ -1,0 +1,103 @@
+"""The commands that bring observations in."""
+
+from contextlib import nullcontext
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tage
+from tage.cli.options import (
+    Area,
+    BasinCode,
+    BasinsTable,
+    Db,
+    Latitude,
+    option,
+    with_reading_options,
+)
+from tage.cli.session import session
+from tage.ingestion.addresses import HUBEAU_URL, OPEN_METEO_URL
+
+
+@with_reading_options
+def ingest(
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="FILE...", help="Files or folders.")
+    ] = None,
+    *,
+    basin: BasinCode = None,
+    basins: BasinsTable = None,
+    area: Area = None,
+    lat: Latitude = None,
+    replace: Annotated[bool, option("--replace", help="Overwrite values that differ.")] = False,
+    dry_run: Annotated[
+        bool, option("--dry-run", help="Say what is understood, and store nothing.")
+    ] = False,
+    db: Db = None,
+    options: "tage.ReadOptions",
+) -> None:
+    """Load daily rain, PET, temperature and flow from files.
+
+    Example: tage ingest flows.csv weather.xlsx --basin seine --area 686 --lat 48
+    """
+    from tage.archive import archive_path
+    from tage.cli.terminal import Terminal
+
+    unneeded = dry_run and not archive_path(db).exists()
+    opened = nullcontext() if unneeded else tage.Archive(db, read_only=dry_run, create=bool(files))
+    with opened as archive, Terminal() as monitor:
+        tage.ingest(
+            archive,
+            files or (),
+            basin=basin,
+            basins=basins,
+            area_km2=area,
+            lat=lat,
+            options=options,
+            replace=replace,
+            dry_run=dry_run,
+            monitor=monitor,
+        )
+
+
+def fetch(
+    stations: Annotated[
+        list[str], typer.Argument(metavar="STATION...", help="French station codes.")
+    ],
+    start: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="Default: what is new or may have been revised."),
+    ] = None,
+    end: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Default: yesterday.")
+    ] = None,
+    area: Area = None,
+    weather: Annotated[bool, typer.Option(help="Fetch rain and temperature too.")] = True,
+    replace: Annotated[bool, option("--replace", help="Overwrite values from files.")] = False,
+    hubeau_url: Annotated[str, typer.Option(envvar="TAGE_HUBEAU_URL", metavar="URL")] = HUBEAU_URL,
+    open_meteo_url: Annotated[
+        str, typer.Option(envvar="TAGE_OPEN_METEO_URL", metavar="URL")
+    ] = OPEN_METEO_URL,
+    timeout: Annotated[float, typer.Option(min=0.01, help="Seconds per request.")] = 60,
+    db: Db = None,
+) -> None:
+    """Download flows from Hub'Eau and weather from Open-Meteo.
+
+    Example: tage fetch K447001001
+    """
+    with session(db, create=True) as (archive, monitor):
+        tage.fetch(
+            archive,
+            stations,
+            start=start.date() if start else None,
+            end=end.date() if end else None,
+            area_km2=area,
+            weather=weather,
+            replace=replace,
+            hubeau_url=hubeau_url,
+            open_meteo_url=open_meteo_url,
+            timeout=timeout,
+            monitor=monitor,
+        )

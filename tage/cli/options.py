@@ -1,0 +1,120 @@
+"""Options that several commands share."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
+
+import typer
+
+from tage.errors import SettingsError
+from tage.lowflow.settings import DEFAULT_PRESET, PRESETS, Settings
+
+if TYPE_CHECKING:
+    from tage.loaders import ReadOptions
+
+Command = Callable[..., None]
+
+
+def option(*names: str, metavar: str | None = None, help: str) -> Any:
+    """A typer option whose help text says all, with no automatic note of the default."""
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Db = Annotated[
+    Path | None, option(metavar="PATH", help="The archive. Default: $TAGE_DB, then tage.duckdb.")
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the report.")]
+NewExperiment = Annotated[
+    str | None, option(metavar="NAME", help="Name for these settings. Default: the preset's.")
+]
+StoredExperiment = Annotated[
+    str | None, option(metavar="NAME", help="The experiment. Default: the last one used.")
+]
+Preset = Annotated[
+    str | None, option(metavar="NAME", help=f"{', '.join(PRESETS)}. Default: {DEFAULT_PRESET}.")
+]
+Config = Annotated[Path | None, option(metavar="FILE.toml", help="A file of settings.")]
+ChosenBasins = Annotated[
+    list[str] | None, option(metavar="CODE", help="Only this basin; may be repeated.")
+]
+BasinCode = Annotated[
+    str | None, option(metavar="CODE", help="The basin's code. Default: from the file or its name.")
+]
+BasinsTable = Annotated[
+    Path | None, option(metavar="TABLE", help="A table of code, name, area_km2, lat, lon.")
+]
+Area = Annotated[float | None, option(metavar="KM2", help="The basin's area.")]
+Latitude = Annotated[float | None, option(metavar="DEGREES", help="Its latitude, to compute PET.")]
+
+_READING_OPTIONS = {
+    "column": Annotated[
+        list[str] | None,
+        option(metavar="HEADER=MEANING", help='Explain a header, as in "Abfluss=flow (m3/s)".'),
+    ],
+    "flow_unit": Annotated[
+        str | None, option(metavar="UNIT", help="mm, m3/s, l/s or cfs, if the header has none.")
+    ],
+    "date_order": Annotated[
+        str | None, option(metavar="ORDER", help="day-first or month-first, if no date decides.")
+    ],
+    "decimal": Annotated[
+        str | None, option(metavar="MARK", help="'.' or ',', if no number decides.")
+    ],
+    "missing": Annotated[
+        list[str] | None, option(metavar="TEXT", help="Another marker of a missing value.")
+    ],
+    "sheet": Annotated[str | None, option(metavar="NAME", help="The sheet of a workbook.")],
+}
+
+
+def with_reading_options(command: Command) -> Command:
+    """Add the options of `ReadOptions`, and pass them on as the argument `options`."""
+    return _with_options(command, "options", _READING_OPTIONS, _read_options)
+
+
+def with_settings(names: Iterable[str]) -> Callable[[Command], Command]:
+    """Add an option per setting, and pass on those given as the argument `settings`.
+
+    They are taken as text, so that a bad value gets the same message as in a TOML file.
+    """
+    annotations = {}
+    for name in names:
+        field = Settings.model_fields[name]
+        is_choice = get_origin(field.annotation) is Literal
+        metavar = "|".join(get_args(field.annotation)) if is_choice else "VALUE"
+        annotations[name] = Annotated[
+            str | None, option(metavar=metavar, help=field.description or "")
+        ]
+    return lambda command: _with_options(command, "settings", annotations, dict)
+
+
+def _with_options(
+    command: Command, argument: str, annotations: dict[str, Any], gather: Callable[..., object]
+) -> Command:
+    @wraps(command)
+    def gathered(**values: Any) -> None:
+        given = {name: value for name in annotations if (value := values.pop(name)) is not None}
+        command(**values, **{argument: gather(**given)})
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != argument]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in annotations.items()
+    ]
+    gathered.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {p.name: p.annotation for p in own + added}
+    return gathered
+
+
+def _read_options(column: Iterable[str] = (), **others: Any) -> "ReadOptions":
+    from tage.loaders import ReadOptions
+
+    columns = {}
+    for mapping in column:
+        header, equals, meaning = mapping.rpartition("=")
+        if not equals:
+            raise SettingsError(f'Write --column "{mapping}=flow (m3/s)", with its own meaning.')
+        columns[header] = meaning
+    return ReadOptions(columns=columns, **others)

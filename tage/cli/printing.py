@@ -1,0 +1,82 @@
+"""Rows as an aligned table, CSV or JSON on stdout."""
+
+import json
+import math
+import shutil
+import sys
+from datetime import datetime, time
+from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from tage.exports.tables import write_csv
+
+_SHOWN_ROWS = 1000
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that would drive a terminal."""
+    return "".join(c if c >= " " and not "\x7f" <= c <= "\x9f" else "\ufffd" for c in text)
+
+
+def print_table(rows: pa.Table | pd.DataFrame) -> None:
+    """An aligned table. In a pipe it is as wide as it needs, so that no cell is wrapped."""
+    if isinstance(rows, pd.DataFrame):
+        rows = pa.Table.from_pandas(rows, preserve_index=False)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for field in rows.schema:
+        numeric = pa.types.is_integer(field.type) or pa.types.is_floating(field.type)
+        heading = Text(printable(field.name))
+        table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
+    for row in zip(*(column[:_SHOWN_ROWS].to_pylist() for column in rows.columns), strict=True):
+        table.add_row(*(Text(_shown(value)) for value in row))
+    Console(width=None if sys.stdout.isatty() else 10_000).print(table)
+    if len(rows) > _SHOWN_ROWS:
+        print(f"{_SHOWN_ROWS} of {len(rows):,} rows. --format csv gives all.", file=sys.stderr)
+
+
+def print_csv(rows: pa.Table) -> None:
+    """The same CSV as `tage export` writes."""
+    with TemporaryDirectory() as folder, duckdb.connect() as scratch:
+        path = Path(folder, "rows.csv")
+        write_csv(scratch.from_arrow(rows), path)
+        with path.open("rb") as file:
+            shutil.copyfileobj(file, sys.stdout.buffer)
+
+
+def print_json(rows: pa.Table) -> None:
+    """An array of objects, one per line."""
+    objects = (row for batch in rows.to_batches(10_000) for row in batch.to_pylist())
+    print("[", end="")
+    for position, row in enumerate(objects):
+        print(",\n" if position else "", json.dumps(_for_json(row), default=str), sep="", end="")
+    print("]")
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.{max(4, len(f'{abs(value):.0f}'))}g}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
+    if isinstance(value, datetime) and value.time() == time():
+        return str(value.date())
+    return "–" if value is None else printable(str(value))
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _for_json(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_for_json(item) for item in value]
+    if isinstance(value, Decimal):
+        return int(value) if value.as_tuple().exponent == 0 else float(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value

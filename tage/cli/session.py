@@ -1,0 +1,30 @@
+"""What every command needs, imported only once a command runs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import tage
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@contextmanager
+def session(
+    db: Path | None, *, read_only: bool = False, create: bool = False
+) -> Iterator[tuple["tage.Archive", tage.Monitor]]:
+    """The open archive, and a monitor that writes to the terminal."""
+    from tage.cli.terminal import Terminal
+
+    with tage.Archive(db, read_only=read_only, create=create) as archive, Terminal() as monitor:
+        yield archive, monitor
+
+
+def show(rows: "pd.DataFrame") -> None:
+    """Print a step's summary, unless every basin was refused."""
+    from tage.cli.printing import print_table
+
+    if not rows.empty:
+        print_table(rows)

@@ -1,0 +1,1 @@
+"""Writing tables, views, queries and ensembles to files."""

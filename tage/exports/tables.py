@@ -1,0 +1,73 @@
+"""Rows to CSV, Parquet and xlsx. Text that a spreadsheet would run as a formula stays text."""
+
+import math
+import re
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from tage.archive.connection import identifier, literal
+from tage.errors import DataError
+
+_FORMULA = r"^([\t\r]|\s*[=+\-@])"
+_TEXT_TYPES = ("varchar", "enum", "json", "blob", "union", "variant")
+_SHEET_ROWS = 1_048_576
+_CELL_CHARACTERS = 32_767
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write_csv(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
+    """UTF-8 with commas. Text that starts like a formula gets an apostrophe in front."""
+    names = [re.sub(_FORMULA, r"'\1", name) for name in rows.columns]
+    cells = [
+        rf"regexp_replace(CAST(#{i} AS VARCHAR), {literal(_FORMULA)}, '''\1')"
+        if kind.id in _TEXT_TYPES
+        else f"#{i}"
+        for i, kind in enumerate(rows.types, 1)
+    ]
+    named = (f"{cell} AS {identifier(name)}" for cell, name in zip(cells, names, strict=True))
+    rows.project(", ".join(named)).write_csv(str(path), header=True)
+
+
+def write_parquet(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
+    """Every type is kept, lists too."""
+    rows.write_parquet(str(path), compression="zstd")
+
+
+def write_xlsx(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
+    """One sheet, with numbers and dates as such, and everything else typed as text."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    [(count,)] = rows.limit(_SHEET_ROWS).aggregate("count(*)").fetchall()
+    if count >= _SHEET_ROWS:
+        raise DataError(
+            f"A sheet holds {_SHEET_ROWS - 1:,} rows, and there are more. "
+            "Narrow them with --basin or a query, or export to CSV or Parquet."
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("TAGE")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: Any) -> Any:
+        if _is_native(value):
+            return value
+        text = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", str(value))[:_CELL_CHARACTERS])
+        text.data_type, text.quotePrefix = "s", True
+        return text
+
+    sheet.append([cell(name) for name in rows.columns])
+    while batch := rows.fetchmany(10_000):
+        for row in batch:
+            sheet.append([cell(value) for value in row])
+    book.save(path)
+
+
+def _is_native(value: object) -> bool:
+    """Whether a sheet can hold the value as it is. Its dates start in 1900, and have no zone."""
+    if isinstance(value, date):
+        return value.year > 1900 and not (isinstance(value, datetime) and value.tzinfo)
+    return value is None or (isinstance(value, int | float | Decimal) and math.isfinite(value))

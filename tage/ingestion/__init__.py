@@ -1,0 +1,1 @@
+"""Getting observations into the archive, from files and from web services."""

@@ -1,0 +1,118 @@
+"""The `ingest` step."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import replace as with_fields
+from pathlib import Path
+
+import pandas as pd
+
+from tage.archive import Archive
+from tage.errors import DataError, SettingsError
+from tage.ingestion.loading import Loader
+from tage.ingestion.merging import Holding, OnConflict
+from tage.ingestion.storing import Origin
+from tage.loaders import (
+    Basin,
+    NoRecordError,
+    Reading,
+    ReadOptions,
+    Source,
+    find_files,
+    is_basins_table,
+    read_basins,
+    read_records,
+)
+from tage.monitor import Monitor
+
+
+def ingest(
+    archive: Archive | None,
+    files: str | Path | Iterable[str | Path] = (),
+    *,
+    basin: str | None = None,
+    basins: str | Path | None = None,
+    area_km2: float | None = None,
+    lat: float | None = None,
+    options: ReadOptions | None = None,
+    replace: bool = False,
+    dry_run: bool = False,
+    monitor: Monitor | None = None,
+) -> pd.DataFrame:
+    """Load files, folders or patterns. Returns a row per file and basin.
+
+    `basin` is the code to store them under, or the one to pick from a table of many. `basins` is a
+    table of names, areas and positions; given alone, it updates the archive's basins. A value that
+    differs from the stored one needs `replace`. A dry run writes nothing, and needs no archive.
+    """
+    monitor, options = monitor or Monitor(), options or ReadOptions()
+    paths, unknown = find_files([files] if isinstance(files, str | Path) else files)
+    table = read_basins(Source(basins), options) if basins else {}
+    loader = Loader(archive, monitor, dry_run=dry_run or archive is None)
+    on_conflict = OnConflict.REPLACE if replace else OnConflict.REFUSE
+    if not files:
+        _apply_table(loader, basins, table, on_conflict)
+        return loader.finish()
+    if unknown:
+        monitor.note(f"Skipped for their extension: {', '.join(path.name for path in unknown)}.")
+
+    records, codes = 0, set[str]()
+    for path in monitor.track(paths, "Loading"):
+        try:
+            source = Source(path)
+            readings = _read(source, options, basin)
+            if not readings:
+                if not basins or not path.samefile(basins):
+                    monitor.note(f"Skipped {path}, a basins table. To use it, give --basins.")
+                continue
+            codes |= {reading.basin.basin for reading in readings}
+            if len(codes) > 1 and (area_km2, lat) != (None, None):
+                raise SettingsError(
+                    f"--area and --lat describe one basin, and {path} brings another. "
+                    "Use --basins TABLE, or --basin CODE if the files belong together."
+                )
+            stated = {}
+            for code in (reading.basin.basin for reading in readings):
+                if table and code not in table:
+                    monitor.warn(f"Basin {code} is not in {basins}. Check its code there.")
+                facts = Basin(code, area_km2=area_km2, lat=lat)
+                stated[code] = table.get(code, facts).overridden_by(facts)
+            origin = Origin(str(path.resolve()), hashlib.sha256(source.content).hexdigest())
+            loader.load([(origin, reading) for reading in readings], stated, on_conflict)
+        except DataError as error:
+            monitor.refuse(error)
+        records += 1
+    if not records:
+        raise DataError("No daily record is among these files. Give a file of dates and values.")
+    return loader.finish()
+
+
+def _read(source: Source, options: ReadOptions, code: str | None) -> list[Reading]:
+    """The file's readings, under `code` if one is given; none for a basins table."""
+    try:
+        readings = read_records(source, options)
+    except NoRecordError:
+        if is_basins_table(source):
+            return []
+        raise
+    if code is None:
+        return readings
+    if len({reading.basin.basin for reading in readings}) > 1:
+        readings = [reading for reading in readings if reading.basin.basin == code]
+    if not readings:
+        raise source.error(f"none of its basins is {code}. Check --basin, or leave it out")
+    return [with_fields(r, basin=with_fields(r.basin, basin=code)) for r in readings]
+
+
+def _apply_table(
+    loader: Loader, path: str | Path | None, table: dict[str, Basin], on_conflict: OnConflict
+) -> None:
+    if path is None:
+        raise SettingsError("There is nothing to load. Give a file or a folder, or --basins TABLE.")
+    stored = loader.archive.column("SELECT basin FROM basin") if loader.archive else []
+    codes = sorted(table.keys() & stored)
+    if not codes:
+        raise DataError(f"No basin of {path} is in the archive. Give their records too.")
+    batch = [(Origin(str(path)), Reading(Basin(code), Holding.empty(code).days)) for code in codes]
+    loader.load(batch, table, on_conflict)
+    loader.monitor.summarise(f"{path} describes {len(codes)} of the archive's basins.")

@@ -1,0 +1,138 @@
+"""Taking the readings of one source into the archive: all of them, or none."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass, field
+
+import pandas as pd
+
+from tage.archive import Archive
+from tage.errors import DataError
+from tage.gaps import name_gaps
+from tage.ingestion.checks import doubts
+from tage.ingestion.merging import (
+    VALUES,
+    ConflictError,
+    Holding,
+    Merge,
+    OnConflict,
+    check_facts,
+    merge,
+)
+from tage.ingestion.storing import Origin, log_load, read_holding, write_holding
+from tage.loaders import Basin, Reading
+from tage.monitor import Monitor
+
+
+@dataclass(frozen=True)
+class Load:
+    """What one source brought to one basin."""
+
+    source: str
+    basin: str
+    format: str
+    first_day: pd.Timestamp
+    last_day: pd.Timestamp
+    days: int
+    added: int
+    replaced: int
+
+
+@dataclass
+class Loader:
+    """Loads sources one after another. In a dry run it remembers instead of writing."""
+
+    archive: Archive | None
+    monitor: Monitor
+    dry_run: bool = False
+    loads: list[Load] = field(default_factory=list)
+    _rehearsed: dict[str, Holding] = field(default_factory=dict)
+    _doubts: dict[str, list[str]] = field(default_factory=dict)
+
+    def load(
+        self,
+        batch: Sequence[tuple[Origin, Reading]],
+        stated: Mapping[str, Basin],
+        on_conflict: OnConflict,
+    ) -> None:
+        """Merge readings in one transaction. `stated` is what the user says of their basins."""
+        rehearsed, outcomes = dict(self._rehearsed), []
+        try:
+            with self.archive.transaction() if self.archive else nullcontext():
+                for origin, reading in batch:
+                    facts = stated.get(reading.basin.basin, Basin(reading.basin.basin))
+                    outcomes.append(self._merge(origin, reading, facts, on_conflict))
+        except DataError:
+            self._rehearsed = rehearsed
+            raise
+        for (origin, reading), (merged, stale) in zip(batch, outcomes, strict=True):
+            self._tell(origin, reading, merged, stale)
+
+    def finish(self) -> pd.DataFrame:
+        """Voice the doubts that remain once every file is in, and return a row per load."""
+        for basin, messages in self._doubts.items():
+            for message in messages:
+                self.monitor.warn(f"Basin {basin}: {message}")
+        return pd.DataFrame(map(asdict, self.loads), columns=list(Load.__annotations__))
+
+    def _merge(
+        self, origin: Origin, reading: Reading, stated: Basin, on_conflict: OnConflict
+    ) -> tuple[Merge, list[str]]:
+        code = reading.basin.basin
+        stored = self._rehearsed.get(code) or (self.archive and read_holding(self.archive, code))
+        before = stored or Holding.empty(code)
+        # What a file says of its basin only fills blanks: sources differ on areas and positions.
+        basin = reading.basin.overridden_by(before.basin).overridden_by(stated)
+        try:
+            if on_conflict is not OnConflict.REPLACE:
+                check_facts(before.basin, stated)
+            merged = merge(before, basin, reading.days, on_conflict)
+        except ConflictError as error:
+            line = f", line {error.line}" if error.line else ""
+            raise DataError(f"{origin.source}{line}: {error}.") from None
+        if self.dry_run or self.archive is None:
+            self._rehearsed[code] = merged.holding
+            return merged, []
+        stale = write_holding(self.archive, stored, merged.holding)
+        if merged.added or merged.replaced:
+            log_load(self.archive, origin, reading, merged)
+        return merged, stale
+
+    def _tell(self, origin: Origin, reading: Reading, merged: Merge, stale: list[str]) -> None:
+        code, days = reading.basin.basin, reading.days
+        self._doubts[code] = list(doubts(merged.holding))
+        if not days.empty:
+            span = days.index[0], days.index[-1], len(days)
+            self.loads.append(
+                Load(origin.source, code, reading.format, *span, merged.added, merged.replaced)
+            )
+            lines = _summary(reading, merged, dry_run=self.dry_run)
+            self.monitor.summarise("\n  ".join([f"{origin.source} ({reading.format})", *lines]))
+        for warning in reading.warnings:
+            self.monitor.warn(f"Basin {code}: {warning}")
+        if stale:
+            self.monitor.warn(
+                f"Basin {code}: its results in {', '.join(stale)} are now stale. "
+                "Run `tage hindcast` and `tage score` again."
+            )
+
+
+def _summary(reading: Reading, merged: Merge, *, dry_run: bool) -> Iterator[str]:
+    basin, days = merged.holding.basin, reading.days
+    area = basin.area_km2 and f"{basin.area_km2:g} km²"
+    yield "basin    " + ", ".join(filter(None, (basin.basin, basin.name, area)))
+    yield "columns  " + "; ".join(reading.columns)
+    yield f"period   {days.index[0]:%Y-%m-%d} to {days.index[-1]:%Y-%m-%d}, {len(days):,} days"
+    calendar = days.reindex(pd.date_range(days.index[0], days.index[-1]))
+    gaps = []
+    for name in (name for name in VALUES if name in days):
+        missing = calendar.index[calendar[name].isna()].to_numpy().astype("datetime64[D]")
+        if len(missing):
+            gaps.append(f"{name} on {len(missing):,} days ({name_gaps(missing)})")
+    yield "gaps     " + ("; ".join(gaps) or "none")
+    if "temp_c" in days and merged.holding.days["pet_mm_computed"].any():
+        yield "PET      Oudin's formula, from temperature and latitude"
+    counts = f"{merged.added:,} values added, {merged.replaced:,} replaced"
+    kept = f"; {merged.kept:,} stored values kept where this source has none" * bool(merged.kept)
+    outcome = counts if merged.added or merged.replaced else "nothing new"
+    yield f"{'dry run' if dry_run else 'stored':9}{outcome}{kept}"

@@ -1,0 +1,46 @@
+"""What an archive holds, and what remains to be done."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tage.archive import Archive
+
+
+@dataclass(frozen=True)
+class Status:
+    """A row per basin, and a row per experiment and basin with the state of each step."""
+
+    basins: pd.DataFrame
+    results: pd.DataFrame
+
+
+def status(archive: Archive) -> Status:
+    """The archive's records and results.
+
+    A step is `current`, `stale` (observations changed), `outdated` (settings changed) or missing.
+    `new_days` counts the days appended to a record since; they leave its results valid.
+    """
+    return Status(
+        basins=archive.query(
+            """
+            SELECT
+                basin, name, first_day, last_day,
+                missing_flow_days AS no_flow, missing_forcing_days AS no_forcing
+            FROM basin_record ORDER BY basin
+            """
+        ),
+        results=archive.query(
+            """
+            SELECT
+                experiment,
+                basin,
+                max(state) FILTER (step = 'calibrate') AS calibrate,
+                max(state) FILTER (step = 'hindcast') AS hindcast,
+                max(state) FILTER (step = 'score') AS score,
+                max(last_day - record_last_day) AS new_days
+            FROM step_status JOIN basin_record USING (basin)
+            GROUP BY experiment, basin ORDER BY experiment, basin
+            """
+        ),
+    )
