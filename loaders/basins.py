@@ -63,6 +63,7 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
     for row, line in enumerate(table.lines):
         code = text_of(table.columns[positions["basin"]][row])
         name = text_of(table.columns[positions["name"]][row]) if "name" in positions else ""
+        name = " ".join(name.split())
         values = [float(numbers[numeric[key]][row]) if key in numeric else None for key in _NUMERIC]
         area, lat, lon = (None if value is None or math.isnan(value) else value for value in values)
         try:
@@ -84,14 +85,15 @@ def _positions(header: Sequence[str]) -> dict[str, int]:
 
 def _area_unit(table: Table, positions: dict[str, int]) -> float:
     """km² per unit of the area column. A row of units is taken away."""
-    if "area_km2" not in positions or not table.lines:
-        return 1
-    position = positions["area_km2"]
-    unit = split_unit(table.header[position])[1]
-    below = text_of(table.columns[position][0])
-    if plain(below) and plain(below) in _KM2_PER:
-        unit = below
+    first = {name: text_of(table.columns[i][0]) for name, i in positions.items() if table.lines}
+    unit = split_unit(table.header[positions["area_km2"]])[1] if "area_km2" in positions else ""
+    if (
+        first
+        and not plain(first["basin"])
+        and not _BasinsLayout().is_data(table.header, table.first_row)
+    ):
         table.drop_first_row()
+        unit = first.get("area_km2", "") or unit
     if plain(unit) not in _KM2_PER:
         raise table.source.error(f"the area's unit {unit!r} is unknown. Use km²", table.header_line)
     return _KM2_PER[plain(unit)]

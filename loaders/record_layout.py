@@ -100,7 +100,7 @@ class RecordLayout:
     def _take_units_row(self, table: Table, headings: dict[int, Heading]) -> dict[int, str]:
         if not table.lines:
             return {}
-        first = [column[0] for column in table.columns]
+        first = table.first_row
         units = {i: text_of(first[i]) for i in headings if headings[i].role in UNITS}
         has_number = any(plain(text).isdecimal() for text in units.values())
         if has_number or self.is_data(table.header, first):

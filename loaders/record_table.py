@@ -14,7 +14,8 @@ from tage.loaders.tables.dates import read_date_parts, read_dates
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
 from tage.loaders.tables.table import Table, text_of
-from tage.loaders.vocabulary import UNITS, Unit, understand
+from tage.loaders.tables.words import plain
+from tage.loaders.vocabulary import FLOW_UNITS, MILLIMETRES, UNITS, Unit, split_unit, understand
 
 _TEMPERATURE = -90, 60, "is not an air temperature in °C. State its unit in the header"
 _FLOW = 0, np.inf, "is a negative flow. Correct it, or declare it with --missing"
@@ -128,13 +129,13 @@ def _one_row_per_day(source: Source, days: pd.DataFrame) -> pd.DataFrame:
     firsts = by_day[list(values)].transform("first")
     conflicts = (values != firsts) & values.notna()
     if conflicts.any(axis=None):
-        row = conflicts.any(axis=1).idxmax()
-        name, day = conflicts.loc[row].idxmax(), days["date"][row]
-        first = days[(days["date"] == day) & days[name].notna()]["line"].iloc[0]
+        row, column = np.argwhere(conflicts)[0]
+        name, clash = values.columns[column], days.iloc[row]
+        first = days[(days["date"] == clash["date"]) & days[name].notna()].iloc[0]
         raise source.error(
-            f"{day:%Y-%m-%d} is also on line {first}, with a conflicting {name} "
-            f"({firsts[name][row]:g} against {days[name][row]:g}). Keep one row per day",
-            days["line"][row],
+            f"{clash['date']:%Y-%m-%d} is also on line {first['line']}, with a conflicting {name} "
+            f"({first[name]:g} against {clash[name]:g}). Keep one row per day",
+            clash["line"],
         )
     return by_day.first()
 
@@ -162,14 +163,16 @@ def _describe(table: Table, columns: Columns) -> list[str]:
 
 
 def _doubts(table: Table, columns: Columns) -> list[str]:
-    """Warn of a column left out although its header has a word for a variable that is lacking."""
+    """Warn of a column left out although its header names a variable that is lacking."""
     found = {name.partition("_")[0] for name in columns.values}
     doubts = []
     for header in _unused(table, columns):
         words = (understand(word) for word in header.replace("_", " ").split())
-        roles = {heading.role for heading in words if heading} & UNITS.keys() - found
+        roles = {heading.role for heading in words if heading} & UNITS.keys()
+        if FLOW_UNITS.get(plain(split_unit(header)[1]), MILLIMETRES) != MILLIMETRES:
+            roles.add("flow")
         doubts += [
             f'Column {header!r} was not read. If it should be, add --column "{header}={role}".'
-            for role in sorted(roles - {"tmin", "tmax"})
+            for role in sorted(roles - found - {"tmin", "tmax"})
         ]
     return doubts

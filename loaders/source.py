@@ -29,7 +29,8 @@ def find_files(arguments: Iterable[str | Path]) -> tuple[list[Path], list[Path]]
 
     Returns the files to read, and those in the folders whose extension is not a known one.
     """
-    found, others = [], []
+    found: list[Path] = []
+    others: list[Path] = []
     for argument in arguments:
         path = Path(argument).expanduser()
         matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
@@ -94,13 +95,13 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The start of the text, by which a format is recognised."""
-        return _decode(self.content[:_HEAD_BYTES], whole=False)
+        return _decode(self.content[:_HEAD_BYTES])
 
     @cached_property
     def lines(self) -> list[str]:
         """The text, line by line."""
-        text = _decode(self.content, whole=True)
-        if "\0" in text:
+        # Binary content shows at the start, and is slow to decode in full.
+        if "\0" in self.head or "\0" in (text := _decode(self.content)):
             raise self.error("it is not a text table. Save it as CSV, xlsx or Parquet")
         self.check_rows(text.count("\n"))
         return text.split("\n")
@@ -113,17 +114,23 @@ class Source:
         return bytes(content)
 
 
-def _decode(content: bytes, *, whole: bool) -> str:
-    """Unicode where it is marked or valid, else Windows-1252, with plain line ends."""
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
+
+
+def _decode(content: bytes) -> str:
+    """The marked encoding, or UTF-8 with stray bytes as Windows-1252, with plain line ends."""
     marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
-    unmarked = "utf-8-sig"
+    unmarked = "utf-8"
     if re.match(rb"(?:[^\0]\0){4}", content):
         unmarked = "utf-16-le"
     elif re.match(rb"(?:\0[^\0]){4}", content):
         unmarked = "utf-16-be"
-    try:
-        text = codecs.getincrementaldecoder(next(marked, unmarked))().decode(content, final=whole)
-    except UnicodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    encoding = next(marked, unmarked)
+    text = content.decode(encoding, "windows-1252" if encoding == "utf-8" else "replace")
     # A byte-order mark turns up midway in joined files, and Ctrl-Z ends old DOS ones.
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")

@@ -22,7 +22,7 @@ class Result:
     table: pa.Table
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        return iter(self.table.to_pylist())
+        yield from self.table.to_pylist()
 
     def __len__(self) -> int:
         return len(self.table)

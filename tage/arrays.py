@@ -8,3 +8,4 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Dates: TypeAlias = NDArray[np.datetime64]
+Real: TypeAlias = np.floating[Any]  # one number of either precision, inside a kernel

@@ -70,7 +70,7 @@ def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
         ]
         finite = np.nan_to_num(np.concatenate(scores, dtype=float), nan=-1e30, neginf=-1e30)
         # Poor scores fall off a cliff. asinh tames it, and is nearly linear between 0 and 1.
-        return np.arcsinh(finite).reshape(positions.shape[:-1])
+        return np.reshape(np.arcsinh(finite), positions.shape[:-1])
 
     sample = _even_sample(_SCREENED, len(parameters))
     return values_at(_climb(height, _distinct_hills(sample, height(sample))))

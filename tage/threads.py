@@ -1,7 +1,7 @@
 """Spreading work over the cores. Kernels release the GIL, so threads are enough."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -20,3 +20,18 @@ def map_in_threads(function: Callable[[Item], Result], items: Iterable[Item]) ->
     """`map`, one thread per core, in order."""
     with ThreadPoolExecutor(core_count()) as pool:
         return list(pool.map(function, items))
+
+
+def map_ahead(
+    function: Callable[[Item], Result], items: Iterable[Item]
+) -> Generator[Result, None, None]:
+    """`map`, working out the next result in another thread while the caller uses this one."""
+    with ThreadPoolExecutor(1) as pool:
+        previous = None
+        for item in items:
+            current = pool.submit(function, item)
+            if previous:
+                yield previous.result()
+            previous = current
+        if previous:
+            yield previous.result()

@@ -49,7 +49,7 @@ def _netcdf_columns(source: Source) -> pa.Table:
                 raise source.error("it is NetCDF, but not one Caravan basin. Export it as CSV")
             time = variables["date"]
             source.check_rows(len(time))
-            days = np.ravel(
+            days = np.array(
                 netCDF4.num2date(time[:], time.units, getattr(time, "calendar", "standard"))
             )
             columns = {name: pa.array(variables[name][:]) for name in _COLUMNS}

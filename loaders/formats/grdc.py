@@ -1,5 +1,7 @@
 """Daily discharge from the Global Runoff Data Centre."""
 
+from dataclasses import replace
+
 from tage.loaders.formats.preamble import capture, of_basin
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.record_table import read_record_table
@@ -28,7 +30,7 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
         raise source.error(f"its content is {content}. Download the mean daily discharge")
     return of_basin(
         source,
-        read_record_table(source, options.with_columns(_COLUMNS)),
+        read_record_table(source, replace(options.with_columns(_COLUMNS), decimal=".")),
         code=text("GRDC-No"),
         name=" at ".join(filter(None, (text("River"), text("Station")))) or None,
         area_km2=number("Catchment area"),

@@ -34,7 +34,9 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
             cause = "it has no daily mean discharge. Download parameter 00060, statistic 00003"
             raise source.error(cause, start + 1)
         columns = dict.fromkeys(flows, "flow (cfs)") | {f"{name}_cd": "quality" for name in flows}
-        site = replace(options.with_columns(columns), missing=(*options.missing, *_NO_VALUE))
+        site = replace(
+            options.with_columns(columns), missing=(*options.missing, *_NO_VALUE), decimal="."
+        )
         table = read_text(source, RecordLayout(site), lines[start:end], first_line=start + 1)
         for reading in readings_of(source, table, site):
             name = capture(rf"^#\s+USGS {re.escape(reading.basin.basin)} (.*)", source.head)

@@ -1,8 +1,8 @@
 """Asking a JSON service patiently."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from time import sleep
 from typing import Any
 
 import httpx
@@ -33,7 +33,7 @@ class Service:
         url = f"{self.url.rstrip('/')}/{path}".rstrip("/")
         wait = 0.0
         for attempt in range(_ATTEMPTS):
-            time.sleep(wait)
+            sleep(wait)
             wait = self.pause * 2**attempt
             try:
                 response = httpx.get(url, params=query, timeout=self.timeout, follow_redirects=True)

@@ -101,6 +101,8 @@ def _parse(text: str, mark: str) -> float | None:
 def _evident_mark(texts: Iterable[str]) -> str | None:
     """The mark of the first number that can be read in one way only."""
     for text in texts:
+        if marker := re.fullmatch(r"-9+([.,])0+", text):  # as in -999.000
+            return marker[1]
         readable = [mark for mark in _NUMBER if _NUMBER[mark].fullmatch(text)]
         if len(readable) == 1:
             return readable[0]

@@ -53,10 +53,16 @@ class Table:
         fits = compute.all(compute.match_substring_regex(texts, f"^(?:{pattern})$")).as_py()
         return texts if fits else None
 
-    def drop_first_row(self) -> list[Cell]:
-        """Remove the first row and return it."""
+    @property
+    def first_row(self) -> list[Cell]:
+        """The row under the header, which may hold units."""
+        return [column[0] for column in self.columns]
+
+    def drop_first_row(self) -> None:
+        """Remove that row."""
         del self.lines[0]
-        return [column.pop(0) for column in self.columns]
+        for column in self.columns:
+            del column[0]
 
 
 def cell_of(value: object) -> Cell:

@@ -1,5 +1,7 @@
 """Gathering what the views say about an experiment, and writing its pages."""
 
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from tage.reports.lowflow import charts
 from tage.reports.lowflow.glossary import SCORES
 from tage.reports.pages import page_name, write_page
 from tage.reports.queries import fetch
+from tage.threads import map_ahead
 
 # Below this validation score, a page warns that the model does not represent the basin.
 POOR_FIT = 0.5
@@ -139,16 +142,19 @@ def report(
     if unscored:
         monitor.warn(f"Left out of the report, for lack of scores: {', '.join(unscored)}.")
     shared = {"experiment": chosen, "settings": chosen.settings, "poor_fit": POOR_FIT}
-    for basin in monitor.track(list(basins), "Reporting"):
-        path = Path(out, page_name("basin", basin["basin"]))
-        write_page(path, "lowflow/basin.html", **shared, **_basin_page(archive, chosen, basin))
+    months = fetch(archive, _INDEX_MONTHS, experiment=chosen.name)
+    # DuckDB answers for the next basin while matplotlib draws this one.
+    with closing(map_ahead(partial(_basin_page, archive, chosen), basins)) as pages:
+        for basin, page in zip(monitor.track(list(basins), "Reporting"), pages, strict=True):
+            path = Path(out, page_name("basin", basin["basin"]))
+            write_page(path, "lowflow/basin.html", **shared, **page)
     index = Path(out, "index.html")
     write_page(
         index,
         "lowflow/index.html",
         **shared,
         basins=basins,
-        months=fetch(archive, _INDEX_MONTHS, experiment=chosen.name),
+        months=months,
         unscored=unscored,
         colours=diverging_colours,
     )

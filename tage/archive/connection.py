@@ -77,13 +77,13 @@ class Connection:
     def query(self, sql: str, /, **parameters: object) -> pd.DataFrame:
         """The result as a DataFrame."""
         with self._result(sql, parameters) as result:
-            frame: pd.DataFrame = result.cursor.df()  # type: ignore[union-attr]
+            frame: pd.DataFrame = result.cursor.df()
             return frame
 
     def arrow(self, sql: str, /, **parameters: object) -> pa.Table:
         """The result as an Arrow table, which keeps NULL apart from NaN, and dates as dates."""
         with self._result(sql, parameters) as result:
-            return result.cursor.to_arrow_table()  # type: ignore[union-attr]
+            return result.cursor.to_arrow_table()
 
     @contextmanager
     def staged(self, name: str, rows: pa.Table) -> Iterator[None]:

@@ -6,6 +6,7 @@ import typer
 
 from tage.cli import archive, inputs, lowflow
 from tage.cli.failures import with_plain_errors
+from tage.cli.options import Command
 
 app = typer.Typer(
     name="tage",
@@ -18,7 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for command in (
+_COMMANDS: tuple[Command, ...] = (
     lowflow.demo,
     lowflow.run,
     inputs.ingest,
@@ -32,7 +33,8 @@ for command in (
     archive.export,
     archive.remove,
     archive.compact,
-):
+)
+for command in _COMMANDS:
     app.command()(with_plain_errors(command))
 
 

@@ -23,7 +23,7 @@ class Format(StrEnum):
 
 
 def status(db: Db = None) -> None:
-    """Show the basins, the experiments and the state of their results.
+    """Show the basins, and the state of each experiment.
 
     Example: tage status --db rivers.duckdb
     """
@@ -87,7 +87,7 @@ def remove(
     ] = None,
     db: Db = None,
 ) -> None:
-    """Delete basins or an experiment for good, and give back the disk space.
+    """Delete basins or an experiment, and free their space.
 
     Example: tage remove --experiment prototype
     """

@@ -58,8 +58,10 @@ def _explain(error: BaseException) -> tuple[str, int] | None:
 
 def _was_interrupted(error: BaseException | None) -> bool:
     """DuckDB and numba wrap a Ctrl-C that arrives while they run in exceptions of their own."""
-    while error is not None:
+    seen = set()  # a chain can loop, as when DuckDB's error is raised again from its wrapper
+    while error is not None and id(error) not in seen:
         if isinstance(error, KeyboardInterrupt) or str(error) == "Query interrupted":
             return True
+        seen.add(id(error))
         error = error.__cause__ or error.__context__
     return False

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 def demo(out: Out = Path("tage-demo"), db: Db = None) -> None:
-    """Run the main job offline, on two real rivers and a simulated one.
+    """Run the main job offline on three bundled basins.
 
     Example: tage demo --db demo.duckdb
     """
@@ -116,14 +116,14 @@ def _modelling_command(step: str, description: str) -> Any:
 
 calibrate = _modelling_command(
     "calibrate",
-    """Fit the model on each half of the record, and validate it on the other.
+    """Fit the model on each half of the record in turn.
 
     Example: tage calibrate --experiment kge --objective kge --transform sqrt
     """,
 )
 hindcast = _modelling_command(
     "hindcast",
-    """Issue an ensemble forecast on every past day, calibrating if need be.
+    """Forecast from every past day, calibrating if need be.
 
     Example: tage hindcast --preset prototype --basin H010002001
     """,

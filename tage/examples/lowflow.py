@@ -38,12 +38,12 @@ def demo(
     return study(archive, planned, [reading.basin.basin for _, reading in batch], out, monitor)
 
 
-def simulated_chalk_stream(years: int = 25, seed: int = 0) -> pd.DataFrame:
+def simulated_chalk_stream(years: int = 20, seed: int = 0) -> pd.DataFrame:
     """Random oceanic weather through GR4J with a large routing store, plus gauging errors."""
     # NumPy promises that this older generator's stream never changes.
     random = np.random.RandomState(seed)
     dates = pd.date_range("1990-01-01", f"{1989 + years}-12-31", name="date")
-    winter = np.cos(2 * np.pi * (dates.dayofyear.to_numpy() - 10) / 365.25)
+    winter = np.cos(2 * np.pi * (dates.day_of_year.to_numpy() - 10) / 365.25)
     spells = _red_noise(random, len(dates), memory_days=2)
     wet_years = _red_noise(random, len(dates), memory_days=120)
     precip = 6.5 * np.maximum(spells + 0.15 * wet_years + 0.15 * winter - 0.05, 0) ** 1.3

@@ -44,6 +44,8 @@ def write_ensembles(
     leads = np.arange(1, settings.leads + 1, dtype=np.int32) * settings.target_period
     members = np.arange(1, stations["members"].max() + 1, dtype=np.int32)
 
+    shape = len(stations), len(days), len(leads), len(members)
+
     with netCDF4.Dataset(path, "w") as dataset:
         dataset.setncatts(
             {
@@ -53,7 +55,7 @@ def write_ensembles(
                 "comment": f"Settings: {settings.model_dump_json()}",
             }
         )
-        for name, size in zip(_DIMENSIONS, map(len, (stations, days, leads, members)), strict=True):
+        for name, size in zip(_DIMENSIONS, shape, strict=True):
             dataset.createDimension(name, size)
 
         def coordinate(name: str, values: NDArray[Any], **attributes: str) -> None:
@@ -81,7 +83,7 @@ def write_ensembles(
         coordinate("lead", leads, standard_name="forecast_period", units="days")
         coordinate("member", members, standard_name="realization", units="1")
 
-        chunk = 1, min(len(days), 366), len(leads), len(members)
+        chunk = 1, min(len(days), 366), *shape[2:]
         flow = dataset.createVariable(
             "flow", "f4", _DIMENSIONS, zlib=True, complevel=1, fill_value=np.nan, chunksizes=chunk
         )
@@ -93,7 +95,7 @@ def write_ensembles(
             }
         )
         for index, basin in enumerate(stations["basin"]):
-            cube = np.full((len(days), len(leads), len(members)), np.nan, np.float32)
+            cube = np.full(shape[1:], np.nan, np.float32)
             _fill(cube, archive, experiment.name, basin, int(days[0]))
             flow[index] = cube
 

@@ -90,7 +90,13 @@ def _download(
 ) -> list[tuple[Origin, Reading]]:
     stored = read_holding(archive, code) or Holding.empty(code)
     basin = hubeau.read_station(request.flows, code).overridden_by(stored.basin)
-    first = request.start or _first_unsettled_flow(stored.days)
+    fetched_before = archive.rows(
+        "FROM ingestion WHERE basin = $code AND sha256 IS NULL AND 'flow_m3s' IN variables",
+        code=code,
+    )
+    first = request.start or _first_unsettled_flow(
+        stored.days if fetched_before else stored.days[:0]
+    )
     flows = hubeau.read_flows(request.flows, code, first, request.end)
     known = stored.days.index[stored.days[FLOWS].notna().any(axis=1)]
     flow_days = known if flows is None else known.union(flows.days.index)
@@ -137,7 +143,7 @@ def _first_unsettled_flow(days: pd.DataFrame) -> date:
 
 def _first_unsettled_weather(days: pd.DataFrame, needed_from: date) -> date:
     """The first day without rain stored, or among the last that may be revised."""
-    has_rain = days["precip_mm"].dropna().index
+    has_rain = pd.DatetimeIndex(days["precip_mm"].dropna().index)
     if has_rain.empty:
         return needed_from
     lacking = pd.date_range(max(needed_from, open_meteo.FIRST_DAY), has_rain[-1]).difference(

@@ -79,7 +79,9 @@ class Loader:
         self, origin: Origin, reading: Reading, stated: Basin, on_conflict: OnConflict
     ) -> tuple[Merge, list[str]]:
         code = reading.basin.basin
-        stored = self._rehearsed.get(code) or (self.archive and read_holding(self.archive, code))
+        stored = self._rehearsed.get(code)
+        if stored is None and self.archive:
+            stored = read_holding(self.archive, code)
         before = stored or Holding.empty(code)
         # What a file says of its basin only fills blanks: sources differ on areas and positions.
         basin = reading.basin.overridden_by(before.basin).overridden_by(stated)
@@ -119,7 +121,7 @@ class Loader:
 
 def _summary(reading: Reading, merged: Merge, *, dry_run: bool) -> Iterator[str]:
     basin, days = merged.holding.basin, reading.days
-    area = basin.area_km2 and f"{basin.area_km2:g} km²"
+    area = f"{basin.area_km2:g} km²" if basin.area_km2 else None
     yield "basin    " + ", ".join(filter(None, (basin.basin, basin.name, area)))
     yield "columns  " + "; ".join(reading.columns)
     yield f"period   {days.index[0]:%Y-%m-%d} to {days.index[-1]:%Y-%m-%d}, {len(days):,} days"

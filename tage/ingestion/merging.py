@@ -105,7 +105,7 @@ def first_difference(before: Holding, after: Holding, columns: list[str]) -> pd.
     """The first day on which any of `columns` has changed."""
     old, new = before.days.reindex(after.days.index)[columns], after.days[columns]
     differs = ~((old == new) | (old.isna() & new.isna())).all(axis=1)
-    return pd.Timestamp(differs.idxmax()) if differs.any() else None
+    return pd.Timestamp(new.index[differs][0]) if differs.any() else None
 
 
 def _differ(new: "pd.Series[float]", old: "pd.Series[float]") -> "pd.Series[bool]":
@@ -117,7 +117,7 @@ def _refuse(
 ) -> None:
     for name, changed in changes.items():
         if changed.any():
-            day = changed.idxmax()
+            day = pd.Timestamp(new.index[changed][0])
             others = sum(int(mask.sum()) for mask in changes.values()) - 1
             raise ConflictError(
                 f"{name} of basin {basin.basin} on {day:%Y-%m-%d} is {new[name][day]:.10g}, but "
@@ -138,7 +138,7 @@ def _with_computed(given: pd.DataFrame, basin: Basin) -> pd.DataFrame:
     area = basin.area_km2 or np.nan
     pet = np.full(len(given), np.nan)
     if basin.lat is not None:
-        day_of_year = pd.DatetimeIndex(given.index).dayofyear.to_numpy()
+        day_of_year = pd.DatetimeIndex(given.index).day_of_year.to_numpy()
         pet = oudin_pet(day_of_year, given["temp_c"].to_numpy(), basin.lat)
     computed = {
         "pet_mm": pet.round(9),  # the last bits of sine and cosine vary between machines

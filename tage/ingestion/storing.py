@@ -43,7 +43,7 @@ def write_holding(archive: Archive, before: Holding | None, after: Holding) -> l
     if before is None:
         _append(archive, code, after.days)
         return []
-    if (first := first_difference(before, after, list(after.days))) is not None:
+    if (first := first_difference(before, after, list(after.days.columns))) is not None:
         archive.execute(
             "DELETE FROM observation WHERE basin = $code AND date >= $first", code=code, first=first
         )

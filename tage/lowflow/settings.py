@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from tage.errors import SettingsError
 
@@ -32,6 +32,13 @@ class CalibrationSettings(BaseModel):
     fill: Literal["none", "dry", "climatology"] = Field(
         "none", description="Fill gaps in rain with 0 or the calendar day's mean, and in PET too."
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _ignore_case(cls, value: object) -> object:
+        if isinstance(value, bool):  # which would pass for 0 or 1
+            raise ValueError("It should be a number or a word")
+        return value.strip().lower() if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _check_calibration(self) -> Self:
@@ -104,14 +111,18 @@ class Settings(ThresholdSettings):
 
     def for_step(self, step: str) -> dict[str, Any]:
         """The settings that a step's stored results depend on."""
-        layers = zip(STEPS, (CalibrationSettings, HindcastSettings, ThresholdSettings), strict=True)
-        return self.model_dump(include=set(dict(layers)[step].model_fields))
+        return self.model_dump(include=set(_STEP_SETTINGS[step].model_fields))
 
     def differences(self, other: "Settings") -> dict[str, Any]:
         """The settings whose value here is not the one in `other`."""
         return {name: value for name, value in self if value != getattr(other, name)}
 
 
+_STEP_SETTINGS: dict[str, type[BaseModel]] = {
+    "calibrate": CalibrationSettings,
+    "hindcast": HindcastSettings,
+    "score": ThresholdSettings,
+}
 SCORING_SETTINGS = [
     name for name in Settings.model_fields if name not in HindcastSettings.model_fields
 ]
@@ -197,6 +208,6 @@ def _explain(error: ValidationError) -> str:
         close = get_close_matches(name, Settings.model_fields, n=1)
         remedy = f"Did you mean {close[0]}?" if close else "`tage run --help` lists the settings."
         return f"Unknown setting '{name}'. {remedy}"
-    rule = problem["msg"].replace("Input", "It", 1)
+    rule = problem["msg"].replace("Input", "It", 1).removeprefix("Value error, ")
     hint = " (write 20 % as 0.2)" if problem["type"] == "less_than_equal" else ""
     return f"Bad setting {name} = {problem['input']}. {rule}{hint}."

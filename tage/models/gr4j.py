@@ -1,10 +1,10 @@
 """GR4J (Perrin et al. 2003): a production store, two unit hydrographs and a routing store."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from tage.arrays import Floats, Integers
+from tage.arrays import Floats, Integers, Real
 from tage.jit import kernel
 from tage.models.base import Forcing, Model, Simulation, Traces, Windows
 from tage.models.lanes import LANES, average_windows, copy_rows, gather
@@ -87,7 +87,7 @@ class GR4J(Model):
         return means
 
 
-def _new_lanes(parameter_sets: Floats, days: int, real: type[np.floating[Any]]) -> _Lanes:
+def _new_lanes(parameter_sets: Floats, days: int, real: type[Real]) -> _Lanes:
     x1, x2, x3, _ = np.ascontiguousarray(parameter_sets, dtype=real)
     one_sided, two_sided = unit_hydrographs(parameter_sets[3])
 

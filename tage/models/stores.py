@@ -11,7 +11,7 @@ compiler, which then falls back to scalar code.
 
 import numpy as np
 
-from tage.arrays import Floats
+from tage.arrays import Floats, Real
 from tage.jit import kernel
 
 # Series of (1 − (1+u)^(−1/4)) / u, highest power first. In percolation u ≤ (4/9)⁴, where these
@@ -87,12 +87,12 @@ def produce(
 
 
 @kernel
-def released_share(level: float, one: float) -> float:
+def released_share(level: Real, one: Real) -> Real:
     """1 − (1+level⁴)^(−1/4), in a form that keeps its digits when the store is nearly empty."""
     u = (level * level) * (level * level)
     square = np.sqrt(one + u)
     root = np.sqrt(square)
-    share: float = u / ((root + square) * (one + square))
+    share: Real = u / ((root + square) * (one + square))
     return share
 
 

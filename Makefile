@@ -1,0 +1,35 @@
+# Each target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint benchmark
+
+demo: .venv/has-tage
+	$(BIN)/tage demo --db tage-demo/demo.duckdb
+
+test: .venv/has-test
+	$(BIN)/pytest
+
+# mypy cannot follow the package-dir mapping, so it checks an installed copy.
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build
+	$(INSTALL) --no-deps --target build/typed .
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tage
+	rm -rf build
+
+benchmark: .venv/has-benchmark
+	$(BIN)/python benchmarks/kernels.py
+	$(BIN)/python benchmarks/commands.py
+
+.venv/has-tage: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "TAGE needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/has-%: .venv/has-tage
+	$(INSTALL) --editable '.[$*]'
+	touch $@

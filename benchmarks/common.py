@@ -1,0 +1,69 @@
+"""What the benchmarks share: the real records, timing, and the peer's speed."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+
+SHARED = Path(os.environ.get("TAGE_DATA", Path(__file__).resolve().parents[2] / "shared"))
+PARAMETERS = {"X1": 355.0, "X2": -0.93, "X3": 68.0, "X4": 2.47}
+
+
+def records(folder):
+    """The daily files of one of the data folders."""
+    files = sorted(p for p in (SHARED / "data" / folder).glob("*.csv*") if p.name != "basins.csv")
+    if not files:
+        sys.exit(f"No records in {SHARED / 'data' / folder}. Set TAGE_DATA to their parent.")
+    return files
+
+
+def read(file):
+    return pd.read_csv(file, index_col="date", parse_dates=True)
+
+
+def best_seconds(function, repeats=9):
+    """The fastest of several calls, which is the least disturbed by other work."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def hydrogr_inputs(days):
+    return days.rename(columns={"precip_mm": "precipitation", "pet_mm": "evapotranspiration"})
+
+
+def hydrogr_seconds_per_day():
+    """hydrogr at its best: one run of 20 years through its public API."""
+    from hydrogr import ModelGr4j
+
+    inputs = hydrogr_inputs(read(records("daily_fr")[0]))
+    return best_seconds(lambda: ModelGr4j(dict(PARAMETERS)).run(inputs), 50) / len(inputs)
+
+
+def run_tage(*arguments, folder):
+    """Wall seconds and peak memory in GB of one command."""
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "tage", *map(str, arguments)]
+    with Path(folder, "output.txt").open("w") as output:
+        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(Path(folder, "output.txt").read_text())
+    unit = 1 if sys.platform == "darwin" else 1024
+    return time.perf_counter() - start, usage.ru_maxrss * unit / 1e9
+
+
+def verdict(label, value, unit="", *, at_most=None, at_least=None):
+    """Print a figure, beside its target if it has one."""
+    line = f"{label:58}{value:10.3g} {unit:6}"
+    if at_most is not None:
+        line += f" target ≤ {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
+    if at_least is not None:
+        line += f" target ≥ {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
+    print(line, flush=True)

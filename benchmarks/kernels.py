@@ -1,0 +1,67 @@
+"""The ensemble kernel against hydrogr, and calibration against airGR's optima. One core."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from common import (
+    PARAMETERS,
+    SHARED,
+    best_seconds,
+    hydrogr_seconds_per_day,
+    read,
+    records,
+    verdict,
+)
+
+from tage.criteria import Objective
+from tage.lowflow.ensembles import target_windows
+from tage.lowflow.scenarios import replay_other_years
+from tage.models import MODELS, Forcing, Traces
+from tage.record import Record
+from tage.split_sample import Period, fit
+
+GR4J = MODELS["gr4j"]
+OBJECTIVES = {
+    "NSE_Q": Objective("nse"),
+    "NSE_logQ": Objective("nse", "log"),
+    "KGE_sqrtQ": Objective("kge", "sqrt"),
+}
+
+
+def record_of(days):
+    forcing = Forcing(days["precip_mm"].to_numpy(), days["pet_mm"].to_numpy())
+    dates = days.index.to_numpy().astype("datetime64[D]")
+    return Record("", dates, forcing, days["flow_mm"].to_numpy())
+
+
+def ensemble_kernel():
+    record, windows = record_of(read(records("daily_fr")[0])), target_windows(11, 12)
+    simulation = GR4J.simulate(record.forcing, np.array(list(PARAMETERS.values())))
+    issues = np.arange(365, len(record.dates))
+    scenarios = replay_other_years(record, record.dates[issues], windows.horizon)
+    traces = Traces(scenarios.weather, np.repeat(issues, scenarios.sizes), scenarios.starts)
+    seconds = best_seconds(lambda: GR4J.forecast(simulation, traces, windows), 20)
+    ours, theirs = seconds / (len(traces.starts) * windows.horizon), hydrogr_seconds_per_day()
+    verdict("GR4J ensemble kernel, per member-day", ours * 1e9, "ns")
+    verdict("hydrogr, per day of a 20-year run", theirs * 1e9, "ns")
+    verdict("ratio", theirs / ours, at_least=40)
+
+
+def calibration():
+    optima = pd.read_csv(SHARED / "reference/gr/calibration.csv").query("model == 'GR4J'")
+    times, shortfalls = [], []
+    for optimum in optima.itertuples():
+        record = record_of(read(SHARED / f"data/daily_fr/{optimum.catchment}.csv")[:"2009"])
+        objective, period = OBJECTIVES[optimum.criterion], Period(365, len(record.dates) - 1)
+        flow = GR4J.simulate(record.forcing, fit(GR4J, record, period, objective)).flow
+        shortfalls.append(optimum.crit_cal - objective.value(flow[365:], record.flow[365:]))
+        times.append(best_seconds(partial(fit, GR4J, record, period, objective), 3))
+    verdict("calibration on 10 years, median of 57", np.median(times), "s")
+    verdict("the slowest", max(times), "s", at_most=0.2)
+    verdict("worst shortfall from airGR's optimum", max(shortfalls), at_most=0.002)
+
+
+if __name__ == "__main__":
+    ensemble_kernel()
+    calibration()

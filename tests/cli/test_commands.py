@@ -1,0 +1,107 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import rivers
+from support.commands import cli
+from tage.cli import app
+
+COMMANDS = [command.callback.__name__ for command in app.registered_commands]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_has_an_example_and_takes_db(command):
+    text = cli(f"{command} --help").stdout
+    assert f"Example: tage {command}" in text
+    assert "--db" in text
+
+
+def test_help_imports_nothing_heavy():
+    heavy = "{'numpy', 'pandas', 'duckdb', 'numba', 'matplotlib'}"
+    script = f"import sys, tage.cli; print(sorted({heavy} & sys.modules.keys()))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_the_demo_labels_the_simulated_basin_and_credits_the_real_ones():
+    assert "Simulated chalk stream" in cli("demo --out site").stdout
+    horizons = json.loads(cli("sql 'FROM basin_hpum ORDER BY hpum_days' --format json").stdout)
+    assert [row["basin"] for row in horizons][-1] == "SIMULATED-CHALK"
+    assert horizons[-1]["hpum_days"] > 30
+    assert "This basin is simulated" in Path("site/basin-SIMULATED-CHALK.html").read_text("utf-8")
+    assert "Université Laval" in Path("site/basin-LEAF.html").read_text("utf-8")
+
+
+def test_run_goes_on_past_a_bad_file_and_a_bad_basin_then_exits_with_1():
+    Path("in").mkdir()
+    rivers.save(rivers.slow(), "in/GOOD.csv")
+    rivers.save(rivers.slow()[:900], "in/SHORT.csv")
+    Path("in/BAD.csv").write_text("date,P\n2000-01-01,-3")
+    result = cli("run in --leads 2 --out site", status=1)
+    errors = [line for line in result.stderr.splitlines() if line.startswith("Error")]
+    assert len(errors) == 2
+    assert "BAD.csv, line 2" in errors[0]
+    assert "SHORT is too short" in errors[1]
+    assert {page.name for page in Path("site").iterdir()} == {"index.html", "basin-GOOD.html"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("hindcast --basin SLO", 1, "Unknown basin 'SLO'. Did you mean 'SLOW'?"),
+        ("hindcast --preset nationale", 2, "Choose from"),
+        ("hindcast --leads many", 2, "Bad setting leads = many"),
+        ("calibrate --config nowhere.toml", 2, "Cannot read nowhere.toml"),
+        ("score --alert-criterion 20", 2, "write 20 % as 0.2"),
+        ("score --experiment other", 1, "Choose from national"),
+        ("report --out tage.duckdb/site", 1, "Check the path"),
+        ("status --db nowhere.duckdb", 1, "There is no archive at nowhere.duckdb"),
+        ("ingest nowhere.csv", 1, "There is no file at nowhere.csv"),
+        ("ingest", 2, "nothing to load"),
+        ("ingest x --column Abfluss", 2, "--column"),
+        ("sql 'DELETE FROM basin'", 1, "Add --write"),
+        ("remove", 2, "Give --basin or --experiment"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_a_status(studied_copy, arguments, status, message):
+    result = cli(arguments, status)
+    assert message in result.stderr
+    assert len([line for line in result.stderr.splitlines() if "Reporting" not in line]) == 1
+    assert result.stdout == ""
+
+
+def test_sql_prints_each_format(studied_copy):
+    query = "SELECT '=a,b' AS t, 1.5 AS x, NULL AS n, sum(2) AS s, DATE '2000-01-02' AS d"
+    assert cli(["sql", query, "--format", "csv"]).stdout.splitlines() == [
+        "t,x,n,s,d",
+        '"\'=a,b",1.5,,2,2000-01-02',
+    ]
+    assert json.loads(cli(["sql", query, "--format", "json"]).stdout) == [
+        {"t": "=a,b", "x": 1.5, "n": None, "s": 2, "d": "2000-01-02"}
+    ]
+    assert cli(["sql", query]).stdout.split()[-5:] == ["=a,b", "1.5", "–", "2", "2000-01-02"]
+    assert cli(["sql", "FROM basin LIMIT 0", "--format", "json"]).stdout == "[]\n"
+
+
+def test_sql_writes_all_or_nothing(studied_copy):
+    cli(["sql", "--write", "UPDATE basin SET name = 'first'"])
+    cli(["sql", "--write", "UPDATE basin SET name = 'second'; SELECT nope"], status=1)
+    assert cli("sql 'SELECT DISTINCT name FROM basin' --format csv").stdout == "name\nfirst\n"
+
+
+def test_status_says_what_is_stale_and_what_to_run(studied_copy):
+    assert "stale" not in cli("status").stdout
+    Path("SLOW.csv").write_text("date,P\n2005-01-01,99")
+    assert "now stale" in cli("ingest SLOW.csv --replace").stderr
+    said = cli("status").stdout
+    assert "stale" in said
+    assert "run `tage hindcast`" in said
+
+
+def test_a_dry_run_creates_no_archive(tmp_path):
+    Path("R.csv").write_text("jour;Y\n01/02/2000;1,5")
+    options = "--column Y=flow --flow-unit l/s --date-order month-first --dry-run"
+    assert "2000-01-02" in cli(f"ingest R.csv {options}").stdout
+    assert [path.name for path in tmp_path.iterdir()] == ["R.csv"]

@@ -1,0 +1,79 @@
+import hashlib
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import tage
+
+ROOT = Path(__file__).parents[1]
+
+# numba's cache misses a change to a kernel that is called from another file.
+_kernels = [
+    p.read_bytes() for p in sorted(ROOT.glob("tage/**/*.py")) if b"@kernel" in p.read_bytes()
+]
+_digest = hashlib.sha256(b"".join(_kernels)).hexdigest()[:16]
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / _digest)
+os.environ.pop("TAGE_DB", None)
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+def _needed(found, what):
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+    return found
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Real records and reference results, kept beside the checkout."""
+    folder = ROOT.parent / "shared"
+    return _needed(folder if (folder / "reference").is_dir() else None, "the folder ../shared")
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def archive(tmp_path, empty_archive_file):
+    with tage.Archive(shutil.copy(empty_archive_file, tmp_path / "tage.duckdb")) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def empty_archive_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("empty") / "empty.duckdb"
+    tage.Archive(path).close()
+    return path
+
+
+@pytest.fixture(scope="session")
+def studied_file(tmp_path_factory):
+    """Basins SLOW and DRY, scored in experiment `national` with four leads."""
+    from support import rivers
+
+    folder = tmp_path_factory.mktemp("studied")
+    with tage.Archive(folder / "studied.duckdb") as archive:
+        tage.ingest(archive, rivers.save(rivers.slow(), folder / "SLOW.csv"), area_km2=432)
+        tage.ingest(archive, rivers.save(rivers.dry(), folder / "DRY.csv"))
+        tage.hindcast(archive, preset="national", leads=4)
+        tage.score(archive)
+    return archive.path
+
+
+@pytest.fixture
+def studied_copy(studied_file, tmp_path):
+    """That archive as the default one of the working folder."""
+    return Path(shutil.copy(studied_file, tmp_path / "tage.duckdb"))
+
+
+@pytest.fixture
+def studied(studied_copy):
+    with tage.Archive(studied_copy) as opened:
+        yield opened

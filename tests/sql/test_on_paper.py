@@ -1,0 +1,84 @@
+"""Views and macros given a few rows, whose answers are known."""
+
+from fractions import Fraction
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import norm
+
+import tage
+from support import plain_scores
+
+
+@pytest.fixture(scope="module")
+def value(empty_archive_file):
+    with tage.Archive(empty_archive_file, read_only=True) as archive:
+        yield lambda expression, **values: archive.column(f"SELECT {expression}", **values)[0]
+
+
+def stand_in(archive, view, rows):
+    archive.native.register(
+        "given_rows", pd.DataFrame(rows).assign(experiment="national", basin="B")
+    )
+    archive.execute("CREATE TABLE stand_in AS FROM given_rows")
+    archive.execute(f"CREATE OR REPLACE VIEW {view} AS FROM stand_in")
+
+
+def test_the_published_alert_scores(archive, shared):
+    published = pd.read_csv(shared / "reference/published_alert_scores.csv")
+    stand_in(archive, "contingency", published.assign(system="climatology", lead=published.index))
+    found = archive.query("FROM alert_score ORDER BY lead")
+    assert len(found) == 10
+    for score, last_digit in ("far", 1), ("pod", 1), ("csi", 0.1), ("ets", 0.1):
+        assert ((100 * found[score] - published[f"{score}_pct"]).abs() <= 1.5 * last_digit).all()
+    assert ((found["rousseau"] - published["rousseau"]).abs() <= 0.015).all()
+
+
+def test_the_horizon_is_the_unbroken_run_from_the_first_lead(studied):
+    months = {  # low-flow days, then whether each lead passes on Rousseau and on RPS
+        6: (10, "1101", "1111"),
+        7: (30, "1111", "1111"),
+        8: (20, "1111", "0111"),
+        9: (0, "0000", "1000"),
+    }
+    rows = [
+        {"month": month, "lead": lead, "low_flow_days": days, "csi": lead / 10, "bias": lead}
+        | {"rousseau_passes": alerts == "1", "rps_passes": odds == "1"}
+        for month, (days, *passes) in months.items()
+        for lead, (alerts, odds) in enumerate(zip(*passes, strict=True), 1)
+    ]
+    stand_in(studied, "usefulness", rows)
+    assert studied.rows(
+        "SELECT hpum_days, at_least, rousseau_leads, rps_leads, csi FROM hpum ORDER BY month"
+    ) == [(22, False, 2, 4, 0.2), (44, True, 4, 4, 0.4), (0, False, 4, 0, None), (None,) * 5]
+    assert studied.column("SELECT hpum_days FROM basin_hpum") == [(22 * 10 + 44 * 30) / 60]
+
+
+def test_undefined_alert_scores_are_null(value):
+    assert set(value("alert_scores(0, 0, 0, 30)").values()) == {None}
+
+
+def test_rps_counts_a_tie_with_a_bound_as_below_it(value):
+    assert value("ranked_probability_score([1, 2, 3, 4], 3, 1, 3)") == (1 / 16 + 1 / 16) / 2
+
+
+def test_the_leap_day_is_looked_up_as_28_february(value):
+    days = "[DATE '2004-02-28', DATE '2004-02-29', DATE '2004-03-01']"
+    assert value(f"list_transform({days}, lambda d: calendar_day(d))") == [228, 228, 301]
+
+
+@given(st.integers(1, 200), st.integers(1, 100))
+def test_quantiles_and_alerts_are_exact_at_ties(value, size, percent):
+    level = percent / 100
+    rank = plain_scores.quantile(range(1, size + 1), level)
+    assert value("sample_quantile(generate_series(1, $n), $level)", n=size, level=level) == rank
+    for below in int(rank) - 1, int(rank):
+        raised = value("alert_raised($k, $n, $level)", k=below, n=size, level=level)
+        assert raised == (Fraction(below, size) >= Fraction(percent, 100))
+
+
+@given(st.floats(1e-6, 1 - 1e-6))
+def test_normal_quantile(value, level):
+    assert value("normal_quantile($p)", p=level) == pytest.approx(norm.ppf(level), abs=2e-8)

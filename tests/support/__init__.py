@@ -1,0 +1,1 @@
+"""Test data, and plain implementations that share no code with TAGE."""

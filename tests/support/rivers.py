@@ -1,0 +1,48 @@
+"""Generated records."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from support import plain_gr4j
+
+SLOW_PARAMETERS = [250.0, -1.0, 400.0, 2.3]
+
+
+def weather(first="1999-10-01", last="2011-06-30", seed=1):
+    random = np.random.RandomState(seed)
+    dates = pd.date_range(first, last, name="date")
+    summer = -np.cos(2 * np.pi * dates.day_of_year.to_numpy() / 365)
+    wetness = random.uniform(0.6, 1.4, 200)[np.arange(len(dates)) // 150]
+    wet = random.random_sample(len(dates)) < (0.4 - 0.15 * summer) * wetness
+    precip = wet * random.exponential(6, len(dates))
+    return pd.DataFrame({"precip_mm": precip, "pet_mm": 2 + 1.7 * summer}, dates).round(1)
+
+
+@cache
+def _river(parameters, seed):
+    days = weather(seed=seed)
+    flow, _ = plain_gr4j.run(days["precip_mm"], days["pet_mm"], parameters)
+    errors = np.random.RandomState(seed).normal(0, 0.08, len(days))
+    return days.assign(flow_mm=flow * np.exp(errors))
+
+
+def slow():
+    """Starts and ends mid-year, with gaps in flow."""
+    days = _river(tuple(SLOW_PARAMETERS), 1).round(3)
+    days.loc["2003-07-10":"2003-08-02", "flow_mm"] = np.nan
+    days.loc["2008-02-27", "flow_mm"] = np.nan
+    return days
+
+
+def dry():
+    """Coarsely rounded, and dry for a third of the time."""
+    days = _river((90.0, -3.0, 20.0, 1.4), 2).copy()
+    days["flow_mm"] = (days["flow_mm"] - days["flow_mm"].quantile(0.35)).clip(lower=0)
+    return days.round(2)
+
+
+def save(days, path):
+    days.to_csv(path)
+    return path

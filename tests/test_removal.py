@@ -1,0 +1,48 @@
+import pytest
+
+import tage
+from support.commands import content
+from tage.archive.migrations import own_tables
+
+
+def test_a_removed_basin_leaves_no_row_and_frees_its_space(studied):
+    studied.execute("CREATE TABLE my_notes AS SELECT 'DRY' AS basin")
+    studied.execute("CREATE VIEW my_view AS FROM hpum WHERE month = 8")
+    studied.path.chmod(0o640)
+    kept = "FROM hpum WHERE basin = 'SLOW' ORDER BY month"
+    size, horizons = studied.path.stat().st_size, studied.rows(kept)
+    (members,) = studied.column("SELECT count(*) FROM ensemble_member WHERE basin = 'DRY'")
+    tage.remove(studied, basins="DRY")
+
+    assert studied.path.stat().st_size < size - 4 * members
+    assert studied.path.stat().st_mode & 0o777 == 0o640
+    assert studied.rows(kept) == horizons
+    for table in set(own_tables()) - {"experiment"}:
+        assert studied.column(f"SELECT DISTINCT basin FROM {table}") == ["SLOW"], table
+    assert studied.rows("SELECT count(*) FROM my_notes, my_view") == [(1,)]
+    assert (
+        studied.rows("FROM duckdb_tables() WHERE comment IS NULL AND table_name <> 'my_notes'")
+        == []
+    )
+
+
+def test_a_removed_experiment_leaves_the_observations(studied):
+    before, size = content(studied), studied.path.stat().st_size
+    tage.remove(studied, experiment="national")
+    assert content(studied) == before
+    assert studied.rows("FROM experiment") == studied.rows("FROM ensemble") == []
+    assert studied.path.stat().st_size < 0.7 * size
+
+
+def test_both_together_remove_one_basin_of_one_experiment(studied):
+    before = content(studied)
+    tage.remove(studied, basins="DRY", experiment="national")
+    assert content(studied) == before
+    assert studied.column("SELECT basin FROM basin_hpum") == ["SLOW"]
+
+
+def test_one_unknown_name_removes_nothing(studied):
+    before = content(studied)
+    with pytest.raises(tage.DataError, match="Did you mean 'SLOW'"):
+        tage.remove(studied, basins=["DRY", "SLOV"])
+    assert content(studied) == before
