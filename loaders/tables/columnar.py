@@ -1,10 +1,12 @@
 """Tables whose columns are already typed: Parquet, and frames built from other formats."""
 
+from collections.abc import Sequence
+
 import pyarrow as pa
 import pyarrow.parquet as parquet
 
 from tage.loaders.source import Source
-from tage.loaders.tables.table import Cell, Layout, Table, check_width
+from tage.loaders.tables.table import ArrowColumn, Cell, Layout, Table, check_width
 
 
 def read_parquet(source: Source, layout: Layout) -> Table | None:
@@ -35,12 +37,9 @@ def from_arrow(source: Source, rows: pa.Table) -> Table:
     return Table(source, header, 0, None, lines, [_cells(column) for column in rows.columns])
 
 
-def _cells(column: pa.ChunkedArray) -> list[Cell]:
+def _cells(column: pa.ChunkedArray) -> Sequence[Cell]:
     if pa.types.is_nested(column.type) or pa.types.is_binary(column.type):
         return ["[...]"] * len(column)
     # Through text, so that a single-precision 0.92 becomes 0.92 and not 0.9200000166.
-    encoded = column.cast(pa.large_string()).fill_null("").combine_chunks().dictionary_encode()
-    values: list[Cell] = encoded.dictionary.to_pylist()
-    if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
-        values = ["" if text in ("", "nan") else float(text) for text in values]
-    return [values[index] for index in encoded.indices.to_numpy().tolist()]
+    numeric = pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)
+    return ArrowColumn(column.cast(pa.large_string()).fill_null(""), numeric=numeric)

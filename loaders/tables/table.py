@@ -1,9 +1,9 @@
 """A table found in a file, before its cells are interpreted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import pyarrow as pa
 import pyarrow.compute as compute
@@ -15,6 +15,29 @@ from tage.loaders.source import Source
 # A float is a number that the file itself typed, so it has no decimal mark to work out.
 Cell: TypeAlias = str | float
 Row: TypeAlias = tuple[int, Sequence[Cell]]  # with its line number
+
+
+class ArrowColumn(Sequence[Cell]):
+    """Text that stays in Arrow unless its cells are asked for. `numeric` text gives floats."""
+
+    def __init__(self, texts: pa.ChunkedArray, *, numeric: bool = False) -> None:
+        self.texts, self.numeric = texts, numeric
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def __getitem__(self, row: Any) -> Any:
+        if isinstance(row, slice):
+            return ArrowColumn(self.texts[row], numeric=self.numeric)
+        return self._cell(self.texts[row].as_py())
+
+    def __iter__(self) -> Iterator[Cell]:
+        encoded = self.texts.combine_chunks().dictionary_encode()
+        cells = [self._cell(text) for text in encoded.dictionary.to_pylist()]
+        return map(cells.__getitem__, encoded.indices.to_numpy().tolist())
+
+    def _cell(self, text: str) -> Cell:
+        return float(text) if self.numeric and text not in ("", "nan") else text
 
 
 class Layout(Protocol):
@@ -36,20 +59,20 @@ class Table:
     header_line: int
     separator: str | None = None
     lines: list[int] = field(default_factory=list)
-    columns: list[list[Cell]] = field(default_factory=list)
+    columns: list[Sequence[Cell]] = field(default_factory=list)
 
     def error(self, cause: str, column: int, cell: Cell) -> DataError:
         """A refusal that names the first line on which a column holds a cell."""
-        line = self.lines[self.columns[column].index(cell)]
+        line = self.lines[list(self.columns[column]).index(cell)]
         shown = repr(text_of(cell)[:40])
         return self.source.error(f"{shown} in column {self.header[column]!r} {cause}", line)
 
-    def matching(self, column: int, pattern: str) -> pa.Array | None:
+    def matching(self, column: int, pattern: str) -> pa.ChunkedArray | None:
         """The column as Arrow text if every cell fits a pattern: the fast way for tidy files."""
-        try:
-            texts = pa.array(self.columns[column], pa.large_string())
-        except pa.ArrowTypeError:
+        cells = self.columns[column]
+        if not isinstance(cells, ArrowColumn):
             return None
+        texts = cells.texts
         fits = compute.all(compute.match_substring_regex(texts, f"^(?:{pattern})$")).as_py()
         return texts if fits else None
 
@@ -61,8 +84,7 @@ class Table:
     def drop_first_row(self) -> None:
         """Remove that row."""
         del self.lines[0]
-        for column in self.columns:
-            del column[0]
+        self.columns = [column[1:] for column in self.columns]
 
 
 def cell_of(value: object) -> Cell:
@@ -92,7 +114,7 @@ def check_width(source: Source, width: int, line: int | None) -> None:
 def fill(table: Table, rows: Iterable[Row], *, pad: bool) -> Table:
     """Add the rows that are not blank or a repeat of the header. `pad` accepts short ones."""
     width = len(table.header)
-    table.columns = [[] for _ in table.header]
+    columns: list[list[Cell]] = [[] for _ in table.header]
     seen: dict[Cell, Cell] = {}
     remaining = iter(rows)
     while chunk := list(islice(remaining, 10_000)):
@@ -114,6 +136,7 @@ def fill(table: Table, rows: Iterable[Row], *, pad: bool) -> Table:
             kept.append(cells)
             table.lines.append(line)
         # Equal cells share one object, which keeps a long table small in memory.
-        for column, values in zip(table.columns, zip(*kept, strict=True), strict=False):
+        for column, values in zip(columns, zip(*kept, strict=True), strict=False):
             column.extend(map(seen.setdefault, values, values))
+    table.columns = [*columns]
     return table

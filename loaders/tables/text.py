@@ -3,10 +3,22 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from itertools import repeat
+
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
 
 from tage.loaders.limits import HEADER_SEARCH_ROWS, MAX_LINE_LENGTH
 from tage.loaders.source import Source
-from tage.loaders.tables.table import Layout, Row, Table, check_width, fill, header_of
+from tage.loaders.tables.table import (
+    ArrowColumn,
+    Layout,
+    Row,
+    Table,
+    check_width,
+    fill,
+    header_of,
+)
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 # Between spaces, a unit in brackets stays with its header, and a time with its date.
@@ -32,8 +44,11 @@ def read_text(
         cells = split(text, separator)
         if len(header_of(cells)) >= len(header) and layout.is_data(header, cells):
             raise source.error("it holds data above the header. Move the header up", number)
+    body = lines[position + 1 :]
+    if _fill_if_tidy(table, separator, body):
+        return table
     # Editors trim trailing tabs, but a row short of any other separator has lost a value.
-    return fill(table, _rows(table, layout, lines[position + 1 :]), pad=separator == "\t")
+    return fill(table, _rows(table, layout, body), pad=separator == "\t")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -56,6 +71,26 @@ def _find_header(layout: Layout, lines: Sequence[str]) -> tuple[int, str, list[s
         if scores[separator]:
             found = position, separator, readings[separator]
     return found
+
+
+def _fill_if_tidy(table: Table, separator: str, body: Sequence[str]) -> bool:
+    """The fast way, for full rows that start with a digit or a letter and have no quote."""
+    rows, width = body[:-1] if body and not body[-1] else body, len(table.header)
+    if separator == " " or set(map(str.count, rows, repeat(separator))) != {width - 1}:
+        return False
+    text = "\n".join(rows)
+    if '"' in text or f"\n{table.header[0]}" in f"\n{text}" or re.search(r"\n\W", f"\n{text}"):
+        return False
+    names = [str(position) for position in range(width)]
+    parsed = arrow_csv.read_csv(
+        pa.BufferReader(text.encode()),
+        arrow_csv.ReadOptions(column_names=names),
+        arrow_csv.ParseOptions(delimiter=separator),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+    )
+    table.columns = [ArrowColumn(column) for column in parsed.columns]
+    table.lines = list(range(table.header_line + 1, table.header_line + 1 + len(rows)))
+    return True
 
 
 def _rows(table: Table, layout: Layout, body: Sequence[str]) -> Iterator[Row]:

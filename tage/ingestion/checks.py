@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
+import numpy as np
 
-from tage.ingestion.merging import MM_KM2_PER_M3S, Holding
+from tage.ingestion.merging import MM_KM2_PER_M3S, VALUES, Holding
 
 _YEAR = 365
 _RUNOFF_RATIO = 0.02, 1.5
@@ -16,12 +16,12 @@ _AREA_TOLERANCE = 0.2
 def doubts(holding: Holding) -> Iterator[str]:
     """What looks like a wrong unit, a wrong area, or a missing fact."""
     basin, days = holding.basin, holding.days
-    has = days.notna().any()
+    has = {name: days[name].count() > 0 for name in VALUES}
     if has["flow_m3s"] and basin.area_km2 is None and not has["flow_mm"]:
         yield "Without an area, flows cannot be modelled. Give --area or --basins."
     if has["temp_c"] and not has["pet_mm"]:
         yield "Without a latitude, PET cannot be computed. Give --lat or --basins."
-    if len(days) > 2 and days.index.to_series().diff().min() > pd.Timedelta(days=1):
+    if len(days) > 2 and np.diff(days.index).min() > np.timedelta64(1, "D"):
         yield "No two days follow each other. TAGE needs daily values."
 
     rain = days["precip_mm"]

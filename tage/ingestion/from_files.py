@@ -2,7 +2,9 @@
 
 import hashlib
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import replace as with_fields
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -24,6 +26,7 @@ from tage.loaders import (
     read_records,
 )
 from tage.monitor import Monitor
+from tage.threads import map_ahead
 
 
 def ingest(
@@ -57,34 +60,48 @@ def ingest(
         monitor.note(f"Skipped for their extension: {', '.join(path.name for path in unknown)}.")
 
     records, codes = 0, set[str]()
-    for path in monitor.track(paths, "Loading"):
-        try:
-            source = Source(path)
-            readings = _read(source, options, basin)
-            if not readings:
+    # The next file is parsed while this one is stored.
+    with closing(map_ahead(partial(_parse, options, basin), paths)) as files_read:
+        for path, parsed in zip(monitor.track(paths, "Loading"), files_read, strict=True):
+            if parsed == []:
                 if not basins or not path.samefile(basins):
                     monitor.note(f"Skipped {path}, a basins table. To use it, give --basins.")
                 continue
-            codes |= {reading.basin.basin for reading in readings}
+            records += 1
+            if isinstance(parsed, DataError):
+                monitor.refuse(parsed)
+                continue
+            own = sorted({reading.basin.basin for _, reading in parsed})
+            codes.update(own)
             if len(codes) > 1 and (area_km2, lat) != (None, None):
                 raise SettingsError(
                     f"--area and --lat describe one basin, and {path} brings another. "
                     "Use --basins TABLE, or --basin CODE if the files belong together."
                 )
-            stated = {}
-            for code in (reading.basin.basin for reading in readings):
-                if table and code not in table:
-                    monitor.warn(f"Basin {code} is not in {basins}. Check its code there.")
-                facts = Basin(code, area_km2=area_km2, lat=lat)
-                stated[code] = table.get(code, facts).overridden_by(facts)
-            origin = Origin(str(path.resolve()), hashlib.sha256(source.content).hexdigest())
-            loader.load([(origin, reading) for reading in readings], stated, on_conflict)
-        except DataError as error:
-            monitor.refuse(error)
-        records += 1
+            if table and (absent := [code for code in own if code not in table]):
+                monitor.warn(f"{basins} does not list {', '.join(absent)}. Check the codes.")
+            try:
+                facts = [Basin(code, area_km2=area_km2, lat=lat) for code in own]
+                stated = {f.basin: table.get(f.basin, f).overridden_by(f) for f in facts}
+                loader.load(parsed, stated, on_conflict)
+            except DataError as error:
+                monitor.refuse(error)
     if not records:
         raise DataError("No daily record is among these files. Give a file of dates and values.")
     return loader.finish()
+
+
+def _parse(
+    options: ReadOptions, code: str | None, path: Path
+) -> list[tuple[Origin, Reading]] | DataError:
+    """A refusal is returned, since raising it would end the reading of the other files."""
+    source = Source(path)
+    try:
+        readings = _read(source, options, code)
+    except DataError as error:
+        return error
+    origin = Origin(str(path.resolve()), hashlib.sha256(source.content).hexdigest())
+    return [(origin, reading) for reading in readings]
 
 
 def _read(source: Source, options: ReadOptions, code: str | None) -> list[Reading]:

@@ -9,7 +9,9 @@ from enum import Enum
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from tage.arrays import Floats
 from tage.errors import DataError
 from tage.loaders import Basin
 from tage.models.oudin import oudin_pet
@@ -38,8 +40,9 @@ class Holding:
     @classmethod
     def empty(cls, code: str) -> "Holding":
         """A basin that is not in the archive."""
-        days = pd.DataFrame(np.empty((0, len(VALUES))), pd.DatetimeIndex([], name="date"), VALUES)
-        return cls(Basin(code), _with_computed(days.assign(flow_quality=None), Basin(code)))
+        dates = pd.DatetimeIndex([])
+        nothing: dict[str, Floats] = dict.fromkeys(VALUES, np.empty(0))
+        return cls(Basin(code), _with_computed(Basin(code), dates, nothing, np.empty(0, object)))
 
 
 @dataclass(frozen=True)
@@ -70,35 +73,36 @@ def check_facts(stored: Basin, stated: Basin) -> None:
 
 def merge(stored: Holding, basin: Basin, new: pd.DataFrame, on_conflict: OnConflict) -> Merge:
     """Lay the days of a reading over the stored ones."""
-    dates = stored.days.index.union(new.index)
-    before, given = stored.days.reindex(dates), _given(stored.days).reindex(dates)
-    columns = [name for name in VALUES if name in new and new[name].notna().any()]
-    incoming, covered = new.reindex(dates), dates.isin(new.index)
+    dates = pd.DatetimeIndex(stored.days.index.union(new.index) if len(stored.days) else new.index)
+    before, incoming = _Aligned(stored.days, dates), _Aligned(new, dates)
+    given = {name: before.values(name) for name in VALUES}
+    for name in COMPUTABLE:
+        given[name][before.values(f"{name}_computed") == 1] = np.nan
+    offered = {name: incoming.values(name) for name in VALUES if name in new}
+    offered = {name: values for name, values in offered.items() if not np.isnan(values).all()}
 
     # A computed PET gives way to a measured one, but a converted flow is the stored flow itself.
-    known = given.assign(**{name: before[name] for name in FLOWS if not set(FLOWS) <= {*columns}})
-    changes = {name: _differ(incoming[name], known[name]) for name in columns}
+    known = given if set(FLOWS) <= offered.keys() else given | {f: before.values(f) for f in FLOWS}
+    changes = {name: _differ(values, known[name]) for name, values in offered.items()}
     if on_conflict is OnConflict.REFUSE:
         _refuse(basin, changes, incoming, known)
-    gaps = {name: covered & incoming[name].isna() & given[name].notna() for name in columns}
+    gaps = {n: incoming.covered & np.isnan(offered[n]) & ~np.isnan(given[n]) for n in offered}
     if on_conflict is OnConflict.REPLACE:
-        changes, gaps = {name: changes[name] | gaps[name] for name in columns}, {}
+        changes, gaps = {name: changes[name] | gaps[name] for name in offered}, {}
 
+    flags, added = before.flags(), 0
     for name, changed in changes.items():
-        given.loc[changed, FLOWS if name in FLOWS else [name]] = np.nan
-    added = 0
-    for name in columns:
-        added += int((given[name].isna() & incoming[name].notna() & ~changes[name]).sum())
-        given[name] = given[name].fillna(incoming[name])
-    # A flag speaks of the value that it came with.
-    flags = before["flow_quality"].astype(object)
-    for name in changes.keys() & FLOWS:
-        flags = flags.mask(changes[name])
-    if "flow_quality" in new:
-        flags = flags.mask(incoming["flow_quality"].notna(), incoming["flow_quality"])
-    days = _with_computed(given.assign(flow_quality=flags), basin)
+        for erased in FLOWS if name in FLOWS else [name]:
+            given[erased][changed] = np.nan
+        if name in FLOWS:
+            flags[changed] = None  # a flag speaks of the value that it came with
+    for name, values in offered.items():
+        vacant = np.isnan(given[name]) & ~np.isnan(values)
+        given[name][vacant] = values[vacant]
+        added += int((vacant & ~changes[name]).sum())
+    flags = np.where(pd.isna(incoming.flags()), flags, incoming.flags())
     replaced, kept = (sum(int(mask.sum()) for mask in found.values()) for found in (changes, gaps))
-    return Merge(Holding(basin, days), added, replaced, kept)
+    return Merge(Holding(basin, _with_computed(basin, dates, given, flags)), added, replaced, kept)
 
 
 def first_difference(before: Holding, after: Holding, columns: list[str]) -> pd.Timestamp | None:
@@ -108,45 +112,59 @@ def first_difference(before: Holding, after: Holding, columns: list[str]) -> pd.
     return pd.Timestamp(new.index[differs][0]) if differs.any() else None
 
 
-def _differ(new: "pd.Series[float]", old: "pd.Series[float]") -> "pd.Series[bool]":
-    return (new - old).abs() > 1e-9 * old.abs() + 1e-10
+class _Aligned:
+    """A frame's columns as fresh arrays over a wider set of dates."""
+
+    def __init__(self, days: pd.DataFrame, dates: pd.DatetimeIndex) -> None:
+        self.dates, self._days = dates, days
+        self.covered = np.zeros(len(dates), bool)
+        self.covered[np.searchsorted(dates.to_numpy(), days.index.to_numpy())] = True
+
+    def values(self, name: str) -> Floats:
+        values = np.full(len(self.dates), np.nan)
+        values[self.covered] = self._days[name].to_numpy()
+        return values
+
+    def flags(self) -> NDArray[np.object_]:
+        flags = np.full(len(self.dates), None)
+        if "flow_quality" in self._days:
+            flags[self.covered] = self._days["flow_quality"].to_numpy(object)
+            flags[pd.isna(flags)] = None
+        return flags
+
+
+def _differ(new: Floats, old: Floats) -> NDArray[np.bool_]:
+    return np.asarray(np.abs(new - old) > 1e-9 * np.abs(old) + 1e-10)
 
 
 def _refuse(
-    basin: Basin, changes: dict[str, "pd.Series[bool]"], new: pd.DataFrame, old: pd.DataFrame
+    basin: Basin, changes: dict[str, NDArray[np.bool_]], new: _Aligned, old: dict[str, Floats]
 ) -> None:
+    others = sum(int(changed.sum()) for changed in changes.values()) - 1
     for name, changed in changes.items():
-        if changed.any():
-            day = pd.Timestamp(new.index[changed][0])
-            others = sum(int(mask.sum()) for mask in changes.values()) - 1
+        for row in np.flatnonzero(changed)[:1].tolist():
             raise ConflictError(
-                f"{name} of basin {basin.basin} on {day:%Y-%m-%d} is {new[name][day]:.10g}, but "
-                f"{old[name][day]:.10g} is stored"
-                + f" ({others} more values differ)"
-                * bool(others),
-                int(new["line"][day]),
+                f"{name} of basin {basin.basin} on {new.dates[row]:%Y-%m-%d} is "
+                f"{new.values(name)[row]:.10g}, but {old[name][row]:.10g} is stored"
+                + (f" ({others} more values differ)" if others else ""),
+                int(new.values("line")[row]),
             )
 
 
-def _given(days: pd.DataFrame) -> pd.DataFrame:
-    return days[VALUES].assign(
-        **{name: days[name].mask(days[f"{name}_computed"]) for name in COMPUTABLE}
-    )
-
-
-def _with_computed(given: pd.DataFrame, basin: Basin) -> pd.DataFrame:
+def _with_computed(
+    basin: Basin, dates: pd.DatetimeIndex, given: dict[str, Floats], flags: NDArray[np.object_]
+) -> pd.DataFrame:
     area = basin.area_km2 or np.nan
-    pet = np.full(len(given), np.nan)
+    pet: Floats = np.full(len(dates), np.nan)
     if basin.lat is not None:
-        day_of_year = pd.DatetimeIndex(given.index).day_of_year.to_numpy()
-        pet = oudin_pet(day_of_year, given["temp_c"].to_numpy(), basin.lat)
+        pet = oudin_pet(dates.day_of_year.to_numpy(), given["temp_c"], basin.lat)
     computed = {
         "pet_mm": pet.round(9),  # the last bits of sine and cosine vary between machines
-        "flow_mm": given["flow_m3s"].to_numpy() * MM_KM2_PER_M3S / area,
-        "flow_m3s": given["flow_mm"].to_numpy() * area / MM_KM2_PER_M3S,
+        "flow_mm": given["flow_m3s"] * MM_KM2_PER_M3S / area,
+        "flow_m3s": given["flow_mm"] * area / MM_KM2_PER_M3S,
     }
-    days = given.copy()
+    columns: dict[str, object] = {**given, "flow_quality": pd.Series(flags, dates, object)}
     for name, values in computed.items():
-        used = given[name].isna().to_numpy() & ~np.isnan(values)
-        days[name], days[f"{name}_computed"] = np.where(used, values, given[name]), used
-    return days
+        used = np.isnan(given[name]) & ~np.isnan(values)
+        columns |= {name: np.where(used, values, given[name]), f"{name}_computed": used}
+    return pd.DataFrame(columns, dates)
