@@ -77,3 +77,13 @@ def studied_copy(studied_file, tmp_path):
 def studied(studied_copy):
     with tage.Archive(studied_copy) as opened:
         yield opened
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    """The demo's report, and its archive demo.duckdb."""
+    from support.commands import cli
+
+    folder = tmp_path_factory.mktemp("demo")
+    cli(["demo", "--out", folder, "--db", folder / "demo.duckdb"])
+    return folder

@@ -25,13 +25,15 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
 
 
-def test_the_demo_labels_the_simulated_basin_and_credits_the_real_ones():
-    assert "Simulated chalk stream" in cli("demo --out site").stdout
-    horizons = json.loads(cli("sql 'FROM basin_hpum ORDER BY hpum_days' --format json").stdout)
-    assert [row["basin"] for row in horizons][-1] == "SIMULATED-CHALK"
-    assert horizons[-1]["hpum_days"] > 30
-    assert "This basin is simulated" in Path("site/basin-SIMULATED-CHALK.html").read_text("utf-8")
-    assert "Université Laval" in Path("site/basin-LEAF.html").read_text("utf-8")
+def test_the_demo_labels_the_simulated_basin_and_credits_the_real_ones(demo_folder):
+    query = "FROM basin_hpum JOIN basin USING (basin) ORDER BY hpum_days DESC"
+    rows = cli(["sql", query, "--format", "json", "--db", demo_folder / "demo.duckdb"]).stdout
+    longest, *others = json.loads(rows)
+    assert (longest["name"], len(others)) == ("Simulated chalk stream", 2)
+    assert longest["hpum_days"] > 30
+    chalk, leaf = (demo_folder / f"basin-{code}.html" for code in (longest["basin"], "LEAF"))
+    assert "This basin is simulated" in chalk.read_text("utf-8")
+    assert "Université Laval" in leaf.read_text("utf-8")
 
 
 def test_run_goes_on_past_a_bad_file_and_a_bad_basin_then_exits_with_1():
