@@ -9,7 +9,7 @@ demo: .venv/has-tage
 	$(BIN)/tage demo --db tage-demo/demo.duckdb
 
 test: .venv/has-test
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
 
 # mypy cannot follow the package-dir mapping, so it checks an installed copy.
 lint: .venv/has-lint

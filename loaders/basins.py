@@ -1,8 +1,10 @@
-"""The basins table: a code per row, with any of name, area and position."""
+"""The basins table: a code per row, with any of name, area, position and elevations."""
 
 import math
 import re
 from collections.abc import Sequence
+
+import numpy as np
 
 from tage.errors import DataError
 from tage.loaders.reading import Basin, ReadOptions
@@ -30,13 +32,15 @@ _NUMERIC = ("area_km2", "lat", "lon")
 class _BasinsLayout:
     def header_score(self, cells: Sequence[str]) -> int:
         positions = _positions(cells)
-        return len(positions) if "basin" in positions and len(positions) > 1 else 0
+        known = len(positions) + len(_elevation_columns(cells))
+        return known if "basin" in positions and known > 1 else 0
 
     def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
         positions = _positions(header)
         numeric = [
             positions[name] for name in _NUMERIC if positions.get(name, math.inf) < len(cells)
         ]
+        numeric += [i for i in _elevation_columns(header).values() if i < len(cells)]
         return any(re.fullmatch(r"[-−]?\d[\d.,\s]*", text_of(cells[i])) for i in numeric)
 
 
@@ -59,6 +63,9 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
     if "area_km2" in numeric:
         numbers[numeric["area_km2"]] *= km2_per_unit
 
+    elevations = _elevation_columns(table.header)
+    heights = read_numbers(table, list(elevations.values()), options, signed=elevations.values())
+
     basins: dict[str, Basin] = {}
     for row, line in enumerate(table.lines):
         code = text_of(table.columns[positions["basin"]][row])
@@ -67,7 +74,9 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
         values = [float(numbers[numeric[key]][row]) if key in numeric else None for key in _NUMERIC]
         area, lat, lon = (None if value is None or math.isnan(value) else value for value in values)
         try:
-            basin = Basin(code, None if name.lower() in MISSING_WORDS else name, area, lat, lon)
+            deciles = _deciles({share: heights[i][row] for share, i in elevations.items()})
+            known_name = None if name.lower() in MISSING_WORDS else name
+            basin = Basin(code, known_name, area, lat, lon, hypsometry_m=deciles)
         except DataError as error:
             raise source.error(str(error).removesuffix("."), line) from None
         if basins.setdefault(code, basin) != basin:
@@ -81,6 +90,23 @@ def _positions(header: Sequence[str]) -> dict[str, int]:
     words = [plain(split_unit(text)[0]) for text in header]
     found = {name: [w for w in known.split() if w in words] for name, known in _WORDS.items()}
     return {name: words.index(matches[0]) for name, matches in found.items() if matches}
+
+
+def _elevation_columns(header: Sequence[str]) -> dict[int, int]:
+    """The positions of `z000` to `z100`, by percentage of the area lying lower."""
+    matches = (re.fullmatch(r"z(\d?\d?\d)", plain(split_unit(text)[0])) for text in header)
+    found = {int(match[1]): position for position, match in enumerate(matches) if match}
+    return {share: found[share] for share in sorted(found) if share <= 100}
+
+
+def _deciles(heights: dict[int, float]) -> list[float] | None:
+    known = {share: height for share, height in heights.items() if not math.isnan(height)}
+    if not known or min(known) > 10 or max(known) < 90:
+        return None
+    values = list(known.values())
+    if values != sorted(values) or values[0] < -500 or values[-1] > 9000:
+        raise DataError("the elevations must rise from z000 to z100, and be in metres. Check them")
+    return [float(height) for height in np.interp(range(0, 101, 10), list(known), values)]
 
 
 def _area_unit(table: Table, positions: dict[str, int]) -> float:

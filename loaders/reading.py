@@ -48,6 +48,7 @@ class Basin:
     lon: float | None = None
     simulated: bool = False
     credit: str | None = None
+    hypsometry_m: list[float] | None = None
 
     def __post_init__(self) -> None:
         if not self.basin.strip() or not self.basin.isprintable():

@@ -17,6 +17,7 @@ Arguments = ParamSpec("Arguments")
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, SKY, ORANGE, VERMILION = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
 INK, GREY = "#1d2733", "#6b7683"
+SERIES = ORANGE, BLUE, "#009e73", "#cc79a7", INK, SKY, VERMILION
 
 WIDE, SMALL = (9.0, 2.9), (3.6, 2.3)  # inches
 
@@ -56,7 +57,7 @@ def chart(
                 figure = Figure(figsize=size)
                 axes = figure.add_axes(_plot_area(size, legend))
                 draw(axes, *args, **kwargs)
-                if legend:
+                if legend and axes.get_legend_handles_labels()[0]:
                     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0)
                 return _svg(figure)
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tage.archive import Archive
-from tage.archive.connection import literal
+from tage.archive.connection import SqlValue, literal
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,14 @@ class Result:
 
     def where(self, **values: object) -> "Result":
         """The rows with these values."""
-        return self.keep(np.all([self.column(name) == values[name] for name in values], axis=0))
+        return self.keep(np.all([self._equals(*pair) for pair in values.items()], axis=0))
+
+    def _equals(self, name: str, value: object) -> NDArray[np.bool_]:
+        matches = self.table[name].is_null() if value is None else self.column(name) == value
+        return np.asarray(matches)
 
 
-def fetch(archive: Archive, sql: str, **parameters: str | int) -> Result:
+def fetch(archive: Archive, sql: str, **parameters: SqlValue) -> Result:
     """Run a query with `$name` parameters."""
     shown = re.sub(r"\$(\w+)", lambda name: literal(parameters[name[1]]), dedent(sql).strip())
     return Result(shown, archive.arrow(sql, **parameters))

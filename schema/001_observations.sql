@@ -8,7 +8,8 @@ CREATE TABLE basin (
     lat DOUBLE CHECK (lat BETWEEN -90 AND 90),
     lon DOUBLE CHECK (lon BETWEEN -180 AND 360),
     simulated BOOLEAN NOT NULL DEFAULT false,
-    credit VARCHAR
+    credit VARCHAR,
+    hypsometry_m DOUBLE[]
 );
 COMMENT ON TABLE basin IS 'One row per basin.';
 COMMENT ON COLUMN basin.basin IS 'Code of the basin';
@@ -18,6 +19,7 @@ COMMENT ON COLUMN basin.lat IS 'Latitude, degrees north';
 COMMENT ON COLUMN basin.lon IS 'Longitude, degrees east';
 COMMENT ON COLUMN basin.simulated IS 'Whether the record was generated rather than observed';
 COMMENT ON COLUMN basin.credit IS 'Origin of the record, shown in reports';
+COMMENT ON COLUMN basin.hypsometry_m IS 'Elevation at 0, 10, ..., 100 % of the area, m';
 
 CREATE TABLE observation (
     basin VARCHAR NOT NULL,

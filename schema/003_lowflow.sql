@@ -6,6 +6,7 @@ CREATE TABLE calibration (
     first_day DATE NOT NULL,
     last_day DATE NOT NULL,
     parameters DOUBLE[] NOT NULL,
+    parameter_names VARCHAR[] NOT NULL,
     objective VARCHAR NOT NULL,
     calibration_score DOUBLE,
     validation_score DOUBLE
@@ -18,7 +19,8 @@ COMMENT ON COLUMN calibration.model IS 'Rainfall-runoff model';
 COMMENT ON COLUMN calibration.period IS '1 for the earlier half of the record, 2 for the later';
 COMMENT ON COLUMN calibration.first_day IS 'First day on which the parameters were fitted';
 COMMENT ON COLUMN calibration.last_day IS 'Last day on which they were fitted';
-COMMENT ON COLUMN calibration.parameters IS 'For GR4J: X1 (mm), X2 (mm/day), X3 (mm), X4 (days)';
+COMMENT ON COLUMN calibration.parameters IS 'X1, X2, ..., then CTG and Kf if there is snow';
+COMMENT ON COLUMN calibration.parameter_names IS 'Name and unit of each';
 COMMENT ON COLUMN calibration.objective IS 'Criterion and flow transform, such as nse_log';
 COMMENT ON COLUMN calibration.calibration_score IS 'The objective on this period; 1 is perfect';
 COMMENT ON COLUMN calibration.validation_score IS 'The objective on the other period; 1 is perfect';
@@ -30,6 +32,8 @@ CREATE TABLE daily_state (
     date DATE NOT NULL,
     production_mm DOUBLE NOT NULL,
     routing_mm DOUBLE NOT NULL,
+    exponential_mm DOUBLE,
+    snow_mm DOUBLE,
     simulated_mm DOUBLE NOT NULL
 );
 COMMENT ON TABLE daily_state IS
@@ -40,6 +44,8 @@ COMMENT ON COLUMN daily_state.model IS 'Rainfall-runoff model';
 COMMENT ON COLUMN daily_state.date IS 'Day, at whose end the stores are read';
 COMMENT ON COLUMN daily_state.production_mm IS 'Water in the production store, mm';
 COMMENT ON COLUMN daily_state.routing_mm IS 'Water in the routing store, mm';
+COMMENT ON COLUMN daily_state.exponential_mm IS 'Level of GR6J''s exponential store, mm';
+COMMENT ON COLUMN daily_state.snow_mm IS 'Water in the snow pack, mean of the bands, mm';
 COMMENT ON COLUMN daily_state.simulated_mm IS 'Simulated flow, mm/day';
 
 CREATE TABLE ensemble (
@@ -68,7 +74,7 @@ COMMENT ON TABLE ensemble_scenario IS 'One row per experiment, basin and issue d
 COMMENT ON COLUMN ensemble_scenario.experiment IS 'Name of the experiment';
 COMMENT ON COLUMN ensemble_scenario.basin IS 'Code of the basin';
 COMMENT ON COLUMN ensemble_scenario.issue_date IS 'Day at whose end the forecast is issued';
-COMMENT ON COLUMN ensemble_scenario.years IS 'Year whose weather drives each member';
+COMMENT ON COLUMN ensemble_scenario.years IS 'Year that each scenario replays, if any';
 
 CREATE TABLE threshold (
     experiment VARCHAR NOT NULL,
@@ -96,7 +102,11 @@ CREATE TABLE target_day (
     mean_mm DOUBLE NOT NULL,
     median_mm DOUBLE NOT NULL,
     variance DOUBLE NOT NULL,
-    rps DOUBLE NOT NULL
+    rps DOUBLE NOT NULL,
+    crps DOUBLE NOT NULL,
+    rank SMALLINT NOT NULL,
+    ties SMALLINT NOT NULL,
+    covered BOOLEAN NOT NULL
 );
 COMMENT ON TABLE target_day IS
     'One row per experiment, basin and day that can be scored, copied from computed_target_day.';
@@ -113,6 +123,10 @@ COMMENT ON COLUMN target_day.mean_mm IS 'Their mean, mm/day';
 COMMENT ON COLUMN target_day.median_mm IS 'Their median, mm/day';
 COMMENT ON COLUMN target_day.variance IS 'Their population variance, (mm/day)²';
 COMMENT ON COLUMN target_day.rps IS 'Their ranked probability score, 0 to 1';
+COMMENT ON COLUMN target_day.crps IS 'Their fair CRPS, mm/day';
+COMMENT ON COLUMN target_day.rank IS 'How many are strictly below the observation';
+COMMENT ON COLUMN target_day.ties IS 'How many equal the observation';
+COMMENT ON COLUMN target_day.covered IS 'Whether their 80 % interval holds the observation';
 
 CREATE TABLE forecast_statistic (
     experiment VARCHAR NOT NULL,
@@ -124,7 +138,11 @@ CREATE TABLE forecast_statistic (
     mean_mm FLOAT NOT NULL,
     median_mm FLOAT NOT NULL,
     variance FLOAT NOT NULL,
-    rps FLOAT NOT NULL
+    rps FLOAT NOT NULL,
+    crps FLOAT NOT NULL,
+    rank SMALLINT NOT NULL,
+    ties SMALLINT NOT NULL,
+    covered BOOLEAN NOT NULL
 );
 COMMENT ON TABLE forecast_statistic IS
     'One row per forecast that can be scored, copied from computed_forecast_statistic.';
@@ -138,3 +156,7 @@ COMMENT ON COLUMN forecast_statistic.mean_mm IS 'Their mean, mm/day';
 COMMENT ON COLUMN forecast_statistic.median_mm IS 'Their median, mm/day';
 COMMENT ON COLUMN forecast_statistic.variance IS 'Their population variance, (mm/day)²';
 COMMENT ON COLUMN forecast_statistic.rps IS 'Their ranked probability score, 0 to 1';
+COMMENT ON COLUMN forecast_statistic.crps IS 'Their fair CRPS, mm/day';
+COMMENT ON COLUMN forecast_statistic.rank IS 'How many are strictly below the observation';
+COMMENT ON COLUMN forecast_statistic.ties IS 'How many equal the observation';
+COMMENT ON COLUMN forecast_statistic.covered IS 'Whether their 80 % interval holds the observation';

@@ -4,7 +4,7 @@ import tage
 
 with tage.Archive("rivers.duckdb") as archive:
     tage.ingest(archive, "river.csv")
-    tage.hindcast(archive, preset="national")
+    tage.hindcast(archive)
     print(tage.score(archive))
     tage.report(archive, out="report")
 """
@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     from tage.inventory import status
     from tage.loaders import ReadOptions
     from tage.lowflow.api import calibrate, hindcast, score
+    from tage.lowflow.comparison import compare
     from tage.lowflow.pipeline import run
+    from tage.lowflow.weather_check import check_scenarios
     from tage.removal import remove
     from tage.reports.lowflow.site import report
 
@@ -37,6 +39,8 @@ __all__ = [
     "SettingsError",
     "TageError",
     "calibrate",
+    "check_scenarios",
+    "compare",
     "demo",
     "export",
     "fetch",
@@ -54,6 +58,8 @@ _HOMES = {
     "Archive": "archive",
     "ReadOptions": "loaders",
     "calibrate": "lowflow.api",
+    "check_scenarios": "lowflow.weather_check",
+    "compare": "lowflow.comparison",
     "demo": "examples.lowflow",
     "export": "exports.api",
     "fetch": "ingestion.from_services",

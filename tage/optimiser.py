@@ -24,6 +24,7 @@ _CLIMBERS = 8
 _BATCH = 64  # candidates per call, so that a model's working arrays stay small
 _MAX_ROUNDS = 60
 _SETTLED_GAIN = 1e-5
+_PATIENCE = 6  # a climber stops once this many rounds at its recent pace would leave it behind
 
 # Distances are in the unit cube that spans the parameters' ranges.
 _WIDEST_PROBE = 0.02
@@ -48,6 +49,11 @@ class Parameter:
     low: float
     high: float
     scale: Literal["linear", "log", "asinh"] = "linear"
+
+    @property
+    def label(self) -> str:
+        """The name with its unit, if it has one."""
+        return f"{self.name} ({self.unit})" if self.unit else self.name
 
     def at(self, position: Floats) -> Floats:
         """The values at positions from 0 (`low`) to 1 (`high`)."""
@@ -106,6 +112,7 @@ def _climb(height: Score, positions: Floats) -> Floats:
     stencil = _stencil(positions.shape[1])
     heights = height(positions)
     probes = np.full(len(positions), _WIDEST_PROBE)
+    paces = np.zeros(len(positions))
     climbing = np.arange(len(positions))
     for _ in range(_MAX_ROUNDS):
         probe = probes[climbing, np.newaxis]
@@ -121,7 +128,7 @@ def _climb(height: Score, positions: Floats) -> Floats:
         tried = np.concatenate([around, ahead], axis=1)
         heights_tried = np.concatenate([heights_around, height(ahead)], axis=1)
 
-        settled = np.zeros(len(positions), bool)
+        settled, earlier = np.zeros(len(positions), bool), heights.copy()
         for row, climber in enumerate(climbing):
             best = heights_tried[row].argmax()
             gain, stride = heights_tried[row, best] - heights[climber], 0.0
@@ -130,6 +137,8 @@ def _climb(height: Score, positions: Floats) -> Floats:
                 positions[climber], heights[climber] = tried[row, best], heights_tried[row, best]
             settled[climber] = gain < _SETTLED_GAIN and probes[climber] == _NARROWEST_PROBE
             probes[climber] = np.clip(stride / 4, _NARROWEST_PROBE, _WIDEST_PROBE)
+        paces = np.maximum(heights - earlier, paces / 2)
+        settled |= heights + _PATIENCE * paces < heights.max()
         ranking = np.argsort(-heights, kind="stable")
         settled[ranking] |= _distance_to_better(positions[ranking]) < _SAME_HILL
         climbing = climbing[~settled[climbing]]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+import numpy as np
 import pandas as pd
 
 from tage.archive import Archive
@@ -15,13 +16,14 @@ from tage.models import Forcing
 
 @dataclass(frozen=True)
 class Record:
-    """Every day from the first with rain and PET to the last. A missing flow is NaN."""
+    """Each day from the first with rain and PET to the last. Flow and temperature may be NaN."""
 
     basin: str
     dates: Dates
     forcing: Forcing
     flow: Floats
     filled_days: int = 0
+    hypsometry: Floats | None = None
 
 
 def select_basins(archive: Archive, basins: str | Sequence[str] | None) -> list[str]:
@@ -40,7 +42,7 @@ def select_basins(archive: Archive, basins: str | Sequence[str] | None) -> list[
 def read_record(archive: Archive, basin: str, fill: str = "none") -> Record:
     """Read a basin's record. A gap in its forcing is refused, unless `fill` says how to fill it.
 
-    `climatology` takes the calendar day's mean rain and PET; `dry` takes that PET and no rain.
+    `climatology` takes the calendar day's mean weather; `dry` does too, but with no rain.
     """
     days = archive.query(
         """
@@ -64,16 +66,27 @@ def read_record(archive: Archive, basin: str, fill: str = "none") -> Record:
                 f"Basin {basin} has a gap in rain or PET: {name_gaps(dates[missing])}. "
                 "Ingest the missing values, or choose --fill dry or --fill climatology."
             )
-        usual = forcing.groupby([calendar.month, calendar.day]).transform("mean")
-        usual = usual.interpolate(limit_direction="both")
+        usual = _usual(forcing)
         forcing = forcing.fillna(usual.assign(precip_mm=0.0) if fill == "dry" else usual)
+    temp = days[["temp_c"]] if fill == "none" else days[["temp_c"]].fillna(_usual(days[["temp_c"]]))
+    (hypsometry,) = archive.column("SELECT hypsometry_m FROM basin WHERE basin = $code", code=basin)
     return Record(
         basin,
         dates,
-        Forcing(forcing["precip_mm"].to_numpy(), forcing["pet_mm"].to_numpy()),
+        Forcing(
+            forcing["precip_mm"].to_numpy(), forcing["pet_mm"].to_numpy(), temp["temp_c"].to_numpy()
+        ),
         days["flow_mm"].to_numpy(),
         filled_days=int(missing.sum()),
+        hypsometry=np.array(hypsometry) if hypsometry else None,
     )
+
+
+def _usual(days: pd.DataFrame) -> pd.DataFrame:
+    """Each calendar day's mean."""
+    dates = pd.DatetimeIndex(days.index)
+    means = days.groupby([dates.month, dates.day]).transform("mean")
+    return means.interpolate(limit_direction="both")
 
 
 def _refuse_missing_variables(basin: str, days: pd.DataFrame) -> None:

@@ -1,6 +1,7 @@
 """The charts of a basin's page."""
 
 import calendar
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ _SYSTEMS = {"forecast": BLUE, "climatology": ORANGE}
 
 
 @chart(WIDE)
-def horizon_by_month(axes: Axes, hpum: Result, last_lead_days: int) -> None:
+def horizon_by_month(axes: Axes, hpum: Result, intervals: Result, last_lead_days: int) -> None:
     """Bars of HPUM, with the horizon that each criterion alone would allow."""
     months = hpum.column("month")
     bars = axes.bar(months, hpum.column("hpum_days"), 0.62, color=BLUE, label="useful horizon")
@@ -31,9 +32,12 @@ def horizon_by_month(axes: Axes, hpum: Result, last_lead_days: int) -> None:
     ):
         days = hpum.column(column)
         axes.plot(months + offset, days, marker, ms=4, color=colour, label=label, clip_on=False)
-    for month in set(range(1, 13)) - {row["month"] for row in hpum if row["low_flow_days"]}:
-        axes.text(month, 0, "no low\nflow\n", ha="center", va="bottom", color=GREY, size=8)
-    longest = np.nanmax([*hpum.column("rousseau_days"), *hpum.column("rps_days"), 0])
+    month, low, high = (intervals.column(name) for name in ("month", "low_days", "high_days"))
+    axes.vlines(month, low, high, color="#c9dfee", lw=26, zorder=0.7)
+    axes.fill([], [], color="#c9dfee", label="90 % interval")
+    for empty in set(range(1, 13)) - {row["month"] for row in hpum if row["low_flow_days"]}:
+        axes.text(empty, 0, "no low\nflow\n", ha="center", va="bottom", color=GREY, size=8)
+    longest = np.nanmax([*hpum.column("rousseau_days"), *hpum.column("rps_days"), *high, 0])
     axes.set_xticks(range(1, 13), calendar.month_abbr[1:])
     axes.set(xlim=(0.4, 12.6), ylim=(0, 1.12 * max(longest, last_lead_days / 4)))
     axes.set(xlabel="Month of the target day", ylabel="Days ahead")
@@ -71,16 +75,49 @@ def store_filling(axes: Axes, filling: Result) -> None:
 
 
 @chart(SMALL, legend=False)
+def crpss_by_lead(axes: Axes, scores: Result) -> None:
+    """CRPSS within its bootstrap interval."""
+    days = scores.column("lead_days")
+    axes.fill_between(
+        days, scores.column("low"), scores.column("high"), color=SKY, alpha=0.35, lw=0
+    )
+    axes.plot(days, scores.column("crpss"), ".-", color=BLUE)
+    _lead_axes(axes, "Skill")
+
+
+@chart(SMALL)
+def reliability_diagram(axes: Axes, bins: Result) -> None:
+    """Observed frequency against forecast probability."""
+    for rows, style in _by_lead(bins):
+        axes.plot(rows.column("probability"), rows.column("frequency"), "o-", ms=3.5, **style)
+    _unit_square(axes, "Probability of a low flow", "Observed frequency")
+
+
+@chart(SMALL)
+def rank_histogram(axes: Axes, ranks: Result) -> None:
+    """The share of observations in each tenth of the ensemble."""
+    for (rows, style), side in zip(_by_lead(ranks), (-7, -3), strict=False):
+        axes.bar(10 * rows.column("bin") + side, 100 * rows.column("share"), 4, **style)
+    axes.axhline(10, color=INK, lw=0.8)
+    axes.set(xlim=(0, 100), xlabel="Members below the observation (%)", ylabel="Share of days (%)")
+
+
+@chart(SMALL)
+def roc_curve(axes: Axes, points: Result) -> None:
+    """Hit rate against false-alarm rate."""
+    for rows, style in _by_lead(points):
+        axes.plot([0, *rows.column("false_alarm_rate")], [0, *rows.column("hit_rate")], **style)
+    _unit_square(axes, "False-alarm rate", "Hit rate")
+
+
+@chart(SMALL, legend=False)
 def score_by_lead(axes: Axes, scores: Result, score: Score) -> None:
     """One score of the forecast and of climatology."""
     for system, colour in _SYSTEMS.items():
         rows = scores.where(system=system)
         style = ".-" if system == "forecast" else "--" if len(rows) > 1 else "x"
         axes.plot(rows.column("lead_days"), rows.column(score.column), style, color=colour)
-    axes.axhline(0, color=GREY, lw=0.6)
-    axes.set(xlim=(0, None), xlabel="Days ahead", ylabel=score.axis)
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    _lead_axes(axes, score.axis)
 
 
 @chart(WIDE)
@@ -99,6 +136,23 @@ def error_boxes(axes: Axes, errors: Result, target_period: int) -> None:
     leads = np.unique(errors.column("lead_days"))
     axes.set_xticks(leads[:: 1 + len(leads) // 25])
     axes.set(xlabel="Days ahead", ylabel="Member − observed (mm/day)")
+
+
+def _lead_axes(axes: Axes, label: str) -> None:
+    axes.axhline(0, color=GREY, lw=0.6)
+    axes.set(xlim=(0, None), xlabel="Days ahead", ylabel=label)
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+
+
+def _unit_square(axes: Axes, across: str, up: str) -> None:
+    axes.plot([0, 1], [0, 1], color=GREY, lw=0.8)
+    axes.set(xticks=[0, 0.5, 1], yticks=[0, 0.5, 1], xlabel=across, ylabel=up)
+
+
+def _by_lead(result: Result) -> Iterator[tuple[Result, dict[str, Any]]]:
+    for days, colour in zip(np.unique(result.column("lead_days")), (BLUE, ORANGE), strict=False):
+        yield result.where(lead_days=days), {"color": colour, "label": f"{days} days ahead"}
 
 
 def _daily(rows: Result, column: str) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Score(NamedTuple):
-    """A column of `annual_score`, as a page presents it."""
+    """A column of a view, as a page presents it."""
 
     column: str
     title: str
@@ -27,4 +27,10 @@ SCORES = (
     Score("spread_pct", "Spread", _RELATIVE, "How far members differ. Best: near the error."),
     Score("rps", "RPS", "Score", "Error of the odds given to low, middle, high flow. Best: 0."),
     Score("rps_all_days", "RPS, all days", "Score", "The same on every day; climatology ≈ 0.22."),
+)
+
+COMPARED_SCORES = (
+    Score("crpss", "CRPSS", "Skill", "Gain on climatology in the whole distribution. Best: 1."),
+    Score("rpss", "RPS skill", "Skill", "The same for low, middle or high flow. Best: 1."),
+    Score("coverage_80", "Coverage", "Fraction", "Flows within the 80 % interval. Best: 0.8."),
 )

@@ -8,7 +8,7 @@ SELECT
     basin,
     step,
     CASE
-        WHEN NOT json_contains(experiment.settings, finished_step.settings) THEN 'outdated'
+        WHEN NOT settings_match(experiment.settings, finished_step.settings) THEN 'outdated'
         WHEN stale THEN 'stale'
         ELSE 'current'
     END AS state,

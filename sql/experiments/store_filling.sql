@@ -6,7 +6,9 @@ SELECT
     model,
     date,
     production_mm / parameters[1] AS production,
-    routing_mm / parameters[3] AS routing
+    routing_mm / parameters[3] AS routing,
+    exponential_mm,
+    snow_mm
 FROM daily_state
 JOIN calibration USING (experiment, basin, model)
 -- A day runs on the parameters that were not fitted on it.

@@ -9,8 +9,8 @@ WITH runs AS (
         basin,
         month,
         arg_min(usefulness.low_flow_days, lead) AS low_flow_days,
-        coalesce(min(lead) FILTER (NOT rousseau_passes) - 1, max(lead)) AS rousseau_run,
-        coalesce(min(lead) FILTER (NOT rps_passes) - 1, max(lead)) AS rps_run,
+        unbroken_run(lead, rousseau_passes) AS rousseau_run,
+        unbroken_run(lead, rps_passes) AS rps_run,
         list(csi ORDER BY lead) AS csi_by_lead,
         list(bias ORDER BY lead) AS bias_by_lead
     FROM usefulness

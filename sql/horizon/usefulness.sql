@@ -11,14 +11,7 @@ SELECT
     rousseau,
     rps_skill,
     coalesce(rousseau > rousseau_limit, false) AS rousseau_passes,
-    coalesce(
-        CASE reference
-            -- Against a constant the limit is a ceiling on the RPS, and reaching it is enough.
-            WHEN 'constant' THEN round(rps_skill - skill_limit, 7) >= 0
-            ELSE rps_skill > skill_limit
-        END,
-        false
-    ) AS rps_passes
+    rps_passes(rps_skill, skill_limit, reference) AS rps_passes
 FROM alert_score
 JOIN rps_skill USING (experiment, basin, month, lead)
 JOIN lowflow_setting USING (experiment)

@@ -17,13 +17,14 @@ WITH pairs AS NOT MATERIALIZED (
         alert_raised(forecast.members_below, forecast.members, alert_criterion) AS forecast_alert,
         alert_raised(climate.members_below, climate.members, alert_criterion) AS climate_alert,
         forecast.members, forecast.members_below,
-        forecast.mean_mm, forecast.median_mm, forecast.variance, forecast.rps,
+        forecast.mean_mm, forecast.median_mm, forecast.variance, forecast.rps, forecast.crps,
         climate.members AS climate_members,
         climate.members_below AS climate_members_below,
         climate.mean_mm AS climate_mean_mm,
         climate.median_mm AS climate_median_mm,
         climate.variance AS climate_variance,
-        climate.rps AS climate_rps
+        climate.rps AS climate_rps,
+        climate.crps AS climate_crps
     FROM forecast_statistic AS forecast
     JOIN target_day AS climate USING (experiment, basin, target_date)
     JOIN scored_basin USING (experiment, basin)
@@ -36,7 +37,7 @@ SELECT
     forecast_alert AS alert,
     low_flow OR forecast_alert AS event,
     members, members_below,
-    mean_mm, median_mm, variance, rps
+    mean_mm, median_mm, variance, rps, crps
 FROM pairs
 
 UNION ALL
@@ -47,5 +48,5 @@ SELECT
     climate_alert,
     low_flow OR if(paired, forecast_alert, climate_alert),
     climate_members, climate_members_below,
-    climate_mean_mm, climate_median_mm, climate_variance, climate_rps
+    climate_mean_mm, climate_median_mm, climate_variance, climate_rps, climate_crps
 FROM pairs;

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import duckdb
 import pandas as pd
@@ -11,6 +11,8 @@ import pyarrow as pa
 import sqlalchemy
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.pool import NullPool
+
+SqlValue: TypeAlias = str | int | list[str] | list[int]
 
 
 class Connection:
@@ -123,8 +125,10 @@ def _native_errors() -> Iterator[None]:
         raise (error.orig or error) from None
 
 
-def literal(value: str | int) -> str:
+def literal(value: SqlValue) -> str:
     """A value written as SQL, for the few places that take no parameter."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(literal, value))}]"
     return "'" + value.replace("'", "''") + "'" if isinstance(value, str) else str(value)
 
 

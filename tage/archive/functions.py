@@ -1,6 +1,7 @@
 """The numba kernels as SQL functions, on TAGE's own connections. No view may use them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from inspect import signature
 from typing import Any
@@ -13,15 +14,17 @@ import pyarrow as pa
 from tage.arrays import Floats
 from tage.criteria import CRITERIA, Objective
 from tage.models import MODELS, Forcing, Model, Simulation, Traces, Windows
+from tage.models.snow import elevation_bands
 
 
 def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
-    """Add `<model>`, `<model>_ensemble` and each criterion."""
+    """Add `<model>`, `<model>_ensemble`, `cemaneige_<model>` and each criterion."""
     functions: dict[str, tuple[Callable[..., Any], list[str], str]] = {}
     for name, model in MODELS.items():
         run = ["DOUBLE[]"] * 3
         functions[name] = _simulator(model), run, "DOUBLE[]"
         functions[f"{name}_ensemble"] = _forecaster(model), run + ["DOUBLE[][]"] * 2, "DOUBLE[][]"
+        functions[f"cemaneige_{name}"] = _snow_simulator(model), [*run, "DOUBLE[]"], "DOUBLE[]"
     for name in CRITERIA:
         functions[name] = _scorer(Objective(name)), ["DOUBLE[]"] * 2, "DOUBLE"
     # A function is shared by all the process's connections to a file, yet dies with the one that
@@ -74,18 +77,29 @@ def _forcing(precip: Floats, pet: Floats) -> Forcing:
     return Forcing(precip.ravel(), pet.ravel())
 
 
-def _simulate(model: Model, precip: Floats, pet: Floats, parameters: Floats) -> Simulation:
+def _simulate(model: Model, forcing: Forcing, parameters: Floats) -> Simulation:
     expected = model.parameters
     if len(parameters) != len(expected) or not all(
         p.low <= value <= p.high for p, value in zip(expected, parameters, strict=True)
     ):
         ranges = ", ".join(f"{p.name} from {p.low:g} to {p.high:g}" for p in expected)
         raise ValueError(f"{model.name} takes {len(expected)} parameters: {ranges}")
-    return model.simulate(_forcing(precip, pet), parameters)
+    return model.simulate(forcing, parameters)
 
 
 def _simulator(model: Model) -> Callable[..., Floats]:
-    return lambda precip, pet, parameters: _simulate(model, precip, pet, parameters).flow
+    return lambda precip, pet, parameters: _simulate(model, _forcing(precip, pet), parameters).flow
+
+
+def _snow_simulator(model: Model) -> Callable[..., Floats]:
+    def simulate(precip: Floats, pet: Floats, temp: Floats, parameters: Floats) -> Floats:
+        forcing = _forcing(precip, pet)
+        if temp.shape != precip.shape or not np.isfinite(temp).all():
+            raise ValueError("temperature must cover the same days, with no NULL")
+        snowy = model.with_snow(elevation_bands(precip, temp, None))
+        return _simulate(snowy, replace(forcing, temp=temp), parameters).flow
+
+    return simulate
 
 
 def _forecaster(model: Model) -> Callable[..., list[list[float]]]:
@@ -98,7 +112,7 @@ def _forecaster(model: Model) -> Callable[..., list[list[float]]]:
             origins=np.full(members, len(precip) - 1),
             starts=np.arange(members) * days,
         )
-        past = _simulate(model, precip, pet, parameters)
+        past = _simulate(model, _forcing(precip, pet), parameters)
         flows: list[list[float]] = model.forecast(past, traces, Windows(0, 1, days)).tolist()
         return flows
 

@@ -70,6 +70,7 @@ def upgrade(connection: Connection, version: int) -> None:
         for name, sql in definitions().items():
             connection.execute(sql)
             kind = "MACRO" if "CREATE OR REPLACE MACRO" in sql else "VIEW"
+            kind += " TABLE" * (") AS TABLE" in sql)
             first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
             connection.execute(f"COMMENT ON {kind} {name} IS '{first_line}'")
         latest, views = expected_state()

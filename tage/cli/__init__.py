@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tage.cli import archive, inputs, lowflow
+from tage.cli import archive, bench, inputs, lowflow
 from tage.cli.failures import with_plain_errors
 from tage.cli.options import Command
 
@@ -28,6 +28,8 @@ _COMMANDS: tuple[Command, ...] = (
     lowflow.hindcast,
     lowflow.score,
     lowflow.report,
+    bench.compare,
+    bench.scenarios,
     archive.status,
     archive.sql,
     archive.export,

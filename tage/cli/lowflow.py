@@ -60,7 +60,7 @@ def run(
 ) -> None:
     """Ingest, hindcast, score and report in one go.
 
-    Example: tage run records/ --basins basins.csv --preset national
+    Example: tage run records/ --basins basins.csv
     """
     with session(db, create=True) as (archive, monitor):
         horizons = tage.run(

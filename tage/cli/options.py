@@ -84,6 +84,7 @@ def with_settings(names: Iterable[str]) -> Callable[[Command], Command]:
         field = Settings.model_fields[name]
         is_choice = get_origin(field.annotation) is Literal
         metavar = "|".join(get_args(field.annotation)) if is_choice else "VALUE"
+        metavar = "true|false" if field.annotation is bool else metavar
         annotations[name] = Annotated[
             str | None, option(metavar=metavar, help=field.description or "")
         ]

@@ -64,10 +64,10 @@ class ConflictError(DataError):
 
 
 def check_facts(stored: Basin, stated: Basin) -> None:
-    """Refuse another area or position than the stored one."""
-    for name in "area_km2", "lat", "lon":
+    """Refuse another area, position or hypsometry than the stored one."""
+    for name in "area_km2", "lat", "lon", "hypsometry_m":
         old, new = getattr(stored, name), getattr(stated, name)
-        if None not in (old, new) and not np.isclose(old, new, rtol=1e-9, atol=0):
+        if None not in (old, new) and not np.allclose(old, new, rtol=1e-9, atol=0):
             raise ConflictError(f"basin {stored.basin} has {name} {old} stored, not {new}")
 
 

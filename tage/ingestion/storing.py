@@ -88,12 +88,14 @@ def _mark_stale(archive: Archive, before: Holding, after: Holding) -> list[str]:
                     record_last_day >= $first
                     -- A threshold in m³/s goes through the area, even where the flows do not.
                     OR ($new_area AND (settings ->> 'threshold_unit') = 'm3s')
+                    OR ($new_relief AND (settings ->> 'snow') <> 'off')
                 )
                 RETURNING experiment
                 """,
                 code=after.basin.basin,
                 first=first_difference(before, after, _MODELLED),
                 new_area=before.basin.area_km2 != after.basin.area_km2,
+                new_relief=before.basin.hypsometry_m != after.basin.hypsometry_m,
             )
         )
     )

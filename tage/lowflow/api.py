@@ -27,14 +27,15 @@ _CHOSEN = "WHERE experiment = $experiment AND basin IN $basins"
 _SUMMARIES = {
     "calibrate": f"""
         SELECT
-            basin, period, first_day, last_day, parameters,
+            basin, model, period, first_day, last_day, parameters,
             objective, calibration_score, validation_score
-        FROM calibration {_CHOSEN} ORDER BY basin, period
+        FROM calibration {_CHOSEN} ORDER BY basin, model, period
     """,
     "hindcast": f"""
         SELECT
             basin, min(issue_date) AS first_issue, max(issue_date) AS last_issue,
-            count(*) AS issue_dates, min(len(years)) AS min_members, max(len(years)) AS max_members
+            count(*) AS issue_dates,
+            min(len(years)) AS fewest_scenarios, max(len(years)) AS most_scenarios
         FROM ensemble_scenario {_CHOSEN} GROUP BY basin ORDER BY basin
     """,
     "score": f"""

@@ -3,12 +3,14 @@
 import pyarrow as pa
 
 from tage.archive import Archive
+from tage.arrays import Floats
 from tage.criteria import Objective
 from tage.lowflow.experiments import Experiment
-from tage.models import MODELS
+from tage.lowflow.modelling import choose_snow, models_fitted_on
+from tage.models import Model
 from tage.monitor import Monitor
-from tage.record import read_record
-from tage.split_sample import WARM_UP_DAYS, fit, simulate, split
+from tage.record import Record, read_record
+from tage.split_sample import WARM_UP_DAYS, Period, fit, simulate, split
 from tage.threads import map_in_threads
 
 FEW_YEARS = 10
@@ -17,44 +19,55 @@ FEW_YEARS = 10
 def calibrate_basin(archive: Archive, experiment: Experiment, basin: str, monitor: Monitor) -> None:
     """Fill `calibration` and `daily_state` for one basin."""
     settings = experiment.settings
-    model, objective = MODELS[settings.model], Objective(settings.objective, settings.transform)
+    objective = Objective(settings.objective, settings.transform)
     record = read_record(archive, basin, settings.fill)
+    first, second = split(record)
     if record.filled_days:
         monitor.warn(f"Basin {basin}: rain or PET was filled in on {record.filled_days} days.")
-    periods = split(record)
-    if periods[1].last - periods[0].first + 1 < FEW_YEARS * 365:
+    if obstacle := choose_snow(record, settings).obstacle:
+        monitor.warn(obstacle)
+    if second.last - first.first + 1 < FEW_YEARS * 365:
         monitor.warn(
             f"Basin {basin} has under {FEW_YEARS} usable years: "
             "its ensembles are small and its scores uncertain."
         )
-    fitted = map_in_threads(lambda period: fit(model, record, period, objective), periods)
-    key = {"experiment": experiment.name, "basin": basin, "model": model.name}
-
-    for own, other in (0, 1), (1, 0):
+    jobs = [
+        (model, number, own, other)
+        for number, own, other in ((1, first, second), (2, second, first))
+        for model in models_fitted_on(record, own, settings)
+    ]
+    fitted = map_in_threads(lambda job: fit(job[0], record, job[2], objective), jobs)
+    for (model, number, own, other), parameters in zip(jobs, fitted, strict=True):
+        key = {"experiment": experiment.name, "basin": basin, "model": model.name}
         scores = [
             objective.value(
-                simulate(model, record, periods[judged], fitted[own]).flow[WARM_UP_DAYS:],
-                record.flow[periods[judged].days],
+                simulate(model, record, period, parameters).flow[WARM_UP_DAYS:],
+                record.flow[period.days],
             )
-            for judged in (own, other)
+            for period in (own, other)
         ]
-        dates = record.dates[periods[own].days]
         row = {
-            "period": own + 1,
-            "first_day": dates[0].item(),
-            "last_day": dates[-1].item(),
-            "parameters": fitted[own],
+            "period": number,
+            "first_day": record.dates[own.first].item(),
+            "last_day": record.dates[own.last].item(),
+            "parameters": parameters,
+            "parameter_names": [parameter.label for parameter in model.parameters],
             "objective": objective.name,
             "calibration_score": scores[0],
             "validation_score": scores[1],
         }
         archive.append("calibration", pa.Table.from_pylist([row]), **key)
+        archive.append("daily_state", _states(model, record, other, parameters), **key)
 
-        run = simulate(model, record, periods[own], fitted[other])
-        states = {
-            "date": dates,
-            "production_mm": run.production[WARM_UP_DAYS:],
-            "routing_mm": run.routing[WARM_UP_DAYS:],
-            "simulated_mm": run.flow[WARM_UP_DAYS:],
-        }
-        archive.append("daily_state", pa.table(states), **key)
+
+def _states(model: Model, record: Record, period: Period, parameters: Floats) -> pa.Table:
+    run = simulate(model, record, period, parameters)
+    series = {
+        "production_mm": run.production,
+        "routing_mm": run.routing,
+        "exponential_mm": run.exponential,
+        "snow_mm": run.snow,
+        "simulated_mm": run.flow,
+    }
+    columns = {name: values[WARM_UP_DAYS:] for name, values in series.items() if values is not None}
+    return pa.table({"date": record.dates[period.days], **columns})

@@ -1,18 +1,23 @@
 """The hindcast step: an ensemble forecast from every day of the usable span."""
 
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
 
 from tage.archive import Archive
-from tage.arrays import Dates, Floats, Integers
+from tage.arrays import Floats, Integers
+from tage.errors import DataError
 from tage.jit import kernel
 from tage.lowflow.experiments import Experiment
-from tage.lowflow.scenarios import Scenarios, replay_other_years
-from tage.models import MODELS, Model, Simulation, Traces, Windows
+from tage.lowflow.forecaster import Forecaster
+from tage.lowflow.modelling import models_fitted_on
+from tage.lowflow.settings import Settings
 from tage.monitor import Monitor
-from tage.record import read_record
-from tage.split_sample import simulate, split
-from tage.threads import core_count, map_in_threads
+from tage.record import Record, read_record
+from tage.scenarios import GENERATORS, Request
+from tage.split_sample import Period, split
+from tage.threads import map_in_threads
 
 _VALUES_PER_BATCH = 8_000_000  # bounds memory, however long the record
 
@@ -20,80 +25,87 @@ _VALUES_PER_BATCH = 8_000_000  # bounds memory, however long the record
 def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Monitor) -> None:
     """Fill `ensemble` and `ensemble_scenario` for one calibrated basin."""
     settings, key = experiment.settings, {"experiment": experiment.name, "basin": basin}
-    model = MODELS[settings.model]
-    windows = target_windows(settings.target_period, settings.leads)
     record = read_record(archive, basin, settings.fill)
-    batch = max(1, _VALUES_PER_BATCH // (settings.leads * len(record.dates) // 365))
-    others_parameters = archive.column(
+    stored = archive.rows(
         """
-        SELECT parameters FROM calibration
-        WHERE experiment = $experiment AND basin = $basin ORDER BY period DESC
+        SELECT model, period, parameters FROM calibration
+        WHERE experiment = $experiment AND basin = $basin
         """,
         **key,
     )
-    for period, parameters in zip(split(record), others_parameters, strict=True):
-        simulation = simulate(model, record, period, np.array(parameters))
-        for first in range(period.first, period.last + 1, batch):
-            issues = np.arange(first, min(first + batch, period.last + 1))
-            dates = record.dates[issues]
-            scenarios = replay_other_years(record, dates, windows.horizon)
-            flows = run_members(model, simulation, issues - period.run.start, scenarios, windows)
-            archive.append("ensemble", _ensemble_rows(dates, scenarios, flows, windows), **key)
-            years = _lists(scenarios.sizes, scenarios.years)
-            archive.append(
-                "ensemble_scenario", pa.table({"issue_date": dates, "years": years}), **key
-            )
+    parameters = {(model, period): np.array(values) for model, period, values in stored}
+    first, second = split(record)
+    jobs = []
+    for own, other, number in (first, second, 2), (second, first, 1):
+        pool = [
+            Forecaster.prepare(record, model, parameters[model.name, number], other, own, settings)
+            for model in models_fitted_on(record, other, settings)
+        ]
+        jobs += [(pool, issues) for issues in _by_year(record, own)]
 
-
-def target_windows(target_period: int, leads: int) -> Windows:
-    """Lead n is centred n target periods after the issue date."""
-    return Windows(skipped=target_period // 2, length=target_period, count=leads)
-
-
-def run_members(
-    model: Model, simulation: Simulation, origins: Integers, scenarios: Scenarios, windows: Windows
-) -> Floats:
-    """Mean flows [member, lead] of forecasts issued on days `origins`, on every core."""
-    shares = [
-        Traces(scenarios.weather, origin, start)
-        for origin, start in zip(
-            np.array_split(np.repeat(origins, scenarios.sizes), core_count()),
-            np.array_split(scenarios.starts, core_count()),
-            strict=True,
+    members = len(pool) * (settings.members or max(len(jobs), 30))
+    batch, issued = max(1, _VALUES_PER_BATCH // (366 * settings.leads * members)), 0
+    for start in range(0, len(jobs), batch):
+        years = map_in_threads(partial(_issue, record, settings), jobs[start : start + batch])
+        for table, parts in zip(
+            ("ensemble", "ensemble_scenario"), zip(*years, strict=True), strict=True
+        ):
+            archive.append(table, pa.concat_tables(parts), **key)
+        issued += sum(len(ensembles) for ensembles, _ in years)
+    if not issued:
+        raise DataError(
+            f"Basin {basin} has too few years for these scenarios. Use --scenarios replay."
         )
+
+
+def _by_year(record: Record, period: Period) -> list[Integers]:
+    days = np.arange(period.first, period.last + 1)
+    years = record.dates[days].astype("datetime64[Y]")
+    return np.split(days, np.flatnonzero(years[1:] != years[:-1]) + 1)
+
+
+def _issue(
+    record: Record, settings: Settings, job: tuple[list[Forecaster], Integers]
+) -> tuple[pa.Table, pa.Table]:
+    """The rows of both tables for days of one year. Pooled models share the scenarios."""
+    pool, issues = job
+    windows, dates = pool[0].windows, record.dates[issues]
+    choices = settings.members, settings.seed, settings.outlook
+    request = Request(record.dates, record.forcing, dates, windows.horizon, *choices)
+    scenarios = GENERATORS[settings.scenarios](request)
+    flows = [
+        forecaster.members(issues, scenarios, request.random(stream))
+        for stream, forecaster in enumerate(pool, 1)
     ]
-    return np.concatenate(
-        map_in_threads(lambda traces: model.forecast(simulation, traces, windows), shares)
-    )
-
-
-def _ensemble_rows(dates: Dates, scenarios: Scenarios, flows: Floats, windows: Windows) -> pa.Table:
+    issued = scenarios.sizes > 0
+    dates, sizes = dates[issued], scenarios.sizes[issued]
     issue_dates = np.repeat(dates, windows.count)
     leads = np.tile(np.arange(1, windows.count + 1), len(dates))
-    members = _group_by_lead(flows, scenarios.sizes)
-    return pa.table(
-        {
-            "issue_date": issue_dates,
-            "lead": leads,
-            "target_date": issue_dates + leads * windows.length,
-            "members": _lists(np.repeat(scenarios.sizes, windows.count), members),
-        }
-    )
+    members = _group_by_lead(np.stack(flows), sizes)
+    ensembles = {
+        "issue_date": issue_dates,
+        "lead": leads,
+        "target_date": issue_dates + leads * windows.length,
+        "members": _lists(np.repeat(len(pool) * sizes, windows.count), members),
+    }
+    years = pa.nulls(sizes.sum(), pa.int16()) if scenarios.years is None else scenarios.years
+    return pa.table(ensembles), pa.table({"issue_date": dates, "years": _lists(sizes, years)})
 
 
-def _lists(sizes: Integers, values: Floats | Integers) -> pa.LargeListArray:
+def _lists(sizes: Integers, values: object) -> pa.LargeListArray:
     return pa.LargeListArray.from_arrays(np.concatenate([[0], np.cumsum(sizes)]), values)
 
 
 @kernel
 def _group_by_lead(flows: Floats, sizes: Integers) -> Floats:
-    """Reorder [forecast and member, lead] into one run of forecast, lead, member."""
+    """Reorder [model, forecast and scenario, lead] into forecast, lead, model, scenario."""
     grouped = np.empty(flows.size, flows.dtype)
     first = position = 0
     for size in sizes:
-        for lead in range(flows.shape[1]):
-            for member in range(first, first + size):
-                grouped[position] = flows[member, lead]
-                position += 1
+        for lead in range(flows.shape[2]):
+            for model in range(flows.shape[0]):
+                for scenario in range(first, first + size):
+                    grouped[position] = flows[model, scenario, lead]
+                    position += 1
         first += size
     return grouped

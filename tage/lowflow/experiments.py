@@ -124,7 +124,7 @@ def _outdated_results(archive: Archive, experiment: Experiment) -> list[tuple[st
     return archive.rows(
         """
         SELECT basin, step FROM finished_step
-        WHERE experiment = $name AND step <> 'score' AND NOT json_contains($settings, settings)
+        WHERE experiment = $name AND step <> 'score' AND NOT settings_match($settings, settings)
         """,
         name=experiment.name,
         settings=experiment.settings.model_dump_json(),

@@ -9,14 +9,25 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from tage.errors import SettingsError
 
 STEPS = ("calibrate", "hindcast", "score")
 MAX_HORIZON_DAYS = 366  # beyond a year, last year's scenario would replay the forecast's own days
 
+MAX_MEMBERS = 1000  # per model
+
 Fraction = Annotated[float, Field(gt=0, le=1)]
+Probability = Annotated[float, Field(ge=0, le=1)]
 
 
 class CalibrationSettings(BaseModel):
@@ -24,19 +35,25 @@ class CalibrationSettings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
-    model: str = Field("gr4j", description="Rainfall-runoff model: gr4j.")
+    model: str = Field(
+        "gr4j", description="gr4j, gr5j or gr6j; gr4j+gr6j pools the members of both."
+    )
+    snow: Literal["off", "auto", "on"] = Field(
+        "off", description="CemaNeige ahead of the model; auto is where snow is over 5 %."
+    )
     objective: Literal["nse", "kge"] = Field("nse", description="Calibration criterion.")
     transform: Literal["none", "sqrt", "log", "inverse"] = Field(
         "log", description="Flow transform for the criterion."
     )
     fill: Literal["none", "dry", "climatology"] = Field(
-        "none", description="Fill gaps in rain with 0 or the calendar day's mean, and in PET too."
+        "none", description="Fill gaps in weather with the calendar day's mean; dry adds no rain."
     )
 
     @field_validator("*", mode="before")
     @classmethod
-    def _ignore_case(cls, value: object) -> object:
-        if isinstance(value, bool):  # which would pass for 0 or 1
+    def _ignore_case(cls, value: object, field: ValidationInfo) -> object:
+        is_switch = cls.model_fields[str(field.field_name)].annotation is bool
+        if isinstance(value, bool) and not is_switch:  # it would pass for 0 or 1
             raise ValueError("It should be a number or a word")
         return value.strip().lower() if isinstance(value, str) else value
 
@@ -44,8 +61,12 @@ class CalibrationSettings(BaseModel):
     def _check_calibration(self) -> Self:
         from tage.models import MODELS
 
-        if self.model not in MODELS:
-            raise ValueError(f"Unknown model '{self.model}'. Choose from {', '.join(MODELS)}.")
+        names = self.model.split("+")
+        if not set(names) <= MODELS.keys() or len(set(names)) < len(names):
+            raise ValueError(
+                f"Unknown model '{self.model}'. Choose from {', '.join(MODELS)}, "
+                "or join different ones with +."
+            )
         if (self.objective, self.transform) == ("kge", "log"):
             raise ValueError(
                 "KGE on log flow depends on the flow unit. Set transform to sqrt, inverse or none."
@@ -58,6 +79,34 @@ class HindcastSettings(CalibrationSettings):
 
     target_period: int = Field(11, ge=1, description="Days in a target period, and between leads.")
     leads: int = Field(12, ge=1, description="Number of leads.")
+    scenarios: str = Field(
+        "replay", description="The members' weather: replay, past, outlook, markov or knn."
+    )
+    members: int | None = Field(
+        None, ge=2, le=MAX_MEMBERS, description="Scenarios drawn by outlook, markov and knn."
+    )
+    outlook: tuple[Probability, Probability, Probability] = Field(
+        (1 / 3, 1 / 3, 1 / 3), description="Odds of a dry, normal and wet season, as 0.5,0.3,0.2."
+    )
+    updating: bool = Field(False, description="Correct members from the latest observed flows.")
+    error_model: bool = Field(False, description="Correct the members' bias and spread.")
+    seed: int = Field(0, ge=0, lt=2**31, description="Seed of every random draw.")
+
+    @field_validator("outlook", mode="before")
+    @classmethod
+    def _split_outlook(cls, value: object) -> object:
+        return value.split(",") if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _check_scenarios(self) -> Self:
+        from tage.scenarios import GENERATORS
+
+        if self.scenarios not in GENERATORS:
+            choices = ", ".join(GENERATORS)
+            raise ValueError(f"Unknown scenarios '{self.scenarios}'. Choose from {choices}.")
+        if abs(sum(self.outlook) - 1) > 0.02:
+            raise ValueError("The outlook's three probabilities must add up to 1. Check them.")
+        return self
 
     @model_validator(mode="after")
     def _check_horizon(self) -> Self:
@@ -109,9 +158,9 @@ class Settings(ThresholdSettings):
     )
     reference_rps: Fraction = Field(2 / 9, description="RPS of the constant reference.")
 
-    def for_step(self, step: str) -> dict[str, Any]:
-        """The settings that a step's stored results depend on."""
-        return self.model_dump(include=set(_STEP_SETTINGS[step].model_fields))
+    def for_step(self, step: str) -> str:
+        """The settings that a step's stored results depend on, as JSON."""
+        return self.model_dump_json(include=set(_STEP_SETTINGS[step].model_fields))
 
     def differences(self, other: "Settings") -> dict[str, Any]:
         """The settings whose value here is not the one in `other`."""
@@ -135,16 +184,19 @@ _PROTOTYPE = {
     "rousseau_limit": 0.1,
 }
 PRESETS: dict[str, dict[str, Any]] = {
+    "best": {"model": "gr6j", "snow": "auto", "updating": True, "error_model": True},
     "national": {},
     "prototype": _PROTOTYPE | {"threshold": "qmna", "reference": "own"},
     # A skill of 0.1 against 2/9 is an RPS of 0.20.
     "prototype-seasonal": _PROTOTYPE
     | {"day_quantile": 0.2, "threshold_quantile": 0.25, "reference": "constant"},
 }
-DEFAULT_PRESET = "national"
+DEFAULT_PRESET = "best"
 
 # Settings that act only under some values of another. Giving one alone selects the first.
 _ACTS_UNDER = {
+    "outlook": ("scenarios", ("outlook",)),
+    "members": ("scenarios", ("knn", "markov", "outlook")),
     "threshold_value": ("threshold", ("value",)),
     "return_period": ("threshold", ("qmna",)),
     "day_quantile": ("threshold", ("seasonal",)),
@@ -175,7 +227,7 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     except ValidationError as error:
         raise SettingsError(_explain(error)) from None
     for name, (switch, choices) in _ACTS_UNDER.items():
-        if name in result.differences(settings) and values[switch] not in choices:
+        if name in result.differences(settings) and getattr(result, switch) not in choices:
             raise SettingsError(
                 f"{name} has no effect when {switch} is '{values[switch]}'. "
                 f"Leave it out, or set {switch} to '{choices[0]}'."
@@ -209,5 +261,5 @@ def _explain(error: ValidationError) -> str:
         remedy = f"Did you mean {close[0]}?" if close else "`tage run --help` lists the settings."
         return f"Unknown setting '{name}'. {remedy}"
     rule = problem["msg"].replace("Input", "It", 1).removeprefix("Value error, ")
-    hint = " (write 20 % as 0.2)" if problem["type"] == "less_than_equal" else ""
+    hint = " (write 20 % as 0.2)" if problem.get("ctx", {}).get("le") == 1 else ""
     return f"Bad setting {name} = {problem['input']}. {rule}{hint}."

@@ -1,6 +1,5 @@
 """Running a step basin by basin: each in one transaction, and only where there is work to do."""
 
-import json
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import TYPE_CHECKING
@@ -86,7 +85,7 @@ def _mark_finished(archive: Archive, experiment: "Experiment", basin: str, step:
         FROM ({seen}) AS seen
         """,
         step=step,
-        settings=json.dumps(experiment.settings.for_step(step)),
+        settings=experiment.settings.for_step(step),
         version=version("tage"),
         **key,
     )

@@ -3,43 +3,42 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-import numpy as np
-
 from tage.arrays import Floats, Integers
+from tage.models.snow import Bands
 from tage.optimiser import Parameter
 
 
 @dataclass(frozen=True)
 class Forcing:
-    """Daily weather in mm, without gaps."""
+    """Daily weather in mm and °C, without gaps. Only snow needs the temperature."""
 
     precip: Floats
     pet: Floats
-
-    @property
-    def net_rain(self) -> Floats:
-        """P − E: negative on a drying day."""
-        return np.subtract(self.precip, self.pet, dtype=np.float64)
+    temp: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.precip)
 
-    def __getitem__(self, days: slice) -> "Forcing":
-        return Forcing(self.precip[days], self.pet[days])
+    def __getitem__(self, days: slice | Integers) -> "Forcing":
+        temp = None if self.temp is None else self.temp[days]
+        return Forcing(self.precip[days], self.pet[days], temp)
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """A continuous run, in mm. Stores are as at the end of each day.
+    """A continuous run, in mm. Stores are as at the end of each day, or None if there is none.
 
-    The effective rain of recent days is what the unit hydrographs still hold, so a forecast can
-    resume from any day of the run.
+    A forecast can resume from any day, with the model's own `states` [store, day] and the
+    effective rain of the days before, which is what the unit hydrographs still hold.
     """
 
     parameters: Floats
     flow: Floats
     production: Floats
     routing: Floats
+    exponential: Floats | None
+    snow: Floats | None
+    states: Floats
     effective_rain: Floats
 
 
@@ -75,6 +74,10 @@ class Model(ABC):
 
     name: str
     parameters: tuple[Parameter, ...]
+
+    @abstractmethod
+    def with_snow(self, bands: Bands) -> "Model":
+        """This model behind CemaNeige, whose two parameters follow its own."""
 
     @abstractmethod
     def simulate(self, forcing: Forcing, parameters: Floats) -> Simulation:

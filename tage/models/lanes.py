@@ -20,6 +20,15 @@ def gather(series: Floats, starts: Integers, lanes: Floats) -> None:
 
 
 @kernel
+def spread(series: Floats, lanes: Floats) -> None:
+    """Copy the first days of `series` into every lane."""
+    for day in range(lanes.shape[0]):
+        value = lanes.dtype.type(series[day])
+        for lane in range(lanes.shape[1]):
+            lanes[day, lane] = value
+
+
+@kernel
 def copy_rows(source: Floats, target: Floats) -> None:
     """`target[:len(source)] = source`, which numba would take seconds to compile."""
     for day in range(source.shape[0]):

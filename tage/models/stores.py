@@ -11,7 +11,7 @@ compiler, which then falls back to scalar code.
 
 import numpy as np
 
-from tage.arrays import Floats, Real
+from tage.arrays import Floats
 from tage.jit import kernel
 
 # Series of (1 − (1+u)^(−1/4)) / u, highest power first. In percolation u ≤ (4/9)⁴, where these
@@ -28,20 +28,18 @@ _PERCOLATION_SERIES = (
 
 
 @kernel
-def weather_terms(net_rain: Floats, capacity: Floats) -> tuple[Floats, Floats]:
-    """What the production store needs of P − E [day], and can be worked out ahead of the run.
+def weather_terms(net_rain: Floats, capacity: Floats, tau: Floats, excess: Floats) -> None:
+    """Fill what the production store needs of P − E, which does not depend on its level.
 
     These are τ = tanh((P−E)/X1), and the rain that even an empty store would not take in.
     The library's tanh has no SIMD form. Here it is a Padé approximant at an eighth of the
     argument, doubled three times, which is exact to 1e-11.
     """
     real = capacity.dtype.type
-    tau = np.empty((len(net_rain), len(capacity)), capacity.dtype)
-    excess = np.empty_like(tau)
     eighth_per_mm = real(1 / 8) / capacity
-    for day in range(len(net_rain)):
-        rain = real(net_rain[day])
-        for lane in range(len(capacity)):
+    for day in range(net_rain.shape[0]):
+        for lane in range(net_rain.shape[1]):
+            rain = net_rain[day, lane]
             x = min(max(rain * eighth_per_mm[lane], real(-2)), real(2))
             xx = x * x
             top = x * (real(1) + xx * (real(1 / 9) + xx * real(1 / 945)))
@@ -51,7 +49,6 @@ def weather_terms(net_rain: Floats, capacity: Floats) -> tuple[Floats, Floats]:
             t = min(max(top / bottom, real(-1)), real(1))
             tau[day, lane] = t
             excess[day, lane] = max(rain - capacity[lane] * max(t, real(0)), real(0))
-    return tau, excess
 
 
 @kernel
@@ -84,16 +81,6 @@ def produce(
             effective_rain[day, lane] = excess[day, lane] + capacity[lane] * (
                 wet * s * filled + percolation
             )
-
-
-@kernel
-def released_share(level: Real, one: Real) -> Real:
-    """1 − (1+level⁴)^(−1/4), in a form that keeps its digits when the store is nearly empty."""
-    u = (level * level) * (level * level)
-    square = np.sqrt(one + u)
-    root = np.sqrt(square)
-    share: Real = u / ((root + square) * (one + square))
-    return share
 
 
 def unit_hydrographs(time_base: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,134 @@
+"""What the low-flow pages ask of the views."""
+
+from tage.reports.lowflow.glossary import SCORES
+
+INDEX = """
+    SELECT
+        basin, name, area_km2, simulated, credit, stale, hpum_days, at_least,
+        (
+            SELECT avg(validation_score) FROM calibration
+            WHERE experiment = $experiment AND calibration.basin = basin.basin
+        ) AS validation_score
+    FROM basin_hpum
+    JOIN scored_basin USING (experiment, basin)
+    JOIN basin USING (basin)
+    WHERE experiment = $experiment
+    ORDER BY hpum_days DESC, basin
+"""
+INDEX_MONTHS = """
+    SELECT basin, month, hpum_days, at_least FROM hpum
+    WHERE experiment = $experiment
+    ORDER BY basin, month
+"""
+UNSCORED = """
+    SELECT DISTINCT basin FROM finished_step
+    ANTI JOIN scored_basin USING (experiment, basin)
+    WHERE experiment = $experiment ORDER BY basin
+"""
+
+_THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
+BASIN = {
+    "hpum": f"""
+        SELECT month, low_flow_days, hpum_leads, hpum_days, at_least,
+            rousseau_days, rps_days, csi, bias
+        FROM hpum
+        {_THIS_BASIN}
+        ORDER BY month
+    """,
+    "intervals": f"SELECT month, low_days, high_days FROM hpum_interval {_THIS_BASIN}",
+    "ensemble_scores": f"""
+        SELECT lead * target_period AS lead_days, crps, score.crpss, coverage_80,
+            bounds.crpss[1] AS low, bounds.crpss[2] AS high
+        FROM annual_ensemble_score AS score
+        JOIN annual_skill_interval AS bounds USING (experiment, basin, lead)
+        JOIN lowflow_setting USING (experiment)
+        {_THIS_BASIN}
+        ORDER BY lead
+    """,
+    "reliability": f"""
+        SELECT lead * target_period AS lead_days, probability, frequency, days
+        FROM reliability_diagram JOIN lowflow_setting USING (experiment)
+        {_THIS_BASIN} AND system = 'forecast' AND lead IN (1, 3)
+        ORDER BY lead, bin
+    """,
+    "ranks": f"""
+        SELECT lead * target_period AS lead_days, bin, share
+        FROM rank_histogram JOIN lowflow_setting USING (experiment)
+        {_THIS_BASIN} AND lead IN (1, 3)
+        ORDER BY lead, bin
+    """,
+    "roc": f"""
+        SELECT lead * target_period AS lead_days, hit_rate, false_alarm_rate
+        FROM roc_curve JOIN lowflow_setting USING (experiment)
+        {_THIS_BASIN} AND system = 'forecast' AND lead IN (1, 3)
+        ORDER BY lead, probability DESC
+    """,
+    "skill": f"""
+        SELECT month, lead, rps_skill, rmse_skill, ets_skill
+        FROM skill_score
+        {_THIS_BASIN}
+        ORDER BY month, lead
+    """,
+    "contingency": f"""
+        SELECT system, month, lead, hits, false_alarms, misses, correct_negatives,
+            pod, far, rousseau
+        FROM contingency JOIN alert_score USING (experiment, basin, system, month, lead)
+        {_THIS_BASIN}
+        ORDER BY system DESC, month, lead
+    """,
+    "days": f"""
+        SELECT target_date AS date, observed_mm, threshold_mm, median_mm, low_flow, alert
+        FROM verification
+        {_THIS_BASIN}
+            AND system = 'forecast' AND lead = 1
+        ORDER BY date
+    """,
+    "driest_year": f"""
+        SELECT year(target_date) AS year
+        FROM verification
+        {_THIS_BASIN} AND system = 'forecast' AND lead = 1
+        GROUP BY year
+        ORDER BY count(*) FILTER (low_flow) DESC, count(*) DESC, year
+        LIMIT 1
+    """,
+    "driest_month": f"""
+        SELECT month FROM verification
+        {_THIS_BASIN} AND system = 'forecast' AND lead = 1
+        GROUP BY month
+        ORDER BY bool_or(low_flow) DESC, median(observed_mm), month
+        LIMIT 1
+    """,
+    "thresholds": f"SELECT lowest_mm, highest_mm, zero_days FROM threshold_range {_THIS_BASIN}",
+    "filling": f"""
+        SELECT date, production, routing FROM store_filling
+        {_THIS_BASIN}
+        QUALIFY model = min(model) OVER ()
+        ORDER BY date
+    """,
+    "calibration": f"""
+        SELECT model, period, first_day, last_day, parameters, parameter_names,
+            calibration_score, validation_score
+        FROM calibration
+        {_THIS_BASIN}
+        ORDER BY model, period
+    """,
+    "scores": f"""
+        SELECT system, lead * target_period AS lead_days,
+            {", ".join(score.column for score in SCORES)}
+        FROM annual_score JOIN lowflow_setting USING (experiment)
+        {_THIS_BASIN}
+        ORDER BY system DESC, lead
+    """,
+    "errors": f"""
+        SELECT system, lead * target_period AS lead_days, quantiles
+        FROM annual_error_quantile JOIN lowflow_setting USING (experiment)
+        {_THIS_BASIN}
+        ORDER BY system DESC, lead
+    """,
+    "criteria": f"""
+        SELECT lead, criterion, ets, rousseau, best_ets, best_rousseau
+        FROM alert_criterion_score
+        {_THIS_BASIN}
+        ORDER BY lead, criterion
+    """,
+}

@@ -1,0 +1,24 @@
+-- One row per experiment, basin, lead and tenth: the share of observations at that rank.
+--
+-- Ensembles vary in size, so ranks are scaled from 0 to 1. An observation covers the rank above
+-- the members under it, and one more for each member that it ties with.
+CREATE OR REPLACE VIEW rank_histogram AS
+WITH ranks AS (
+    SELECT
+        experiment, basin, lead,
+        rank / (members + 1) AS bottom,
+        (rank + ties + 1) / (members + 1) AS top,
+        count(*) AS days
+    FROM forecast_statistic
+    JOIN scored_basin USING (experiment, basin)
+    GROUP BY ALL
+)
+
+SELECT
+    experiment, basin, lead, bin,
+    weighted_avg(
+        greatest(0, least(top, bin / 10) - greatest(bottom, (bin - 1) / 10)) / (top - bottom), days
+    ) AS share
+FROM ranks
+CROSS JOIN generate_series(1, 10) AS bins (bin)
+GROUP BY experiment, basin, lead, bin;

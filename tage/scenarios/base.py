@@ -1,0 +1,77 @@
+"""What every scenario generator takes and gives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tage.arrays import Dates, Integers
+from tage.models import Forcing
+
+DEFAULT_MEMBERS = 30
+
+
+@dataclass(frozen=True)
+class Request:
+    """Forecasts to be issued on days of one year, from the `weather` of consecutive `dates`.
+
+    `members` is None for the generator's own choice. `outlook` is the probability of a dry, a
+    normal and a wet season.
+    """
+
+    dates: Dates
+    weather: Forcing
+    issue_dates: Dates
+    horizon: int
+    members: int | None = None
+    seed: int = 0
+    outlook: tuple[float, ...] = (1 / 3, 1 / 3, 1 / 3)
+
+    @property
+    def year(self) -> np.datetime64:
+        """The forecasts' own year."""
+        return np.datetime64(self.issue_dates[0], "Y")
+
+    def random(self, stream: int = 0) -> np.random.Generator:
+        """Draws that depend on the seed and the year, and on nothing observed."""
+        return np.random.default_rng([self.seed, int(self.year.astype(int)) + 1970, stream])
+
+    def span(self) -> Dates:
+        """Every day that a forecast of that year can reach, from its 1 January."""
+        first, end = (self.year + np.arange(2)).astype("datetime64[D]")
+        return np.arange(first, end + self.horizon)
+
+    def learnable(self) -> NDArray[np.bool_]:
+        """The days of the record outside that span, on which a generator may be fitted."""
+        span = self.span()
+        return np.asarray((self.dates < span[0]) | (self.dates > span[-1]))
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """The members of many forecasts, laid end to end.
+
+    Forecast i has `sizes[i]` members. Member j reads `weather` from day `starts[j]`. It replays
+    the year `years[j]`, unless the weather is generated.
+    """
+
+    weather: Forcing
+    sizes: Integers
+    starts: Integers
+    years: Integers | None = None
+
+
+def from_resampled_days(request: Request, days: Integers) -> Scenarios:
+    """Scenarios from series [member, day of the span] of the record's days.
+
+    Every forecast of the year reads the same series, from the day after its own.
+    """
+    members, length = days.shape
+    offsets = (request.issue_dates - request.span()[0]).astype(np.int64) + 1
+    starts = offsets[:, np.newaxis] + length * np.arange(members)
+    return Scenarios(request.weather[days.ravel()], np.full(len(offsets), members), starts.ravel())
+
+
+def day_of_year(dates: Dates) -> Integers:
+    """From 0 on 1 January."""
+    return np.asarray(dates - dates.astype("datetime64[Y]"), np.int64)
