@@ -15,10 +15,10 @@ from common import (
 )
 
 from tage.criteria import Objective
-from tage.lowflow.ensembles import target_windows
-from tage.lowflow.scenarios import replay_other_years
+from tage.lowflow.forecaster import target_windows
 from tage.models import MODELS, Forcing, Traces
 from tage.record import Record
+from tage.scenarios import GENERATORS, Request
 from tage.split_sample import Period, fit
 
 GR4J = MODELS["gr4j"]
@@ -38,9 +38,14 @@ def record_of(days):
 def ensemble_kernel():
     record, windows = record_of(read(records("daily_fr")[0])), target_windows(11, 12)
     simulation = GR4J.simulate(record.forcing, np.array(list(PARAMETERS.values())))
-    issues = np.arange(365, len(record.dates))
-    scenarios = replay_other_years(record, record.dates[issues], windows.horizon)
-    traces = Traces(scenarios.weather, np.repeat(issues, scenarios.sizes), scenarios.starts)
+    origins, starts = [], []
+    for year in np.unique(record.dates.astype("datetime64[Y]"))[1:]:
+        issues = np.flatnonzero(record.dates.astype("datetime64[Y]") == year)
+        request = Request(record.dates, record.forcing, record.dates[issues], windows.horizon)
+        scenarios = GENERATORS["replay"](request)
+        origins.append(np.repeat(issues, scenarios.sizes))
+        starts.append(scenarios.starts)
+    traces = Traces(record.forcing, np.concatenate(origins), np.concatenate(starts))
     seconds = best_seconds(lambda: GR4J.forecast(simulation, traces, windows), 20)
     ours, theirs = seconds / (len(traces.starts) * windows.horizon), hydrogr_seconds_per_day()
     verdict("GR4J ensemble kernel, per member-day", ours * 1e9, "ns")

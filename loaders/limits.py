@@ -6,5 +6,4 @@ MAX_COLUMNS = 1_000
 MAX_LINE_LENGTH = 100_000
 HEADER_SEARCH_ROWS = 500
 
-# These bound the ensemble too, which has at most one member per year.
 FIRST_YEAR, LAST_YEAR = 1700, 2200

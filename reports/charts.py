@@ -19,7 +19,7 @@ BLUE, SKY, ORANGE, VERMILION = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
 INK, GREY = "#1d2733", "#6b7683"
 SERIES = ORANGE, BLUE, "#009e73", "#cc79a7", INK, SKY, VERMILION
 
-WIDE, SMALL = (9.0, 2.9), (3.6, 2.3)  # inches
+WIDE, HALF, SMALL = (9.0, 2.9), (4.6, 2.8), (3.6, 2.3)  # inches
 
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from concurrent.futures import Future, ThreadPoolExecutor
 from textwrap import dedent
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -14,12 +14,16 @@ from tage.archive import Archive
 from tage.archive.connection import SqlValue, literal
 
 
-@dataclass(frozen=True)
 class Result:
     """Rows, and a query that gives them again when pasted into any DuckDB client."""
 
-    sql: str
-    table: pa.Table
+    def __init__(self, sql: str, rows: pa.Table | Future[pa.Table]) -> None:
+        self.sql, self._rows = sql, rows
+
+    @property
+    def table(self) -> pa.Table:
+        """The rows, waited for if they are still being fetched."""
+        return self._rows.result() if isinstance(self._rows, Future) else self._rows
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         yield from self.table.to_pylist()
@@ -46,5 +50,26 @@ class Result:
 
 def fetch(archive: Archive, sql: str, **parameters: SqlValue) -> Result:
     """Run a query with `$name` parameters."""
-    shown = re.sub(r"\$(\w+)", lambda name: literal(parameters[name[1]]), dedent(sql).strip())
-    return Result(shown, archive.arrow(sql, **parameters))
+    return Result(_spelled_out(sql, parameters), archive.arrow(sql, **parameters))
+
+
+class Background:
+    """Runs queries in turn on another thread. Leave the archive alone within its block."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive, self._thread = archive, ThreadPoolExecutor(1)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._thread.shutdown(cancel_futures=True)
+
+    def fetch(self, sql: str, **parameters: SqlValue) -> Result:
+        """Queue a query, and return at once."""
+        rows = self._thread.submit(self._archive.arrow, sql, **parameters)
+        return Result(_spelled_out(sql, parameters), rows)
+
+
+def _spelled_out(sql: str, parameters: dict[str, SqlValue]) -> str:
+    return re.sub(r"\$(\w+)", lambda name: literal(parameters[name[1]]), dedent(sql).strip())

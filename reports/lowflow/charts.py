@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
-from tage.reports.charts import BLUE, GREY, INK, ORANGE, SKY, SMALL, VERMILION, WIDE, chart
+from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, SMALL, VERMILION, WIDE, chart
 from tage.reports.lowflow.glossary import Score
 from tage.reports.queries import Result
 
@@ -33,8 +33,7 @@ def horizon_by_month(axes: Axes, hpum: Result, intervals: Result, last_lead_days
         days = hpum.column(column)
         axes.plot(months + offset, days, marker, ms=4, color=colour, label=label, clip_on=False)
     month, low, high = (intervals.column(name) for name in ("month", "low_days", "high_days"))
-    axes.vlines(month, low, high, color="#c9dfee", lw=26, zorder=0.7)
-    axes.fill([], [], color="#c9dfee", label="90 % interval")
+    axes.vlines(month + 0.25, low, high, color=SKY, lw=3, label="90 % interval")
     for empty in set(range(1, 13)) - {row["month"] for row in hpum if row["low_flow_days"]}:
         axes.text(empty, 0, "no low\nflow\n", ha="center", va="bottom", color=GREY, size=8)
     longest = np.nanmax([*hpum.column("rousseau_days"), *hpum.column("rps_days"), *high, 0])
@@ -74,7 +73,7 @@ def store_filling(axes: Axes, filling: Result) -> None:
     axes.set(ylim=(0, 100), xlim=(dates[0], dates[-1]), ylabel="Filling (% of capacity)")
 
 
-@chart(SMALL, legend=False)
+@chart(HALF, legend=False)
 def crpss_by_lead(axes: Axes, scores: Result) -> None:
     """CRPSS within its bootstrap interval."""
     days = scores.column("lead_days")
@@ -85,7 +84,7 @@ def crpss_by_lead(axes: Axes, scores: Result) -> None:
     _lead_axes(axes, "Skill")
 
 
-@chart(SMALL)
+@chart(HALF)
 def reliability_diagram(axes: Axes, bins: Result) -> None:
     """Observed frequency against forecast probability."""
     for rows, style in _by_lead(bins):
@@ -93,7 +92,7 @@ def reliability_diagram(axes: Axes, bins: Result) -> None:
     _unit_square(axes, "Probability of a low flow", "Observed frequency")
 
 
-@chart(SMALL)
+@chart(HALF)
 def rank_histogram(axes: Axes, ranks: Result) -> None:
     """The share of observations in each tenth of the ensemble."""
     for (rows, style), side in zip(_by_lead(ranks), (-7, -3), strict=False):
@@ -102,7 +101,7 @@ def rank_histogram(axes: Axes, ranks: Result) -> None:
     axes.set(xlim=(0, 100), xlabel="Members below the observation (%)", ylabel="Share of days (%)")
 
 
-@chart(SMALL)
+@chart(HALF)
 def roc_curve(axes: Axes, points: Result) -> None:
     """Hit rate against false-alarm rate."""
     for rows, style in _by_lead(points):

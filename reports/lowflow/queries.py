@@ -27,7 +27,16 @@ UNSCORED = """
 """
 
 _THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
+# In the order in which the page needs them.
 BASIN = {
+    "thresholds": f"SELECT lowest_mm, highest_mm, zero_days FROM threshold_range {_THIS_BASIN}",
+    "driest_month": f"""
+        SELECT month FROM verification
+        {_THIS_BASIN} AND system = 'forecast' AND lead = 1
+        GROUP BY month
+        ORDER BY bool_or(low_flow) DESC, median(observed_mm), month
+        LIMIT 1
+    """,
     "hpum": f"""
         SELECT month, low_flow_days, hpum_leads, hpum_days, at_least,
             rousseau_days, rps_days, csi, bias
@@ -36,6 +45,41 @@ BASIN = {
         ORDER BY month
     """,
     "intervals": f"SELECT month, low_days, high_days FROM hpum_interval {_THIS_BASIN}",
+    "skill": f"""
+        SELECT month, lead, rps_skill, rmse_skill, ets_skill
+        FROM skill_score
+        {_THIS_BASIN}
+        ORDER BY month, lead
+    """,
+    "days": f"""
+        SELECT target_date AS date, year(target_date) AS year,
+            observed_mm, threshold_mm, median_mm, low_flow, alert
+        FROM verification
+        {_THIS_BASIN}
+            AND system = 'forecast' AND lead = 1
+        ORDER BY date
+    """,
+    "driest_year": f"""
+        SELECT year(target_date) AS year
+        FROM verification
+        {_THIS_BASIN} AND system = 'forecast' AND lead = 1
+        GROUP BY year
+        ORDER BY count(*) FILTER (low_flow) DESC, count(*) DESC, year
+        LIMIT 1
+    """,
+    "calibration": f"""
+        SELECT model, period, first_day, last_day, parameters, parameter_names,
+            calibration_score, validation_score
+        FROM calibration
+        {_THIS_BASIN}
+        ORDER BY model, period
+    """,
+    "filling": f"""
+        SELECT date, production, routing FROM store_filling
+        {_THIS_BASIN}
+        QUALIFY model = min(model) OVER ()
+        ORDER BY date
+    """,
     "ensemble_scores": f"""
         SELECT lead * target_period AS lead_days, crps, score.crpss, coverage_80,
             bounds.crpss[1] AS low, bounds.crpss[2] AS high
@@ -63,55 +107,6 @@ BASIN = {
         {_THIS_BASIN} AND system = 'forecast' AND lead IN (1, 3)
         ORDER BY lead, probability DESC
     """,
-    "skill": f"""
-        SELECT month, lead, rps_skill, rmse_skill, ets_skill
-        FROM skill_score
-        {_THIS_BASIN}
-        ORDER BY month, lead
-    """,
-    "contingency": f"""
-        SELECT system, month, lead, hits, false_alarms, misses, correct_negatives,
-            pod, far, rousseau
-        FROM contingency JOIN alert_score USING (experiment, basin, system, month, lead)
-        {_THIS_BASIN}
-        ORDER BY system DESC, month, lead
-    """,
-    "days": f"""
-        SELECT target_date AS date, observed_mm, threshold_mm, median_mm, low_flow, alert
-        FROM verification
-        {_THIS_BASIN}
-            AND system = 'forecast' AND lead = 1
-        ORDER BY date
-    """,
-    "driest_year": f"""
-        SELECT year(target_date) AS year
-        FROM verification
-        {_THIS_BASIN} AND system = 'forecast' AND lead = 1
-        GROUP BY year
-        ORDER BY count(*) FILTER (low_flow) DESC, count(*) DESC, year
-        LIMIT 1
-    """,
-    "driest_month": f"""
-        SELECT month FROM verification
-        {_THIS_BASIN} AND system = 'forecast' AND lead = 1
-        GROUP BY month
-        ORDER BY bool_or(low_flow) DESC, median(observed_mm), month
-        LIMIT 1
-    """,
-    "thresholds": f"SELECT lowest_mm, highest_mm, zero_days FROM threshold_range {_THIS_BASIN}",
-    "filling": f"""
-        SELECT date, production, routing FROM store_filling
-        {_THIS_BASIN}
-        QUALIFY model = min(model) OVER ()
-        ORDER BY date
-    """,
-    "calibration": f"""
-        SELECT model, period, first_day, last_day, parameters, parameter_names,
-            calibration_score, validation_score
-        FROM calibration
-        {_THIS_BASIN}
-        ORDER BY model, period
-    """,
     "scores": f"""
         SELECT system, lead * target_period AS lead_days,
             {", ".join(score.column for score in SCORES)}
@@ -130,5 +125,12 @@ BASIN = {
         FROM alert_criterion_score
         {_THIS_BASIN}
         ORDER BY lead, criterion
+    """,
+    "contingency": f"""
+        SELECT system, month, lead, hits, false_alarms, misses, correct_negatives,
+            unnest(alert_scores(hits, false_alarms, misses, correct_negatives))
+        FROM contingency
+        {_THIS_BASIN}
+        ORDER BY system DESC, month, lead
     """,
 }

@@ -3,50 +3,32 @@
 -- An event day has an observed low flow or an alert. Under the `paired` reference climatology
 -- takes the forecast's event days; otherwise it has its own.
 CREATE OR REPLACE VIEW verification AS
-WITH pairs AS NOT MATERIALIZED (
+WITH pairs AS (
     SELECT
-        experiment,
-        basin,
-        target_date,
-        month(target_date) AS month,
-        lead,
-        observed_mm,
-        threshold_mm,
-        observed_mm < threshold_mm AS low_flow,
+        experiment, basin, system, target_date, lead, observed_mm, threshold_mm,
+        alert_criterion,
         reference = 'paired' AS paired,
-        alert_raised(forecast.members_below, forecast.members, alert_criterion) AS forecast_alert,
-        alert_raised(climate.members_below, climate.members, alert_criterion) AS climate_alert,
-        forecast.members, forecast.members_below,
-        forecast.mean_mm, forecast.median_mm, forecast.variance, forecast.rps, forecast.crps,
-        climate.members AS climate_members,
-        climate.members_below AS climate_members_below,
-        climate.mean_mm AS climate_mean_mm,
-        climate.median_mm AS climate_median_mm,
-        climate.variance AS climate_variance,
-        climate.rps AS climate_rps,
-        climate.crps AS climate_crps
-    FROM forecast_statistic AS forecast
-    JOIN target_day AS climate USING (experiment, basin, target_date)
+        alert_raised(f.members_below, f.members, alert_criterion) AS forecast_alert,
+        if(is_forecast, f.members, h.members) AS members,
+        if(is_forecast, f.members_below, h.members_below) AS members_below,
+        if(is_forecast, f.mean_mm, h.mean_mm) AS mean_mm,
+        if(is_forecast, f.median_mm, h.median_mm) AS median_mm,
+        if(is_forecast, f.variance, h.variance) AS variance,
+        if(is_forecast, f.rps, h.rps) AS rps,
+        if(is_forecast, f.crps, h.crps) AS crps
+    FROM forecast_statistic AS f
+    JOIN target_day AS h USING (experiment, basin, target_date)
     JOIN scored_basin USING (experiment, basin)
     JOIN lowflow_setting USING (experiment)
+    CROSS JOIN (VALUES ('forecast', true), ('climatology', false)) AS systems (system, is_forecast)
 )
 
 SELECT
-    experiment, basin, 'forecast' AS system, target_date, month, lead,
-    observed_mm, threshold_mm, low_flow,
-    forecast_alert AS alert,
-    low_flow OR forecast_alert AS event,
-    members, members_below,
-    mean_mm, median_mm, variance, rps, crps
-FROM pairs
-
-UNION ALL
-
-SELECT
-    experiment, basin, 'climatology', target_date, month, lead,
-    observed_mm, threshold_mm, low_flow,
-    climate_alert,
-    low_flow OR if(paired, forecast_alert, climate_alert),
-    climate_members, climate_members_below,
-    climate_mean_mm, climate_median_mm, climate_variance, climate_rps, climate_crps
+    experiment, basin, system, target_date,
+    month(target_date) AS month,
+    lead, observed_mm, threshold_mm,
+    observed_mm < threshold_mm AS low_flow,
+    alert_raised(members_below, members, alert_criterion) AS alert,
+    low_flow OR if(paired, forecast_alert, alert) AS event,
+    members, members_below, mean_mm, median_mm, variance, rps, crps
 FROM pairs;

@@ -2,16 +2,9 @@
 --
 -- Days of one drought are not independent, so the bootstrap resamples whole years.
 CREATE OR REPLACE VIEW bootstrap_draw AS
-WITH records AS (
-    SELECT experiment, basin, list_sort(list(DISTINCT year(target_date))) AS years
-    FROM forecast_statistic
-    WHERE lead = 1
-    GROUP BY experiment, basin
-),
-
-draws AS (
+WITH draws AS (
     SELECT experiment, basin, years, unnest(resampled_years(years, seed), recursive := true)
-    FROM records
+    FROM scored_years
     JOIN lowflow_setting USING (experiment)
 ),
 

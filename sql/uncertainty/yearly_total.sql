@@ -1,4 +1,6 @@
 -- One row per experiment, basin, system, month and lead: sums behind the scores, listed by year.
+--
+-- Each list follows `scored_years`, with 0 for a year that has no such day.
 CREATE OR REPLACE VIEW yearly_total AS
 WITH totals AS (
     SELECT
@@ -13,12 +15,27 @@ WITH totals AS (
         sum(verification.crps) AS crps
     FROM verification
     GROUP BY experiment, basin, system, month, lead, year
+),
+
+-- The lists of one aggregation take their rows in the same order.
+listed AS (
+    SELECT
+        experiment, basin, system, month, lead,
+        list(year) AS present,
+        list(COLUMNS(* EXCLUDE (experiment, basin, system, month, lead, year)))
+    FROM totals
+    GROUP BY experiment, basin, system, month, lead
 )
 
--- Lists built by one aggregation take their rows in the same order.
 SELECT
-    experiment, basin, system, month, lead,
-    list(year) AS years,
-    list(CAST(COLUMNS(* EXCLUDE (experiment, basin, system, month, lead, year)) AS DOUBLE)) AS "\0"
-FROM totals
-GROUP BY experiment, basin, system, month, lead;
+    experiment, basin, system, month, lead, years,
+    by_year(hits, present, years) AS hits,
+    by_year(false_alarms, present, years) AS false_alarms,
+    by_year(misses, present, years) AS misses,
+    by_year(correct_negatives, present, years) AS correct_negatives,
+    by_year(event_days, present, years) AS event_days,
+    by_year(listed.rps, present, years) AS rps,
+    by_year(squared_error, present, years) AS squared_error,
+    by_year(listed.crps, present, years) AS crps
+FROM listed
+JOIN scored_years USING (experiment, basin);

@@ -1,5 +1,8 @@
 """The `tage` command: a thin layer over the Python API."""
 
+import atexit
+import gc
+import os
 from typing import Annotated
 
 import typer
@@ -59,4 +62,9 @@ def _global_options(
 
 def main() -> None:
     """Run the command line."""
+    # TAGE's own threads fill the cores, and its matrices are small: BLAS's would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and charts make many objects that live long, which the collector would scan often.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # and once more on the way out
     app(prog_name="tage")

@@ -1,5 +1,6 @@
 """The hindcast step: an ensemble forecast from every day of the usable span."""
 
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -17,9 +18,9 @@ from tage.monitor import Monitor
 from tage.record import Record, read_record
 from tage.scenarios import GENERATORS, Request
 from tage.split_sample import Period, split
-from tage.threads import map_in_threads
+from tage.threads import map_ahead, map_in_threads
 
-_VALUES_PER_BATCH = 8_000_000  # bounds memory, however long the record
+_VALUES_PER_BATCH = 1_500_000  # bounds memory, however long the record
 
 
 def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Monitor) -> None:
@@ -44,14 +45,15 @@ def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Moni
         jobs += [(pool, issues) for issues in _by_year(record, own)]
 
     members = len(pool) * (settings.members or max(len(jobs), 30))
-    batch, issued = max(1, _VALUES_PER_BATCH // (366 * settings.leads * members)), 0
-    for start in range(0, len(jobs), batch):
-        years = map_in_threads(partial(_issue, record, settings), jobs[start : start + batch])
-        for table, parts in zip(
-            ("ensemble", "ensemble_scenario"), zip(*years, strict=True), strict=True
-        ):
-            archive.append(table, pa.concat_tables(parts), **key)
-        issued += sum(len(ensembles) for ensembles, _ in years)
+    batch, issued = max(2, _VALUES_PER_BATCH // (366 * settings.leads * members)), 0
+    batches = [jobs[start : start + batch] for start in range(0, len(jobs), batch)]
+    compute = partial(map_in_threads, partial(_issue, record, settings))
+    with closing(map_ahead(compute, batches)) as computed:  # while the batch before is written
+        for years in computed:
+            ensembles, scenarios = map(pa.concat_tables, zip(*years, strict=True))
+            archive.append("ensemble", ensembles, **key)
+            archive.append("ensemble_scenario", scenarios, **key)
+            issued += len(ensembles)
     if not issued:
         raise DataError(
             f"Basin {basin} has too few years for these scenarios. Use --scenarios replay."

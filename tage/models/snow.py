@@ -16,6 +16,7 @@ PARAMETERS = (
 _BAND_PERCENTILES = 10, 30, 50, 70, 90
 _COOLING_PER_M = 0.0055
 _WETTING_PER_M = 0.00041
+_THAWED = -1e-5  # a thermal state of 0, give or take the rounding of single precision
 
 
 class Bands(NamedTuple):
@@ -77,7 +78,8 @@ def melt(
                 solid = p * min(max((real(3) - t) * real(0.25), real(0)), real(1))
                 depth = snow[lane] + solid
                 state = min(t + inertia[lane] * (thermal[lane] - t), real(0))
-                potential = min(depth, melt_rate[lane] * max(t, real(0))) * real(state == 0)
+                is_ripe = real(state > real(_THAWED))
+                potential = min(depth, melt_rate[lane] * max(t, real(0))) * is_ripe
                 melted = potential * (real(0.1) + real(0.9) * min(depth * per_cover, real(1)))
                 # A trace of snow would shrink for ever, into numbers that are slow to compute with.
                 snow[lane], thermal[lane] = (depth - melted) * real(depth > real(1e-9)), state

@@ -54,3 +54,14 @@ def test_each_connection_keeps_its_functions(studied_copy):
     first.close()
     with second:
         assert second.column("SELECT nse([1, 2], [1, 2])") == [1]
+
+
+def test_snow_holds_rain_back_only_in_the_cold(archive):
+    weather = "[20, 20, 0], [0, 0, 0]"
+    ((bare, warm, cold),) = archive.rows(
+        f"""SELECT gr5j({weather}, [99, 0, 50, 1, 0.5]),
+            cemaneige_gr5j({weather}, [9, 9, 9], [99, 0, 50, 1, 0.5, 0.2, 4]),
+            cemaneige_gr5j({weather}, [-9, -9, -9], [99, 0, 50, 1, 0.5, 0.2, 4])"""
+    )
+    assert warm == pytest.approx(bare)
+    assert sum(cold) < sum(bare) / 2

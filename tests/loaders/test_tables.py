@@ -181,3 +181,12 @@ def test_the_basins_table_is_read_as_tolerantly(text):
 def test_a_bad_basins_table_is_refused(text, message):
     with pytest.raises(tage.DataError, match=message):
         read_basins(source_of(text), ReadOptions())
+
+
+def test_elevations_become_deciles():
+    table = source_of("code,z000,z050,z100|A,100,600,700|B,,,")
+    basins = read_basins(table, ReadOptions())
+    assert basins["A"].hypsometry_m == [100, 200, 300, 400, 500, 600, 620, 640, 660, 680, 700]
+    assert basins["B"].hypsometry_m is None
+    with pytest.raises(tage.DataError, match="line 2: the elevations must rise"):
+        read_basins(source_of("code,z000,z050,z100|A,900,600,700"), ReadOptions())

@@ -62,7 +62,7 @@ def test_members_and_states_match_plain_runs(studied, basin, river):
 @pytest.mark.parametrize("period", [1, 4])
 def test_even_and_one_day_target_periods(archive, period):
     tage.ingest(archive, rivers.save(rivers.slow(), "R.csv"))
-    tage.hindcast(archive, target_period=period, leads=3)
+    tage.hindcast(archive, preset="national", target_period=period, leads=3)
     check_against_plain_runs(archive, "R", rivers.slow(), period, leads=3)
 
 
@@ -86,7 +86,7 @@ def test_a_forecast_is_issued_on_every_day_of_the_span(studied):
 def test_batches_and_threads_do_not_change_the_members(studied, monkeypatch):
     before = content(studied, ["ensemble", "ensemble_scenario"])
     monkeypatch.setattr("tage.lowflow.ensembles._VALUES_PER_BATCH", 20_000)
-    monkeypatch.setattr("tage.lowflow.ensembles.core_count", lambda: 3)
+    monkeypatch.setattr("tage.threads.core_count", lambda: 3)
     studied.execute("UPDATE finished_step SET stale = true")
     tage.hindcast(studied, experiment="national")
     assert studied.column("SELECT DISTINCT stale FROM finished_step") == [False]

@@ -57,7 +57,9 @@ def test_experiments_do_not_touch_each_other(studied):
     assert studied.rows(national) == before
 
 
-@pytest.mark.parametrize("patch", ['{"day_quantile": 0.3}', '{"target_period": 7}'])
+@pytest.mark.parametrize(
+    "patch", ['{"day_quantile": 0.3}', '{"target_period": 7}', '{"outlook": [0.3, 0.3, 0.4]}']
+)
 def test_settings_edited_in_sql_hide_the_scores_that_they_outdate(studied, patch):
     studied.execute("UPDATE experiment SET settings = json_merge_patch(settings, $p)", p=patch)
     for view in "contingency", "error_score", "rps_score", "skill_score", "hpum", "basin_hpum":
@@ -128,6 +130,11 @@ def test_a_threshold_setting_selects_its_kind(changes, kind):
         ({"leads": 40}, "beyond 366 days"),
         ({"lead": 3}, "Did you mean leads"),
         ({"model": "hbv"}, "Choose from gr4j"),
+        ({"model": "gr4j+gr4j"}, "different ones"),
+        ({"scenarios": "oracle"}, "Choose from replay"),
+        ({"outlook": "0.5,0.5,0.5"}, "add up to 1"),
+        ({"scenarios": "replay", "members": 50}, "no effect"),
+        ({"members": 5000}, "less than or equal to 1000"),
         ({"threshold": "value"}, "Set threshold_value"),
         ({"threshold": "qmna", "threshold_value": 1}, "no effect"),
         ({"threshold_value": 1, "return_period": 5}, "no effect"),
@@ -140,4 +147,4 @@ def test_a_bad_setting_is_refused(changes, message):
 
 def test_the_views_see_every_setting(studied):
     (row,) = studied.arrow("SELECT * EXCLUDE (experiment, preset) FROM lowflow_setting").to_pylist()
-    assert row == Settings(leads=4).model_dump()
+    assert row == Settings(leads=4).model_dump(mode="json")

@@ -6,25 +6,103 @@ from hypothesis import strategies as st
 
 from support import plain_gr4j, rivers
 from tage.models import MODELS, Forcing, Traces, Windows
+from tage.models.snow import Bands, elevation_bands
 from tage.models.stores import unit_hydrographs, weather_terms
 
 GR4J = MODELS["gr4j"]
 WEATHER = rivers.weather(last="2001-01-31")
-FORCING = Forcing(WEATHER["precip_mm"].to_numpy(), WEATHER["pet_mm"].to_numpy())
+FORCING = Forcing(*WEATHER.to_numpy().T.copy(), rivers.temperature(WEATHER.index, mean=5))
 
 parameter_sets = st.tuples(
     st.floats(10, 5000), st.floats(-8, 3), st.floats(10, 5000), st.floats(0.5, 20)
 ).map(np.array)
 
 
-@pytest.mark.parametrize("name", ["gr4j_a", "gr4j_b", "gr4j_edge"])
+@pytest.mark.parametrize(
+    "name",
+    [f"gr{order}j_{case}" for order in (4, 5, 6) for case in ("a", "b", "edge")]
+    + ["cemaneige_gr4j_a_1layer"],
+)
 def test_matches_airgr(shared, name):
-    runs = pd.read_csv(shared / "reference/gr/runs.csv", index_col="run")
+    setup = pd.read_csv(shared / "reference/gr/runs.csv", index_col="run").loc[name]
     expected = pd.read_csv(shared / f"reference/gr/{name}.csv")
-    forcing = Forcing(expected["P"].to_numpy(), expected["E"].to_numpy())
-    run = GR4J.simulate(forcing, runs.loc[name, ["X1", "X2", "X3", "X4"]].to_numpy(float))
-    for ours, theirs in (run.flow, "Qsim"), (run.production, "Prod"), (run.routing, "Rout"):
-        np.testing.assert_allclose(ours, expected[theirs], rtol=0, atol=1e-4)
+    model = MODELS[setup["model"][-4:].lower()]
+    if "Neige" in setup["model"]:
+        cover = np.array([0.9 * setup["MeanAnSolidPrecip"]])
+        model = model.with_snow(Bands(np.zeros(1), np.ones(1), cover))
+    run = model.simulate(
+        Forcing(*(expected[column].to_numpy() for column in "PET")),
+        setup[[parameter.name for parameter in model.parameters]].to_numpy(float),
+    )
+    series = {"Qsim": run.flow, "Prod": run.production, "Rout": run.routing}
+    for column, ours in (series | {"Exp": run.exponential, "L1_SnowPack": run.snow}).items():
+        assert (ours is None) == (column not in expected)
+        if ours is not None:
+            # airGR approximates the outflow of an exponential store that is below −7·X6.
+            atol = 3e-3 if (name, column) == ("gr6j_b", "Exp") else 1e-4
+            np.testing.assert_allclose(ours, expected[column], rtol=0, atol=atol, err_msg=column)
+
+
+def varied(name, snow):
+    model = MODELS[name]
+    parameters = [220, -0.8, 70, 3.3, 0.35, 9][: len(model.parameters)]
+    if snow:
+        bands = elevation_bands(FORCING.precip, FORCING.temp, np.array([400.0, 2400.0]))
+        return model.with_snow(bands), np.array([*parameters, 0.3, 3.5])
+    return model, np.array(parameters)
+
+
+@pytest.mark.parametrize("snow", [False, True])
+@pytest.mark.parametrize("name", MODELS)
+def test_lanes_and_traces_match_the_double_precision_run(name, snow):
+    model, parameters = varied(name, snow)
+    run = model.simulate(FORCING, parameters)
+    in_lanes = model.simulate_sets(FORCING, np.column_stack([0.9 * parameters, parameters]))
+    np.testing.assert_allclose(in_lanes[:, 1], run.flow, 1e-4, 1e-5)
+
+    origins, starts = np.arange(5, 355, 5), np.arange(350, 0, -5)
+    members = model.forecast(run, Traces(FORCING, origins, starts), Windows(0, 1, 120))
+    for member, origin, start in zip(members, origins, starts, strict=True):
+        spliced = FORCING[np.r_[: origin + 1, start : start + 120]]
+        np.testing.assert_allclose(
+            member, model.simulate(spliced, parameters).flow[-120:], 1e-4, 1e-6
+        )
+
+
+@pytest.mark.parametrize("snow", [False, True])
+@pytest.mark.parametrize("name", MODELS)
+def test_the_water_balance_closes(name, snow):
+    """With no PET on wet days, evaporation and exchange follow from the stores by their laws."""
+    model, parameters = varied(name, snow)
+    x1, x2, x3, x4, *others = parameters
+    pet = np.where(FORCING.precip > 0, 0, FORCING.pet) * (not snow)
+    run = model.simulate(Forcing(FORCING.precip, pet, FORCING.temp), parameters)
+
+    soil, level = np.r_[0.3 * x1, run.production[:-1]], np.r_[0.5, run.routing[:-1] / x3]
+    tau = np.tanh(pet / x1)
+    evaporated = soil * (2 - soil / x1) * tau / (1 + (1 - soil / x1) * tau)
+    one_sided, two_sided = np.diff([plain_gr4j.s_curves(t, x4) for t in range(9)], axis=0).T
+    routed = 0.9 * np.convolve(run.effective_rain, two_sided if name == "gr5j" else one_sided)
+    direct, days = 0.1 * np.convolve(run.effective_rain, two_sided), len(pet)
+    exchange = x2 * level**3.5 if name == "gr4j" else x2 * (level - others[0])
+    exchanged = exchange * (2 if name == "gr6j" else 1) + np.maximum(exchange, -direct[:days])
+    assert (exchange < -direct[:days]).any(), "the case should exchange less than it asks for"
+
+    stores = [run.production, run.routing, run.exponential, run.snow]
+    gained = sum(store[-1] for store in stores if store is not None) - 0.3 * x1 - 0.5 * x3
+    in_transit = routed[days:].sum() + direct[days:].sum()
+    assert FORCING.precip.sum() + exchanged.sum() == pytest.approx(
+        evaporated.sum() + run.flow.sum() + gained + in_transit, abs=1e-5
+    )
+
+
+def test_bands_follow_the_relief_and_keep_the_mean_precipitation():
+    bands = elevation_bands(np.ones(10), np.full(10, 1.0), np.array([0.0, 1000.0]))
+    np.testing.assert_allclose(bands.warming, [2.2, 1.1, 0, -1.1, -2.2], atol=1e-12)
+    assert bands.wetting.mean() == pytest.approx(1)
+    assert bands.wetting[3] / bands.wetting[2] == pytest.approx(np.exp(0.00041 * 200))
+    solid = np.array([0, 0.225, 0.5, 0.775, 1])
+    np.testing.assert_allclose(bands.full_cover, 0.9 * 365.25 * solid * bands.wetting, atol=1e-3)
 
 
 @given(parameter_sets)
@@ -46,14 +124,6 @@ def test_every_path_matches_the_plain_equations(parameters):
         np.testing.assert_allclose(member, daily[2:].reshape(9, 5).mean(axis=1), 1e-4, 1e-6)
 
 
-def test_water_is_conserved_without_evaporation_or_exchange():
-    precip = np.concatenate([FORCING.precip, np.zeros(40)])
-    run = GR4J.simulate(Forcing(precip, 0 * precip), np.array([300.0, 0.0, 80.0, 3.7]))
-    in_transit = 0.9 * run.effective_rain[-3:] @ (1 - (np.array([3, 2, 1]) / 3.7) ** 2.5)
-    stored = run.production[-1] + run.routing[-1] + in_transit - (0.3 * 300 + 0.5 * 80)
-    assert run.flow.sum() + stored == pytest.approx(precip.sum(), abs=0.2)
-
-
 @given(st.floats(0.5, 20))
 def test_unit_hydrographs_sum_to_one(time_base):
     for weights in unit_hydrographs(np.array([time_base])):
@@ -63,5 +133,6 @@ def test_unit_hydrographs_sum_to_one(time_base):
 
 def test_tanh_is_accurate_at_any_argument():
     net_rain = np.concatenate([np.linspace(-40, 40, 4001), [-2000, 1e-9, 2000]])
-    tau, _ = weather_terms(net_rain, np.array([1.0]))
+    tau, excess = np.empty((2, len(net_rain), 1))
+    weather_terms(net_rain[:, np.newaxis], np.array([1.0]), tau, excess)
     np.testing.assert_allclose(tau[:, 0], np.tanh(net_rain), rtol=1e-10)

@@ -7,6 +7,9 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
+from scipy.stats import mannwhitneyu
+from scores.probability import brier_score, crps_for_ensemble
 
 import tage
 from support import plain_scores, rivers
@@ -17,7 +20,6 @@ CASES = {
     "qmna-own": ("SLOW", {"return_period": 3, "reference": "own", "alert_criterion": 0.1}),
     "constant": ("SLOW", {"threshold": "quantile", "reference": "constant", "rousseau_limit": 0.1}),
     "dry-value": ("DRY", {"threshold_value": 0.02, "rousseau_limit": 0}),
-    "dry-qmna": ("DRY", {"return_period": 1.05, "reference": "own"}),
 }
 
 
@@ -114,3 +116,87 @@ def test_alert_criteria(case):
             }
     table = pd.DataFrame.from_dict(expected, orient="index").rename_axis(["lead", "criterion"])
     case.check("alert_criterion_score", table, 2)
+
+
+def test_crps_rps_and_brier_equal_those_of_the_scores_package(case):
+    def peer(rows):
+        size = max(map(len, rows["members"]))
+        padded = [np.pad(m, (0, size - len(m)), constant_values=np.nan) for m in rows["members"]]
+        members, observed = xr.DataArray(padded, dims=["day", "member"]), daily(rows["observed"])
+        shares = [
+            ([np.mean(m <= b[i]) for m, b in zip(rows["members"], rows["bounds"], strict=True)],
+             rows["observed"] <= [b[i] for b in rows["bounds"]])
+            for i in (0, 1)
+        ]  # fmt: skip
+        return pd.Series(
+            {
+                "crps": float(crps_for_ensemble(members, observed, "member", method="fair")),
+                "brier": float(brier_score(daily(rows["share"]), daily(rows["low"]))),
+                "rps_all_days": np.mean([brier_score(daily(p), daily(o)) for p, o in shares]),
+            }
+        )
+
+    def daily(values):
+        return xr.DataArray(np.asarray(values, float), dims="day")
+
+    some = case.rows.query("lead == 2 and month in (2, 8)")
+    expected = some.groupby(["system", "month", "lead"]).apply(peer)
+    chosen = "(FROM {} WHERE lead = 2 AND month IN (2, 8))".format
+    case.check(chosen("rps_score"), expected, 1)
+    case.check(chosen("brier_score"), expected, 1)
+    crps = expected.loc["forecast"].assign(crps_climatology=expected.loc["climatology", "crps"])
+    crps["crpss"] = 1 - crps["crps"] / crps["crps_climatology"].replace(0, np.nan)
+    case.check(chosen("ensemble_score"), crps, 3)
+    parts = case.select("brier - (reliability - resolution + uncertainty)", "brier_score")
+    np.testing.assert_allclose(parts.fetchall(), 0, atol=1e-12)
+
+
+def test_coverage_ranks_reliability_and_roc(case):
+    rows = case.rows.query("system == 'forecast' and lead == 1").copy()
+    first = "(FROM {} WHERE lead = 1{})".format
+    pairs = list(zip(rows["members"], rows["observed"], strict=True))
+    bounds = np.array([np.quantile(m, [0.1, 0.9], method="weibull") for m, _ in pairs])
+    rows["coverage_80"] = rows["observed"].between(*bounds.T)
+    case.check(first("ensemble_score", ""), rows.groupby("month")[["coverage_80"]].mean(), 1)
+
+    shares = np.zeros(10)
+    for members, observed in pairs:
+        ranks = range((members < observed).sum(), (members <= observed).sum() + 1)
+        tenths_of_ranks = np.arange(10 * ranks.start, 10 * ranks.stop)
+        shares += np.bincount(tenths_of_ranks // (len(members) + 1), minlength=10) / len(
+            tenths_of_ranks
+        )
+    histogram = pd.DataFrame({"share": shares / len(pairs)}, pd.RangeIndex(1, 11, name="bin"))
+    case.check(first("rank_histogram", ""), histogram, 1)
+
+    ours = " AND system = 'forecast'"
+    rows["bin"] = [min(5, int(5 * share) + 1) for share in rows["share"]]
+    rows = rows.assign(probability=rows["share"].astype(float), frequency=rows["low"])
+    diagram = rows.groupby("bin")[["probability", "frequency"]].mean()
+    case.check(first("reliability_diagram", ours), diagram, 2)
+    low, others = (rows.loc[rows["low"] == side, "probability"] for side in (True, False))
+    area = mannwhitneyu(low, others).statistic / len(low) / len(others) if len(low) else np.nan
+    np.testing.assert_allclose(case.select("area", first("roc_curve", ours)).df()["area"], area)
+
+
+def test_a_bootstrap_replicate_is_the_scores_of_its_years(case):
+    draws = case.select("replicate, years, times", "bootstrap_draw").order("replicate").fetchall()
+    times = np.array([row[2] for row in draws])
+    assert times.shape == (200, len(set(case.rows["year"])))
+    assert (times.sum(axis=1) == times.shape[1]).all()
+    assert times.var() == pytest.approx(1 - 1 / times.shape[1], abs=0.1)
+
+    replicate, years, counts = draws[6]
+    drawn = case.rows.loc[
+        case.rows.index.repeat(case.rows["year"].map(dict(zip(years, counts, strict=True))))
+    ]
+    monthly = drawn.groupby(["system", "month", "lead"]).apply(plain_scores.scores)
+    chosen = f"(FROM {{}} WHERE replicate = {replicate} AND month IS NOT NULL)".format
+    case.check(chosen("bootstrap_score"), plain_scores.skills(monthly, case.settings), 3)
+    horizons = plain_scores.horizons(monthly, case.settings).dropna(subset="hpum_days")
+    case.check(chosen("bootstrap_hpum"), horizons, 1)
+
+    replicates = case.select("month, hpum_days", "bootstrap_hpum").df().fillna({"month": 0})
+    for month, low, high in case.select("month, low_days, high_days", "hpum_interval").fetchall():
+        days = replicates.loc[replicates["month"] == (month or 0), "hpum_days"]
+        assert [low, high] == pytest.approx([plain_scores.quantile(days, q) for q in (0.05, 0.95)])

@@ -1,5 +1,6 @@
 """Views and macros given a few rows, whose answers are known."""
 
+import json
 from fractions import Fraction
 
 import pandas as pd
@@ -56,6 +57,18 @@ def test_the_horizon_is_the_unbroken_run_from_the_first_lead(studied):
     assert studied.column("SELECT hpum_days FROM basin_hpum") == [(22 * 10 + 44 * 30) / 60]
 
 
+def test_a_qmna_is_the_empirical_quantile_where_a_month_ran_dry(studied):
+    minima = {"year": range(2001, 2006), "qmna_mm": [0.4, 0, 0.2, 0.3, 0.1]}
+    stand_in(studied, "annual_minimum", minima)
+    studied.execute("UPDATE stand_in SET basin = 'DRY'; ALTER TABLE stand_in DROP experiment")
+    studied.execute(
+        """UPDATE experiment SET settings = json_merge_patch(settings, '{"threshold": "qmna"}')"""
+    )
+    assert studied.column(
+        "SELECT DISTINCT threshold_mm FROM computed_threshold WHERE basin = 'DRY'"
+    ) == [0.2]
+
+
 def test_undefined_alert_scores_are_null(value):
     assert set(value("alert_scores(0, 0, 0, 30)").values()) == {None}
 
@@ -82,3 +95,26 @@ def test_quantiles_and_alerts_are_exact_at_ties(value, size, percent):
 @given(st.floats(1e-6, 1 - 1e-6))
 def test_normal_quantile(value, level):
     assert value("normal_quantile($p)", p=level) == pytest.approx(norm.ppf(level), abs=2e-8)
+
+
+def test_a_query_on_one_basin_reads_no_other(studied):
+    """A view that a filter cannot pass through would slow every page as the archive grows."""
+
+    def unfiltered_scans(node):
+        details = node["extra_info"]
+        is_long = str(details.get("Table")).endswith(("ensemble", "statistic", "observation"))
+        own = [details["Table"]] if is_long and "SLOW" not in str(details.get("Filters")) else []
+        return own + [table for child in node["children"] for table in unfiltered_scans(child)]
+
+    views = studied.column(
+        """SELECT table_name FROM duckdb_columns() WHERE column_name = 'basin'
+        AND table_name IN (SELECT view_name FROM duckdb_views())"""
+    )
+    assert len(views) > 30
+    found = {}
+    for view in views:
+        ((_, plan),) = studied.rows(f"EXPLAIN (FORMAT json) FROM {view} WHERE basin = 'SLOW'")
+        if scans := unfiltered_scans(json.loads(plan)[0]):
+            found[view] = scans
+    assert found == {}
+    assert unfiltered_scans(json.loads(studied.rows("EXPLAIN (FORMAT json) FROM hpum")[0][1])[0])

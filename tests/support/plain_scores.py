@@ -63,7 +63,10 @@ def verify(flow, ensembles, settings):
                 {
                     "system": system,
                     "month": target.month,
+                    "year": target.year,
                     "lead": lead,
+                    "members": values,
+                    "bounds": bounds,
                     "observed": observed,
                     "low": observed < limit,
                     "share": share,

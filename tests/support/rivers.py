@@ -20,6 +20,11 @@ def weather(first="1999-10-01", last="2011-06-30", seed=1):
     return pd.DataFrame({"precip_mm": precip, "pet_mm": 2 + 1.7 * summer}, dates).round(1)
 
 
+def temperature(dates, mean):
+    summer = -np.cos(2 * np.pi * dates.day_of_year.to_numpy() / 365)
+    return (mean + 9 * summer + np.random.RandomState(3).normal(0, 3, len(dates))).round(1)
+
+
 @cache
 def _river(parameters, seed):
     days = weather(seed=seed)

@@ -1,0 +1,6 @@
+-- One row per experiment and basin: the sorted list of years with a scored forecast.
+CREATE OR REPLACE VIEW scored_years AS
+SELECT experiment, basin, list_sort(list(DISTINCT year(target_date))) AS years
+FROM forecast_statistic
+JOIN scored_basin USING (experiment, basin)
+GROUP BY experiment, basin;
