@@ -60,7 +60,8 @@ def test_the_horizon_is_the_unbroken_run_from_the_first_lead(studied):
 def test_a_qmna_is_the_empirical_quantile_where_a_month_ran_dry(studied):
     minima = {"year": range(2001, 2006), "qmna_mm": [0.4, 0, 0.2, 0.3, 0.1]}
     stand_in(studied, "annual_minimum", minima)
-    studied.execute("UPDATE stand_in SET basin = 'DRY'; ALTER TABLE stand_in DROP experiment")
+    studied.execute("UPDATE stand_in SET basin = 'DRY'")
+    studied.execute("ALTER TABLE stand_in DROP experiment")
     studied.execute(
         """UPDATE experiment SET settings = json_merge_patch(settings, '{"threshold": "qmna"}')"""
     )
