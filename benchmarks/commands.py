@@ -1,4 +1,4 @@
-"""Whole commands, start-up included: help, the demo, and loading many files."""
+"""Whole commands, start-up included: help, the demo, loading many files, and forecasts."""
 
 from itertools import cycle, islice
 from pathlib import Path
@@ -29,6 +29,17 @@ def many_files(folder):
     verdict("tage ingest, 250 files of 40 years", seconds, "s", at_most=30)
 
 
+def forecasts(folder):
+    def run(*arguments):
+        return run_tage(*arguments, "--db", "daily.duckdb", folder=folder)[0]
+
+    files = records("daily_fr")
+    run("ingest", *files, "--basins", files[0].with_name("basins.csv"))
+    run("forecast", "--date", "2018-12-30")
+    seconds = median(run("forecast") for _ in range(3))
+    verdict("tage forecast, per calibrated basin of 19", seconds / len(files), "s", at_most=0.2)
+
+
 def scaling(folder):
     """One long table, with French dates and decimals so that no fast path applies."""
     days = read(records("daily_gb")[0])
@@ -57,4 +68,5 @@ if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
         help_and_demo(scratch)
         many_files(scratch)
+        forecasts(scratch)
         scaling(scratch)

@@ -25,6 +25,7 @@ _WORDS = {
     "lat": "lat latitude gaugelat latitudestation stayw84",
     "lon": "lon long lng longitude gaugelon longitudestation staxw84",
 }
+CODE_WORDS, NAME_WORDS = _WORDS["basin"].split(), _WORDS["name"].split()
 _KM2_PER = {"": 1, "km2": 1, "sqkm": 1, "ha": 0.01, "m2": 1e-6, "mi2": 2.589988, "sqmi": 2.589988}
 _NUMERIC = ("area_km2", "lat", "lon")
 

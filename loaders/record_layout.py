@@ -58,6 +58,10 @@ class RecordLayout:
         position = _date_columns(self._headings(header))[0]
         return position < len(cells) and looks_like_date(cells[position])
 
+    def position(self, header: Sequence[str], role: str) -> int | None:
+        """The column that best fits a role."""
+        return next(iter(_ranked(self._headings(header), role)), None)
+
     def columns(self, table: Table) -> Columns:
         """Interpret the header, and take away the row of units if there is one."""
         headings = self._headings(table.header)
@@ -80,7 +84,7 @@ class RecordLayout:
             values[stored] = position, unit
         if "temp_c" in values or not {"tmin", "tmax"} <= values.keys():
             values = {name: values[name] for name in values if name not in ("tmin", "tmax")}
-        basin = next(iter(_ranked(headings, "basin")), None)
+        basin = self.position(table.header, "basin")
         quality = [position for position in headings if headings[position].role == "quality"]
         return Columns(_date_columns(headings), basin, quality, values)
 

@@ -48,7 +48,7 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     columns = layout.columns(table)
     if not table.lines:
         raise source.error("there is no row below the header. Export the file again")
-    days = pd.DataFrame({"line": table.lines, **_values(table, columns, options)})
+    days = pd.DataFrame({"line": table.lines, **read_values(table, columns, options)})
     if days.drop(columns="line").isna().all(axis=None):
         raise source.error("every value is missing. Export the file again")
     if columns.quality:
@@ -64,7 +64,8 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     ]
 
 
-def _values(table: Table, columns: Columns, options: ReadOptions) -> dict[str, Floats]:
+def read_values(table: Table, columns: Columns, options: ReadOptions) -> dict[str, Floats]:
+    """Each variable in its stored unit, checked."""
     positions = {name: position for name, (position, _) in columns.values.items()}
     signed = [positions[name] for name in positions if _POSSIBLE[name] is _TEMPERATURE]
     numbers = read_numbers(table, list(positions.values()), options, signed)

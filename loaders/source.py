@@ -13,7 +13,19 @@ from pathlib import Path
 from tage.errors import DataError
 from tage.loaders.limits import MAX_BYTES, MAX_ROWS
 
-EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", ".rdb", ".json", ".xlsx", ".parquet", ".nc", ".gz")
+EXTENSIONS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".rdb",
+    ".json",
+    ".xlsx",
+    ".parquet",
+    ".nc",
+    ".xml",
+    ".gz",
+)
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

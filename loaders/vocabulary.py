@@ -46,22 +46,26 @@ UNITS = {"precip": _DEPTHS, "pet": _DEPTHS, "flow": FLOW_UNITS} | dict.fromkeys(
 
 # Where several columns could be the date or the basin, the earlier word here wins.
 _RECORD_WORDS = {
-    "date": "date dates datesr datetime dateheure timestamp yyyymmdd aaaammjj time temps",
+    "date": "targetdate validtime date dates datesr datetime dateheure timestamp "
+    "yyyymmdd aaaammjj time temps",
+    "issue": "issuedate issue issued forecastdate forecastreferencetime referencetime dateemission",
+    "member": "member membre realization realisation ensemblemember scenario number",
     "year": "year yr yyyy annee an",
     "month": "month mnth mon mo mois",
     "day": "day dd jour",
     "basin": "basin bassin basinid basincode codebassin codestation stationcode stationid gaugeid "
     "siteno code station gauge catchment site",
     "precip": "precip precipitation precipitations p ptot prcp prec ppt rain rainfall pluie pluies "
-    "pluviometrie rr totalprecipitation precipitationsum",
+    "pluviometrie rr totalprecipitation precipitationsum precipitationamount tp",
     "pet": "pet e etp evap pe e0 et0 eto evaporation evapotranspiration potentialevaporation "
     "potentialevapotranspiration evapotranspirationpotentielle",
     "temp": "temp t temperature tmean tmoy tavg tair tas meantemperature airtemperature "
-    "temperaturemoyenne",
+    "temperaturemoyenne t2m",
     "tmin": "tmin tn tempmin mintemperature temperaturemin",
     "tmax": "tmax tx tempmax maxtemperature temperaturemax",
     "flow": "flow q qobs qo qj qjm qmnj debit debits discharge streamflow runoff riverflow "
-    "observedflow debitobserve debitmoyen debitjournalier ecoulement",
+    "observedflow debitobserve debitmoyen debitjournalier ecoulement dis "
+    "watervolumetransportinriverchannel",
     "quality": "quality flowquality qualite flag qualityflag qflag qualitycode codequalite "
     "status statut qualification",
     "ignore": "ignore",

@@ -1,6 +1,5 @@
-"""Rendering templates into files, with the layout and number formats that all methods share."""
+"""Rendering templates into files, with the layout that all methods share."""
 
-import calendar
 import hashlib
 import re
 from functools import cache
@@ -11,8 +10,7 @@ from pathlib import Path
 import jinja2
 
 from tage.files import replacing
-
-_UNDEFINED = "–"
+from tage.reports.language import FILTERS, language, t
 
 
 def page_name(kind: str, code: str) -> str:
@@ -34,38 +32,21 @@ def write_page(path: Path, template: str, **context: object) -> None:
         draft.write_text(html, encoding="utf-8")
 
 
-def number(value: float | None, decimals: int = 2) -> str:
-    """A number with a true minus sign, or a dash where it is undefined."""
-    return _UNDEFINED if value is None else f"{value:z,.{decimals}f}".replace("-", "−")
-
-
-def significant(value: float | None) -> str:
-    """A quantity to three significant digits, without an exponent."""
-    if not value:
-        return number(value, 0)
-    exponent = int(f"{value:.2e}".partition("e")[2])
-    return number(value, min(max(2 - exponent, 0), 6))
-
-
-def percent(fraction: float | None) -> str:
-    """A fraction as a whole percentage."""
-    return _UNDEFINED if fraction is None else f"{number(100 * fraction, 0)}\N{NO-BREAK SPACE}%"
-
-
-def month_name(month: int) -> str:
-    """The name of a month from 1 to 12."""
-    return calendar.month_name[month]
-
-
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(str(files("tage.reports") / "templates")),
         autoescape=True,
+        optimized=False,  # which would fix a constant's words in the first language used
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {f.__name__: f for f in (number, significant, percent, month_name)}
-    environment.globals |= {"page_name": page_name, "version": version("tage")}
+    environment.filters |= {function.__name__: function for function in (t, *FILTERS)}
+    environment.globals |= {
+        "t": t,
+        "language": language,
+        "page_name": page_name,
+        "version": version("tage"),
+    }
     return environment

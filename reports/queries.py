@@ -49,8 +49,9 @@ class Result:
 
 
 def fetch(archive: Archive, sql: str, **parameters: SqlValue) -> Result:
-    """Run a query with `$name` parameters."""
-    return Result(_spelled_out(sql, parameters), archive.arrow(sql, **parameters))
+    """Run a query with `$name` parameters. Those that it does not use are left aside."""
+    used = {name: value for name, value in parameters.items() if f"${name}" in sql}
+    return Result(_spelled_out(sql, used), archive.arrow(sql, **used))
 
 
 class Background:
@@ -67,7 +68,7 @@ class Background:
 
     def fetch(self, sql: str, **parameters: SqlValue) -> Result:
         """Queue a query, and return at once."""
-        rows = self._thread.submit(self._archive.arrow, sql, **parameters)
+        rows = self._thread.submit(lambda: fetch(self._archive, sql, **parameters).table)
         return Result(_spelled_out(sql, parameters), rows)
 
 

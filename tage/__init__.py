@@ -19,16 +19,18 @@ if TYPE_CHECKING:
     from tage.archive import Archive
     from tage.examples.lowflow import demo
     from tage.exports.api import export
+    from tage.forecasting.api import forecast, load_thresholds
     from tage.ingestion.from_files import ingest
     from tage.ingestion.from_services import fetch
     from tage.inventory import status
     from tage.loaders import ReadOptions
     from tage.lowflow.api import calibrate, hindcast, score
     from tage.lowflow.comparison import compare
+    from tage.lowflow.importing import import_ensembles
     from tage.lowflow.pipeline import run
     from tage.lowflow.weather_check import check_scenarios
     from tage.removal import remove
-    from tage.reports.lowflow.site import report
+    from tage.reports.api import report
 
 __all__ = [
     "Archive",
@@ -44,8 +46,11 @@ __all__ = [
     "demo",
     "export",
     "fetch",
+    "forecast",
     "hindcast",
+    "import_ensembles",
     "ingest",
+    "load_thresholds",
     "remove",
     "report",
     "run",
@@ -63,10 +68,13 @@ _HOMES = {
     "demo": "examples.lowflow",
     "export": "exports.api",
     "fetch": "ingestion.from_services",
+    "forecast": "forecasting.api",
     "hindcast": "lowflow.api",
+    "import_ensembles": "lowflow.importing",
     "ingest": "ingestion.from_files",
+    "load_thresholds": "forecasting.api",
     "remove": "removal",
-    "report": "reports.lowflow.site",
+    "report": "reports.api",
     "run": "lowflow.pipeline",
     "score": "lowflow.api",
     "status": "inventory",

@@ -9,10 +9,11 @@ from tage.archive import Archive
 
 @dataclass(frozen=True)
 class Status:
-    """A row per basin, and a row per experiment and basin with the state of each step."""
+    """A row per basin; per experiment and basin, the state of each step and the last forecast."""
 
     basins: pd.DataFrame
     results: pd.DataFrame
+    forecasts: pd.DataFrame
 
 
 def status(archive: Archive) -> Status:
@@ -41,6 +42,14 @@ def status(archive: Archive) -> Status:
                 max(last_day - record_last_day) AS new_days
             FROM step_status JOIN basin_record USING (basin)
             GROUP BY experiment, basin ORDER BY experiment, basin
+            """
+        ),
+        forecasts=archive.query(
+            """
+            SELECT
+                experiment, basin, count(*) AS forecasts, max(issue_date) AS last_issue,
+                if(arg_max(stale, issue_date), 'stale', 'current') AS state
+            FROM issued_forecast GROUP BY experiment, basin ORDER BY experiment, basin
             """
         ),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from difflib import get_close_matches
 
 import numpy as np
@@ -39,18 +40,23 @@ def select_basins(archive: Archive, basins: str | Sequence[str] | None) -> list[
     return asked
 
 
-def read_record(archive: Archive, basin: str, fill: str = "none") -> Record:
-    """Read a basin's record. A gap in its forcing is refused, unless `fill` says how to fill it.
+def read_record(
+    archive: Archive, basin: str, fill: str = "none", until: date | None = None
+) -> Record:
+    """Read a basin's record, up to `until`. A gap in forcing is refused, unless `fill` is given.
 
     `climatology` takes the calendar day's mean weather; `dry` does too, but with no rain.
     """
     days = archive.query(
         """
         SELECT date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s FROM observation
-        WHERE basin = $basin ORDER BY date
+        WHERE basin = $basin AND date <= $until ORDER BY date
         """,
         basin=basin,
+        until=until or date.max,
     ).set_index("date")
+    if days.empty and until:
+        raise DataError(f"Basin {basin} has no data up to {until}. Give a later --date.")
     _refuse_missing_variables(basin, days)
     forced = days.index[days["precip_mm"].notna() & days["pet_mm"].notna()]
     if forced.empty:

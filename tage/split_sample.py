@@ -14,6 +14,7 @@ from tage.record import Record
 
 WARM_UP_DAYS = 365
 MIN_YEARS = 4
+MIN_FORECAST_YEARS = 3
 MIN_FLOW_DAYS = 365
 
 
@@ -35,19 +36,25 @@ class Period:
         return slice(self.first - WARM_UP_DAYS, self.last + 1)
 
 
-def split(record: Record) -> tuple[Period, Period]:
-    """Cut the usable span after half of its whole years, rounded down.
-
-    The span runs from the first observed flow that leaves room for a warm-up, to the last.
-    """
+def whole_span(record: Record, fewest_years: int = MIN_FORECAST_YEARS) -> Period:
+    """From the first observed flow that leaves room for a warm-up, to the last."""
     observed = WARM_UP_DAYS + np.flatnonzero(~np.isnan(record.flow[WARM_UP_DAYS:]))
     years = _whole_years(*record.dates[observed[[0, -1]]]) if len(observed) else 0
-    if years < MIN_YEARS:
+    if years < fewest_years:
         raise DataError(
             f"The record of basin {record.basin} is too short: it has {years} whole years of flow "
-            f"after one year of warm-up, and {MIN_YEARS} are needed. Ingest a longer record."
+            f"after one year of warm-up, and {fewest_years} are needed. Ingest a longer record."
         )
-    first, last = int(observed[0]), int(observed[-1])
+    span = Period(int(observed[0]), int(observed[-1]))
+    _check_flows(record, span)
+    return span
+
+
+def split(record: Record) -> tuple[Period, Period]:
+    """Cut the usable span after half of its whole years, rounded down."""
+    span = whole_span(record, MIN_YEARS)
+    first, last = span.first, span.last
+    years = _whole_years(record.dates[first], record.dates[last])
     start = pd.Timestamp(record.dates[first])
     middle = first + (start + pd.DateOffset(years=years // 2) - start).days
     periods = Period(first, middle - 1), Period(middle, last)
@@ -82,8 +89,8 @@ def _check_flows(record: Record, period: Period) -> None:
     span = f"from {record.dates[period.first]} to {record.dates[period.last]}"
     if len(flow) < MIN_FLOW_DAYS:
         raise DataError(
-            f"Basin {record.basin} has only {len(flow)} observed flows {span}, and each half of "
-            f"the record needs {MIN_FLOW_DAYS}. Ingest the missing flows."
+            f"Basin {record.basin} has only {len(flow)} observed flows {span}, and a fit needs "
+            f"{MIN_FLOW_DAYS}. Ingest the missing flows."
         )
     if flow.min() == flow.max():
         raise DataError(

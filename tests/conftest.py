@@ -36,6 +36,12 @@ def shared():
     return _needed(folder if (folder / "reference").is_dir() else None, "the folder ../shared")
 
 
+@pytest.fixture(scope="session")
+def chromium():
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    return _needed(found, "Chromium on the PATH")
+
+
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -56,7 +62,7 @@ def empty_archive_file(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def studied_file(tmp_path_factory):
-    """Basins SLOW and DRY, scored in experiment `national` with four leads."""
+    """Basins SLOW and DRY, scored and forecast in experiment `national`, with four leads."""
     from support import rivers
 
     folder = tmp_path_factory.mktemp("studied")
@@ -65,6 +71,9 @@ def studied_file(tmp_path_factory):
         tage.ingest(archive, rivers.save(rivers.dry(), folder / "DRY.csv"))
         tage.hindcast(archive, preset="national", leads=4)
         tage.score(archive)
+        (folder / "limits.csv").write_text("basin,threshold,flow_m3s\nSLOW,watch,2\nSLOW,crisis,1")
+        tage.load_thresholds(archive, folder / "limits.csv")
+        tage.forecast(archive, date="2010-06-01")
     return archive.path
 
 

@@ -44,7 +44,7 @@ def test_the_example_settings_are_accepted(studied):
 
 
 def test_every_command_and_setting_is_documented():
-    commands = [f"`tage {command.callback.__name__}" for command in app.registered_commands]
+    commands = [f"`tage {c.callback.__name__.replace('_', '-')}" for c in app.registered_commands]
     settings = [f"`{name}`" for name in Settings.model_fields]
     assert [name for name in commands + settings if name not in page("docs/commands.md")] == []
 

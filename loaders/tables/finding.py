@@ -18,5 +18,6 @@ def find_table(source: Source, layout: Layout, sheet: str | None = None) -> Tabl
     if source.content.startswith(_OLD_EXCEL):
         raise source.error("it is an old or protected Excel file. Save it as plain xlsx or CSV")
     if source.head.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html")):
-        raise source.error("it is XML or a web page, not a table. Export the record as CSV")
+        remedy = "Export the record as CSV, or give a FEWS forecast to `tage import-ensembles`"
+        raise source.error(f"it is XML or a web page, not a table. {remedy}")
     return read_text(source, layout)

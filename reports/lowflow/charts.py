@@ -1,15 +1,28 @@
 """The charts of a basin's page."""
 
-import calendar
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, SMALL, VERMILION, WIDE, chart
+from tage.reports.charts import (
+    BLUE,
+    GREY,
+    HALF,
+    INK,
+    ORANGE,
+    SKY,
+    SMALL,
+    VERMILION,
+    WIDE,
+    chart,
+    flow_axis,
+    month_axis,
+)
+from tage.reports.language import short_month, t
 from tage.reports.lowflow.glossary import Score
 from tage.reports.queries import Result
 
@@ -20,26 +33,34 @@ _SYSTEMS = {"forecast": BLUE, "climatology": ORANGE}
 def horizon_by_month(axes: Axes, hpum: Result, intervals: Result, last_lead_days: int) -> None:
     """Bars of HPUM, with the horizon that each criterion alone would allow."""
     months = hpum.column("month")
-    bars = axes.bar(months, hpum.column("hpum_days"), 0.62, color=BLUE, label="useful horizon")
+    bars = axes.bar(months, hpum.column("hpum_days"), 0.62, color=BLUE, label=t("useful_horizon"))
     labels = [
         "" if row["hpum_days"] is None else f"{'≥' * row['at_least']}{row['hpum_days']}"
         for row in hpum
     ]
     axes.bar_label(bars, labels, padding=2, fontweight="bold")
     for column, offset, marker, colour, label in (
-        ("rousseau_days", -0.4, "o", ORANGE, "by alerts alone"),
-        ("rps_days", 0.4, "D", GREY, "by probabilities alone"),
+        ("rousseau_days", -0.4, "o", ORANGE, t("by_alerts")),
+        ("rps_days", 0.4, "D", GREY, t("by_probabilities")),
     ):
         days = hpum.column(column)
         axes.plot(months + offset, days, marker, ms=4, color=colour, label=label, clip_on=False)
     month, low, high = (intervals.column(name) for name in ("month", "low_days", "high_days"))
-    axes.vlines(month + 0.25, low, high, color=SKY, lw=3, label="90 % interval")
+    axes.vlines(month + 0.25, low, high, color=SKY, lw=3, label=t("interval"))
     for empty in set(range(1, 13)) - {row["month"] for row in hpum if row["low_flow_days"]}:
-        axes.text(empty, 0, "no low\nflow\n", ha="center", va="bottom", color=GREY, size=8)
+        axes.text(
+            empty,
+            0,
+            "\n".join(t("no_low_flow_bar").rsplit(" ", 1)) + "\n",
+            ha="center",
+            va="bottom",
+            color=GREY,
+            size=8,
+        )
     longest = np.nanmax([*hpum.column("rousseau_days"), *hpum.column("rps_days"), *high, 0])
-    axes.set_xticks(range(1, 13), calendar.month_abbr[1:])
+    axes.set_xticks(range(1, 13), [short_month(month) for month in range(1, 13)])
     axes.set(xlim=(0.4, 12.6), ylim=(0, 1.12 * max(longest, last_lead_days / 4)))
-    axes.set(xlabel="Month of the target day", ylabel="Days ahead")
+    axes.set(xlabel=t("target_month"), ylabel=t("days_ahead"))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
@@ -48,20 +69,33 @@ def hydrograph(axes: Axes, days: Result, *, with_forecast: bool) -> None:
     """Smoothed flow and threshold, over two strips: observed low flows and alerts."""
     dates, observed = _daily(days, "observed_mm")
     width = 1.5 if with_forecast else 0.6
-    axes.plot(dates, observed, color=INK, lw=width, label="observed")
+    axes.plot(dates, observed, color=INK, lw=width, label=t("observed"))
     if with_forecast:
-        axes.plot(*_daily(days, "median_mm"), color=BLUE, lw=1.1, label="forecast median")
-    axes.plot(*_daily(days, "threshold_mm"), color=VERMILION, lw=width, label="threshold")
+        axes.plot(*_daily(days, "median_mm"), color=BLUE, lw=1.1, label=t("forecast_median"))
+    axes.plot(*_daily(days, "threshold_mm"), color=VERMILION, lw=width, label=t("threshold"))
     for column, bottom, colour, label in (
-        ("low_flow", 0.065, ORANGE, "low flow"),
-        ("alert", 0.01, SKY, "alert"),
+        ("low_flow", 0.065, ORANGE, t("low_flow")),
+        ("alert", 0.01, SKY, t("alert")),
     ):
         edges = np.flatnonzero(np.diff(_daily(days, column)[1] == 1, prepend=0, append=0))
         spans = [(dates[a], np.timedelta64(b - a, "D")) for a, b in edges.reshape(-1, 2)]
         strip = axes.get_xaxis_transform()
         axes.broken_barh(spans, (bottom, 0.045), color=colour, lw=0.3, label=label, transform=strip)  # type: ignore[arg-type]
-    _flow_axis(axes, np.concatenate([line.get_ydata() for line in axes.lines]))
-    axes.set(xlim=(dates[0], dates[-1]), ylabel="Flow (mm/day)")
+    flow_axis(axes, np.concatenate([line.get_ydata() for line in axes.lines]), room_below=0.17)
+    if len(dates) < 800:
+        month_axis(axes)
+    axes.set(
+        xlim=(dates[0], dates[-1] + np.timedelta64(12, "h")),
+        ylabel=t("flow_in", unit=t("mm_per_day")),
+    )
+
+
+@chart(HALF, legend_rows=0)
+def flow_duration(axes: Axes, curve: Result) -> None:
+    """The flow exceeded for each share of the time."""
+    axes.plot(curve.column("exceeded_pct"), curve.column("flow_mm"), color=BLUE)
+    flow_axis(axes, curve.column("flow_mm"), room_below=0.04)
+    axes.set(xlim=(0, 100), xlabel=t("exceeded_axis"), ylabel=t("flow_in", unit=t("mm_per_day")))
 
 
 @chart(WIDE)
@@ -69,11 +103,11 @@ def store_filling(axes: Axes, filling: Result) -> None:
     """Both stores through the record."""
     for store, colour in ("routing", SKY), ("production", INK):
         dates, level = _daily(filling, store)
-        axes.plot(dates, 100 * level, color=colour, lw=0.7, label=f"{store} store")
-    axes.set(ylim=(0, 100), xlim=(dates[0], dates[-1]), ylabel="Filling (% of capacity)")
+        axes.plot(dates, 100 * level, color=colour, lw=0.7, label=t(store))
+    axes.set(ylim=(0, 100), xlim=(dates[0], dates[-1]), ylabel=t("filling_axis"))
 
 
-@chart(HALF, legend=False)
+@chart(HALF, legend_rows=0)
 def crpss_by_lead(axes: Axes, scores: Result) -> None:
     """CRPSS within its bootstrap interval."""
     days = scores.column("lead_days")
@@ -81,7 +115,7 @@ def crpss_by_lead(axes: Axes, scores: Result) -> None:
         days, scores.column("low"), scores.column("high"), color=SKY, alpha=0.35, lw=0
     )
     axes.plot(days, scores.column("crpss"), ".-", color=BLUE)
-    _lead_axes(axes, "Skill")
+    _lead_axes(axes, "skill")
 
 
 @chart(HALF)
@@ -89,7 +123,7 @@ def reliability_diagram(axes: Axes, bins: Result) -> None:
     """Observed frequency against forecast probability."""
     for rows, style in _by_lead(bins):
         axes.plot(rows.column("probability"), rows.column("frequency"), "o-", ms=3.5, **style)
-    _unit_square(axes, "Probability of a low flow", "Observed frequency")
+    _unit_square(axes, "probability_axis", "frequency_axis")
 
 
 @chart(HALF)
@@ -98,7 +132,7 @@ def rank_histogram(axes: Axes, ranks: Result) -> None:
     for (rows, style), side in zip(_by_lead(ranks), (-7, -3), strict=False):
         axes.bar(10 * rows.column("bin") + side, 100 * rows.column("share"), 4, **style)
     axes.axhline(10, color=INK, lw=0.8)
-    axes.set(xlim=(0, 100), xlabel="Members below the observation (%)", ylabel="Share of days (%)")
+    axes.set(xlim=(0, 100), xlabel=t("rank_axis"), ylabel=t("share_axis"))
 
 
 @chart(HALF)
@@ -106,10 +140,10 @@ def roc_curve(axes: Axes, points: Result) -> None:
     """Hit rate against false-alarm rate."""
     for rows, style in _by_lead(points):
         axes.plot([0, *rows.column("false_alarm_rate")], [0, *rows.column("hit_rate")], **style)
-    _unit_square(axes, "False-alarm rate", "Hit rate")
+    _unit_square(axes, "false_alarm_axis", "hit_axis")
 
 
-@chart(SMALL, legend=False)
+@chart(SMALL, legend_rows=0)
 def score_by_lead(axes: Axes, scores: Result, score: Score) -> None:
     """One score of the forecast and of climatology."""
     for system, colour in _SYSTEMS.items():
@@ -128,30 +162,33 @@ def error_boxes(axes: Axes, errors: Result, target_period: int) -> None:
         x = rows.column("lead_days") + side * width
         q10, q25, q50, q75, q90 = np.reshape([row["quantiles"] for row in rows], (-1, 5)).T
         axes.vlines(x, q10, q90, color=colour, lw=1.2)
-        axes.bar(x, q75 - q25, width, q25, color=colour, label=system)
+        axes.bar(x, q75 - q25, width, q25, color=colour, label=t(system))
         axes.hlines(q50, x - width / 2, x + width / 2, color=INK, lw=1.4)
     axes.axhline(0, color=GREY, lw=0.8)
     axes.use_sticky_edges = False
     leads = np.unique(errors.column("lead_days"))
     axes.set_xticks(leads[:: 1 + len(leads) // 25])
-    axes.set(xlabel="Days ahead", ylabel="Member − observed (mm/day)")
+    axes.set(xlabel=t("days_ahead"), ylabel=t("error_axis"))
 
 
 def _lead_axes(axes: Axes, label: str) -> None:
     axes.axhline(0, color=GREY, lw=0.6)
-    axes.set(xlim=(0, None), xlabel="Days ahead", ylabel=label)
+    axes.set(xlim=(0, None), xlabel=t("days_ahead"), ylabel=t(label))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
 
 
 def _unit_square(axes: Axes, across: str, up: str) -> None:
     axes.plot([0, 1], [0, 1], color=GREY, lw=0.8)
-    axes.set(xticks=[0, 0.5, 1], yticks=[0, 0.5, 1], xlabel=across, ylabel=up)
+    axes.set(xticks=[0, 0.5, 1], yticks=[0, 0.5, 1], xlabel=t(across), ylabel=t(up))
 
 
 def _by_lead(result: Result) -> Iterator[tuple[Result, dict[str, Any]]]:
     for days, colour in zip(np.unique(result.column("lead_days")), (BLUE, ORANGE), strict=False):
-        yield result.where(lead_days=days), {"color": colour, "label": f"{days} days ahead"}
+        yield (
+            result.where(lead_days=days),
+            {"color": colour, "label": t("ahead", duration=t("days", days=days))},
+        )
 
 
 def _daily(rows: Result, column: str) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -161,21 +198,3 @@ def _daily(rows: Result, column: str) -> tuple[NDArray[Any], NDArray[Any]]:
     values = np.full(len(dates), np.nan)
     values[(present - present[0]).astype(int)] = rows.column(column)
     return dates, values
-
-
-def _flow_axis(axes: Axes, flows: NDArray[Any]) -> None:
-    """Logarithmic, but linear near zero for a river that dries. Room is left for the strips."""
-    lowest, highest = np.nanmin(flows), max(np.nanmax(flows), 1e-3)
-    if lowest < highest * 1e-4:
-        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(highest * 1e-4)), linscale=0.5)
-    else:
-        axes.set_yscale("log")
-    scale = axes.yaxis.get_transform()
-    bottom, top = scale.transform([lowest, highest * 1.1])
-    axes.set_ylim(*scale.inverted().transform([bottom - 0.17 * (top - bottom), top]))
-    steps = [1] if lowest < highest / 100 else [1, 2, 5] if lowest < highest / 4 else range(1, 10)
-    ticks = np.outer(10.0 ** np.arange(-7, 5), steps).ravel()
-    ticks = ticks[(ticks >= max(lowest * 0.8, highest * 1e-4)) & (ticks <= highest * 1.1)]
-    axes.set_yticks([0, *ticks] if lowest < highest * 1e-4 else ticks)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda flow, _: f"{flow:g}"))
-    axes.yaxis.set_minor_locator(NullLocator())

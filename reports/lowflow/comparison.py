@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from tage.archive import Archive
 from tage.lowflow.experiments import Experiment
 from tage.reports.charts import GREY, SERIES, SMALL, chart
+from tage.reports.language import t
 from tage.reports.lowflow.glossary import COMPARED_SCORES, Score
 from tage.reports.pages import write_page
 from tage.reports.queries import Result, fetch
@@ -22,7 +23,7 @@ def write_comparison(
     months: list[int],
     skill: Result,
     horizons: Result | None,
-    warnings: list[str],
+    stale: list[str],
 ) -> None:
     """Write the page into the folder `out`."""
     basins = fetch(archive, "SELECT basin, name, simulated, credit FROM basin ORDER BY basin")
@@ -34,7 +35,7 @@ def write_comparison(
         months=months,
         skill=skill,
         horizons=horizons,
-        warnings=warnings,
+        stale=stale,
         basins=[basin for basin in basins if basin["basin"] in compared],
         glossary=COMPARED_SCORES,
         colours=SERIES,
@@ -42,12 +43,12 @@ def write_comparison(
     )
 
 
-@chart(SMALL, legend=False)
+@chart(SMALL, legend_rows=0)
 def _score_by_lead(axes: Axes, rows: Result, experiments: list[Experiment], score: Score) -> None:
     for position, experiment in enumerate(experiments):
         own = rows.where(experiment=experiment.name, score=score.column)
         colour, marker = SERIES[position % len(SERIES)], "osD^v"[position % 5]
         axes.plot(own.column("lead_days"), own.column("value"), color=colour, marker=marker, ms=3)
     axes.axhline(0.8 if score.column == "coverage_80" else 0, color=GREY, lw=0.8)
-    axes.set(xlim=(0, None), xlabel="Days ahead", ylabel=score.axis)
+    axes.set(xlim=(0, None), xlabel=t("days_ahead"), ylabel=t(score.axis))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))

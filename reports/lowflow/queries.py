@@ -67,6 +67,8 @@ BASIN = {
         ORDER BY count(*) FILTER (low_flow) DESC, count(*) DESC, year
         LIMIT 1
     """,
+    "statistics": "FROM low_flow_statistic WHERE basin = $basin",
+    "flow_duration": "SELECT exceeded_pct, flow_mm FROM flow_duration WHERE basin = $basin",
     "calibration": f"""
         SELECT model, period, first_day, last_day, parameters, parameter_names,
             calibration_score, validation_score

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tage.archive import Archive
 from tage.errors import DataError
-from tage.lowflow.experiments import Experiment, find_experiment
+from tage.lowflow.experiments import Experiment
 from tage.monitor import Monitor
 from tage.reports.charts import diverging_colours
 from tage.reports.lowflow import charts, queries
@@ -17,16 +17,8 @@ from tage.reports.queries import Background, Result, fetch
 POOR_FIT = 0.5
 
 
-def report(
-    archive: Archive,
-    *,
-    experiment: str | None = None,
-    out: str | Path = "tage-report",
-    monitor: Monitor | None = None,
-) -> Path:
-    """Write the report of an experiment, by default the last used. Returns its index page."""
-    monitor = monitor or Monitor()
-    chosen = find_experiment(archive, experiment)
+def write_site(archive: Archive, chosen: Experiment, out: Path, monitor: Monitor) -> Path:
+    """Write the pages, and return the index."""
     basins = fetch(archive, queries.INDEX, experiment=chosen.name)
     if not basins:
         raise DataError(

@@ -27,24 +27,12 @@ same_day AS (
 ),
 
 qmna AS (
-    SELECT
-        experiment,
-        basin,
-        CASE
-            -- A log-normal law has no room for a dry month.
-            WHEN min(qmna_mm) = 0
-                THEN sample_quantile(list_sort(list(qmna_mm)), 1 / return_period)
-            ELSE round(exp(
-                avg(ln(nullif(qmna_mm, 0)))
-                + stddev_samp(ln(nullif(qmna_mm, 0))) * normal_quantile(1 / return_period)
-            ), 9)
-        END AS mm
+    SELECT experiment, basin, return_flow(list(qmna_mm), return_period) AS mm
     FROM annual_minimum
     JOIN hindcast_basin USING (basin)
     JOIN lowflow_setting USING (experiment)
     WHERE make_date(year, 12, 31) <= record_last_day
     GROUP BY experiment, basin, return_period
-    HAVING count(*) >= 2
 )
 
 SELECT
@@ -52,7 +40,7 @@ SELECT
     basin,
     calendar_day,
     CASE threshold
-        WHEN 'value' THEN threshold_value * if(threshold_unit = 'mm', 1, 86.4 / area_km2)
+        WHEN 'value' THEN threshold_value * if(threshold_unit = 'mm', 1, 1 / to_m3s(1, area_km2))
         WHEN 'quantile' THEN all_days.mm
         WHEN 'qmna' THEN qmna.mm
         WHEN 'seasonal' THEN least(same_day.mm, all_days.mm)

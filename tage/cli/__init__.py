@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from tage.cli import archive, bench, inputs, lowflow
+from tage.cli import archive, bench, forecasting, inputs, lowflow
 from tage.cli.failures import with_plain_errors
 from tage.cli.options import Command
 
@@ -30,9 +30,12 @@ _COMMANDS: tuple[Command, ...] = (
     lowflow.calibrate,
     lowflow.hindcast,
     lowflow.score,
+    forecasting.forecast,
+    forecasting.thresholds,
     lowflow.report,
     bench.compare,
     bench.scenarios,
+    bench.import_ensembles,
     archive.status,
     archive.sql,
     archive.export,

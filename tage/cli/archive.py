@@ -37,9 +37,12 @@ def status(db: Db = None) -> None:
             results = found.results[found.results["experiment"] == name]
             monitor.summarise(f"\n{experiment}\n")
             show(results.drop(columns="experiment"))
+            forecasts = found.forecasts[found.forecasts["experiment"] == name]
+            show(forecasts.drop(columns="experiment"))
             states = results[["calibrate", "hindcast", "score"]]
             if (states["score"] != "current").any():
                 again = (states[["calibrate", "hindcast"]] != "current").any(axis=None)
+                again &= not experiment.imported
                 steps = "`tage hindcast`, then `tage score`," if again else "`tage score`"
                 monitor.summarise(f"To bring it up to date, run {steps} with --experiment {name}.")
 

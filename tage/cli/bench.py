@@ -1,12 +1,22 @@
 """The commands that judge forecasting methods against each other."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import tage
-from tage.cli.options import ChosenBasins, Db, Out, option
+from tage.cli.options import (
+    BasinCode,
+    ChosenBasins,
+    Db,
+    Lang,
+    Language,
+    Out,
+    option,
+    with_reading_options,
+    with_settings,
+)
 from tage.cli.session import session, show
 
 _PRINTED_LEADS = 3
@@ -20,6 +30,7 @@ def compare(
         str | None, option(metavar="6,7,8", help="Only targets in these months.")
     ] = None,
     out: Out = Path("tage-report"),
+    lang: Lang = Language.en,
     db: Db = None,
 ) -> None:
     """Compare experiments on the same days.
@@ -32,7 +43,7 @@ def compare(
     chosen = [int(m) if m.strip().isdecimal() else 0 for m in months.split(",")] if months else None
     with session(db, read_only=True) as (archive, monitor):
         rows = tage.compare(
-            archive, experiments, months=chosen or range(1, 13), out=out, monitor=monitor
+            archive, experiments, months=chosen or range(1, 13), out=out, lang=lang, monitor=monitor
         )
     means = rows[rows["basin"].isna()].drop(columns="basin")
     leads = means["lead_days"]
@@ -59,3 +70,33 @@ def scenarios(
                 archive, basins=basin, outlook=outlook, fill=fill, seed=seed, monitor=monitor
             )
         )
+
+
+@with_settings(["target_period", "leads"])
+@with_reading_options
+def import_ensembles(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files or folders.")],
+    *,
+    experiment: Annotated[str, option(metavar="NAME", help="Name for these forecasts.")],
+    basin: BasinCode = None,
+    replace: Annotated[bool, option("--replace", help="Overwrite forecasts that differ.")] = False,
+    db: Db = None,
+    options: "tage.ReadOptions",
+    settings: dict[str, Any],
+) -> None:
+    """Load another system's flow ensembles, to score them.
+
+    Example: tage import-ensembles fews/ --experiment fews --basin H010002001
+    """
+    with session(db) as (archive, monitor):
+        loads = tage.import_ensembles(
+            archive,
+            files,
+            experiment=experiment,
+            basin=basin,
+            options=options,
+            replace=replace,
+            monitor=monitor,
+            **settings,
+        )
+        show(loads)

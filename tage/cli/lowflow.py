@@ -13,6 +13,8 @@ from tage.cli.options import (
     ChosenBasins,
     Config,
     Db,
+    Lang,
+    Language,
     Latitude,
     NewExperiment,
     Out,
@@ -29,13 +31,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def demo(out: Out = Path("tage-demo"), db: Db = None) -> None:
+def demo(out: Out = Path("tage-demo"), lang: Lang = Language.en, db: Db = None) -> None:
     """Run the main job offline on three bundled basins.
 
     Example: tage demo --db demo.duckdb
     """
     with session(db, create=True) as (archive, monitor):
-        _show_study(tage.demo(archive, out=out, monitor=monitor), out)
+        _show_study(tage.demo(archive, out=out, lang=lang, monitor=monitor), out)
 
 
 @with_settings(Settings.model_fields)
@@ -51,6 +53,7 @@ def run(
     experiment: NewExperiment = None,
     config: Config = None,
     out: Out = Path("tage-report"),
+    lang: Lang = Language.en,
     replace: Annotated[
         bool, option("--replace", help="Overwrite differing observations and results.")
     ] = False,
@@ -75,6 +78,7 @@ def run(
             preset=preset,
             config=config,
             out=out,
+            lang=lang,
             replace=replace,
             monitor=monitor,
             **settings,
@@ -147,14 +151,25 @@ def score(
 
 
 def report(
-    experiment: StoredExperiment = None, out: Out = Path("tage-report"), db: Db = None
+    experiment: StoredExperiment = None,
+    month: Annotated[
+        str | None, option(metavar="YYYY-MM", help="Write that month's bulletin instead.")
+    ] = None,
+    lang: Lang = Language.en,
+    out: Annotated[
+        Path | None, option(metavar="DIR", help="Default: tage-report, or tage-bulletin/YYYY-MM.")
+    ] = None,
+    db: Db = None,
 ) -> None:
-    """Write the HTML report of an experiment.
+    """Write the report of a hindcast, or a monthly bulletin.
 
-    Example: tage report --experiment national --out report
+    Example: tage report --month 2011-06 --lang fr
     """
     with session(db, read_only=True) as (archive, monitor):
-        print(f"Report: {tage.report(archive, experiment=experiment, out=out, monitor=monitor)}")
+        page = tage.report(
+            archive, experiment=experiment, month=month, lang=lang, out=out, monitor=monitor
+        )
+        print(f"Report: {page}")
 
 
 def _show_study(horizons: "pd.DataFrame", out: Path) -> None:

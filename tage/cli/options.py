@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
+from enum import StrEnum
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
@@ -22,6 +23,14 @@ def option(*names: str, metavar: str | None = None, help: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
+class Language(StrEnum):
+    """The languages of the reports."""
+
+    en = "en"
+    fr = "fr"
+
+
+Lang = Annotated[Language, typer.Option(help="Language of the report.")]
 Db = Annotated[
     Path | None, option(metavar="PATH", help="The archive. Default: $TAGE_DB, then tage.duckdb.")
 ]

@@ -27,7 +27,11 @@ _CHALK_PARAMETERS = np.array([174, -1.64, 947, 1.28])
 
 
 def demo(
-    archive: Archive, *, out: str | Path = "tage-demo", monitor: Monitor | None = None
+    archive: Archive,
+    *,
+    out: str | Path = "tage-demo",
+    lang: str = "en",
+    monitor: Monitor | None = None,
 ) -> pd.DataFrame:
     """Run the main job on three bundled basins. Returns each one's HPUM."""
     monitor = monitor or Monitor()
@@ -35,7 +39,9 @@ def demo(
     batch = [(Origin("TAGE demo"), _observed(name, basin)) for name, basin in _RIVERS.items()]
     batch.append((Origin("TAGE demo"), Reading(_CHALK, simulated_chalk_stream(), "simulated")))
     Loader(archive, Monitor()).load(batch, {}, OnConflict.REFUSE)
-    return study(archive, planned, [reading.basin.basin for _, reading in batch], out, monitor)
+    return study(
+        archive, planned, [reading.basin.basin for _, reading in batch], out, lang, monitor
+    )
 
 
 def simulated_chalk_stream(years: int = 20, seed: int = 0) -> pd.DataFrame:

@@ -79,6 +79,12 @@ def _append(archive: Archive, code: str, days: pd.DataFrame) -> None:
 
 def _mark_stale(archive: Archive, before: Holding, after: Holding) -> list[str]:
     """A result is stale if a day that it could see has changed. Later days leave it valid."""
+    first = first_difference(before, after, _MODELLED)
+    archive.execute(
+        "UPDATE issued_forecast SET stale = true WHERE basin = $code AND issue_date >= $first",
+        code=after.basin.basin,
+        first=first,
+    )
     return sorted(
         set(
             archive.column(
@@ -93,7 +99,7 @@ def _mark_stale(archive: Archive, before: Holding, after: Holding) -> list[str]:
                 RETURNING experiment
                 """,
                 code=after.basin.basin,
-                first=first_difference(before, after, _MODELLED),
+                first=first,
                 new_area=before.basin.area_km2 != after.basin.area_km2,
                 new_relief=before.basin.hypsometry_m != after.basin.hypsometry_m,
             )

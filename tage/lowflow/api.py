@@ -17,12 +17,17 @@ from tage.lowflow.ensembles import hindcast_basin
 from tage.lowflow.experiments import Experiment, plan_experiment, plan_rescoring, save_experiment
 from tage.lowflow.scoring import score_basin, warn_about_scores
 from tage.lowflow.settings import STEPS
-from tage.lowflow.steps import run_step
+from tage.lowflow.steps import mark_imported, run_step
 from tage.monitor import Monitor
 from tage.record import select_basins
 
 _WORK = {"calibrate": calibrate_basin, "hindcast": hindcast_basin, "score": score_basin}
 
+_BEHIND_THE_RECORD = """
+    SELECT basin FROM step_status JOIN basin_record USING (basin)
+    WHERE experiment = $experiment AND step = 'hindcast'
+        AND (state = 'stale' OR record_last_day < last_day)
+"""
 _CHOSEN = "WHERE experiment = $experiment AND basin IN $basins"
 _SUMMARIES = {
     "calibrate": f"""
@@ -96,6 +101,10 @@ def score(
             f"Experiment '{planned.name}' has no hindcast to score. "
             f"Run `tage hindcast --experiment {planned.name}` first."
         )
+    if planned.imported:  # its members do not depend on the record, so they never need redoing
+        for basin in archive.column(_BEHIND_THE_RECORD, experiment=planned.name):
+            with archive.transaction():
+                mark_imported(archive, planned, basin)
     return run_steps(archive, planned, STEPS[2:], basins, monitor)
 
 

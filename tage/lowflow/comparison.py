@@ -10,6 +10,7 @@ from tage.errors import DataError, SettingsError
 from tage.lowflow.experiments import Experiment, find_experiment
 from tage.lowflow.settings import SCORING_SETTINGS
 from tage.monitor import Monitor
+from tage.reports.language import speaking
 from tage.reports.lowflow.comparison import write_comparison
 from tage.reports.queries import fetch
 
@@ -41,6 +42,7 @@ def compare(
     *,
     months: Sequence[int] = range(1, 13),
     out: str | Path | None = None,
+    lang: str = "en",
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
     """Each experiment's scores on the days that all have, and its gain on the first.
@@ -55,20 +57,22 @@ def compare(
     skill = fetch(archive, _SKILL, experiments=names, months=sorted(set(months)))
     if not skill:
         raise DataError("These experiments have no scored day in common. Run them on a same basin.")
-    warnings = [
-        f"The results of {basin} in {name} are stale. Run `tage hindcast` and `tage score` again."
-        for name, basin in archive.rows(
-            "SELECT experiment, basin FROM scored_basin WHERE stale AND experiment IN $names",
-            names=names,
+    stale = archive.column(
+        "SELECT DISTINCT experiment FROM scored_basin WHERE stale AND experiment IN $names",
+        names=names,
+    )
+    for name in stale:
+        monitor.warn(
+            f"Some results of {name} are stale. Run `tage hindcast` and `tage score` again."
         )
-    ]
-    obstacle = _hpum_obstacle(archive, chosen)
-    warnings += [f"Horizons are not compared, as {obstacle}."] if obstacle else []
+    if obstacle := _hpum_obstacle(archive, chosen):
+        monitor.warn(f"Horizons are not compared, as {obstacle}.")
     horizons = None if obstacle else fetch(archive, _HPUM, experiments=names)
-    for warning in warnings:
-        monitor.warn(warning)
     if out is not None:
-        write_comparison(archive, Path(out), chosen, sorted(set(months)), skill, horizons, warnings)
+        with speaking(lang):
+            write_comparison(
+                archive, Path(out), chosen, sorted(set(months)), skill, horizons, stale
+            )
     parts = [result.table.to_pandas() for result in (skill, horizons) if result]
     return pd.DataFrame(pd.concat(parts, ignore_index=True)).astype({"lead_days": "Int64"})
 

@@ -23,6 +23,7 @@ _CALM = 0.02  # a daily change in log flow below which a day counts as fully cal
 _RIDGE = 0.01
 _SPREAD_RIDGE = 0.05
 _FEWEST_TARGETS = 200
+_MOST_FITTED_LEADS, _KNOTS = 24, 8  # more leads, as in a daily forecast, are interpolated
 
 
 @dataclass(frozen=True)
@@ -128,8 +129,11 @@ def fit_correction(
         np.log(np.convolve(flow, np.full(windows.length, 1 / windows.length), "valid") + offset)
         for flow in (run.simulation.flow, run.observed)
     )
-    fits = []
-    for lead in range(windows.count):
+    leads, fits = np.arange(windows.count), []
+    knots = leads
+    if windows.count > _MOST_FITTED_LEADS:
+        knots = np.unique(np.geomspace(1, windows.count, _KNOTS).round().astype(int)) - 1
+    for lead in knots:
         ahead = 1 + windows.skipped + lead * windows.length
         issues = np.arange(first, len(observed) - ahead)
         issues = issues[~np.isnan(observed[issues + ahead])]
@@ -143,7 +147,9 @@ def fit_correction(
         )
         fits.append(_regress(next(designs), next(designs), observed[issues + ahead] - target))
     shift, spread, widest = (np.array(values).T for values in zip(*fits, strict=True))
-    return replace(blank, shift=shift, spread=spread, widest=widest)
+    # Each lead's share of each knot: just its own, unless leads lie between knots.
+    shares = np.array([np.interp(leads, knots, row) for row in np.eye(len(knots))])
+    return replace(blank, shift=shift @ shares, spread=spread @ shares, widest=widest @ shares)
 
 
 def _recent_errors(run: Run, offset: float) -> list[Floats]:

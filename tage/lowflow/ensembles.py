@@ -11,7 +11,7 @@ from tage.arrays import Floats, Integers
 from tage.errors import DataError
 from tage.jit import kernel
 from tage.lowflow.experiments import Experiment
-from tage.lowflow.forecaster import Forecaster
+from tage.lowflow.forecaster import Forecaster, target_windows
 from tage.lowflow.modelling import models_fitted_on
 from tage.lowflow.settings import Settings
 from tage.monitor import Monitor
@@ -36,10 +36,12 @@ def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Moni
     )
     parameters = {(model, period): np.array(values) for model, period, values in stored}
     first, second = split(record)
-    jobs = []
+    windows, jobs = target_windows(settings.target_period, settings.leads), []
     for own, other, number in (first, second, 2), (second, first, 1):
         pool = [
-            Forecaster.prepare(record, model, parameters[model.name, number], other, own, settings)
+            Forecaster.prepare(
+                record, model, parameters[model.name, number], other, own, settings, windows
+            )
             for model in models_fitted_on(record, other, settings)
         ]
         jobs += [(pool, issues) for issues in _by_year(record, own)]

@@ -17,6 +17,8 @@ from tage.lowflow.settings import (
     read_config,
 )
 
+IMPORTED = "imported"  # in place of a preset, for another system's forecasts
+
 
 @dataclass(frozen=True)
 class Experiment:
@@ -27,13 +29,29 @@ class Experiment:
     settings: Settings
 
     @property
+    def imported(self) -> bool:
+        """Whether the members came from files."""
+        return self.preset == IMPORTED
+
+    @property
+    def own_settings(self) -> dict[str, Any]:
+        """The settings that apply: those of the models mean nothing for imported members."""
+        applies = {*SCORING_SETTINGS, "target_period", "leads", "seed"}
+        return {
+            name: value for name, value in self.settings if name in applies or not self.imported
+        }
+
+    @property
     def departures(self) -> dict[str, Any]:
         """The settings that are not the preset's."""
-        return self.settings.differences(preset_settings(self.preset))
+        return self.settings.differences(
+            preset_settings("national" if self.imported else self.preset)
+        )
 
     def __str__(self) -> str:
         changes = f", with {_spelled(self.departures)}" if self.departures else ""
-        return f"Experiment {self.name}: preset {self.preset}{changes}"
+        origin = IMPORTED if self.imported else f"preset {self.preset}"
+        return f"Experiment {self.name}: {origin}{changes}"
 
 
 def stored_experiments(archive: Archive) -> dict[str, Experiment]:
@@ -79,6 +97,10 @@ def plan_experiment(
     preset = preset or preset_in_file
     name = name or preset or DEFAULT_PRESET
     stored = stored_experiments(archive).get(name)
+    if stored and stored.imported:
+        raise SettingsError(
+            f"Experiment '{name}' holds imported forecasts. Name another with --experiment."
+        )
     if stored and (not preset or (preset == stored.preset and not replace)):
         preset, base = stored.preset, stored.settings
     else:
@@ -95,7 +117,11 @@ def plan_rescoring(
 ) -> Experiment:
     """A stored experiment with other thresholds or limits. Nothing is stored yet."""
     stored = find_experiment(archive, name)
-    planned = plan_experiment(archive, stored.name, None, config, changes, replace=True)
+    from_file = read_config(config) if config else {}
+    from_file.pop("preset", None)
+    planned = Experiment(
+        stored.name, stored.preset, changed(stored.settings, from_file | dict(changes))
+    )
     if fixed := planned.settings.differences(stored.settings).keys() - SCORING_SETTINGS:
         raise SettingsError(
             f"Changing {', '.join(sorted(fixed))} needs another hindcast. "

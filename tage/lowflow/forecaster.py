@@ -38,14 +38,15 @@ class Forecaster:
         fitted_on: Period,
         issued_in: Period,
         settings: HindcastSettings,
+        windows: Windows,
     ) -> "Forecaster":
-        """Run the period of issue. The correction learns from the other, like the parameters."""
+        """Run the period of issue. The correction learns where the parameters did."""
 
         def run(period: Period) -> Run:
             simulation = simulate(model, record, period, parameters)
             return Run(record.dates[period.run], simulation, record.flow[period.run])
 
-        own, windows = run(issued_in), target_windows(settings.target_period, settings.leads)
+        own = run(issued_in)
         if not (settings.updating or settings.error_model):
             return cls(model, own.simulation, issued_in.run.start, windows, None)
         correction = fit_correction(

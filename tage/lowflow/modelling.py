@@ -43,10 +43,17 @@ def choose_snow(record: Record, settings: CalibrationSettings) -> SnowChoice:
 
 
 def models_fitted_on(record: Record, period: Period, settings: CalibrationSettings) -> list[Model]:
-    """The experiment's models, with the snow cover of that period's weather where there is snow."""
+    """The experiment's models, with snow if the settings and the weather call for it."""
+    return models_of(record, period, settings, snow=choose_snow(record, settings).on)
+
+
+def models_of(
+    record: Record, period: Period, settings: CalibrationSettings, *, snow: bool
+) -> list[Model]:
+    """The experiment's models. The snow cover is that of the period's weather."""
     models = [MODELS[name] for name in settings.model.split("+")]
     weather = record.forcing[period.days]
-    if weather.temp is None or not choose_snow(record, settings).on:
+    if weather.temp is None or not snow:
         return models
     bands = elevation_bands(weather.precip, weather.temp, record.hypsometry)
     return [model.with_snow(bands) for model in models]

@@ -13,7 +13,7 @@ from tage.lowflow.api import run_steps
 from tage.lowflow.experiments import Experiment, plan_experiment
 from tage.lowflow.settings import STEPS
 from tage.monitor import Monitor
-from tage.reports.lowflow.site import report
+from tage.reports.api import report
 
 
 def run(
@@ -29,6 +29,7 @@ def run(
     preset: str | None = None,
     config: str | Path | None = None,
     out: str | Path = "tage-report",
+    lang: str = "en",
     replace: bool = False,
     monitor: Monitor | None = None,
     **settings: Any,
@@ -46,7 +47,7 @@ def run(
         replace=replace,
         monitor=monitor,
     )
-    return study(archive, planned, sorted(set(loads["basin"])), out, monitor)
+    return study(archive, planned, sorted(set(loads["basin"])), out, lang, monitor)
 
 
 def study(
@@ -54,11 +55,12 @@ def study(
     experiment: Experiment,
     basins: list[str],
     out: str | Path,
+    lang: str,
     monitor: Monitor | None,
 ) -> pd.DataFrame:
     """Take stored basins through every step, and report on the whole experiment."""
     Path(out).mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the long work
     horizons = run_steps(archive, experiment, STEPS, basins, monitor)
     if not horizons.empty:
-        report(archive, experiment=experiment.name, out=out, monitor=monitor)
+        report(archive, experiment=experiment.name, out=out, lang=lang, monitor=monitor)
     return horizons

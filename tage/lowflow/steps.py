@@ -68,6 +68,23 @@ def discard(archive: Archive, experiment: str, basin: str, step: str) -> None:
         archive.execute(f"DELETE FROM {table} {where}", **key)
 
 
+def mark_imported(archive: Archive, experiment: "Experiment", basin: str) -> None:
+    """Take imported members as a finished hindcast, to be scored on the record as it stands."""
+    discard(archive, experiment.name, basin, "score")
+    archive.execute(
+        """
+        INSERT OR REPLACE INTO finished_step
+        SELECT $experiment, $basin, 'hindcast', $settings, max(date), false,
+            now() AT TIME ZONE 'UTC', $version
+        FROM observation WHERE basin = $basin
+        """,
+        experiment=experiment.name,
+        basin=basin,
+        settings=experiment.settings.for_step("hindcast"),
+        version=version("tage"),
+    )
+
+
 def _mark_finished(archive: Archive, experiment: "Experiment", basin: str, step: str) -> None:
     key = {"experiment": experiment.name, "basin": basin}
     if step == STEPS[0]:

@@ -9,7 +9,7 @@ from support import rivers
 from support.commands import cli
 from tage.cli import app
 
-COMMANDS = [command.callback.__name__ for command in app.registered_commands]
+COMMANDS = [command.callback.__name__.replace("_", "-") for command in app.registered_commands]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -64,6 +64,9 @@ def test_run_goes_on_past_a_bad_file_and_a_bad_basin_then_exits_with_1():
         ("ingest", 2, "nothing to load"),
         ("ingest x --column Abfluss", 2, "--column"),
         ("sql 'DELETE FROM basin'", 1, "Add --write"),
+        ("forecast --date 1/6/2011", 2, "Write it as 2011-06-01"),
+        ("report --month June", 2, "Write it as 2011-06"),
+        ("report --month 2004-06", 1, "tage forecast --date 2004-06-01"),
         ("remove", 2, "Give --basin or --experiment"),
     ],
 )

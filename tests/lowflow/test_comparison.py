@@ -1,4 +1,3 @@
-import html
 import re
 import shutil
 from pathlib import Path
@@ -9,6 +8,7 @@ import pytest
 
 import tage
 from support.commands import Recorder, cli
+from support.pages import queries_of
 
 
 @pytest.fixture(scope="module")
@@ -67,10 +67,7 @@ def test_the_command_prints_a_table_and_writes_a_page_whose_sql_runs(bench_file)
     assert "<wet>" not in page
     assert re.search(r"&lt;wet&gt;</b>\s+is worse than national at \d of 4 leads", page)
     with duckdb.connect(bench_file, read_only=True) as bare:
-        counts = [
-            len(bare.sql(html.unescape(q)))
-            for q in set(re.findall("<pre>(.*?);</pre>", page, re.S))
-        ]
+        counts = [len(bare.sql(query)) for query in queries_of("site/comparison.html")]
     assert sorted(counts) == [2 * 2, 2 * 3 * 3 * 4]
 
 

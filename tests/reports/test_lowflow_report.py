@@ -1,4 +1,3 @@
-import html
 import re
 from pathlib import Path
 
@@ -9,14 +8,10 @@ from hypothesis import strategies as st
 
 import tage
 from support import rivers
-from tage.reports.pages import number, page_name, significant
+from support.pages import queries_of, text_of
+from tage.reports.pages import page_name
 
 HOSTILE = ["<script>alert(1)</script>", "'; DROP TABLE basin; --", "../x", "$basin {{ 7*7 }} [red]"]
-
-
-def text_of(page):
-    markup = re.sub(r"<(style|svg|pre).*?</\1>", "", Path(page).read_text("utf-8"), flags=re.DOTALL)
-    return " ".join(html.unescape(re.sub(r"</?b>", "", markup)).split())
 
 
 @pytest.fixture(scope="module")
@@ -53,16 +48,15 @@ def test_pages_are_self_contained_and_their_links_resolve(site):
         for link in set(re.findall(r'(?:href|src)="([^"]*)"', markup)) - {"data:,"}:
             assert f'id="{link[1:]}"' in markup if link[0] == "#" else (site / link).is_file()
         assert not re.search(r">\s*(nan|None|inf)\s*<", markup)
-    assert (site / "basin-SLOW.html").read_text("utf-8").count("<svg") == 21
+    assert (site / "basin-SLOW.html").read_text("utf-8").count("<svg") == 22
 
 
 def test_the_sql_shown_runs_in_a_bare_connection(site, studied_file):
-    markup = "".join((site / page).read_text("utf-8") for page in ("index.html", "basin-SLOW.html"))
-    queries = set(re.findall(r"<pre>(.*?)</pre>", markup, re.DOTALL))
+    queries = queries_of(site / "index.html") | queries_of(site / "basin-SLOW.html")
     assert len(queries) >= 10
     with duckdb.connect(studied_file, read_only=True) as bare:
         for query in queries:
-            assert bare.sql(html.unescape(query)).fetchall()
+            assert bare.sql(query).fetchall()
 
 
 def test_stale_results_are_marked(studied):
@@ -88,7 +82,7 @@ def test_user_text_is_harmless_in_pages_sql_and_paths(archive, tmp_path):
     for page in pages:
         markup = page.read_text("utf-8")
         assert "<script" not in markup
-        assert archive.rows(html.unescape(re.search("<pre>(.*?)</pre>", markup, re.DOTALL)[1]))
+        assert archive.rows(min(queries_of(page)))
     assert all(code in text_of(site / "index.html") for code in HOSTILE)
     tage.export(archive, "hpum", "h.csv", basins=HOSTILE)
     assert tage.remove(archive, basins=HOSTILE[1]).set_index("table")["rows"]["basin"] == 1
@@ -99,13 +93,3 @@ def test_page_names_are_safe_and_distinct_even_without_case(first, second):
     names = [page_name("basin", code) for code in {first, second, first.swapcase()}]
     assert all(re.fullmatch(r"basin-[\w.-]{1,80}\.html", name, re.ASCII) for name in names)
     assert len({name.lower() for name in names}) == len(names)
-
-
-def test_numbers():
-    assert [number(value) for value in (None, -0.001, -1234.5)] == ["–", "0.00", "−1,234.50"]
-    assert [significant(value) for value in (0, 0.012345, 99.96, 4148.2)] == [
-        "0",
-        "0.0123",
-        "100",
-        "4,148",
-    ]

@@ -1,0 +1,61 @@
+"""Ensembles of flow or weather: long tables, NetCDF, and Delft-FEWS PI-XML."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tage.loaders.formats import fews
+from tage.loaders.reading import ReadOptions
+from tage.loaders.record_layout import RecordLayout
+from tage.loaders.record_table import read_values
+from tage.loaders.source import Source
+from tage.loaders.tables.dates import read_date_parts, read_dates
+from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.netcdf import is_netcdf, read_netcdf
+from tage.loaders.tables.table import Table, text_of
+
+
+class _EnsembleLayout(RecordLayout):
+    def header_score(self, cells: Sequence[str]) -> int:
+        return super().header_score(cells) if self.position(cells, "member") is not None else 0
+
+
+def read_ensembles(source: Source, options: ReadOptions) -> pd.DataFrame:
+    """A row per member and day: `member`, `date`, values as in `observation`.
+
+    `issue_date` and `basin` are there if the file gives them.
+    """
+    if fews.recognises(source):
+        return fews.daily_means(fews.read_events(source))
+    layout = _EnsembleLayout(options)
+    table = read_netcdf(source) if is_netcdf(source) else find_table(source, layout, options.sheet)
+    if table is None or not layout.header_score(table.header):
+        raise source.error("no header names a member, a date and a flow or rain. Add one")
+    columns = layout.columns(table)
+    if not table.lines:
+        raise source.error("there is no row below the header. Export the file again")
+    keys: dict[str, object] = {}
+    if len(columns.dates) == 1:
+        keys["date"] = read_dates(table, columns.dates[0], options.date_order)
+    else:
+        keys["date"] = read_date_parts(table, *columns.dates)
+    if (issue := layout.position(table.header, "issue")) is not None:
+        keys["issue_date"] = read_dates(table, issue, options.date_order)
+    for name in "member", "basin":
+        if (position := layout.position(table.header, name)) is not None:
+            keys[name] = _labels(table, position)
+
+    rows = pd.DataFrame(keys | read_values(table, columns, options)).drop_duplicates()
+    for row in rows.index[rows.duplicated(list(keys))][:1]:
+        cause = "this member and day came before with another value. Keep one row for each"
+        raise source.error(cause, table.lines[row])
+    return rows.dropna(axis=1, how="all")
+
+
+def _labels(table: Table, position: int) -> np.ndarray:
+    cells = list(table.columns[position])
+    labels = {cell: text_of(cell) for cell in dict.fromkeys(cells)}
+    for cell in (cell for cell, label in labels.items() if not label):
+        raise table.error("is empty. Fill it in on every row", position, cell)
+    return np.array([labels[cell] for cell in cells], object)

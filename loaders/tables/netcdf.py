@@ -1,0 +1,100 @@
+"""NetCDF ensembles, laid out as a long table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from tage.loaders.source import Source
+from tage.loaders.tables.columnar import from_arrow
+from tage.loaders.tables.table import Table
+from tage.loaders.vocabulary import UNITS, understand
+
+_SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_LEADS = ("lead", "leadtime", "lead_time", "step", "forecast_period")
+_STEPS = {"days": 86_400.0, "hours": 3600.0, "seconds": 1.0}
+_AXES = {"date": "date", "issue": "issue_date", "member": "member", "basin": "basin"}
+
+
+def is_netcdf(source: Source) -> bool:
+    """Whether the content is NetCDF, classic or HDF5."""
+    return source.content.startswith(_SIGNATURES)
+
+
+@contextmanager
+def open_netcdf(source: Source) -> Iterator[Any]:
+    """The file's variables by name. What goes wrong in the block is blamed on the file."""
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset("in-memory", memory=source.content) as dataset:
+            yield dataset.variables
+    except (OSError, RuntimeError, AttributeError, ValueError, OverflowError):
+        raise source.error("the NetCDF data is damaged or cut short. Download it again") from None
+
+
+def times_of(variable: Any) -> NDArray[np.datetime64]:
+    """A CF time variable's values, to the second."""
+    import netCDF4
+
+    times = netCDF4.num2date(variable[:], variable.units, getattr(variable, "calendar", "standard"))
+    return np.array(np.array(times).astype(str), "datetime64[s]")
+
+
+def read_netcdf(source: Source) -> Table:
+    """Variables and coordinates are known by name or `standard_name`, as a table's headers are."""
+    with open_netcdf(source) as variables:
+        roles = {name: _role(name, variable) for name, variable in variables.items()}
+        data = {name: variables[name] for name in roles if roles[name] in UNITS}
+        layouts = {variable.dimensions for variable in data.values()}
+        if len(layouts) != 1:
+            raise source.error("it needs flow or rain, on the same dimensions. Rename them")
+        (dimensions,), shape = layouts, next(iter(data.values())).shape
+        source.check_rows(int(np.prod(shape)))
+
+        axes: dict[str, NDArray[Any]] = {}
+        for name, role in roles.items():
+            variable = variables[name]
+            if role in (*_AXES, "lead") and role not in axes and len(variable.dimensions) <= 1:
+                along = [
+                    size if d in variable.dimensions else 1
+                    for d, size in zip(dimensions, shape, strict=True)
+                ]
+                axes[role] = _coordinate(source, role, variable).reshape(along)
+        for position, name in enumerate(dimensions):
+            if name not in variables and _role(name, None) == "member":
+                axes["member"] = np.indices(shape, sparse=True)[position] + 1
+            elif shape[position] > 1 and all(axis.shape[position] == 1 for axis in axes.values()):
+                raise source.error(f"its dimension {name} is not understood. Average over it")
+        if "lead" in axes and "issue" in axes:
+            axes["date"] = axes["issue"] + axes["lead"]
+        columns = {
+            header: np.broadcast_to(axes[role], shape).ravel()
+            for role, header in _AXES.items()
+            if role in axes
+        }
+        for name, variable in data.items():
+            unit = str(getattr(variable, "units", "")).replace("kg m-2", "mm")
+            columns[f"{name} ({unit})" if unit else name] = variable[:].ravel()
+    return from_arrow(source, pa.table({name: pa.array(columns[name]) for name in columns}))
+
+
+def _role(name: str, variable: Any) -> str | None:
+    names = getattr(variable, "standard_name", ""), name
+    if any(candidate in _LEADS for candidate in names):
+        return "lead"
+    headings = (understand(candidate) for candidate in names)
+    return next((heading.role for heading in headings if heading), None)
+
+
+def _coordinate(source: Source, role: str, variable: Any) -> NDArray[Any]:
+    if role in ("date", "issue"):
+        return times_of(variable)
+    if role != "lead":
+        return np.asarray(variable[:]).astype(str)
+    if (unit := getattr(variable, "units", "")) not in _STEPS:
+        raise source.error(f"its leads are in {unit!r}. Give them in days or hours")
+    return np.array(variable[:] * _STEPS[unit], np.int64).astype("timedelta64[s]")

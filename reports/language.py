@@ -1,0 +1,126 @@
+"""Words, numbers and dates in the reader's language.
+
+Every sentence is in `messages/`, with its languages side by side. The language is chosen once for
+a whole report, so that templates and charts need not pass it around.
+"""
+
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import date
+from functools import cache
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from tage.errors import SettingsError
+
+_MARKS = {
+    "en": str.maketrans({"-": "−"}),
+    "fr": str.maketrans({"-": "−", ".": ",", ",": "\N{NARROW NO-BREAK SPACE}"}),
+}
+LANGUAGES = tuple(_MARKS)
+_UNDEFINED = "–"
+
+language: ContextVar[str] = ContextVar("language", default="en")
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    """Write in that language within the block."""
+    if code not in LANGUAGES:
+        raise SettingsError(f"Unknown language '{code}'. Choose from {', '.join(LANGUAGES)}.")
+    token = language.set(str(code))
+    try:
+        yield
+    finally:
+        language.reset(token)
+
+
+@cache
+def messages() -> dict[str, dict[str, str]]:
+    """Each message by key, then by language."""
+    catalogues = (files("tage.reports") / "messages").iterdir()
+    return {k: v for file in catalogues for k, v in tomllib.loads(file.read_text("utf-8")).items()}
+
+
+def t(key: str, **values: object) -> Markup:
+    """A message with its blanks filled. The message may hold HTML; the values are escaped."""
+    text = messages()[key][language.get()]
+    for sign in "%:;?»":  # a sign that French sets apart must not start a line
+        text = text.replace(f" {sign}", f"\N{NO-BREAK SPACE}{sign}")
+    return Markup(text.replace("« ", "«\N{NO-BREAK SPACE}")).format(**values)
+
+
+def with_local_marks(digits: str) -> str:
+    """A number written the English way, with the language's own marks."""
+    return digits.translate(_MARKS[language.get()])
+
+
+def number(value: float | None, decimals: int = 2) -> str:
+    """A number, or a dash where it is undefined."""
+    return _UNDEFINED if value is None else with_local_marks(f"{value:z,.{decimals}f}")
+
+
+def significant(value: float | None) -> str:
+    """A quantity to three significant digits, without an exponent."""
+    if not value:
+        return number(value, 0)
+    exponent = int(f"{value:.2e}".partition("e")[2])
+    return number(round(value, 2 - exponent), min(max(2 - exponent, 0), 6))
+
+
+def short(value: float) -> str:
+    """A setting, with no more digits than it needs."""
+    return with_local_marks(f"{value:g}")
+
+
+def percent(fraction: float | None) -> str:
+    """A fraction as a whole percentage."""
+    return _UNDEFINED if fraction is None else f"{number(100 * fraction, 0)}\N{NO-BREAK SPACE}%"
+
+
+def chance(probability: float) -> str:
+    """A probability. An ensemble is never certain, so it stops short of 0 and 100 %."""
+    if probability < 0.05:
+        return f"<{percent(0.05)}"
+    return f">{percent(0.95)}" if probability > 0.95 else percent(probability)
+
+
+def duration(days: float) -> str:
+    """Days, and from two weeks on, weeks."""
+    whole = round(days)
+    if whole < 14:
+        return t({0: "no_day", 1: "one_day"}.get(whole, "days"), days=whole)
+    return t("days_and_weeks" if whole % 7 else "weeks", days=whole, weeks=round(whole / 7))
+
+
+def month_name(month: int) -> str:
+    """The name of a month from 1 to 12."""
+    return str(t("months")).split()[month - 1]
+
+
+def short_month(month: int) -> str:
+    """Its abbreviation."""
+    return str(t("short_months")).split()[month - 1]
+
+
+def long_date(day: date | None) -> str:
+    """`1 June 2011` or `1er juin 2011`."""
+    return _UNDEFINED if day is None else f"{_day(day)} {month_name(day.month)} {day.year}"
+
+
+def short_date(day: date | None) -> str:
+    """`1 Jun` or `1er juin`."""
+    return _UNDEFINED if day is None else f"{_day(day)}\N{NO-BREAK SPACE}{short_month(day.month)}"
+
+
+def _day(day: date) -> str:
+    return str(t("first_of_month") if day.day == 1 else day.day)
+
+
+FILTERS = (
+    number, significant, short, percent, chance, duration, month_name, short_month, long_date,
+    short_date,
+)  # fmt: skip

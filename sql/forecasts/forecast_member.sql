@@ -1,0 +1,9 @@
+-- One row per experiment, basin, issue date, day and member of a real forecast.
+CREATE OR REPLACE VIEW forecast_member AS
+SELECT
+    experiment, basin, issue_date, date,
+    unnest(generate_series(1, len(members))) AS member,
+    unnest(members) AS flow_mm,
+    to_m3s(unnest(members), area_km2) AS flow_m3s
+FROM forecast_day
+JOIN basin USING (basin);

@@ -1,0 +1,9 @@
+-- One row per experiment, basin, issue date and day since observed: how the forecast turned out.
+CREATE OR REPLACE VIEW forecast_outcome AS
+SELECT
+    experiment, basin, issue_date, date, q10_mm, q50_mm, q90_mm,
+    flow_mm AS observed_mm,
+    flow_mm BETWEEN q10_mm AND q90_mm AS inside
+FROM forecast_quantile
+JOIN observation USING (basin, date)
+WHERE flow_mm IS NOT NULL;

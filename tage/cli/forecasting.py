@@ -1,0 +1,83 @@
+"""The commands of real forecasts."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import tage
+from tage.cli.options import (
+    ChosenBasins,
+    Config,
+    Db,
+    Lang,
+    Language,
+    Preset,
+    StoredExperiment,
+    option,
+    with_reading_options,
+    with_settings,
+)
+from tage.cli.session import session, show
+from tage.lowflow.settings import HindcastSettings
+
+
+@with_settings(HindcastSettings.model_fields)
+@with_reading_options
+def forecast(
+    *,
+    basin: ChosenBasins = None,
+    date: Annotated[
+        str | None, option(metavar="DAY", help="Use no data after this day, as YYYY-MM-DD.")
+    ] = None,
+    weather: Annotated[
+        Path | None, option(metavar="FILE", help="A weather ensemble for the first days.")
+    ] = None,
+    recalibrate: Annotated[bool, option("--recalibrate", help="Fit the model again.")] = False,
+    out: Annotated[Path | None, option(metavar="DIR", help="Write the bulletin here.")] = None,
+    lang: Lang = Language.en,
+    experiment: StoredExperiment = None,
+    preset: Preset = None,
+    config: Config = None,
+    db: Db = None,
+    options: "tage.ReadOptions",
+    settings: dict[str, Any],
+) -> None:
+    """Forecast from each basin's last day of data.
+
+    Example: tage forecast --date 2011-06-01 --out bulletin
+    """
+    with session(db) as (archive, monitor):
+        risks = tage.forecast(
+            archive,
+            basins=basin,
+            date=date,
+            weather=weather,
+            options=options,
+            recalibrate=recalibrate,
+            experiment=experiment,
+            preset=preset,
+            config=config,
+            monitor=monitor,
+            **settings,
+        )
+        show(risks)
+        if out and not risks.empty:
+            month = f"{risks['issue_date'].max():%Y-%m}"
+            page = tage.report(archive, month=month, lang=lang, out=out, monitor=monitor)
+            print(f"\nBulletin: {page}")
+
+
+@with_reading_options
+def thresholds(
+    file: Annotated[Path, typer.Argument(metavar="TABLE", help="Basin, threshold and flow.")],
+    *,
+    db: Db = None,
+    options: "tage.ReadOptions",
+) -> None:
+    """Load named thresholds for the forecasts.
+
+    Example: tage thresholds drought-orders.xlsx --flow-unit m3/s
+    """
+    with session(db) as (archive, monitor):
+        show(tage.load_thresholds(archive, file, options=options, monitor=monitor))

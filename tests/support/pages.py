@@ -1,0 +1,16 @@
+"""Reading report pages."""
+
+import html
+import re
+from pathlib import Path
+
+
+def text_of(page):
+    """What a reader sees outside the charts, with plain spaces."""
+    markup = re.sub(r"<(style|svg|pre).*?</\1>", "", Path(page).read_text("utf-8"), flags=re.DOTALL)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", re.sub(r"</?b>", "", markup))).split())
+
+
+def queries_of(page):
+    markup = Path(page).read_text("utf-8")
+    return {html.unescape(query) for query in re.findall(r"<pre>(.*?);</pre>", markup, re.DOTALL)}
