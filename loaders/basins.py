@@ -25,19 +25,18 @@ _WORDS = {
     "lat": "lat latitude gaugelat latitudestation stayw84",
     "lon": "lon long lng longitude gaugelon longitudestation staxw84",
 }
-CODE_WORDS, NAME_WORDS = _WORDS["basin"].split(), _WORDS["name"].split()
 _KM2_PER = {"": 1, "km2": 1, "sqkm": 1, "ha": 0.01, "m2": 1e-6, "mi2": 2.589988, "sqmi": 2.589988}
 _NUMERIC = ("area_km2", "lat", "lon")
 
 
 class _BasinsLayout:
     def header_score(self, cells: Sequence[str]) -> int:
-        positions = _positions(cells)
+        positions = basin_columns(cells)
         known = len(positions) + len(_elevation_columns(cells))
         return known if "basin" in positions and known > 1 else 0
 
     def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
-        positions = _positions(header)
+        positions = basin_columns(header)
         numeric = [
             positions[name] for name in _NUMERIC if positions.get(name, math.inf) < len(cells)
         ]
@@ -55,7 +54,7 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
     table = find_table(source, _BasinsLayout())
     if table is None:
         raise source.error("no header names a code with a name, area_km2, lat or lon. Add one")
-    positions = _positions(table.header)
+    positions = basin_columns(table.header)
     km2_per_unit = _area_unit(table, positions)
     if not table.lines:
         raise source.error("there is no row below the header. Export the file again")
@@ -87,7 +86,8 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
     return basins
 
 
-def _positions(header: Sequence[str]) -> dict[str, int]:
+def basin_columns(header: Sequence[str]) -> dict[str, int]:
+    """The positions of the code, name, area and position, where the header has them."""
     words = [plain(split_unit(text)[0]) for text in header]
     found = {name: [w for w in known.split() if w in words] for name, known in _WORDS.items()}
     return {name: words.index(matches[0]) for name, matches in found.items() if matches}

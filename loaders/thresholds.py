@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tage.errors import SettingsError
-from tage.loaders.basins import CODE_WORDS, NAME_WORDS
+from tage.loaders.basins import basin_columns
 from tage.loaders.reading import ReadOptions
 from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
@@ -24,10 +24,10 @@ _CHOICES = "mm, m3/s, l/s or cfs"
 
 class _ThresholdsLayout:
     def header_score(self, cells: Sequence[str]) -> int:
-        return len(cells) if len(cells) > 1 and _find(cells, CODE_WORDS) is not None else 0
+        return len(cells) if len(cells) > 1 and "basin" in basin_columns(cells) else 0
 
     def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
-        code = _find(header, CODE_WORDS)
+        code = basin_columns(header)["basin"]
         others = (text_of(cell) for position, cell in enumerate(cells) if position != code)
         return any(re.fullmatch(r"[-\d][\d.,\se+]*", text) for text in others)
 
@@ -37,14 +37,16 @@ def read_thresholds(source: Source, options: ReadOptions) -> pd.DataFrame:
     if options.flow_unit and plain(options.flow_unit) not in FLOW_UNITS:
         raise SettingsError(f"Unknown flow unit '{options.flow_unit}'. Use {_CHOICES}.")
     table = find_table(source, _ThresholdsLayout(), options.sheet)
-    code = _find(table.header, CODE_WORDS) if table else None
-    if table is None or code is None or not table.lines:
+    if table is None or not table.lines:
         raise source.error("it needs a header with basin, threshold and flow, and rows. Add them")
     header, cells = table.header, [list(column) for column in table.columns]
+    facts = basin_columns(header)
+    code = facts["basin"]
     label, unit_column = _find(header, _LABELS), _find(header, _UNITS)
     flows = [position for position, text in enumerate(header) if _is_flow(text)]
     if label is None or len(flows) != 1:
-        aside = code, unit_column, _find(header, NAME_WORDS)
+        ignored = [plain(name) for name, meaning in options.columns.items() if meaning == "ignore"]
+        aside = *facts.values(), unit_column, *(_find(header, [word]) for word in ignored)
         label, flows = None, [i for i, text in enumerate(header) if text and i not in aside]
 
     found: dict[tuple[str, str], dict[str, object]] = {}

@@ -170,14 +170,15 @@ def test_unusable_weather_is_refused_and_the_stored_forecast_stays(studied, rows
     [
         "basin,threshold,flow_m3s|SLOW,alerte renforcée,2.5|SLOW,crise,0.5|GONE,crise,1",
         "Seuils||Station;Seuil;Valeur;Unité|SLOW;alerte renforcée;2 500;L/s|SLOW;crise;0,1;mm/j",
-        "code\tnom\tcrise (l/s)\talerte renforcée (m³/s)|SLOW\tLa Lente\t500\t2.5|DRY\t\t\t",
+        "code\tnom\tsurface\tcrise (l/s)\talerte renforcée (m³/s)|SLOW\tLente\t432\t500\t2.5|DRY",
     ],
 )
 def test_thresholds_in_any_layout_and_unit_replace_the_basins_earlier_ones(studied, rows):
     Path("t.csv").write_text(rows.replace("|", "\n"), "utf-8")
     tage.load_thresholds(studied, "t.csv")
     assert studied.rows(
-        "SELECT threshold, round(threshold_mm, 9) FROM forecast_threshold WHERE named ORDER BY severity"
+        """SELECT threshold, round(threshold_mm, 9) FROM forecast_threshold
+        WHERE named ORDER BY severity"""
     ) == [("alerte renforcée", 0.5), ("crise", 0.1)]
 
 

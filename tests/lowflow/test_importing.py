@@ -96,8 +96,10 @@ def test_the_fews_sample(studied, shared):
 PI_XML = """<TimeSeries xmlns="http://www.wldelft.nl/fews/PI"><series><header>
 <locationId>SLOW</locationId><timeStep unit="hour" multiplier="12"/><missVal>-999.0</missVal>
 <forecastDate date="2005-06-01" time="00:00:00"/><units>m3/s</units></header>
-<event date="2005-06-02" time="00:00:00" value="4"/><event date="2005-06-02" time="12:00:00" value="6"/>
-<event date="2005-06-03" time="00:00:00" value="4"/><event date="2005-06-03" time="12:00:00" value="-999"/>
+<event date="2005-06-02" time="00:00:00" value="4"/>
+<event date="2005-06-02" time="12:00:00" value="6"/>
+<event date="2005-06-03" time="00:00:00" value="4"/>
+<event date="2005-06-03" time="12:00:00" value="-999"/>
 </series></TimeSeries>"""
 
 

@@ -12,7 +12,7 @@ SLOW = "WHERE basin = 'SLOW'"
 
 
 def test_probabilities_crossing_and_deficit_on_paper(studied):
-    """Thresholds are 0.4 and 0.2 mm on 432 km². Two of four members fall to 0.1, on days 3 and 11."""
+    """Thresholds are 0.4 and 0.2 mm on 432 km². Two members fall to 0.1, on days 3 and 11."""
     studied.execute(
         """UPDATE forecast_day SET members = [
             if(date - issue_date >= 3, 0.1, 1), if(date - issue_date >= 11, 0.1, 1), 0.3, 1
