@@ -67,6 +67,8 @@ def _find_header(layout: Layout, lines: Sequence[str]) -> tuple[int, str, list[s
         readings = {s: header_of(split(re.sub(r"^\s*#+ *", "", line), s)) for s in _SEPARATORS}
         # Spaces come last, and only count where no other separator gives a header.
         scores = {s: layout.header_score(cells) for s, cells in readings.items()}
+        if len(re.findall("[;,|]", line)) > 1:  # the words of a remark within another kind of table
+            scores[" "] = 0
         separator = max(_SEPARATORS, key=lambda s: min(scores[s], 0.5) if s == " " else scores[s])
         if scores[separator]:
             found = position, separator, readings[separator]

@@ -127,4 +127,6 @@ def _sql_errors() -> Iterator[None]:
                 "The archive is open read-only. Add --write to change it."
             ) from None
         # A failing Python function adds its traceback after "At:".
-        raise tage.DataError(str(error).partition("\n\nAt:")[0]) from None
+        raise tage.DataError(
+            str(error).partition("\n\nAt:")[0].rpartition("ValueError: ")[2]
+        ) from None

@@ -28,19 +28,20 @@ def nearest_neighbours(request: Request) -> Scenarios:
     memory = np.convolve(anomaly, fading)[: len(rain)]
     features = np.column_stack([rain, request.weather.pet, memory]).astype(np.float32)
     followed = np.flatnonzero(learnable[:-1] & learnable[1:])
+    apart = (season[followed + 1] - np.arange(366)[:, np.newaxis] + 182) % 365 - 182
+    in_season = [followed[near] for near in np.abs(apart) <= _WINDOW_DAYS]
 
     span, random = day_of_year(request.span()), request.random()
     members = request.members or DEFAULT_MEMBERS
     days = np.empty((members, len(span)), np.int64)
     state = None
     for position, today in enumerate(span):
-        apart = (season[followed + 1] - today + 182) % 365 - 182
-        candidates = followed[np.abs(apart) <= _WINDOW_DAYS]
+        candidates = in_season[today]
         if state is None:
             state = features[random.choice(candidates, members)]
-        ranking = np.argsort(_distances(state, features[candidates]), axis=1, kind="stable")
+        ranking = np.argsort(_distances(state, features[candidates]), axis=1)
         weights = 1 / np.arange(1, int(np.sqrt(len(candidates))) + 1)
-        ranks = random.choice(len(weights), members, p=weights / weights.sum())
+        ranks = np.searchsorted(weights.cumsum()[:-1] / weights.sum(), random.random(members))
         days[:, position] = chosen = candidates[ranking[np.arange(members), ranks]] + 1
         remembered = state[:, 2] + (anomaly[chosen] - state[:, 2]) / _MEMORY_DAYS
         state = features[chosen]

@@ -59,7 +59,8 @@ def test_caravan_gets_oudins_pet_and_says_so(archive, samples):
     assert "Oudin" in monitor.warnings[0]
 
 
-def test_camels_fr_attributes_are_a_basins_table(samples):
+def test_camels_fr_attributes_are_a_basins_table(archive, samples):
+    assert set(tage.ingest(archive, samples / "camels_fr")["basin"]) == {"K287191001"}
     (file,) = samples.glob("camels_fr/*attributes.csv")
     ill = read_basins(Source(file), ReadOptions())["A105003001"]
     assert (ill.name, ill.area_km2, round(ill.lat, 2)) == ("L'Ill à Altkirch", 238.2, 47.63)

@@ -87,6 +87,7 @@ def test_reads(text, options, column, values):
         ("date,P|2000-01-01,NA", "every value is missing"),
         ("date,P", "no row below the header"),
         ("2000-01-01,1", "no header names"),
+        ("code;note;area|A;the date of flow is unsure;5|B;none;6", "no header names"),
         ("", "is empty"),
         (b"\x1f\x8b\x08\0cut", "gzip data is damaged"),
         (b"PK\x03\x04cut", "not a readable xlsx"),
