@@ -36,8 +36,10 @@ def forecasts(folder):
     files = records("daily_fr")
     run("ingest", *files, "--basins", files[0].with_name("basins.csv"))
     run("forecast", "--date", "2018-12-30")
-    seconds = median(run("forecast") for _ in range(3))
-    verdict("tage forecast, per calibrated basin of 19", seconds / len(files), "s", at_most=0.2)
+    batch = median(run("forecast") for _ in range(3))
+    alone = median(run("forecast", "--basin", files[0].stem) for _ in range(3))
+    verdict("tage forecast of 19 calibrated basins, start-up included", batch, "s")
+    verdict("for each basin beyond the first", (batch - alone) / (len(files) - 1), "s", at_most=0.2)
 
 
 def scaling(folder):

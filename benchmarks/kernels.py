@@ -53,20 +53,23 @@ def ensemble_kernel():
     verdict("ratio", theirs / ours, at_least=40)
 
 
-def calibration():
-    optima = pd.read_csv(SHARED / "reference/gr/calibration.csv").query("model == 'GR4J'")
-    times, shortfalls = [], []
-    for optimum in optima.itertuples():
+def calibration(name, *, seconds=None, shortfall=None):
+    model, times, shortfalls = MODELS[name.lower()], [], []
+    optima = pd.read_csv(SHARED / "reference/gr/calibration.csv")
+    for optimum in optima[optima["model"] == name].itertuples():
         record = record_of(read(SHARED / f"data/daily_fr/{optimum.catchment}.csv")[:"2009"])
         objective, period = OBJECTIVES[optimum.criterion], Period(365, len(record.dates) - 1)
-        flow = GR4J.simulate(record.forcing, fit(GR4J, record, period, objective)).flow
+        flow = model.simulate(record.forcing, fit(model, record, period, objective)).flow
         shortfalls.append(optimum.crit_cal - objective.value(flow[365:], record.flow[365:]))
-        times.append(best_seconds(partial(fit, GR4J, record, period, objective), 3))
-    verdict("calibration on 10 years, median of 57", np.median(times), "s")
-    verdict("the slowest", max(times), "s", at_most=0.2)
-    verdict("worst shortfall from airGR's optimum", max(shortfalls), at_most=0.002)
+        times.append(best_seconds(partial(fit, model, record, period, objective), 3))
+    verdict(f"{name} calibration on 10 years, median of {len(times)}", np.median(times), "s")
+    verdict("the slowest", max(times), "s", at_most=seconds)
+    verdict("worst shortfall from airGR's optimum", max(shortfalls), at_most=shortfall)
+    verdict("cases more than 0.002 below it", sum(value > 0.002 for value in shortfalls))
+    verdict("greatest lead on it", -min(shortfalls))
 
 
 if __name__ == "__main__":
     ensemble_kernel()
-    calibration()
+    calibration("GR4J", seconds=0.2, shortfall=0.002)
+    calibration("GR6J")

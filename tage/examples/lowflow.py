@@ -22,6 +22,8 @@ _RIVERS = {
     "leaf.csv.gz": Basin("LEAF", "Leaf River", credit=_CREDIT),
     "au-saumon.csv.gz": Basin("AU-SAUMON", "Au Saumon River", lat=45.482, credit=_CREDIT),
 }
+_YEARS = 20  # of each basin, which keeps the demo short and the three comparable
+_LENGTH = pd.DateOffset(years=_YEARS)
 _CHALK = Basin("SIMULATED-CHALK", "Simulated chalk stream", simulated=True)
 _CHALK_PARAMETERS = np.array([174, -1.64, 947, 1.28])
 
@@ -33,7 +35,7 @@ def demo(
     lang: str = "en",
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Run the main job on three bundled basins. Returns each one's HPUM."""
+    """Run the main job on 20 years of three bundled basins. Returns each one's HPUM."""
     monitor = monitor or Monitor()
     planned = plan_experiment(archive, None, None, None, {}, replace=False)
     batch = [(Origin("TAGE demo"), _observed(name, basin)) for name, basin in _RIVERS.items()]
@@ -44,7 +46,7 @@ def demo(
     )
 
 
-def simulated_chalk_stream(years: int = 20, seed: int = 0) -> pd.DataFrame:
+def simulated_chalk_stream(years: int = _YEARS, seed: int = 0) -> pd.DataFrame:
     """Random oceanic weather through GR4J with a large routing store, plus gauging errors."""
     # NumPy promises that this older generator's stream never changes.
     random = np.random.RandomState(seed)
@@ -74,4 +76,5 @@ def _red_noise(random: np.random.RandomState, days: int, memory_days: int) -> np
 def _observed(file_name: str, basin: Basin) -> Reading:
     with as_file(files("tage.examples") / file_name) as path:
         (reading,) = read_records(Source(path), ReadOptions())
-    return replace(reading, basin=basin)
+    days = reading.days
+    return replace(reading, basin=basin, days=days[days.index > days.index[-1] - _LENGTH])

@@ -23,7 +23,9 @@ _CALM = 0.02  # a daily change in log flow below which a day counts as fully cal
 _RIDGE = 0.01
 _SPREAD_RIDGE = 0.05
 _FEWEST_TARGETS = 200
-_MOST_FITTED_LEADS, _KNOTS = 24, 8  # more leads, as in a daily forecast, are interpolated
+# A daily forecast has too many leads to fit each. A few knots are fitted, on a thinned sample since
+# neighbouring days err alike, and the leads between them are interpolated.
+_MOST_FITTED_LEADS, _KNOTS, _MOST_KNOT_TARGETS = 24, 8, 2500
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,8 @@ def fit_correction(
         issues = issues[~np.isnan(observed[issues + ahead])]
         if len(issues) < _FEWEST_TARGETS:
             return None
+        if len(knots) < len(leads):
+            issues = issues[:: 1 + len(issues) // _MOST_KNOT_TARGETS]
         known, target = conditions.on(issues), simulated[issues + ahead]
         responses = blank._responses(target, known.log_flow)
         designs = (
@@ -184,15 +188,15 @@ def _recent_errors(run: Run, offset: float) -> list[Floats]:
 def _regress(shift: Floats, spread: Floats, error: Floats) -> tuple[Floats, Floats, float]:
     """Ridge regression of the mean, then of the log of the spread, each reweighted once."""
     weights = np.ones(len(error))
+    ridge, penalty = _penalty(shift, _RIDGE), _penalty(spread, _SPREAD_RIDGE * len(error))
+    information = spread.T @ spread + penalty
     for _ in range(2):
         weighted = shift.T * weights
-        normal = weighted @ shift + _penalty(shift, _RIDGE * weights.sum())
+        normal = weighted @ shift + ridge * weights.sum()
         mean = np.linalg.solve(normal, weighted @ error)
         remainder = np.abs(error - shift @ mean) + 1e-6
 
         # Fisher scoring of a gamma regression with a log link, on the size of what remains.
-        penalty = _penalty(spread, _SPREAD_RIDGE * len(error))
-        information = spread.T @ spread + penalty
         size = np.zeros(spread.shape[1])
         size[0] = np.log(remainder.mean())
         for _ in range(5):
