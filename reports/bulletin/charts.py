@@ -43,14 +43,15 @@ def fan_chart(axes: Axes, basin: Mapping[str, Any]) -> None:
     levels = scale * basin["outlook"].column("threshold_mm")
     for position, (level, row) in enumerate(zip(levels, basin["outlook"], strict=True)):
         axes.axhline(level, color=VERMILION, lw=0.6 + 0.3 * position, zorder=4)
-        # Thresholds lie close together, so their names step sideways.
+        # Thresholds lie close together, so their names step sideways, from the far end.
         axes.text(
-            0.005 + 0.105 * (position % 8),
+            0.995 - 0.13 * (position % 5),
             level,
             threshold_name(row)[:24],
             transform=axes.get_yaxis_transform(),
             color=VERMILION,
             size=8,
+            ha="right",
             va="center",
             bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.8},
             zorder=5,
