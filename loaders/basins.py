@@ -56,8 +56,7 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
         raise source.error("no header names a code with a name, area_km2, lat or lon. Add one")
     positions = basin_columns(table.header)
     km2_per_unit = _area_unit(table, positions)
-    if not table.lines:
-        raise source.error("there is no row below the header. Export the file again")
+    table.refuse_if_empty()
     numeric = {name: positions[name] for name in _NUMERIC if name in positions}
     numbers = read_numbers(table, list(numeric.values()), options, signed=numeric.values())
     if "area_km2" in numeric:

@@ -8,9 +8,9 @@ import pandas as pd
 from tage.loaders.formats import fews
 from tage.loaders.reading import ReadOptions
 from tage.loaders.record_layout import RecordLayout
-from tage.loaders.record_table import read_values
+from tage.loaders.record_table import read_days, read_values
 from tage.loaders.source import Source
-from tage.loaders.tables.dates import read_date_parts, read_dates
+from tage.loaders.tables.dates import read_dates
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.netcdf import is_netcdf, read_netcdf
 from tage.loaders.tables.table import Table, text_of
@@ -33,13 +33,8 @@ def read_ensembles(source: Source, options: ReadOptions) -> pd.DataFrame:
     if table is None or not layout.header_score(table.header):
         raise source.error("no header names a member, a date and a flow or rain. Add one")
     columns = layout.columns(table)
-    if not table.lines:
-        raise source.error("there is no row below the header. Export the file again")
-    keys: dict[str, object] = {}
-    if len(columns.dates) == 1:
-        keys["date"] = read_dates(table, columns.dates[0], options.date_order)
-    else:
-        keys["date"] = read_date_parts(table, *columns.dates)
+    table.refuse_if_empty()
+    keys: dict[str, object] = {"date": read_days(table, columns, options)}
     if (issue := layout.position(table.header, "issue")) is not None:
         keys["issue_date"] = read_dates(table, issue, options.date_order)
     for name in "member", "basin":

@@ -10,15 +10,15 @@ from tage.loaders.tables.table import Cell, Table, text_of
 from tage.loaders.tables.words import plain
 from tage.loaders.vocabulary import (
     CELSIUS,
-    FLOW_UNITS,
+    FLOW_UNIT_CHOICES,
     MILLIMETRES,
     UNITS,
     Heading,
     Unit,
+    chosen_flow_unit,
     understand,
 )
 
-_FLOW_UNIT_CHOICES = "mm, m3/s, l/s or cfs"
 _STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 
 
@@ -36,11 +36,7 @@ class RecordLayout:
     """A table with a date and any of rain, PET, temperature and flow."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self._flow_unit = FLOW_UNITS.get(plain(options.flow_unit or ""))
-        if options.flow_unit and not self._flow_unit:
-            raise SettingsError(
-                f"Unknown flow unit '{options.flow_unit}'. Use {_FLOW_UNIT_CHOICES}."
-            )
+        self._flow_unit = chosen_flow_unit(options.flow_unit)
         self._renamed = {plain(header): understand(to) for header, to in options.columns.items()}
         for header, meaning in options.columns.items():
             if understand(meaning) is None:
@@ -133,7 +129,7 @@ class RecordLayout:
             cause = f"column {header!r} is said to be in {names}. Keep the right one"
             raise table.source.error(cause, table.header_line)
         if is_flow and not units:
-            cause = f"column {header!r} gives no unit. Give --flow-unit {_FLOW_UNIT_CHOICES}"
+            cause = f"column {header!r} gives no unit. Give --flow-unit {FLOW_UNIT_CHOICES}"
             raise table.source.error(cause, table.header_line)
         return units.pop() if units else MILLIMETRES if MILLIMETRES in known.values() else CELSIUS
 

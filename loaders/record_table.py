@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tage.arrays import Floats
+from tage.arrays import Dates, Floats
 from tage.errors import DataError
 from tage.loaders.reading import Basin, Reading, ReadOptions
 from tage.loaders.record_layout import Columns, RecordLayout
@@ -46,22 +46,25 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
             'Add one, or explain yours as in --column "Abfluss=flow (m3/s)".'
         )
     columns = layout.columns(table)
-    if not table.lines:
-        raise source.error("there is no row below the header. Export the file again")
+    table.refuse_if_empty()
     days = pd.DataFrame({"line": table.lines, **read_values(table, columns, options)})
     if days.drop(columns="line").isna().all(axis=None):
         raise source.error("every value is missing. Export the file again")
     if columns.quality:
         days["flow_quality"] = _flags(table, columns.quality)
-    if len(columns.dates) == 1:
-        days["date"] = read_dates(table, columns.dates[0], options.date_order)
-    else:
-        days["date"] = read_date_parts(table, *columns.dates)
+    days["date"] = read_days(table, columns, options)
     described, doubts = _describe(table, columns), _doubts(table, columns)
     return [
         Reading(Basin(code), _one_row_per_day(source, rows), columns=described, warnings=doubts)
         for code, rows in _by_basin(table, columns.basin, days)
     ]
+
+
+def read_days(table: Table, columns: Columns, options: ReadOptions) -> Dates:
+    """Each row's day, from one column or from year, month and day."""
+    if len(columns.dates) == 1:
+        return read_dates(table, columns.dates[0], options.date_order)
+    return read_date_parts(table, *columns.dates)
 
 
 def read_values(table: Table, columns: Columns, options: ReadOptions) -> dict[str, Floats]:
@@ -85,7 +88,7 @@ def _converted(values: Floats, unit: Unit) -> Floats:
     if unit == Unit(unit.name):
         return values
     # Rounding removes the last-bit noise that would tell two spellings of a value apart.
-    return np.round((values + unit.offset) * unit.numerator / unit.denominator, 10)
+    return np.round(unit.to_stored(values), 10)
 
 
 def _flags(table: Table, positions: list[int]) -> "pd.Series[str]":

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tage.errors import SettingsError
 from tage.loaders.basins import basin_columns
 from tage.loaders.reading import ReadOptions
 from tage.loaders.source import Source
@@ -14,12 +13,19 @@ from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import read_numbers
 from tage.loaders.tables.table import Cell, Table, text_of
 from tage.loaders.tables.words import plain
-from tage.loaders.vocabulary import FLOW_UNITS, MILLIMETRES, Unit, split_unit, understand
+from tage.loaders.vocabulary import (
+    FLOW_UNIT_CHOICES,
+    FLOW_UNITS,
+    MILLIMETRES,
+    Unit,
+    chosen_flow_unit,
+    split_unit,
+    understand,
+)
 
 _LABELS = ("threshold", "seuil", "level", "niveau", "name", "nom")
 _VALUES = ("value", "valeur")
 _UNITS = ("unit", "unite")
-_CHOICES = "mm, m3/s, l/s or cfs"
 
 
 class _ThresholdsLayout:
@@ -34,8 +40,7 @@ class _ThresholdsLayout:
 
 def read_thresholds(source: Source, options: ReadOptions) -> pd.DataFrame:
     """Rows of `basin`, `name`, and either `flow_mm` or `flow_m3s`."""
-    if options.flow_unit and plain(options.flow_unit) not in FLOW_UNITS:
-        raise SettingsError(f"Unknown flow unit '{options.flow_unit}'. Use {_CHOICES}.")
+    chosen_flow_unit(options.flow_unit)  # a bad option is refused before the file is read
     table = find_table(source, _ThresholdsLayout(), options.sheet)
     if table is None or not table.lines:
         raise source.error("it needs a header with basin, threshold and flow, and rows. Add them")
@@ -63,11 +68,7 @@ def read_thresholds(source: Source, options: ReadOptions) -> pd.DataFrame:
             in_row = "" if unit_column is None else text_of(cells[unit_column][row])
             unit = _unit(table, position, in_row, options, line)
             stored = "flow_mm" if unit == MILLIMETRES else "flow_m3s"
-            entry = {
-                "basin": key[0],
-                "name": key[1],
-                stored: value * unit.numerator / unit.denominator,
-            }
+            entry = {"basin": key[0], "name": key[1], stored: unit.to_stored(value)}
             if found.setdefault(key, entry) != entry:
                 raise source.error(f"{key[1]} of basin {key[0]} comes twice. Keep one", line)
     if not found:
@@ -96,6 +97,6 @@ def _unit(table: Table, position: int, in_row: str, options: ReadOptions, line: 
     if unit is None:
         said = f"is in {' and '.join(written)}" if written else "gives no unit"
         raise table.source.error(
-            f"column {header!r} {said}. Give one --flow-unit of {_CHOICES}", line
+            f"column {header!r} {said}. Give one --flow-unit of {FLOW_UNIT_CHOICES}", line
         )
     return unit

@@ -3,9 +3,13 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from tage.arrays import Floats
+from tage.errors import SettingsError
 from tage.loaders.tables.words import plain
+
+Quantity = TypeVar("Quantity", float, Floats)
 
 
 class Unit(NamedTuple):
@@ -15,6 +19,10 @@ class Unit(NamedTuple):
     numerator: float = 1
     denominator: float = 1
     offset: float = 0
+
+    def to_stored(self, value: Quantity) -> Quantity:
+        """A value in this unit, in the one that the archive stores."""
+        return (value + self.offset) * self.numerator / self.denominator
 
 
 def _spellings(units: Mapping[Unit, str]) -> dict[str, Unit]:
@@ -40,6 +48,7 @@ FLOW_UNITS = _spellings(
         Unit("ft³/s", 0.028316846592): "cfs ft3s ft3s1 ft3sec cusecs",
     }
 )
+FLOW_UNIT_CHOICES = "mm, m3/s, l/s or cfs"
 UNITS = {"precip": _DEPTHS, "pet": _DEPTHS, "flow": FLOW_UNITS} | dict.fromkeys(
     ("temp", "tmin", "tmax"), _TEMPERATURES
 )
@@ -95,6 +104,13 @@ def understand(header: str) -> Heading | None:
     word = plain(name)
     word, unit = (word, "") if word in _ROLES else _WITH_UNIT.get(word, ("", ""))
     return Heading(_ROLES[word], bracketed or unit, _RANKS[word]) if word else None
+
+
+def chosen_flow_unit(text: str | None) -> Unit | None:
+    """The unit that the user gave as an option, if any."""
+    if text and plain(text) not in FLOW_UNITS:
+        raise SettingsError(f"Unknown flow unit '{text}'. Use {FLOW_UNIT_CHOICES}.")
+    return FLOW_UNITS[plain(text)] if text else None
 
 
 def split_unit(header: str) -> tuple[str, str]:

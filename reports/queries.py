@@ -35,13 +35,10 @@ class Result:
         """One column as an array, with NaN for a NULL number."""
         return np.asarray(self.table[name].to_numpy())
 
-    def keep(self, chosen: NDArray[np.bool_]) -> "Result":
-        """The rows where a mask is true."""
-        return Result(self.sql, self.table.filter(chosen))
-
     def where(self, **values: object) -> "Result":
         """The rows with these values."""
-        return self.keep(np.all([self._equals(*pair) for pair in values.items()], axis=0))
+        chosen = np.all([self._equals(*pair) for pair in values.items()], axis=0)
+        return Result(self.sql, self.table.filter(chosen))
 
     def _equals(self, name: str, value: object) -> NDArray[np.bool_]:
         matches = self.table[name].is_null() if value is None else self.column(name) == value

@@ -69,9 +69,6 @@ def _events(source: Source, series: ElementTree.Element) -> pd.DataFrame:
             "member": texts.get("ensembleMemberIndex") or texts.get("ensembleMemberId") or "1",
             "time": pd.to_datetime([f"{e.attrib['date']} {e.attrib['time']}" for e in events]),
             "step": timedelta(seconds=seconds),
-            "flow_m3s": [
-                math.nan if flow == missing else flow * unit.numerator / unit.denominator
-                for flow in flows
-            ],
+            "flow_m3s": [math.nan if flow == missing else unit.to_stored(flow) for flow in flows],
         }
     )

@@ -67,6 +67,17 @@ class Table:
         shown = repr(text_of(cell)[:40])
         return self.source.error(f"{shown} in column {self.header[column]!r} {cause}", line)
 
+    def refuse_data_above(self, layout: Layout, rows: Iterable[Row]) -> None:
+        """Refuse data among the rows before the header, which would otherwise be dropped."""
+        for line, cells in rows:
+            if len(header_of(cells)) >= len(self.header) and layout.is_data(self.header, cells):
+                raise self.source.error("it holds data above the header. Move the header up", line)
+
+    def refuse_if_empty(self) -> None:
+        """Refuse a header without rows."""
+        if not self.lines:
+            raise self.source.error("there is no row below the header. Export the file again")
+
     def matching(self, column: int, pattern: str) -> pa.ChunkedArray | None:
         """The column as Arrow text if every cell fits a pattern: the fast way for tidy files."""
         cells = self.columns[column]

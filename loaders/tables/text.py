@@ -40,10 +40,8 @@ def read_text(
     position, separator, header = found
     table = Table(source, header, first_line + position, separator)
     check_width(source, len(header), table.header_line)
-    for number, text in enumerate(lines[:position], first_line):
-        cells = split(text, separator)
-        if len(header_of(cells)) >= len(header) and layout.is_data(header, cells):
-            raise source.error("it holds data above the header. Move the header up", number)
+    above = (split(text, separator) for text in lines[:position])
+    table.refuse_data_above(layout, enumerate(above, first_line))
     body = lines[position + 1 :]
     if _fill_if_tidy(table, separator, body):
         return table

@@ -54,9 +54,7 @@ def _find_table(source: Source, layout: Layout, rows: Iterator[Row]) -> Table | 
     if table is None:
         return None
     width = len(table.header)
-    for line, cells in top[: table.header_line - 1]:
-        if len(header_of(cells)) >= width and layout.is_data(table.header, cells):
-            raise source.error("it holds data above the header. Move the header up", line)
+    table.refuse_data_above(layout, top[: table.header_line - 1])
     # Cells keep their column in a sheet, so notes to the right of the table do no harm.
     body = ((line, cells[:width]) for line, cells in chain(top[table.header_line :], rows))
     return fill(table, body, pad=True)

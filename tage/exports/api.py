@@ -46,11 +46,12 @@ def export(
     if out.exists() and out.samefile(archive.path):
         raise SettingsError(f"{out} is the archive itself. Give another file.")
     chosen = {"basin": select_basins(archive, basins)} if basins else {}
-    if experiment is not None or extension == _NETCDF:
-        chosen["experiment"] = [find_experiment(archive, experiment).name]
+    needs_experiment = experiment is not None or extension == _NETCDF
+    stored = find_experiment(archive, experiment) if needs_experiment else None
+    if stored:
+        chosen["experiment"] = [stored.name]
     with replacing(out) as draft:
-        if extension == _NETCDF:
-            stored = find_experiment(archive, experiment)
+        if stored and extension == _NETCDF:
             write_ensembles(archive, stored, chosen.get("basin"), draft)
         else:
             WRITERS[extension](_rows(archive, source, chosen), draft)

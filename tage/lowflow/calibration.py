@@ -3,14 +3,14 @@
 import pyarrow as pa
 
 from tage.archive import Archive
-from tage.arrays import Floats
+from tage.arrays import Dates
 from tage.criteria import Objective
 from tage.lowflow.experiments import Experiment
 from tage.lowflow.modelling import choose_snow, models_fitted_on
-from tage.models import Model
+from tage.models import Simulation
 from tage.monitor import Monitor
-from tage.record import Record, read_record
-from tage.split_sample import WARM_UP_DAYS, Period, fit, simulate, split
+from tage.record import read_record
+from tage.split_sample import WARM_UP_DAYS, fit, simulate, split
 from tage.threads import map_in_threads
 
 FEW_YEARS = 10
@@ -39,12 +39,10 @@ def calibrate_basin(archive: Archive, experiment: Experiment, basin: str, monito
     fitted = map_in_threads(lambda job: fit(job[0], record, job[2], objective), jobs)
     for (model, number, own, other), parameters in zip(jobs, fitted, strict=True):
         key = {"experiment": experiment.name, "basin": basin, "model": model.name}
+        fitted_run, other_run = (simulate(model, record, p, parameters) for p in (own, other))
         scores = [
-            objective.value(
-                simulate(model, record, period, parameters).flow[WARM_UP_DAYS:],
-                record.flow[period.days],
-            )
-            for period in (own, other)
+            objective.value(run.flow[WARM_UP_DAYS:], record.flow[period.days])
+            for run, period in ((fitted_run, own), (other_run, other))
         ]
         row = {
             "period": number,
@@ -57,11 +55,10 @@ def calibrate_basin(archive: Archive, experiment: Experiment, basin: str, monito
             "validation_score": scores[1],
         }
         archive.append("calibration", pa.Table.from_pylist([row]), **key)
-        archive.append("daily_state", _states(model, record, other, parameters), **key)
+        archive.append("daily_state", _states(record.dates[other.days], other_run), **key)
 
 
-def _states(model: Model, record: Record, period: Period, parameters: Floats) -> pa.Table:
-    run = simulate(model, record, period, parameters)
+def _states(dates: Dates, run: Simulation) -> pa.Table:
     series = {
         "production_mm": run.production,
         "routing_mm": run.routing,
@@ -70,4 +67,4 @@ def _states(model: Model, record: Record, period: Period, parameters: Floats) ->
         "simulated_mm": run.flow,
     }
     columns = {name: values[WARM_UP_DAYS:] for name, values in series.items() if values is not None}
-    return pa.table({"date": record.dates[period.days], **columns})
+    return pa.table({"date": dates, **columns})

@@ -17,6 +17,7 @@ from tage.lowflow.settings import Settings
 from tage.monitor import Monitor
 from tage.record import Record, read_record
 from tage.scenarios import GENERATORS, Request
+from tage.scenarios.base import DEFAULT_MEMBERS
 from tage.split_sample import Period, split
 from tage.threads import map_ahead, map_in_threads
 
@@ -46,7 +47,7 @@ def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Moni
         ]
         jobs += [(pool, issues) for issues in _by_year(record, own)]
 
-    members = len(pool) * (settings.members or max(len(jobs), 30))
+    members = len(pool) * (settings.members or max(len(jobs), DEFAULT_MEMBERS))
     batch, issued = max(2, _VALUES_PER_BATCH // (366 * settings.leads * members)), 0
     batches = [jobs[start : start + batch] for start in range(0, len(jobs), batch)]
     compute = partial(map_in_threads, partial(_issue, record, settings))

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from tage.archive import Archive
 from tage.errors import DataError, SettingsError
+from tage.ingestion.merging import MM_KM2_PER_M3S
 from tage.loaders import ReadOptions, Source, find_files
 from tage.loaders.ensembles import read_ensembles
 from tage.lowflow import steps
@@ -121,7 +122,7 @@ def _store(
             raise DataError(
                 f"Basin {basin} has no area to convert m³/s with. Ingest it with --area."
             )
-        rows = rows.assign(flow_mm=rows["flow_m3s"] * 86.4 / area)
+        rows = rows.assign(flow_mm=rows["flow_m3s"] * MM_KM2_PER_M3S / area)
     days = {name: rows[name].to_numpy().astype("datetime64[D]") for name in ("issue_date", "date")}
     outside = pa.table(days | {name: pa.array(rows[name]) for name in ("member", "flow_mm")})
     with archive.staged("outside", outside):

@@ -41,14 +41,15 @@ def run_step(
     monitor: Monitor,
 ) -> list[str]:
     """Bring a step up to date, and return the basins for which it now is."""
-    query = _CALIBRATED if step == STEPS[0] else _FINISHED
+    previous = None if step == STEPS[0] else STEPS[STEPS.index(step) - 1]
+    query = _FINISHED if previous else _CALIBRATED
     finished = set(archive.column(query, experiment=experiment.name, step=step))
     for basin in monitor.track([basin for basin in basins if basin not in finished], _TASKS[step]):
         try:
             with archive.transaction():
                 discard(archive, experiment.name, basin, step)
                 work(archive, experiment, basin, monitor)
-                _mark_finished(archive, experiment, basin, step)
+                _mark_finished(archive, experiment, basin, step, previous)
             finished.add(basin)
         except DataError as error:
             monitor.refuse(error)
@@ -71,33 +72,25 @@ def discard(archive: Archive, experiment: str, basin: str, step: str) -> None:
 def mark_imported(archive: Archive, experiment: "Experiment", basin: str) -> None:
     """Take imported members as a finished hindcast, to be scored on the record as it stands."""
     discard(archive, experiment.name, basin, "score")
-    archive.execute(
-        """
-        INSERT OR REPLACE INTO finished_step
-        SELECT $experiment, $basin, 'hindcast', $settings, max(date), false,
-            now() AT TIME ZONE 'UTC', $version
-        FROM observation WHERE basin = $basin
-        """,
-        experiment=experiment.name,
-        basin=basin,
-        settings=experiment.settings.for_step("hindcast"),
-        version=version("tage"),
-    )
+    _mark_finished(archive, experiment, basin, "hindcast", previous=None)
 
 
-def _mark_finished(archive: Archive, experiment: "Experiment", basin: str, step: str) -> None:
+def _mark_finished(
+    archive: Archive, experiment: "Experiment", basin: str, step: str, previous: str | None
+) -> None:
+    """A step has seen what the `previous` one saw, or without one, the record as it stands."""
     key = {"experiment": experiment.name, "basin": basin}
-    if step == STEPS[0]:
+    if previous is None:
         seen = "SELECT max(date), false FROM observation WHERE basin = $basin"
     else:
         seen = """
             SELECT record_last_day, stale FROM finished_step
             WHERE experiment = $experiment AND basin = $basin AND step = $previous
         """
-        key["previous"] = STEPS[STEPS.index(step) - 1]
+        key["previous"] = previous
     archive.execute(
         f"""
-        INSERT INTO finished_step
+        INSERT OR REPLACE INTO finished_step
         SELECT $experiment, $basin, $step, $settings, seen.*, now() AT TIME ZONE 'UTC', $version
         FROM ({seen}) AS seen
         """,
