@@ -24,6 +24,7 @@ benchmark: .venv/has-benchmark
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/skill.py
+	$(BIN)/python benchmarks/national.py
 
 .venv/has-tage: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "TAGE needs Python 3.11 or later: try make PYTHON=python3.11")'

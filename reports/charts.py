@@ -4,7 +4,7 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 
@@ -12,13 +12,17 @@ import matplotlib
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex
 from matplotlib.dates import MonthLocator, num2date
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
-from numpy.typing import NDArray
+from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter
+from numpy.typing import ArrayLike, NDArray
 
-from tage.reports.language import short_date, with_local_marks
+from tage.reports.axis_markup import BareAxes, axis_markup
+from tage.reports.language import short_date
 
 Arguments = ParamSpec("Arguments")
 
@@ -27,7 +31,7 @@ BLUE, SKY, ORANGE, VERMILION = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
 INK, GREY = "#1d2733", "#6b7683"
 SERIES = ORANGE, BLUE, "#009e73", "#cc79a7", INK, SKY, VERMILION
 
-WIDE, TALL, HALF, SMALL = (9.0, 2.9), (9.0, 4.0), (4.6, 2.8), (3.6, 2.3)  # inches
+WIDE, TALL, HALF, SMALL, MAP = (9.0, 2.9), (9.0, 4.0), (4.6, 2.8), (3.6, 2.3), (3.5, 4.0)  # inches
 
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -35,13 +39,8 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9.5,
     "text.color": INK,
-    "axes.edgecolor": GREY,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.grid.axis": "y",
-    "axes.axisbelow": True,
-    "grid.color": "#e3e7ec",
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-9, 12),
     "legend.frameon": False,
     "lines.linewidth": 1.5,
     "path.simplify_threshold": 0.3,
@@ -51,6 +50,7 @@ _STYLE: dict[Any, Any] = {
 _MARGINS = 0.72, 0.48, 0.12, 0.1
 _FINE_STEPS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]
 _LEGEND_HEIGHT = 0.24
+_DIVERGING = matplotlib.colormaps["RdBu"]
 
 
 def chart(
@@ -61,18 +61,17 @@ def chart(
     def decorate(draw: Callable[Concatenate[Axes, Arguments], None]) -> Callable[Arguments, Markup]:
         @wraps(draw)
         def render(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Markup:
-            with matplotlib.rc_context():
-                matplotlib.rcdefaults()
-                matplotlib.rcParams.update(_STYLE)
-                figure = Figure(figsize=size)
-                axes = figure.add_axes(_plot_area(size, legend_rows))
+            with matplotlib.rc_context(_style()):
+                figure = Figure(figsize=size, dpi=72, frameon=False)
+                axes = figure.add_axes(_plot_area(size, legend_rows), axes_class=BareAxes)
+                axes.set_axis_off()  # `axis_markup` draws them
                 draw(axes, *args, **kwargs)
                 if entries := len(axes.get_legend_handles_labels()[0]) * bool(legend_rows):
                     columns = math.ceil(entries / legend_rows)
                     axes.legend(
                         loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0
                     )
-                return _svg(figure)
+                return _svg(figure, axes)
 
         return render
 
@@ -82,7 +81,7 @@ def chart(
 def diverging_colours(value: float, limit: float) -> tuple[str, str]:
     """Background and text colours on a red-to-blue scale from −limit to limit."""
     share = min(max(value / limit, -1), 1)
-    background = to_hex(matplotlib.colormaps["RdBu"](0.5 + 0.42 * share))
+    background = to_hex(_DIVERGING(0.5 + 0.42 * share))
     return background, "#ffffff" if abs(share) > 0.7 else INK
 
 
@@ -99,9 +98,34 @@ def flow_axis(axes: Axes, flows: NDArray[Any], *, room_below: float) -> None:
     steps = [1] if lowest < highest / 100 else [1, 2, 5] if lowest < highest / 8 else _FINE_STEPS
     ticks = np.outer(10.0 ** np.arange(-7, 5), steps).ravel()
     ticks = ticks[(ticks >= max(lowest * 0.8, highest * 1e-4)) & (ticks <= highest * 1.1)]
-    axes.set_yticks([0, *ticks] if lowest < highest * 1e-4 else ticks)
+    set_ticks(axes.yaxis, [0, *ticks] if lowest < highest * 1e-4 else ticks)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda flow, _: f"{flow:g}"))
-    axes.yaxis.set_minor_locator(NullLocator())
+
+
+def set_ticks(axis: Axis, places: ArrayLike, labels: Sequence[str] | None = None) -> None:
+    """`axis.set_ticks`, without the cost of making artists that are never drawn."""
+    axis.set_major_locator(FixedLocator(np.asarray(places).tolist()))
+    if labels is not None:
+        axis.set_major_formatter(FixedFormatter(labels))
+
+
+def bars(
+    axes: Axes, x: ArrayLike, top: ArrayLike, width: float, bottom: ArrayLike = 0, **style: Any
+) -> None:
+    """`axes.bar` as one artist, which is ten times faster. A NaN draws nothing."""
+    x, bottom, top = np.broadcast_arrays(x, bottom, top)
+    corners = [
+        [x - width / 2, bottom],
+        [x - width / 2, top],
+        [x + width / 2, top],
+        [x + width / 2, bottom],
+    ]
+    shapes = np.transpose(corners, (2, 0, 1))[~np.isnan(top + bottom)]
+    collection = PolyCollection(list(shapes), lw=0, **style)
+    if not bottom.any():
+        collection.sticky_edges.y[:] = [0]
+    axes.add_collection(collection)
+    axes.autoscale_view()
 
 
 def month_axis(axes: Axes) -> None:
@@ -110,21 +134,31 @@ def month_axis(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda day, _: short_date(num2date(day))))  # type: ignore[no-untyped-call]
 
 
+def _style() -> dict[Any, Any]:
+    """TAGE's style, and the default for whatever the user's own settings have changed."""
+    ours, defaults = dict.items(matplotlib.rcParams), dict(dict.items(matplotlib.rcParamsDefault))
+    return {
+        key: defaults[key] for key, value in ours if value != defaults[key] and "backend" not in key
+    } | _STYLE
+
+
 def _plot_area(size: tuple[float, float], legend_rows: int) -> tuple[float, float, float, float]:
     (width, height), (left, bottom, right, top) = size, _MARGINS
     top += legend_rows * _LEGEND_HEIGHT
     return left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height
 
 
-def _svg(figure: Figure) -> Markup:
+def _svg(figure: Figure, axes: Axes) -> Markup:
     buffer = io.StringIO()
     no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     # Text stays text, so a letter that matplotlib's font lacks is the browser's to draw.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        figure.savefig(buffer, format="svg", metadata=no_metadata, transparent=True)
+        FigureCanvasSVG(figure).print_svg(buffer, metadata=no_metadata)  # type: ignore[no-untyped-call]
     svg = buffer.getvalue()
     svg = svg[svg.index("<svg") :]
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)  # the same ids would recur in every chart
     svg = re.sub(r"font-family: [^;\"]*;? ?", "", svg)  # take the page's font
-    svg = re.sub(r"(?<=>)[\d.−]+(?=</text>)", lambda tick: with_local_marks(tick[0]), svg)
+    svg = svg.replace(' target="_blank"', "")
+    frame = axis_markup(axes, figure.bbox.height, ink=INK, rule=GREY, grid="#e3e7ec")
+    svg = svg.replace("<g>", f"{frame}<g>", 1)
     return Markup(re.sub(r"\s*\n\s*", " ", svg))

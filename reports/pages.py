@@ -2,12 +2,14 @@
 
 import hashlib
 import re
+from base64 import b64encode
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
 import jinja2
+from markupsafe import Markup
 
 from tage.files import replacing
 from tage.reports.language import FILTERS, language, t
@@ -42,11 +44,14 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    script = (files("tage.reports") / "templates/tables.js").read_text("utf-8")
     environment.filters |= {function.__name__: function for function in (t, *FILTERS)}
     environment.globals |= {
         "t": t,
         "language": language,
         "page_name": page_name,
         "version": version("tage"),
+        "script": Markup(script),
+        "script_digest": b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     }
     return environment

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import cached_property
 from textwrap import dedent
 from typing import Any, Self
 
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 
 from tage.archive import Archive
 from tage.archive.connection import SqlValue, literal
+from tage.threads import core_count
 
 
 class Result:
@@ -25,8 +28,12 @@ class Result:
         """The rows, waited for if they are still being fetched."""
         return self._rows.result() if isinstance(self._rows, Future) else self._rows
 
+    @cached_property
+    def _dicts(self) -> list[dict[str, Any]]:
+        return list(self.table.to_pylist())
+
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        yield from self.table.to_pylist()
+        yield from self._dicts
 
     def __len__(self) -> int:
         return len(self.table)
@@ -47,26 +54,39 @@ class Result:
 
 def fetch(archive: Archive, sql: str, **parameters: SqlValue) -> Result:
     """Run a query with `$name` parameters. Those that it does not use are left aside."""
-    used = {name: value for name, value in parameters.items() if f"${name}" in sql}
+    used = _used(sql, parameters)
     return Result(_spelled_out(sql, used), archive.arrow(sql, **used))
 
 
 class Background:
-    """Runs queries in turn on another thread. Leave the archive alone within its block."""
+    """Runs queries on other threads while this one draws. They see only what is committed."""
 
     def __init__(self, archive: Archive) -> None:
-        self._archive, self._thread = archive, ThreadPoolExecutor(1)
+        self._archive, self._open = archive, ExitStack()
 
     def __enter__(self) -> Self:
+        # Many small queries use the cores better side by side than one by one on all of them.
+        self._open.enter_context(self._archive.configured(threads="1"))
+        self._threads = ThreadPoolExecutor(core_count())
+        self._open.callback(self._threads.shutdown, cancel_futures=True)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._thread.shutdown(cancel_futures=True)
+        self._open.close()
 
     def fetch(self, sql: str, **parameters: SqlValue) -> Result:
         """Queue a query, and return at once."""
-        rows = self._thread.submit(lambda: fetch(self._archive, sql, **parameters).table)
-        return Result(_spelled_out(sql, parameters), rows)
+        cursor, used = self._archive.native.duplicate(), _used(sql, parameters)
+
+        def run() -> pa.Table:
+            with cursor:
+                return cursor.execute(sql, used).to_arrow_table()
+
+        return Result(_spelled_out(sql, used), self._threads.submit(run))
+
+
+def _used(sql: str, parameters: dict[str, SqlValue]) -> dict[str, SqlValue]:
+    return {name: value for name, value in parameters.items() if f"${name}" in sql}
 
 
 def _spelled_out(sql: str, parameters: dict[str, SqlValue]) -> str:

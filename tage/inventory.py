@@ -1,6 +1,6 @@
 """What an archive holds, and what remains to be done."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -9,11 +9,12 @@ from tage.archive import Archive
 
 @dataclass(frozen=True)
 class Status:
-    """A row per basin; per experiment and basin, the state of each step and the last forecast."""
+    """A row per basin; per experiment and basin, each step's state, last forecast and failure."""
 
     basins: pd.DataFrame
     results: pd.DataFrame
     forecasts: pd.DataFrame
+    failures: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def status(archive: Archive) -> Status:
@@ -44,6 +45,7 @@ def status(archive: Archive) -> Status:
             GROUP BY experiment, basin ORDER BY experiment, basin
             """
         ),
+        failures=archive.query("FROM failed_step ORDER BY experiment, basin"),
         forecasts=archive.query(
             """
             SELECT

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import duckdb
 import pandas as pd
 
-from tage.archive import Archive
+from tage.archive import Archive, member_files
 from tage.archive.migrations import own_tables
 from tage.errors import ArchiveError, SettingsError
 from tage.lowflow.experiments import find_experiment
@@ -36,10 +36,11 @@ def remove(
         columns=list(conditions),
     )
     where = " AND ".join(f"{column} IN ${column}" for column in conditions)
-    with archive.transaction():
+    with member_files.tidied(archive), archive.transaction():
         counts = [
             archive.change(f"DELETE FROM {table} WHERE {where}", **conditions) for table in tables
         ]
+        member_files.link(archive)
     try:
         archive.compact()
     except (duckdb.Error, OSError) as error:

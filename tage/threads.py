@@ -1,7 +1,8 @@
 """Spreading work over the cores. Kernels release the GIL, so threads are enough."""
 
 import os
-from collections.abc import Callable, Generator, Iterable
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -16,22 +17,37 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
-def map_in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`map`, one thread per core, in order."""
-    with ThreadPoolExecutor(core_count()) as pool:
+def map_in_threads(
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None
+) -> list[Result]:
+    """`map`, in order, by default on one thread per core."""
+    if threads == 1:
+        return list(map(function, items))
+    with ThreadPoolExecutor(threads or core_count()) as pool:
         return list(pool.map(function, items))
 
 
 def map_ahead(
-    function: Callable[[Item], Result], items: Iterable[Item]
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int = 1
 ) -> Generator[Result, None, None]:
-    """`map`, working out the next result in another thread while the caller uses this one."""
-    with ThreadPoolExecutor(1) as pool:
-        previous = None
-        for item in items:
-            current = pool.submit(function, item)
-            if previous:
-                yield previous.result()
-            previous = current
-        if previous:
-            yield previous.result()
+    """`map`, working out the next results in other threads while the caller uses this one.
+
+    Items are drawn on the caller's thread, and only as fast as results are taken.
+    """
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for future in ahead((pool.submit(function, item) for item in items), lambda: threads):
+            yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def ahead(items: Iterable[Item], count: Callable[[], int]) -> Iterator[Item]:
+    """The items, each held back until `count()` later ones have been drawn."""
+    waiting: deque[Item] = deque()
+    for item in items:
+        waiting.append(item)
+        while len(waiting) > count():
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()

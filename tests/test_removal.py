@@ -12,13 +12,20 @@ def test_a_removed_basin_leaves_no_row_and_frees_its_space(studied):
     kept = "FROM hpum WHERE basin = 'SLOW' ORDER BY month"
     size, horizons = studied.path.stat().st_size, studied.rows(kept)
     (members,) = studied.column("SELECT count(*) FROM ensemble_member WHERE basin = 'DRY'")
+
+    def basins_in(table):
+        return set(studied.column(f"SELECT basin FROM {table}"))
+
+    keyed = studied.column("SELECT table_name FROM duckdb_columns() WHERE column_name = 'basin'")
+    before = {table: basins_in(table) for table in own_tables() if table in keyed}
     tage.remove(studied, basins="DRY")
 
     assert studied.path.stat().st_size < size - 4 * members
     assert studied.path.stat().st_mode & 0o777 == 0o640
     assert studied.rows(kept) == horizons
-    for table in set(own_tables()) - {"experiment"}:
-        assert studied.column(f"SELECT DISTINCT basin FROM {table}") == ["SLOW"], table
+    for table, basins in before.items():
+        assert basins_in(table) == basins - {"DRY"}, table
+    assert sum("DRY" in basins for basins in before.values()) > 12
     assert studied.rows("SELECT count(*) FROM my_notes, my_view") == [(1,)]
     assert (
         studied.rows("FROM duckdb_tables() WHERE comment IS NULL AND table_name <> 'my_notes'")

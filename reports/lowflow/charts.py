@@ -18,9 +18,11 @@ from tage.reports.charts import (
     SMALL,
     VERMILION,
     WIDE,
+    bars,
     chart,
     flow_axis,
     month_axis,
+    set_ticks,
 )
 from tage.reports.language import short_month, t
 from tage.reports.lowflow.glossary import Score
@@ -33,12 +35,13 @@ _SYSTEMS = {"forecast": BLUE, "climatology": ORANGE}
 def horizon_by_month(axes: Axes, hpum: Result, intervals: Result, last_lead_days: int) -> None:
     """Bars of HPUM, with the horizon that each criterion alone would allow."""
     months = hpum.column("month")
-    bars = axes.bar(months, hpum.column("hpum_days"), 0.62, color=BLUE, label=t("useful_horizon"))
-    labels = [
-        "" if row["hpum_days"] is None else f"{'≥' * row['at_least']}{row['hpum_days']}"
-        for row in hpum
-    ]
-    axes.bar_label(bars, labels, padding=2, fontweight="bold")
+    bars(axes, months, hpum.column("hpum_days"), 0.62, color=BLUE, label=t("useful_horizon"))
+    for row in hpum:
+        if row["hpum_days"] is not None:
+            label = f"{'≥' * row['at_least']}{row['hpum_days']}"
+            axes.text(
+                row["month"], row["hpum_days"], label, ha="center", va="bottom", weight="bold"
+            )
     for column, offset, marker, colour, label in (
         ("rousseau_days", -0.4, "o", ORANGE, t("by_alerts")),
         ("rps_days", 0.4, "D", GREY, t("by_probabilities")),
@@ -58,7 +61,7 @@ def horizon_by_month(axes: Axes, hpum: Result, intervals: Result, last_lead_days
             size=8,
         )
     longest = np.nanmax([*hpum.column("rousseau_days"), *hpum.column("rps_days"), *high, 0])
-    axes.set_xticks(range(1, 13), [short_month(month) for month in range(1, 13)])
+    set_ticks(axes.xaxis, range(1, 13), [short_month(month) for month in range(1, 13)])
     axes.set(xlim=(0.4, 12.6), ylim=(0, 1.12 * max(longest, last_lead_days / 4)))
     axes.set(xlabel=t("target_month"), ylabel=t("days_ahead"))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -130,7 +133,7 @@ def reliability_diagram(axes: Axes, bins: Result) -> None:
 def rank_histogram(axes: Axes, ranks: Result) -> None:
     """The share of observations in each tenth of the ensemble."""
     for (rows, style), side in zip(_by_lead(ranks), (-7, -3), strict=False):
-        axes.bar(10 * rows.column("bin") + side, 100 * rows.column("share"), 4, **style)
+        bars(axes, 10 * rows.column("bin") + side, 100 * rows.column("share"), 4, **style)
     axes.axhline(10, color=INK, lw=0.8)
     axes.set(xlim=(0, 100), xlabel=t("rank_axis"), ylabel=t("share_axis"))
 
@@ -162,12 +165,12 @@ def error_boxes(axes: Axes, errors: Result, target_period: int) -> None:
         x = rows.column("lead_days") + side * width
         q10, q25, q50, q75, q90 = np.reshape([row["quantiles"] for row in rows], (-1, 5)).T
         axes.vlines(x, q10, q90, color=colour, lw=1.2)
-        axes.bar(x, q75 - q25, width, q25, color=colour, label=t(system))
+        bars(axes, x, q75, width, q25, color=colour, label=t(system))
         axes.hlines(q50, x - width / 2, x + width / 2, color=INK, lw=1.4)
     axes.axhline(0, color=GREY, lw=0.8)
     axes.use_sticky_edges = False
     leads = np.unique(errors.column("lead_days"))
-    axes.set_xticks(leads[:: 1 + len(leads) // 25])
+    set_ticks(axes.xaxis, leads[:: 1 + len(leads) // 25])
     axes.set(xlabel=t("days_ahead"), ylabel=t("error_axis"))
 
 
@@ -180,7 +183,9 @@ def _lead_axes(axes: Axes, label: str) -> None:
 
 def _unit_square(axes: Axes, across: str, up: str) -> None:
     axes.plot([0, 1], [0, 1], color=GREY, lw=0.8)
-    axes.set(xticks=[0, 0.5, 1], yticks=[0, 0.5, 1], xlabel=t(across), ylabel=t(up))
+    set_ticks(axes.xaxis, [0, 0.5, 1])
+    set_ticks(axes.yaxis, [0, 0.5, 1])
+    axes.set(xlabel=t(across), ylabel=t(up))
 
 
 def _by_lead(result: Result) -> Iterator[tuple[Result, dict[str, Any]]]:

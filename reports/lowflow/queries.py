@@ -3,23 +3,43 @@
 from tage.reports.lowflow.glossary import SCORES
 
 INDEX = """
+    WITH traits AS (
+        SELECT
+            basin,
+            max(value) FILTER (trait = 'validation_score') AS validation_score,
+            max(value) FILTER (trait = 'X3') AS x3_mm
+        FROM basin_trait
+        WHERE experiment = $experiment AND trait <> 'hpum_days'
+        GROUP BY basin
+    )
     SELECT
-        basin, name, area_km2, simulated, credit, stale, hpum_days, at_least,
-        (
-            SELECT avg(validation_score) FROM calibration
-            WHERE experiment = $experiment AND calibration.basin = basin.basin
-        ) AS validation_score
+        basin, name, area_km2, lat, lon, simulated, credit, stale,
+        hpum_days, at_least, validation_score, x3_mm
     FROM basin_hpum
     JOIN scored_basin USING (experiment, basin)
     JOIN basin USING (basin)
+    LEFT JOIN traits USING (basin)
     WHERE experiment = $experiment
     ORDER BY hpum_days DESC, basin
 """
-INDEX_MONTHS = """
-    SELECT basin, month, hpum_days, at_least FROM hpum
-    WHERE experiment = $experiment
-    ORDER BY basin, month
-"""
+ATLAS = {
+    "months": """
+        SELECT basin, month, hpum_days, at_least FROM hpum
+        WHERE experiment = $experiment
+        ORDER BY basin, month
+    """,
+    "correlations": """
+        SELECT trait, other, basins, spearman,
+            abs(spearman) * sqrt(basins - 1) > 1.96 AS beyond_chance
+        FROM trait_correlation
+        WHERE experiment = $experiment
+        ORDER BY trait = 'hpum_days', trait, other
+    """,
+    "failures": """
+        SELECT message FROM failed_step ANTI JOIN scored_basin USING (experiment, basin)
+        WHERE experiment = $experiment ORDER BY basin
+    """,
+}
 UNSCORED = """
     SELECT DISTINCT basin FROM finished_step
     ANTI JOIN scored_basin USING (experiment, basin)

@@ -3,12 +3,12 @@
 from itertools import chain, pairwise
 from pathlib import Path
 
-from tage.archive import Archive
+from tage.archive import Archive, member_files
 from tage.errors import DataError
 from tage.lowflow.experiments import Experiment
 from tage.monitor import Monitor
 from tage.reports.charts import diverging_colours
-from tage.reports.lowflow import charts, queries
+from tage.reports.lowflow import atlas, charts, queries
 from tage.reports.lowflow.glossary import SCORES
 from tage.reports.pages import page_name, write_page
 from tage.reports.queries import Background, Result, fetch
@@ -19,6 +19,7 @@ POOR_FIT = 0.5
 
 def write_site(archive: Archive, chosen: Experiment, out: Path, monitor: Monitor) -> Path:
     """Write the pages, and return the index."""
+    member_files.require_reachable(archive)
     basins = fetch(archive, queries.INDEX, experiment=chosen.name)
     if not basins:
         raise DataError(
@@ -39,11 +40,12 @@ def write_site(archive: Archive, chosen: Experiment, out: Path, monitor: Monitor
         ):
             path = Path(out, page_name("basin", basin["basin"]))
             write_page(path, "lowflow/basin.html", **shared, **results, basin=basin)
-    months = fetch(archive, queries.INDEX_MONTHS, experiment=chosen.name)
+    overview = {
+        name: fetch(archive, sql, experiment=chosen.name) for name, sql in queries.ATLAS.items()
+    }
     index = Path(out, "index.html")
-    write_page(
-        index, "lowflow/index.html", **shared, basins=basins, months=months, unscored=unscored
-    )
+    shared |= {"basins": basins, "unscored": unscored, "atlas": atlas}
+    write_page(index, "lowflow/index.html", **shared, **overview)
     return index
 
 

@@ -1,21 +1,44 @@
 -- One row per experiment, basin and observed day: that calendar day's flows in other years, sorted.
 CREATE OR REPLACE VIEW climatology AS
-WITH samples AS (
-    SELECT experiment, basin, calendar_day(date) AS calendar_day, year(date) AS year, flow_mm
+WITH days AS (
+    SELECT
+        experiment, basin, date, flow_mm,
+        calendar_day(date) AS calendar_day,
+        if(is_leap_day(date), NULL, flow_mm) AS sample
     FROM smoothed_flow
-    WHERE NOT is_leap_day(date)
+),
+
+-- Each calendar day is sorted once, and a year's own sample is then cut out of the list.
+calendar AS (
+    SELECT
+        experiment, basin,
+        list_sort(list(sample) FILTER (sample IS NOT NULL)) AS samples,
+        list(year(date)) FILTER (sample IS NOT NULL) AS sample_years,
+        list(sample) FILTER (sample IS NOT NULL) AS samples_by_year,
+        list({'date': date, 'flow_mm': flow_mm}) AS targets
+    FROM days
+    GROUP BY experiment, basin, calendar_day
+),
+
+targets AS (
+    SELECT * EXCLUDE (targets), unnest(targets) AS target FROM calendar
+),
+
+located AS (
+    SELECT
+        experiment, basin, target, samples,
+        coalesce(
+            list_position(samples, samples_by_year[list_position(sample_years, year(target.date))]),
+            len(samples) + 1
+        ) AS own
+    FROM targets
 )
 
 SELECT
-    target.experiment,
-    target.basin,
+    experiment,
+    basin,
     target.date AS target_date,
     target.flow_mm AS observed_mm,
-    list_sort(list(samples.flow_mm)) AS members
-FROM smoothed_flow AS target
-JOIN samples
-    ON samples.experiment = target.experiment
-    AND samples.basin = target.basin
-    AND samples.calendar_day = calendar_day(target.date)
-    AND samples.year <> year(target.date)
-GROUP BY target.experiment, target.basin, target.date, target.flow_mm;
+    samples[:own - 1] || samples[own + 1:] AS members
+FROM located
+WHERE own > len(samples) OR len(samples) > 1;

@@ -6,7 +6,7 @@ WITH days AS (
     SELECT
         experiment, basin, target_date, observed_mm, threshold_mm,
         members AS sorted,
-        count_below(members, observed_mm) AS below,
+        sorted_below(members, observed_mm) AS below,
         sample_quantile(members, 1 / 3) AS lower_bound_mm,
         sample_quantile(members, 2 / 3) AS upper_bound_mm
     FROM climatology

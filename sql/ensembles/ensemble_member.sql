@@ -10,4 +10,4 @@ SELECT
     target_date,
     unnest(generate_series(1, len(members))) AS member,
     unnest(members) AS flow_mm
-FROM ensemble;
+FROM stored_ensemble;

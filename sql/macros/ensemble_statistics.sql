@@ -1,11 +1,20 @@
--- All that the scores need of sorted members, as a struct.
+-- All that the scores need of sorted members, `rank` of which are under the observation.
 CREATE OR REPLACE MACRO ensemble_statistics(sorted, rank, observed, threshold, lower, upper) AS {
     'members': len(sorted),
-    'members_below': count_below(sorted, threshold),
+    'members_below': sorted_below(sorted, threshold),
     'mean_mm': list_sum(sorted) / len(sorted),
-    'median_mm': sample_quantile(sorted, 1 / 2),
-    'variance': list_var_pop(sorted),
-    'rps': ranked_probability_score(sorted, observed, lower, upper),
+    'median_mm': sorted[(len(sorted) + 1) // 2],
+    -- A dot product is ten times faster than list_var_pop.
+    'variance': CAST(sorted[1] < sorted[-1] AS INTEGER) * greatest(
+        list_dot_product(CAST(sorted AS DOUBLE[]), CAST(sorted AS DOUBLE[])) / len(sorted)
+        - (list_sum(sorted) / len(sorted)) * (list_sum(sorted) / len(sorted)),
+        0
+    ),
+    'rps': three_class_rps(
+        sorted_below(sorted, just_above(lower)) / len(sorted),
+        sorted_below(sorted, just_above(upper)) / len(sorted),
+        observed, lower, upper
+    ),
     'crps': fair_crps(sorted, rank, observed),
     'rank': rank,
     'ties': count_equal(sorted, rank, observed),

@@ -1,9 +1,12 @@
 -- One row per experiment, basin, system, month, lead and probability given to a low flow.
 CREATE OR REPLACE VIEW probability_count AS
 SELECT
-    experiment, basin, system, month, lead,
-    members_below / members AS probability,
-    count(*) AS days,
-    count(*) FILTER (low_flow) AS low_flow_days
-FROM verification
-GROUP BY experiment, basin, system, month, lead, probability;
+    experiment, basin, system,
+    CAST(month AS BIGINT) AS month,
+    lead, probability,
+    days_where(tally.days, true) AS days,
+    days_where(tally.days, low_flow) AS low_flow_days
+FROM tally
+JOIN scored_basin USING (experiment, basin)
+WHERE grouped_by = system
+GROUP BY experiment, basin, system, tally.month, lead, probability;

@@ -4,9 +4,11 @@
 CREATE OR REPLACE VIEW alert_criterion_score AS
 WITH alerts AS (
     SELECT
-        experiment, basin, month, lead, criterion, low_flow,
-        alert_raised(members_below, members, criterion) AS alert
-    FROM verification
+        experiment, basin, month, lead, criterion,
+        low_flow_days AS low,
+        days - low_flow_days AS others,
+        probability >= criterion AS alert
+    FROM probability_count
     CROSS JOIN unnest(CAST([0.1, 0.2, 0.3, 0.4, 0.5] AS DOUBLE[])) AS criteria (criterion)
     WHERE system = 'forecast'
 ),
@@ -14,12 +16,10 @@ WITH alerts AS (
 months AS (
     SELECT
         experiment, basin, lead, criterion,
-        count(*) FILTER (low_flow) AS low_flow_days,
+        sum(low) AS low_flow_days,
         alert_scores(
-            count(*) FILTER (alert AND low_flow),
-            count(*) FILTER (alert AND NOT low_flow),
-            count(*) FILTER (NOT alert AND low_flow),
-            count(*) FILTER (NOT alert AND NOT low_flow)
+            days_where(low, alert), days_where(others, alert),
+            days_where(low, NOT alert), days_where(others, NOT alert)
         ) AS scores
     FROM alerts
     GROUP BY experiment, basin, month, lead, criterion

@@ -3,7 +3,7 @@ CREATE OR REPLACE VIEW member_error AS
 SELECT
     experiment, basin, system, target_date, month, lead, event,
     unnest(ensemble.members) - observed_mm AS error_mm
-FROM ensemble
+FROM stored_ensemble AS ensemble
 JOIN verification USING (experiment, basin, target_date, lead)
 WHERE system = 'forecast'
 

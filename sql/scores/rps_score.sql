@@ -6,9 +6,9 @@ SELECT
     system,
     month,
     lead,
-    count(*) FILTER (event) AS event_days,
-    avg(verification.rps) FILTER (event) AS rps,
-    count(*) AS all_days,
-    avg(verification.rps) AS rps_all_days
-FROM verification
+    days_where(days, event) AS event_days,
+    sum(sums.rps) FILTER (event) / event_days AS rps,
+    days_where(days, true) AS all_days,
+    sum(sums.rps) / all_days AS rps_all_days
+FROM event_tally AS sums
 GROUP BY experiment, basin, system, month, lead;

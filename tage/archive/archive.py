@@ -3,7 +3,7 @@
 import os
 import shutil
 import time
-from contextlib import closing, suppress
+from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
 from typing import Self
 
@@ -16,6 +16,15 @@ from tage.errors import ArchiveError
 from tage.files import draft_of
 
 WAIT_SECONDS = 5.0
+
+_IN_BULK = {
+    # Members are noise to a compressor: it would take a fifth of a study's time to save a fifth.
+    "disabled_compression_methods": "alp,alprd,rle",
+    # Each checkpoint writes the last row group of every table again.
+    "checkpoint_threshold": "300MB",
+    # A parallel insert copies its batches once more to merge them, and the cores are busy anyway.
+    "threads": "1",
+}
 
 
 def archive_path(path: str | Path | None = None) -> Path:
@@ -56,6 +65,10 @@ class Archive(Connection):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def writing_in_bulk(self) -> AbstractContextManager[None]:
+        """Favour speed over size within the block. `compact` packs the rows afterwards."""
+        return self.configured(**_IN_BULK)
 
     def compact(self) -> None:
         """Give back the space of deleted rows, by copying the rest into a new file."""

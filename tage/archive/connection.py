@@ -1,7 +1,7 @@
 """One SQLAlchemy connection to DuckDB, with transactions and bulk transfer through Arrow."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,19 +18,22 @@ SqlValue: TypeAlias = str | int | list[str] | list[int]
 class Connection:
     """SQL takes its values as `$name` parameters, never by string formatting.
 
-    A failing statement raises DuckDB's own exception.
+    A failing statement raises DuckDB's own exception. Without a path, the database is in memory.
     """
 
-    def __init__(self, path: Path, *, read_only: bool) -> None:
+    def __init__(self, path: Path | None, *, read_only: bool = False) -> None:
         # Without the prefix, DuckDB would also open a CSV or SQLite file as if it were a database.
+        database = f"duckdb:{path.absolute()}" if path else ":memory:"
         engine = sqlalchemy.create_engine(
-            sqlalchemy.URL.create("duckdb", database=f"duckdb:{path.absolute()}"),
+            sqlalchemy.URL.create("duckdb", database=database),
             poolclass=NullPool,
             connect_args={"read_only": read_only},
         )
         with _native_errors():
             self._connection = engine.connect()
         self.execute("SET enable_progress_bar = false")
+        # Merging row groups would write every member twice, and leave the first copy as dead space.
+        self.execute("SET max_vacuum_tasks = 0")
 
     @property
     def native(self) -> duckdb.DuckDBPyConnection:
@@ -50,6 +53,21 @@ class Connection:
         else:
             with _native_errors(), self._connection.begin():
                 yield
+
+    @contextmanager
+    def configured(self, **settings: str) -> Iterator[None]:
+        """Change settings of DuckDB's within the block."""
+        earlier = self.rows(
+            "SELECT name, value FROM duckdb_settings() WHERE name IN $names", names=[*settings]
+        )
+        for name, value in settings.items():
+            self.execute(f"SET {name} = {literal(value)}")
+        try:
+            yield
+        finally:
+            with suppress(duckdb.Error):  # after a full disk, the first error is the one to report
+                for name, value in earlier:
+                    self.execute(f"SET {name} = {literal(value)}")
 
     def execute(self, sql: str, /, **parameters: object) -> None:
         """Run statements whose result is of no interest."""

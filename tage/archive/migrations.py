@@ -6,6 +6,7 @@ from functools import cache
 from graphlib import TopologicalSorter
 from importlib.resources import files
 
+from tage.archive import member_files
 from tage.archive.connection import Connection
 
 _VERSION_TABLE = """
@@ -73,6 +74,7 @@ def upgrade(connection: Connection, version: int) -> None:
             kind += " TABLE" * (") AS TABLE" in sql)
             first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
             connection.execute(f"COMMENT ON {kind} {name} IS '{first_line}'")
+        member_files.link(connection)
         latest, views = expected_state()
         connection.execute("DELETE FROM tage_schema")
         connection.execute("INSERT INTO tage_schema VALUES ($v, $views)", v=latest, views=views)

@@ -39,6 +39,8 @@ def status(db: Db = None) -> None:
             show(results.drop(columns="experiment"))
             forecasts = found.forecasts[found.forecasts["experiment"] == name]
             show(forecasts.drop(columns="experiment"))
+            for message in found.failures["message"][found.failures["experiment"] == name]:
+                monitor.summarise(f"Failed: {message}")
             states = results[["calibrate", "hindcast", "score"]]
             if (states["score"] != "current").any():
                 again = (states[["calibrate", "hindcast"]] != "current").any(axis=None)

@@ -31,6 +31,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+Scheduler = Annotated[
+    str | None, option(metavar="ADDRESS", help="Compute on this Dask cluster, or a `local` one.")
+]
+MembersDir = Annotated[
+    Path | None, option(metavar="DIR", help="Keep members as Parquet in this shared folder.")
+]
+Discard = Annotated[bool, option("--replace", help="Discard results made with other settings.")]
+
+
 def demo(out: Out = Path("tage-demo"), lang: Lang = Language.en, db: Db = None) -> None:
     """Run the main job offline on three bundled basins.
 
@@ -57,6 +66,8 @@ def run(
     replace: Annotated[
         bool, option("--replace", help="Overwrite differing observations and results.")
     ] = False,
+    scheduler: Scheduler = None,
+    members_dir: MembersDir = None,
     db: Db = None,
     options: "tage.ReadOptions",
     settings: dict[str, Any],
@@ -80,58 +91,75 @@ def run(
             out=out,
             lang=lang,
             replace=replace,
+            scheduler=scheduler,
+            members_dir=members_dir,
             monitor=monitor,
             **settings,
         )
         _show_study(horizons, out)
 
 
-def _modelling_command(step: str, description: str) -> Any:
-    """`calibrate` and `hindcast` take the same options."""
-
-    def command(
-        *,
-        experiment: NewExperiment = None,
-        preset: Preset = None,
-        config: Config = None,
-        basin: ChosenBasins = None,
-        replace: Annotated[
-            bool, option("--replace", help="Discard results made with other settings.")
-        ] = False,
-        db: Db = None,
-        settings: dict[str, Any],
-    ) -> None:
-        with session(db) as (archive, monitor):
-            summary = getattr(tage, step)(
-                archive,
-                experiment=experiment,
-                preset=preset,
-                config=config,
-                basins=basin,
-                replace=replace,
-                monitor=monitor,
-                **settings,
-            )
-            show(summary)
-
-    command.__name__, command.__doc__ = step, description
-    return with_settings(Settings.model_fields)(command)
-
-
-calibrate = _modelling_command(
-    "calibrate",
+@with_settings(Settings.model_fields)
+def calibrate(
+    *,
+    experiment: NewExperiment = None,
+    preset: Preset = None,
+    config: Config = None,
+    basin: ChosenBasins = None,
+    replace: Discard = False,
+    scheduler: Scheduler = None,
+    db: Db = None,
+    settings: dict[str, Any],
+) -> None:
     """Fit the model on each half of the record in turn.
 
     Example: tage calibrate --experiment kge --objective kge --transform sqrt
-    """,
-)
-hindcast = _modelling_command(
-    "hindcast",
+    """
+    settings |= {"experiment": experiment, "preset": preset, "config": config}
+    with session(db) as (archive, monitor):
+        show(
+            tage.calibrate(
+                archive,
+                basins=basin,
+                replace=replace,
+                scheduler=scheduler,
+                monitor=monitor,
+                **settings,
+            )
+        )
+
+
+@with_settings(Settings.model_fields)
+def hindcast(
+    *,
+    experiment: NewExperiment = None,
+    preset: Preset = None,
+    config: Config = None,
+    basin: ChosenBasins = None,
+    replace: Discard = False,
+    score: Annotated[bool, option("--score", help="Score each basin in the same pass.")] = False,
+    scheduler: Scheduler = None,
+    members_dir: MembersDir = None,
+    db: Db = None,
+    settings: dict[str, Any],
+) -> None:
     """Forecast from every past day, calibrating if need be.
 
     Example: tage hindcast --preset prototype --basin H010002001
-    """,
-)
+    """
+    settings |= {"experiment": experiment, "preset": preset, "config": config}
+    with session(db) as (archive, monitor):
+        summary = tage.hindcast(
+            archive,
+            basins=basin,
+            replace=replace,
+            score=score,
+            scheduler=scheduler,
+            members_dir=members_dir,
+            monitor=monitor,
+            **settings,
+        )
+        show(summary)
 
 
 @with_settings(SCORING_SETTINGS)
@@ -139,6 +167,7 @@ def score(
     *,
     experiment: StoredExperiment = None,
     config: Config = None,
+    scheduler: Scheduler = None,
     db: Db = None,
     settings: dict[str, Any],
 ) -> None:
@@ -147,7 +176,16 @@ def score(
     Example: tage score --return-period 5 --alert-criterion 0.3
     """
     with session(db) as (archive, monitor):
-        show(tage.score(archive, experiment=experiment, config=config, monitor=monitor, **settings))
+        show(
+            tage.score(
+                archive,
+                experiment=experiment,
+                config=config,
+                scheduler=scheduler,
+                monitor=monitor,
+                **settings,
+            )
+        )
 
 
 def report(

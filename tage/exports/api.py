@@ -60,7 +60,9 @@ def export(
 
 def _rows(archive: Archive, source: str, chosen: dict[str, list[str]]) -> duckdb.DuckDBPyRelation:
     names = archive.column("SELECT table_name FROM information_schema.tables")
-    if source in names:
+    if source == "ensemble":  # its members may be in Parquet
+        source = "FROM stored_ensemble"
+    elif source in names:
         source = f"FROM {identifier(source)}"
     elif re.fullmatch(r"\w*", source):
         hint = "".join(f"Did you mean {name}? " for name in get_close_matches(source, names, n=1))

@@ -28,7 +28,7 @@ def write_ensembles(
             min(issue_date) - DATE '1970-01-01' AS first,
             max(issue_date) - DATE '1970-01-01' AS last,
             max(len(members)) AS members
-        FROM ensemble JOIN basin USING (basin)
+        FROM stored_ensemble JOIN basin USING (basin)
         WHERE experiment = $experiment AND lead = 1 AND ($basins IS NULL OR basin IN $basins)
         GROUP BY ALL ORDER BY basin
         """,
@@ -103,7 +103,7 @@ def write_ensembles(
 def _fill(cube: NDArray[Any], archive: Archive, experiment: str, basin: str, first: int) -> None:
     rows = archive.arrow(
         """
-        SELECT issue_date - DATE '1970-01-01' AS day, lead, members FROM ensemble
+        SELECT issue_date - DATE '1970-01-01' AS day, lead, members FROM stored_ensemble
         WHERE experiment = $experiment AND basin = $basin ORDER BY issue_date, lead
         """,
         experiment=experiment,

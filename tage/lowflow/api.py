@@ -2,7 +2,8 @@
 
 `experiment` names the stored settings, by default after the preset. `config` is a TOML file of
 settings, and any other keyword is a setting too: `hindcast(archive, leads=6)`. Settings that would
-invalidate stored parameters or members are refused, unless `replace` lets those go.
+invalidate stored parameters or members are refused, unless `replace` lets those go. `scheduler` is
+the address of a Dask scheduler whose workers do the computing, or `local`.
 """
 
 from pathlib import Path
@@ -12,16 +13,13 @@ import pandas as pd
 
 from tage.archive import Archive
 from tage.errors import DataError
-from tage.lowflow.calibration import calibrate_basin
-from tage.lowflow.ensembles import hindcast_basin
-from tage.lowflow.experiments import Experiment, plan_experiment, plan_rescoring, save_experiment
-from tage.lowflow.scoring import score_basin, warn_about_scores
+from tage.lowflow.experiments import Experiment, plan_experiment, plan_rescoring
+from tage.lowflow.scoring import warn_about_scores
 from tage.lowflow.settings import STEPS
-from tage.lowflow.steps import mark_imported, run_step
+from tage.lowflow.steps import mark_imported
+from tage.lowflow.study import Means, run_study
 from tage.monitor import Monitor
 from tage.record import select_basins
-
-_WORK = {"calibrate": calibrate_basin, "hindcast": hindcast_basin, "score": score_basin}
 
 _BEHIND_THE_RECORD = """
     SELECT basin FROM step_status JOIN basin_record USING (basin)
@@ -58,12 +56,15 @@ def calibrate(
     config: str | Path | None = None,
     basins: str | list[str] | None = None,
     replace: bool = False,
+    scheduler: str | None = None,
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Fit the model on each half of each record. Returns a row per basin and period."""
     planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
-    return run_steps(archive, planned, STEPS[:1], select_basins(archive, basins), monitor)
+    return run_steps(
+        archive, planned, STEPS[:1], select_basins(archive, basins), monitor, Means(scheduler)
+    )
 
 
 def hindcast(
@@ -74,12 +75,20 @@ def hindcast(
     config: str | Path | None = None,
     basins: str | list[str] | None = None,
     replace: bool = False,
+    score: bool = False,
+    members_dir: str | Path | None = None,
+    scheduler: str | None = None,
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Issue a forecast on every past day, calibrating first if need be. Returns a row per basin."""
+    """Issue a forecast on every past day, calibrating first if need be. Returns a row per basin.
+
+    `score` scores each basin in the same pass. With `members_dir`, members go to Parquet files
+    in that folder rather than into the archive.
+    """
     planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
-    return run_steps(archive, planned, STEPS[:2], select_basins(archive, basins), monitor)
+    steps, means = STEPS if score else STEPS[:2], Means(scheduler, members_dir)
+    return run_steps(archive, planned, steps, select_basins(archive, basins), monitor, means)
 
 
 def score(
@@ -87,6 +96,7 @@ def score(
     *,
     experiment: str | None = None,
     config: str | Path | None = None,
+    scheduler: str | None = None,
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
@@ -105,7 +115,7 @@ def score(
         for basin in archive.column(_BEHIND_THE_RECORD, experiment=planned.name):
             with archive.transaction():
                 mark_imported(archive, planned, basin)
-    return run_steps(archive, planned, STEPS[2:], basins, monitor)
+    return run_steps(archive, planned, STEPS[2:], basins, monitor, Means(scheduler))
 
 
 def hindcast_basins(archive: Archive, experiment: Experiment) -> list[str]:
@@ -122,16 +132,12 @@ def run_steps(
     steps: tuple[str, ...],
     basins: list[str],
     monitor: Monitor | None,
+    means: Means,
 ) -> pd.DataFrame:
     """Store the experiment and take the basins through the steps. Returns the last's summary."""
     monitor = monitor or Monitor()
-    save_experiment(archive, experiment)
     monitor.note(str(experiment))
-    for step in steps:
-        # Thresholds belong to the experiment, so a change to them concerns all its basins.
-        due = hindcast_basins(archive, experiment) if step == "score" else basins
-        done = set(run_step(archive, experiment, step, due, _WORK[step], monitor))
-        basins = [basin for basin in basins if basin in done]
+    basins = run_study(archive, experiment, steps, basins, monitor, means)
     if "score" in steps:
         warn_about_scores(archive, experiment, basins, monitor)
     return archive.query(_SUMMARIES[steps[-1]], experiment=experiment.name, basins=basins)

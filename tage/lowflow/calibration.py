@@ -2,25 +2,25 @@
 
 import pyarrow as pa
 
-from tage.archive import Archive
 from tage.arrays import Dates
 from tage.criteria import Objective
-from tage.lowflow.experiments import Experiment
 from tage.lowflow.modelling import choose_snow, models_fitted_on
+from tage.lowflow.settings import Settings
 from tage.models import Simulation
 from tage.monitor import Monitor
-from tage.record import read_record
+from tage.record import Record
 from tage.split_sample import WARM_UP_DAYS, fit, simulate, split
 from tage.threads import map_in_threads
 
 FEW_YEARS = 10
 
 
-def calibrate_basin(archive: Archive, experiment: Experiment, basin: str, monitor: Monitor) -> None:
-    """Fill `calibration` and `daily_state` for one basin."""
-    settings = experiment.settings
+def calibrate_basin(
+    record: Record, settings: Settings, monitor: Monitor, threads: int
+) -> dict[str, pa.Table]:
+    """One basin's rows of `calibration` and `daily_state`."""
+    basin = record.basin
     objective = Objective(settings.objective, settings.transform)
-    record = read_record(archive, basin, settings.fill)
     first, second = split(record)
     if record.filled_days:
         monitor.warn(f"Basin {basin}: rain or PET was filled in on {record.filled_days} days.")
@@ -36,15 +36,16 @@ def calibrate_basin(archive: Archive, experiment: Experiment, basin: str, monito
         for number, own, other in ((1, first, second), (2, second, first))
         for model in models_fitted_on(record, own, settings)
     ]
-    fitted = map_in_threads(lambda job: fit(job[0], record, job[2], objective), jobs)
+    fitted = map_in_threads(lambda job: fit(job[0], record, job[2], objective), jobs, threads)
+    rows, states = [], []
     for (model, number, own, other), parameters in zip(jobs, fitted, strict=True):
-        key = {"experiment": experiment.name, "basin": basin, "model": model.name}
         fitted_run, other_run = (simulate(model, record, p, parameters) for p in (own, other))
         scores = [
             objective.value(run.flow[WARM_UP_DAYS:], record.flow[period.days])
             for run, period in ((fitted_run, own), (other_run, other))
         ]
         row = {
+            "model": model.name,
             "period": number,
             "first_day": record.dates[own.first].item(),
             "last_day": record.dates[own.last].item(),
@@ -54,11 +55,15 @@ def calibrate_basin(archive: Archive, experiment: Experiment, basin: str, monito
             "calibration_score": scores[0],
             "validation_score": scores[1],
         }
-        archive.append("calibration", pa.Table.from_pylist([row]), **key)
-        archive.append("daily_state", _states(record.dates[other.days], other_run), **key)
+        rows.append(row)
+        states.append(_states(model.name, record.dates[other.days], other_run))
+    return {
+        "calibration": pa.Table.from_pylist(rows),
+        "daily_state": pa.concat_tables(states, promote_options="default"),
+    }
 
 
-def _states(dates: Dates, run: Simulation) -> pa.Table:
+def _states(model: str, dates: Dates, run: Simulation) -> pa.Table:
     series = {
         "production_mm": run.production,
         "routing_mm": run.routing,
@@ -67,4 +72,4 @@ def _states(dates: Dates, run: Simulation) -> pa.Table:
         "simulated_mm": run.flow,
     }
     columns = {name: values[WARM_UP_DAYS:] for name, values in series.items() if values is not None}
-    return pa.table({"date": dates, **columns})
+    return pa.table({"model": pa.repeat(model, len(dates)), "date": dates, **columns})

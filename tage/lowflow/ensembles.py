@@ -1,41 +1,30 @@
 """The hindcast step: an ensemble forecast from every day of the usable span."""
 
-from contextlib import closing
 from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
-from tage.archive import Archive
 from tage.arrays import Floats, Integers
 from tage.errors import DataError
 from tage.jit import kernel
-from tage.lowflow.experiments import Experiment
 from tage.lowflow.forecaster import Forecaster, target_windows
 from tage.lowflow.modelling import models_fitted_on
 from tage.lowflow.settings import Settings
-from tage.monitor import Monitor
-from tage.record import Record, read_record
+from tage.record import Record
 from tage.scenarios import GENERATORS, Request
-from tage.scenarios.base import DEFAULT_MEMBERS
 from tage.split_sample import Period, split
-from tage.threads import map_ahead, map_in_threads
-
-_VALUES_PER_BATCH = 1_500_000  # bounds memory, however long the record
+from tage.threads import map_in_threads
 
 
-def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Monitor) -> None:
-    """Fill `ensemble` and `ensemble_scenario` for one calibrated basin."""
-    settings, key = experiment.settings, {"experiment": experiment.name, "basin": basin}
-    record = read_record(archive, basin, settings.fill)
-    stored = archive.rows(
-        """
-        SELECT model, period, parameters FROM calibration
-        WHERE experiment = $experiment AND basin = $basin
-        """,
-        **key,
-    )
-    parameters = {(model, period): np.array(values) for model, period, values in stored}
+def hindcast_basin(
+    record: Record, settings: Settings, calibration: pa.Table, threads: int
+) -> dict[str, pa.Table]:
+    """One calibrated basin's rows of `ensemble` and `ensemble_scenario`."""
+    parameters = {
+        (row["model"], row["period"]): np.array(row["parameters"])
+        for row in calibration.to_pylist()
+    }
     first, second = split(record)
     windows, jobs = target_windows(settings.target_period, settings.leads), []
     for own, other, number in (first, second, 2), (second, first, 1):
@@ -47,20 +36,13 @@ def hindcast_basin(archive: Archive, experiment: Experiment, basin: str, _: Moni
         ]
         jobs += [(pool, issues) for issues in _by_year(record, own)]
 
-    members = len(pool) * (settings.members or max(len(jobs), DEFAULT_MEMBERS))
-    batch, issued = max(2, _VALUES_PER_BATCH // (366 * settings.leads * members)), 0
-    batches = [jobs[start : start + batch] for start in range(0, len(jobs), batch)]
-    compute = partial(map_in_threads, partial(_issue, record, settings))
-    with closing(map_ahead(compute, batches)) as computed:  # while the batch before is written
-        for years in computed:
-            ensembles, scenarios = map(pa.concat_tables, zip(*years, strict=True))
-            archive.append("ensemble", ensembles, **key)
-            archive.append("ensemble_scenario", scenarios, **key)
-            issued += len(ensembles)
-    if not issued:
+    years = map_in_threads(partial(_issue, record, settings), jobs, threads)
+    ensembles, scenarios = map(pa.concat_tables, zip(*years, strict=True))
+    if not len(ensembles):
         raise DataError(
-            f"Basin {basin} has too few years for these scenarios. Use --scenarios replay."
+            f"Basin {record.basin} has too few years for these scenarios. Use --scenarios replay."
         )
+    return {"ensemble": ensembles, "ensemble_scenario": scenarios}
 
 
 def _by_year(record: Record, period: Period) -> list[Integers]:

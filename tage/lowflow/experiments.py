@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tage.archive import Archive
+from tage.archive.connection import Connection
 from tage.errors import DataError, SettingsError
 from tage.lowflow import steps
 from tage.lowflow.settings import (
@@ -130,7 +131,7 @@ def plan_rescoring(
     return planned
 
 
-def save_experiment(archive: Archive, experiment: Experiment) -> None:
+def save_experiment(archive: Connection, experiment: Experiment) -> None:
     """Store the settings, and drop the parameters and members made with other ones."""
     with archive.transaction():
         for basin, step in _outdated_results(archive, experiment):
@@ -146,7 +147,7 @@ def save_experiment(archive: Archive, experiment: Experiment) -> None:
         )
 
 
-def _outdated_results(archive: Archive, experiment: Experiment) -> list[tuple[str, str]]:
+def _outdated_results(archive: Connection, experiment: Experiment) -> list[tuple[str, str]]:
     return archive.rows(
         """
         SELECT basin, step FROM finished_step

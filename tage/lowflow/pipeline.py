@@ -12,6 +12,7 @@ from tage.loaders import ReadOptions
 from tage.lowflow.api import run_steps
 from tage.lowflow.experiments import Experiment, plan_experiment
 from tage.lowflow.settings import STEPS
+from tage.lowflow.study import Means
 from tage.monitor import Monitor
 from tage.reports.api import report
 
@@ -31,6 +32,8 @@ def run(
     out: str | Path = "tage-report",
     lang: str = "en",
     replace: bool = False,
+    scheduler: str | None = None,
+    members_dir: str | Path | None = None,
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
@@ -47,7 +50,15 @@ def run(
         replace=replace,
         monitor=monitor,
     )
-    return study(archive, planned, sorted(set(loads["basin"])), out, lang, monitor)
+    return study(
+        archive,
+        planned,
+        sorted(set(loads["basin"])),
+        out,
+        lang,
+        monitor,
+        Means(scheduler, members_dir),
+    )
 
 
 def study(
@@ -57,10 +68,11 @@ def study(
     out: str | Path,
     lang: str,
     monitor: Monitor | None,
+    means: Means | None = None,
 ) -> pd.DataFrame:
     """Take stored basins through every step, and report on the whole experiment."""
     Path(out).mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the long work
-    horizons = run_steps(archive, experiment, STEPS, basins, monitor)
+    horizons = run_steps(archive, experiment, STEPS, basins, monitor, means or Means())
     if not horizons.empty:
         report(archive, experiment=experiment.name, out=out, lang=lang, monitor=monitor)
     return horizons

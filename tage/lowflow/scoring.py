@@ -1,11 +1,20 @@
-"""The scoring step. It only copies views into tables: every formula is in `tage.sql`."""
+"""The scoring step. It only copies views into tables: every formula is in `tage.sql`.
+
+The views run in a scratch database that holds one basin, so a worker needs no archive.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
 
 from tage.archive import Archive
+from tage.archive.connection import Connection, literal
+from tage.archive.scratch import scratch_archive
 from tage.errors import DataError
-from tage.lowflow.experiments import Experiment
+from tage.lowflow import steps
+from tage.lowflow.experiments import Experiment, save_experiment
 from tage.monitor import Monitor
-
-_ONE_BASIN = "WHERE experiment = $experiment AND basin = $basin"
 
 _WHY_NO_THRESHOLD = {
     "value": "a threshold in m³/s needs its area. Ingest it with --area or --basins",
@@ -14,18 +23,51 @@ _WHY_NO_THRESHOLD = {
 _TOO_MANY_GAPS = "its flows have too many gaps. Ingest the missing ones, or lower --target-period"
 
 
-def score_basin(archive: Archive, experiment: Experiment, basin: str, _: Monitor) -> None:
-    """Fill `threshold`, `target_day` and `forecast_statistic` for one basin with a hindcast."""
-    key = {"experiment": experiment.name, "basin": basin}
-    thresholds = archive.arrow(f"FROM computed_threshold {_ONE_BASIN} ORDER BY calendar_day", **key)
-    if thresholds["threshold_mm"].null_count:
-        reason = _WHY_NO_THRESHOLD.get(experiment.settings.threshold, _TOO_MANY_GAPS)
-        raise DataError(f"Basin {basin} cannot be scored: {reason}.")
-    archive.append("threshold", thresholds)
-    for table in "target_day", "forecast_statistic":
-        copy = f"INSERT INTO {table} BY NAME FROM computed_{table} {_ONE_BASIN}"
-        if not archive.change(copy, **key):
-            raise DataError(f"Basin {basin} cannot be scored: {_TOO_MANY_GAPS}.")
+def score_basin(
+    experiment: Experiment, basin: pa.Table, flows: pa.Table, ensemble: pa.Table, threads: int
+) -> dict[str, pa.Table]:
+    """One basin's rows of the scoring tables, from its rows of `basin` and `observation`."""
+    code = basin["basin"][0].as_py()
+    with scratch_archive(threads) as scratch:
+        save_experiment(scratch, experiment)
+        scratch.append("basin", basin)
+        scratch.append("observation", flows, basin=code)
+        steps.mark_imported(scratch, experiment, code)
+        thresholds = scratch.arrow("FROM computed_threshold ORDER BY calendar_day")
+        if thresholds["threshold_mm"].null_count:
+            reason = _WHY_NO_THRESHOLD.get(experiment.settings.threshold, _TOO_MANY_GAPS)
+            raise DataError(f"Basin {code} cannot be scored: {reason}.")
+        scratch.append("threshold", thresholds)
+        _copy(scratch, "target_day", "ORDER BY target_date")
+        lists = pa.chunked_array(map(_sorted_lists, ensemble["members"].chunks))
+        forecasts = ensemble.select(["lead", "target_date"]).append_column("sorted", lists)
+        with scratch.staged("forecasts", forecasts):
+            scratch.execute(
+                "CREATE OR REPLACE VIEW sorted_ensemble AS "
+                f"SELECT {literal(experiment.name)} AS experiment, {literal(code)} AS basin, * "
+                "FROM forecasts"
+            )
+            if not _copy(scratch, "forecast_statistic"):
+                raise DataError(f"Basin {code} cannot be scored: {_TOO_MANY_GAPS}.")
+        _copy(scratch, "tally", "ORDER BY ALL")
+        return {
+            table: scratch.arrow(f"SELECT * EXCLUDE (experiment, basin) FROM {table}")
+            for table in steps.TABLES["score"]
+        }
+
+
+def _copy(scratch: Connection, table: str, order: str = "") -> int:
+    return scratch.change(f"INSERT INTO {table} BY NAME FROM computed_{table} {order}")
+
+
+def _sorted_lists(lists: pa.ListArray | pa.LargeListArray) -> pa.LargeListArray:
+    """NumPy sorts lists of one length ten times faster than `list_sort`."""
+    sizes = lists.value_lengths().to_numpy()
+    offsets = np.concatenate([[0], np.cumsum(sizes)])
+    values = lists.flatten().to_numpy().copy()
+    for first, end in pairwise([*np.flatnonzero(np.diff(sizes, prepend=0)), len(sizes)]):
+        values[offsets[first] : offsets[end]].reshape(end - first, -1).sort()
+    return pa.LargeListArray.from_arrays(offsets, values)
 
 
 def warn_about_scores(

@@ -1,23 +1,19 @@
-"""Running a step basin by basin: each in one transaction, and only where there is work to do."""
+"""The book-keeping of steps: which are due, which are done, and which failed."""
 
-from collections.abc import Callable
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from tage.archive import Archive
-from tage.errors import DataError
+from tage.archive.connection import Connection
 from tage.lowflow.settings import STEPS
-from tage.monitor import Monitor
 
 if TYPE_CHECKING:
     from tage.lowflow.experiments import Experiment
 
 TABLES = {
     "calibrate": ("calibration", "daily_state"),
-    "hindcast": ("ensemble", "ensemble_scenario"),
-    "score": ("threshold", "target_day", "forecast_statistic"),
+    "hindcast": ("ensemble", "ensemble_scenario", "member_file"),
+    "score": ("threshold", "target_day", "forecast_statistic", "tally"),
 }
-_TASKS = {"calibrate": "Calibrating", "hindcast": "Hindcasting", "score": "Scoring"}
 
 # Calibration reads the record as it stands. Each later step inherits from the one before it, so
 # it is due only when that one has been redone, which discards it, or when its settings changed.
@@ -32,31 +28,33 @@ _FINISHED = """
 """
 
 
-def run_step(
-    archive: Archive,
-    experiment: "Experiment",
-    step: str,
-    basins: list[str],
-    work: Callable[[Archive, "Experiment", str, Monitor], None],
-    monitor: Monitor,
-) -> list[str]:
-    """Bring a step up to date, and return the basins for which it now is."""
-    previous = None if step == STEPS[0] else STEPS[STEPS.index(step) - 1]
-    query = _FINISHED if previous else _CALIBRATED
-    finished = set(archive.column(query, experiment=experiment.name, step=step))
-    for basin in monitor.track([basin for basin in basins if basin not in finished], _TASKS[step]):
-        try:
-            with archive.transaction():
-                discard(archive, experiment.name, basin, step)
-                work(archive, experiment, basin, monitor)
-                _mark_finished(archive, experiment, basin, step, previous)
-            finished.add(basin)
-        except DataError as error:
-            monitor.refuse(error)
-    return [basin for basin in basins if basin in finished]
+def finished_basins(archive: Connection, experiment: str, step: str) -> set[str]:
+    """The basins for which a step need not be run again, unless an earlier one is."""
+    query = _CALIBRATED if step == STEPS[0] else _FINISHED
+    return set(archive.column(query, experiment=experiment, step=step))
 
 
-def discard(archive: Archive, experiment: str, basin: str, step: str) -> None:
+def record_failure(
+    archive: Connection, experiment: str, basin: str, failure: tuple[str, str] | None
+) -> None:
+    """Keep the step and the cause at which a basin's latest attempt failed, if it did."""
+    key = {"experiment": experiment, "basin": basin}
+    archive.execute(
+        "DELETE FROM failed_step WHERE experiment = $experiment AND basin = $basin", **key
+    )
+    if failure:
+        archive.execute(
+            """
+            INSERT INTO failed_step
+            VALUES ($experiment, $basin, $step, $message, now() AT TIME ZONE 'UTC')
+            """,
+            step=failure[0],
+            message=failure[1],
+            **key,
+        )
+
+
+def discard(archive: Connection, experiment: str, basin: str, step: str) -> None:
     """Delete a basin's results from a step, and from the steps that stand on it."""
     key = {"experiment": experiment, "basin": basin}
     where = "WHERE experiment = $experiment AND basin = $basin"
@@ -69,14 +67,20 @@ def discard(archive: Archive, experiment: str, basin: str, step: str) -> None:
         archive.execute(f"DELETE FROM {table} {where}", **key)
 
 
-def mark_imported(archive: Archive, experiment: "Experiment", basin: str) -> None:
+def mark_imported(archive: Connection, experiment: "Experiment", basin: str) -> None:
     """Take imported members as a finished hindcast, to be scored on the record as it stands."""
     discard(archive, experiment.name, basin, "score")
     _mark_finished(archive, experiment, basin, "hindcast", previous=None)
 
 
+def mark_finished(archive: Connection, experiment: "Experiment", basin: str, step: str) -> None:
+    """Note that a step's results are stored."""
+    previous = None if step == STEPS[0] else STEPS[STEPS.index(step) - 1]
+    _mark_finished(archive, experiment, basin, step, previous)
+
+
 def _mark_finished(
-    archive: Archive, experiment: "Experiment", basin: str, step: str, previous: str | None
+    archive: Connection, experiment: "Experiment", basin: str, step: str, previous: str | None
 ) -> None:
     """A step has seen what the `previous` one saw, or without one, the record as it stands."""
     key = {"experiment": experiment.name, "basin": basin}

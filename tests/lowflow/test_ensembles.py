@@ -85,7 +85,7 @@ def test_a_forecast_is_issued_on_every_day_of_the_span(studied):
 
 def test_batches_and_threads_do_not_change_the_members(studied, monkeypatch):
     before = content(studied, ["ensemble", "ensemble_scenario"])
-    monkeypatch.setattr("tage.lowflow.ensembles._VALUES_PER_BATCH", 20_000)
+    monkeypatch.setattr("tage.lowflow.study._MEMBER_BYTES_UNDER_WAY", 1)
     monkeypatch.setattr("tage.threads.core_count", lambda: 3)
     studied.execute("UPDATE finished_step SET stale = true")
     tage.hindcast(studied, experiment="national")

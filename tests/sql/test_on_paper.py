@@ -103,7 +103,9 @@ def test_a_query_on_one_basin_reads_no_other(studied):
 
     def unfiltered_scans(node):
         details = node["extra_info"]
-        is_long = str(details.get("Table")).endswith(("ensemble", "statistic", "observation"))
+        is_long = str(details.get("Table")).endswith(
+            ("ensemble", "statistic", "observation", "tally")
+        )
         own = [details["Table"]] if is_long and "SLOW" not in str(details.get("Filters")) else []
         return own + [table for child in node["children"] for table in unfiltered_scans(child)]
 
@@ -119,3 +121,14 @@ def test_a_query_on_one_basin_reads_no_other(studied):
             found[view] = scans
     assert found == {}
     assert unfiltered_scans(json.loads(studied.rows("EXPLAIN (FORMAT json) FROM hpum")[0][1])[0])
+
+
+@given(
+    st.lists(st.integers(0, 20), min_size=1, max_size=9),
+    st.sampled_from([1, 7, 8, 300]),
+    st.integers(-1, 21),
+)
+def test_the_binary_search_counts_like_a_scan(value, values, copies, bound):
+    members = sorted(values * copies)
+    found = value("[sorted_below($m, $b), sorted_below($m, just_above($b))]", m=members, b=bound)
+    assert found == [sum(m < bound for m in members), sum(m <= bound for m in members)]

@@ -7,7 +7,9 @@ from pathlib import Path
 
 def text_of(page):
     """What a reader sees outside the charts, with plain spaces."""
-    markup = re.sub(r"<(style|svg|pre).*?</\1>", "", Path(page).read_text("utf-8"), flags=re.DOTALL)
+    markup = re.sub(
+        r"<(style|script|svg|pre).*?</\1>", "", Path(page).read_text("utf-8"), flags=re.DOTALL
+    )
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", re.sub(r"</?b>", "", markup))).split())
 
 

@@ -1,0 +1,138 @@
+"""The original study's size: 261 basins of 37 years, preset `national`. Needs 10 GB of disk.
+
+The basins are the British records, each taken several times with another first year.
+`python national.py 52` runs a smaller study.
+"""
+
+import sys
+import time
+from contextlib import suppress
+from itertools import islice, product
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+from common import (
+    PARAMETERS,
+    hydrogr_inputs,
+    hydrogr_seconds_per_day,
+    read,
+    records,
+    run_tage,
+    verdict,
+)
+
+import tage
+from tage.lowflow.forecaster import target_windows
+
+YEARS, HORIZON = 37, target_windows(11, 12).horizon
+STUDY = "hindcast", "--preset", "national", "--score"
+
+
+def make_basins(folder, count):
+    files = records("daily_gb")
+    table = pd.read_csv(files[0].with_name("basins.csv"), dtype={"code": str}, index_col="code")
+    days = {file.name.split(".")[0]: read(file) for file in files}
+    Path(folder, "records").mkdir()
+    rows = {}
+    for first, code in islice(product(range(1971, 1979), days), count):
+        rows[f"{code}-{first}"] = table.loc[code, ["name", "area_km2", "lat", "lon"]]
+        years = days[code][str(first) : str(first + YEARS - 1)]
+        years.to_csv(Path(folder, "records", f"{code}-{first}.csv"))
+    pd.DataFrame(rows).T.to_csv(Path(folder, "basins.csv"), index_label="code")
+    return [Path("records", f"{code}.csv") for code in rows]
+
+
+def hydrogr_seconds_per_member_day():
+    """An ensemble as its users would write it: restore the day's state, then run a member."""
+    from hydrogr import ModelGr4j
+
+    inputs, model = hydrogr_inputs(read(records("daily_gb")[0])), ModelGr4j(dict(PARAMETERS))
+    model.run(inputs[:730])
+    state, start = model.get_states(), time.perf_counter()
+    for _, year in product(range(30), range(2, YEARS)):
+        model.set_states(state)
+        model.run(inputs[365 * year : 365 * year + HORIZON])["flow"].to_numpy()
+    return (time.perf_counter() - start) / (30 * (YEARS - 2) * HORIZON)
+
+
+def whole_study(folder, files):
+    def load(files, db):
+        run_tage("ingest", *files, "--basins", "basins.csv", "--db", db, folder=folder)
+
+    tenth = files[::10][: len(files) // 10]
+    for db, own in ("warm", files[:1]), ("tenth", tenth), ("stages", tenth), ("all", files):
+        load(own, f"{db}.duckdb")
+    run_tage(*STUDY, "--db", "warm.duckdb", folder=folder)  # compiles the kernels
+    small, small_memory = run_tage(*STUDY, "--db", "tenth.duckdb", folder=folder)
+    rates = [hydrogr_seconds_per_day() for _ in range(5)]
+    seconds, memory = run_tage(*STUDY, "--db", "all.duckdb", folder=folder)
+    rate = median(rates + [hydrogr_seconds_per_day() for _ in range(5)])
+
+    with tage.Archive(Path(folder, "all.duckdb"), read_only=True) as archive:
+        (members,) = archive.column("SELECT sum(len(years)) FROM ensemble_scenario")
+    days, values = members * HORIZON, members * 12
+    print(f"{len(files)} basins, {values:,} member values, {days:,} member-days")
+    verdict("calibrating, storing and scoring", seconds, "s")
+    verdict("hydrogr's long-run rate, median of 10", rate * 1e9, "ns")
+    verdict("its time for as many days, over TAGE's", rate * days / seconds, at_least=12)
+    verdict("the same through its public API", hydrogr_seconds_per_member_day() * days / seconds)
+    verdict("peak memory", memory, "GB", at_most=4)
+    verdict(f"peak memory of {len(tenth)} basins", small_memory, "GB")
+    size = Path(folder, "all.duckdb").stat().st_size
+    verdict("archive, per member value", size / values, "bytes", at_most=7)
+    growth = (seconds / len(files)) / (small / len(tenth))
+    verdict(
+        f"time per basin, change from {len(tenth)} basins", 100 * abs(growth - 1), "%", at_most=20
+    )
+    verdict("per basin in the small study", small / len(tenth), "s")
+    verdict("per basin in the whole one", seconds / len(files), "s")
+    for step in "calibrate", "hindcast", "score":
+        options = ("--preset", "national") * (step != "score")
+        alone, _ = run_tage(step, *options, "--db", "stages.duckdb", folder=folder)
+        verdict(f"tage {step} alone, per basin of {len(tenth)}", alone / len(tenth), "s")
+
+
+class PageTimer(tage.Monitor):
+    """Notes when each of the first pages is begun, and then stops the report."""
+
+    def __init__(self):
+        self.times = []
+
+    def track(self, items, task):
+        for item in items[:22]:
+            self.times.append(time.perf_counter())
+            yield item
+        raise TimeoutError
+
+
+def queries_and_pages(folder):
+    with tage.Archive(Path(folder, "all.duckdb"), read_only=True) as archive:
+        basins = archive.column("SELECT basin FROM basin ORDER BY hash(basin) LIMIT 9")
+
+        def seconds(query):
+            times = []
+            for basin in basins:  # each is read for the first time
+                start = time.perf_counter()
+                assert len(archive.arrow(query.format(basin)))
+                times.append(time.perf_counter() - start)
+            return median(times)
+
+        verdict("one basin's HPUM", seconds("FROM hpum WHERE basin = '{}'"), "s", at_most=0.2)
+        verdict("all basins' HPUM", seconds("FROM basin_hpum"), "s", at_most=5)
+        members = "FROM ensemble_member WHERE basin = '{}' AND issue_date = '2003-06-01'"
+        verdict("one forecast's members", seconds(members), "s", at_most=0.1)
+        timer = PageTimer()
+        with suppress(TimeoutError):
+            tage.report(archive, out=Path(folder, "report"), monitor=timer)
+    verdict("a basin's page, median of 20", np.median(np.diff(timer.times[1:])), "s", at_most=1)
+    largest = max(page.stat().st_size for page in Path(folder, "report").glob("*.html"))
+    verdict("the largest of them", largest / 1e6, "MB", at_most=1.5)
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as scratch:
+        whole_study(scratch, make_basins(scratch, int(sys.argv[1]) if sys.argv[1:] else 261))
+        queries_and_pages(scratch)

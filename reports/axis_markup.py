@@ -1,0 +1,81 @@
+"""A chart's frame, grid and labels as SVG.
+
+matplotlib still chooses and formats the ticks. Drawing them as its artists, five to a tick and each
+measured against a font that the browser will not use, took two thirds of a page's time.
+"""
+
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis, YAxis
+
+from tage.reports.language import with_local_marks
+
+_TICK, _FONT = 3.5, 9.5  # points
+_TEXT = Markup('<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>')
+
+
+class _NoTickArtists(Axis):
+    """Skips the set-up calls that would make an axis build its tick artists."""
+
+    def grid(self, *_: object, **__: object) -> None:
+        pass
+
+    def set_tick_params(self, *_: object, **__: object) -> None:
+        pass
+
+    def set_clip_path(self, *_: object, **__: object) -> None:
+        pass
+
+
+class _BareX(_NoTickArtists, XAxis):
+    pass
+
+
+class _BareY(_NoTickArtists, YAxis):
+    pass
+
+
+class BareAxes(Axes):
+    """Axes that draw their data alone, and leave the rest to `axis_markup`."""
+
+    def _init_axis(self) -> None:
+        self.xaxis, self.yaxis = _BareX(self, clear=False), _BareY(self, clear=False)
+
+
+def axis_markup(axes: Axes, height: float, *, ink: str, rule: str, grid: str) -> Markup:
+    """To go under the data, in a figure of that height and 72 dots to the inch."""
+    left, bottom, right, top = axes.bbox.extents
+    bottom, top = height - bottom, height - top
+    rules, grid_lines, texts = [f"M{left:.1f} {top:.1f}V{bottom:.1f}H{right:.1f}"], [], []
+    for share, label in _ticks(axes.xaxis):
+        x = left + share * (right - left)
+        rules.append(f"M{x:.1f} {bottom:.1f}v{_TICK}")
+        texts.append(_TEXT.format(x, bottom + _TICK + 1.2 * _FONT, "middle", "", label))
+    widest = 0
+    for share, label in _ticks(axes.yaxis):
+        y, widest = bottom + share * (top - bottom), max(widest, len(label))
+        rules.append(f"M{left:.1f} {y:.1f}h-{_TICK}")
+        grid_lines.append(f"M{left:.1f} {y:.1f}H{right:.1f}")
+        texts.append(_TEXT.format(left - 2 * _TICK, y + 0.35 * _FONT, "end", "", label))
+    across = (left + right) / 2, bottom + _TICK + 2.7 * _FONT
+    up = -(top + bottom) / 2, max(left - 4 * _TICK - 0.6 * _FONT * widest, _FONT)
+    texts.append(_TEXT.format(*across, "middle", "", axes.get_xlabel()))
+    texts.append(_TEXT.format(*up, "middle", Markup(' transform="rotate(-90)"'), axes.get_ylabel()))
+    return Markup(
+        '<g fill="none" stroke-width=".8"><path stroke="{}" d="{}"/><path stroke="{}" d="{}"/></g>'
+        '<g fill="{}" font-size="{}">{}</g>'
+    ).format(grid, "".join(grid_lines), rule, "".join(rules), ink, _FONT, Markup().join(texts))
+
+
+def _ticks(axis: Axis) -> list[tuple[float, str]]:
+    """Each tick in view: how far along the axis it lies, and its label."""
+    limits = axis.get_view_interval()
+    values = axis.get_majorticklocs()
+    labels = axis.get_major_formatter().format_ticks(list(values))
+    start, end, *places = axis.get_transform().transform([*limits, *values])
+    shares = [(place - start) / (end - start) for place in places]
+    return [
+        (share, with_local_marks(label) if set(label) <= set("0123456789.−-") else label)
+        for share, label in zip(shares, labels, strict=True)
+        if -1e-6 <= share <= 1 + 1e-6
+    ]

@@ -1,0 +1,77 @@
+"""Country outlines under a chart whose axes are longitude and latitude."""
+
+import gzip
+import json
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from tage.arrays import Floats
+from tage.reports.charts import GREY
+from tage.reports.language import short, t
+
+_LAND = "#eceee8"
+_FEWEST_DEGREES = 3.0  # the outlines are 1:50 million, so a closer view would show no shape
+_STEPS_ACROSS = 500  # finer detail is thinned out
+
+
+def side_by_side(longitudes: Floats) -> Floats:
+    """Longitudes from −180 or from 0, whichever keeps them closer together."""
+    western, eastern = (longitudes + 180) % 360 - 180, longitudes % 360
+    return eastern if np.ptp(eastern) < np.ptp(western) - 1e-6 else western
+
+
+def draw_countries(axes: Axes, longitudes: Floats, latitudes: Floats, *, land: bool = True) -> None:
+    """Frame those points, true to shape at their middle latitude, and draw the outlines.
+
+    Without `land`, they are lines over whatever else is drawn.
+    """
+    points = np.stack([longitudes, latitudes])
+    centre = (points.min(axis=1) + points.max(axis=1)) / 2
+    scale = np.array(axes.bbox.size) / [max(np.cos(np.radians(centre[1])), 0.2), 1]
+    half = 0.58 * scale * (np.maximum(np.ptp(points, axis=1), _FEWEST_DEGREES) / scale).max()
+    low, high = centre - half, centre + half
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    step, shapes = 2 * half / _STEPS_ACROSS, []
+    for ring, ring_low, ring_high in _rings():
+        for shift in (-360, 0), (0, 0), (360, 0):
+            if (ring_low + shift < high).all() and (ring_high + shift > low).all():
+                cells = np.rint(np.clip(ring + shift, low - 4 * step, high + 4 * step) / step)
+                shapes.append(step * cells[np.diff(cells, axis=0, prepend=np.inf).any(axis=1)])
+    fill, layer = (_LAND, 0) if land else ("none", 3)
+    outlines = PolyCollection(
+        [shape for shape in shapes if len(shape) > 2], fc=fill, ec=GREY, lw=0.5, zorder=layer
+    )
+    axes.add_collection(outlines, autolim=False)
+    for axis, label in (axes.xaxis, _longitude), (axes.yaxis, _latitude):
+        axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(label))
+
+
+def _longitude(degrees: float, _: int) -> str:
+    degrees = (degrees + 180) % 360 - 180
+    return f"{short(abs(degrees))}°{t('west') if degrees < 0 else 'E'}"
+
+
+def _latitude(degrees: float, _: int) -> str:
+    return f"{short(abs(degrees))}°{'S' if degrees < 0 else 'N'}" if abs(degrees) <= 90 else ""
+
+
+@cache
+def _rings() -> list[tuple[Floats, Floats, Floats]]:
+    """Each outline [point, longitude or latitude] of the TopoJSON file, with its two corners."""
+    packed = (files("tage.reports") / "outlines/countries-50m.json.gz").read_bytes()
+    topology = json.loads(gzip.decompress(packed))
+    scale, origin = (topology["transform"][key] for key in ("scale", "translate"))
+    arcs = [np.cumsum(arc, axis=0) * scale + origin for arc in topology["arcs"]]
+    rings = []
+    for country in topology["objects"]["countries"]["geometries"]:
+        for polygon in country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]:
+            ring = np.concatenate([arcs[n] if n >= 0 else arcs[~n][::-1] for n in polygon[0]])
+            ring[:, 0] = np.unwrap(ring[:, 0], period=360)
+            rings.append((ring, ring.min(axis=0), ring.max(axis=0)))
+    return rings
