@@ -1,8 +1,11 @@
 """What a loader is told, and what it returns."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import timedelta, timezone, tzinfo
 from typing import Any, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import pandas as pd
 
@@ -11,12 +14,25 @@ from tage.errors import DataError, SettingsError
 DATE_ORDERS = ("day-first", "month-first")
 
 
+def zone_named(name: str) -> tzinfo | None:
+    """The zone of `Europe/Paris`, `UTC+1` or `TU`; None for any other text."""
+    fixed = re.fullmatch(r"(?:UTC|GMT|TU|Z)?\s*(?:([+-])([01]?\d)(?::?([0-5]\d))?)?", name, re.I)
+    if fixed and name:
+        offset = timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
+        return timezone(-offset if fixed[1] == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return None
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """Answers to what a file leaves open.
 
     `columns` maps a header of the file to one that TAGE knows, such as `flow (m3/s)`, or to
-    `ignore`. `missing` lists further markers of a missing value.
+    `ignore`. `missing` lists further markers of a missing value. `timezone` is that of hourly times
+    without an offset, such as `Europe/Paris` or `UTC+1`.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -25,12 +41,17 @@ class ReadOptions:
     decimal: str | None = None
     missing: Sequence[str] = ()
     sheet: str | None = None
+    timezone: str | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *DATE_ORDERS):
             raise SettingsError(f"The date order must be {' or '.join(DATE_ORDERS)}.")
         if self.decimal not in (None, ".", ","):
             raise SettingsError("The decimal mark must be '.' or ','.")
+        if self.timezone and zone_named(self.timezone) is None:
+            raise SettingsError(
+                f"Unknown time zone '{self.timezone}'. Write it as Europe/Paris or UTC+1."
+            )
 
     def with_columns(self, columns: Mapping[str, str]) -> Self:
         """Add a format's own headers. The user's take precedence."""
@@ -77,7 +98,8 @@ class Reading:
     """One basin's days from one source.
 
     `days` has a sorted, unique index of dates, the `line` each came from, and some of the columns
-    of `observation`, in their units. `columns` tells how the source's own were understood.
+    of `observation`, in their units. `columns` tells how the source's own were understood. In an
+    `hourly` reading, the index is of times in UTC, and depths are per hour.
     """
 
     basin: Basin
@@ -85,3 +107,4 @@ class Reading:
     format: str = "table"
     columns: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    hourly: bool = False

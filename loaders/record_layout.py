@@ -1,4 +1,4 @@
-"""Which column of a daily table holds what, and in which unit."""
+"""Which column of a table holds what, and in which unit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from tage.errors import SettingsError
 from tage.loaders.reading import ReadOptions
 from tage.loaders.tables.dates import looks_like_date
 from tage.loaders.tables.table import Cell, Table, text_of
+from tage.loaders.tables.times import clock_column
 from tage.loaders.tables.words import plain
 from tage.loaders.vocabulary import (
     CELSIUS,
@@ -16,6 +17,7 @@ from tage.loaders.vocabulary import (
     Heading,
     Unit,
     chosen_flow_unit,
+    split_unit,
     understand,
 )
 
@@ -30,6 +32,8 @@ class Columns:
     basin: int | None
     quality: list[int]
     values: dict[str, tuple[int, Unit]]  # by stored column, or `tmin` and `tmax`
+    clock: int | None  # times of day, apart from the dates
+    written_units: dict[int, str]
 
 
 class RecordLayout:
@@ -82,14 +86,17 @@ class RecordLayout:
             values = {name: values[name] for name in values if name not in ("tmin", "tmax")}
         basin = self.position(table.header, "basin")
         quality = [position for position in headings if headings[position].role == "quality"]
-        return Columns(_date_columns(headings), basin, quality, values)
+        dates = _date_columns(headings)
+        others = [i for role in ("hour", "date") for i in _ranked(headings, role) if i not in dates]
+        units = {position: heading.unit for position, heading in headings.items()} | written
+        return Columns(dates, basin, quality, values, clock_column(table, others), units)
 
     def _headings(self, header: Sequence[str]) -> dict[int, Heading]:
         found = {}
         for position, text in enumerate(header):
             if renamed := self._renamed.get(plain(text)) if self._renamed else None:
-                own_unit = text.partition("(")[2].removeprefix("en ").strip(") ")
-                found[position] = renamed._replace(unit=renamed.unit or own_unit, rank=-1)
+                unit = renamed.unit or split_unit(text)[1]
+                found[position] = renamed._replace(unit=unit, rank=-1)
             elif heading := understand(text):
                 found[position] = heading
         # pandas leaves the header of its index empty.

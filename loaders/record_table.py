@@ -1,4 +1,4 @@
-"""From a table's cells to checked daily values, basin by basin."""
+"""From a table's cells to checked daily or hourly values, basin by basin."""
 
 from collections.abc import Iterator
 
@@ -7,15 +7,26 @@ import pandas as pd
 
 from tage.arrays import Dates, Floats
 from tage.errors import DataError
-from tage.loaders.reading import Basin, Reading, ReadOptions
+from tage.gaps import moment
+from tage.loaders.reading import Basin, Reading, ReadOptions, zone_named
 from tage.loaders.record_layout import Columns, RecordLayout
 from tage.loaders.source import Source
 from tage.loaders.tables.dates import read_date_parts, read_dates
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
 from tage.loaders.tables.table import Table, text_of
+from tage.loaders.tables.times import is_sub_daily, read_times
 from tage.loaders.tables.words import plain
-from tage.loaders.vocabulary import FLOW_UNITS, MILLIMETRES, UNITS, Unit, split_unit, understand
+from tage.loaders.vocabulary import (
+    FLOW_UNITS,
+    MILLIMETRES,
+    PER_DAY,
+    PER_HOUR,
+    UNITS,
+    Unit,
+    split_unit,
+    understand,
+)
 
 _TEMPERATURE = -90, 60, "is not an air temperature in °C. State its unit in the header"
 _FLOW = 0, np.inf, "is a negative flow. Correct it, or declare it with --missing"
@@ -33,7 +44,7 @@ class NoRecordError(DataError):
 
 
 def read_record_table(source: Source, options: ReadOptions) -> list[Reading]:
-    """Read any table of days."""
+    """Read any table of days or hours."""
     return readings_of(source, find_table(source, RecordLayout(options), options.sheet), options)
 
 
@@ -47,15 +58,24 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
         )
     columns = layout.columns(table)
     table.refuse_if_empty()
-    days = pd.DataFrame({"line": table.lines, **read_values(table, columns, options)})
+    hourly = columns.clock is not None or is_sub_daily(table, columns.dates[0])
+    if len(table.lines) == 1:  # one time tells no step, but a unit may
+        hourly |= any(plain(unit) in PER_HOUR for unit in columns.written_units.values())
+    days = pd.DataFrame({"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
+    )
     if days.drop(columns="line").isna().all(axis=None):
         raise source.error("every value is missing. Export the file again")
     if columns.quality:
         days["flow_quality"] = _flags(table, columns.quality)
-    days["date"] = read_days(table, columns, options)
     described, doubts = _describe(table, columns), _doubts(table, columns)
+    if hourly:
+        series = [] if columns.basin is None else [columns.basin]
+        days["date"] = read_hours(table, columns, options, series)
+        described = [part.replace("mm/day", "mm/h") for part in described]
+    else:
+        days["date"] = read_days(table, columns, options)
     return [
-        Reading(Basin(code), _one_row_per_day(source, rows), columns=described, warnings=doubts)
+        Reading(Basin(code), _one_row_per_day(source, rows), "table", described, doubts, hourly)
         for code, rows in _by_basin(table, columns.basin, days)
     ]
 
@@ -67,7 +87,16 @@ def read_days(table: Table, columns: Columns, options: ReadOptions) -> Dates:
     return read_date_parts(table, *columns.dates)
 
 
-def read_values(table: Table, columns: Columns, options: ReadOptions) -> dict[str, Floats]:
+def read_hours(table: Table, columns: Columns, options: ReadOptions, series: list[int]) -> Dates:
+    """Each row's time in UTC. The zone is the option's, or one in the header, or else UTC."""
+    written = (columns.written_units[i] for i in (columns.clock, columns.dates[0]) if i is not None)
+    zone = next(filter(None, map(zone_named, (options.timezone or "", *written))), None)
+    return read_times(table, columns.dates, columns.clock, series, options.date_order, zone)
+
+
+def read_values(
+    table: Table, columns: Columns, options: ReadOptions, *, hourly: bool = False
+) -> dict[str, Floats]:
     """Each variable in its stored unit, checked."""
     positions = {name: position for name, (position, _) in columns.values.items()}
     signed = [positions[name] for name in positions if _POSSIBLE[name] is _TEMPERATURE]
@@ -75,6 +104,12 @@ def read_values(table: Table, columns: Columns, options: ReadOptions) -> dict[st
     values = {}
     for name, (position, unit) in columns.values.items():
         values[name] = _converted(numbers[position], unit)
+        written = plain(columns.written_units[position])
+        if hourly and written in PER_DAY:
+            values[name] = values[name] / 24
+        if written in PER_HOUR and not hourly:
+            cause = f"column {table.header[position]!r} is per hour, but the rows are days"
+            raise table.source.error(f"{cause}. Give daily totals, or times", table.header_line)
         low, high, cause = _POSSIBLE[name]
         impossible = np.flatnonzero((values[name] < low) | (values[name] > high))
         if len(impossible):
@@ -137,15 +172,15 @@ def _one_row_per_day(source: Source, days: pd.DataFrame) -> pd.DataFrame:
         name, clash = values.columns[column], days.iloc[row]
         first = days[(days["date"] == clash["date"]) & days[name].notna()].iloc[0]
         raise source.error(
-            f"{clash['date']:%Y-%m-%d} is also on line {first['line']}, with a conflicting {name} "
-            f"({first[name]:g} against {clash[name]:g}). Keep one row per day",
+            f"{moment(clash['date'])} is also on line {first['line']}, with a conflicting {name} "
+            f"({first[name]:g} against {clash[name]:g}). Keep one of the rows",
             clash["line"],
         )
     return by_day.first()
 
 
 def _unused(table: Table, columns: Columns) -> list[str]:
-    used = {*columns.dates, columns.basin, *columns.quality}
+    used = {*columns.dates, columns.clock, columns.basin, *columns.quality}
     used |= {position for position, _ in columns.values.values()}
     return [name for position, name in enumerate(table.header) if position not in used and name]
 

@@ -31,7 +31,20 @@ def _spellings(units: Mapping[Unit, str]) -> dict[str, Unit]:
 
 MILLIMETRES = Unit("mm/day")
 CELSIUS = Unit("°C")
-_MM = "mm mmd mmday mmperday mmj mmjr mmjour mmparjour mmd1 mmj1 mmday1 millimetres millimeters"
+PER_DAY = [
+    "mmd",
+    "mmday",
+    "mmperday",
+    "mmj",
+    "mmjr",
+    "mmjour",
+    "mmparjour",
+    "mmd1",
+    "mmj1",
+    "mmday1",
+]
+PER_HOUR = ["mmh", "mmhr", "mmhour", "mmperhour", "mmheure", "mmparheure", "mmh1"]
+_MM = " ".join(["mm millimetres millimeters", *PER_DAY, *PER_HOUR])
 _DEPTHS = _spellings({MILLIMETRES: _MM, Unit("in/day", 25.4): "in inch inches inday"})
 _TEMPERATURES = _spellings(
     {
@@ -56,12 +69,13 @@ UNITS = {"precip": _DEPTHS, "pet": _DEPTHS, "flow": FLOW_UNITS} | dict.fromkeys(
 # Where several columns could be the date or the basin, the earlier word here wins.
 _RECORD_WORDS = {
     "date": "targetdate validtime date dates datesr datetime dateheure timestamp "
-    "yyyymmdd aaaammjj time temps",
+    "datetimeutc timeutc yyyymmdd aaaammjj aaaammjjhh time temps",
     "issue": "issuedate issue issued forecastdate forecastreferencetime referencetime dateemission",
     "member": "member membre realization realisation ensemblemember scenario number",
     "year": "year yr yyyy annee an",
     "month": "month mnth mon mo mois",
     "day": "day dd jour",
+    "hour": "hour heure hh hr",
     "basin": "basin bassin basinid basincode codebassin codestation stationcode stationid gaugeid "
     "siteno code station gauge catchment site",
     "precip": "precip precipitation precipitations p ptot prcp prec ppt rain rainfall pluie pluies "

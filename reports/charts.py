@@ -18,7 +18,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex
 from matplotlib.dates import MonthLocator, num2date
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter
+from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, Locator, MultipleLocator
 from numpy.typing import ArrayLike, NDArray
 
 from tage.reports.axis_markup import BareAxes, axis_markup
@@ -128,9 +128,28 @@ def bars(
     axes.autoscale_view()
 
 
+def boxes(
+    axes: Axes, x: NDArray[Any], quantiles: ArrayLike, width: float, colour: str, label: str
+) -> None:
+    """Box plots, each from five quantiles."""
+    lowest, low, median, high, highest = np.reshape(quantiles, (-1, 5)).T
+    axes.vlines(x, lowest, highest, color=colour, lw=1.2)
+    bars(axes, x, high, width, low, color=colour, label=label)
+    axes.hlines(median, x - width / 2, x + width / 2, color=INK, lw=1.4)
+
+
 def month_axis(axes: Axes) -> None:
     """Ticks on the first of each month, in the report's language."""
-    axes.xaxis.set_major_locator(MonthLocator())  # type: ignore[no-untyped-call]
+    _date_axis(axes, MonthLocator())  # type: ignore[no-untyped-call]
+
+
+def day_axis(axes: Axes, every: int = 1) -> None:
+    """Ticks at midnight, every so many days."""
+    _date_axis(axes, MultipleLocator(every))
+
+
+def _date_axis(axes: Axes, locator: Locator) -> None:
+    axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda day, _: short_date(num2date(day))))  # type: ignore[no-untyped-call]
 
 

@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import date
+from datetime import date, datetime
 from functools import cache
 from importlib.resources import files
 
@@ -116,11 +116,21 @@ def short_date(day: date | None) -> str:
     return _UNDEFINED if day is None else f"{_day(day)}\N{NO-BREAK SPACE}{short_month(day.month)}"
 
 
+def long_time(time: datetime | None) -> str:
+    """`4 Nov 2014, 06:00 UTC`."""
+    return _UNDEFINED if time is None else f"{short_date(time)} {time:%Y, %H:%M} UTC"
+
+
+def prefixed(name: str, prefix: str) -> str:
+    """The key of a message, for a template that maps names to messages."""
+    return prefix + name
+
+
 def _day(day: date) -> str:
     return str(t("first_of_month") if day.day == 1 else day.day)
 
 
 FILTERS = (
     number, significant, short, percent, chance, duration, month_name, short_month, long_date,
-    short_date,
+    short_date, long_time, prefixed,
 )  # fmt: skip

@@ -1,8 +1,12 @@
 """Rendering templates into files, with the layout that all methods share."""
 
 import hashlib
+import os
 import re
 from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
@@ -13,6 +17,18 @@ from markupsafe import Markup
 
 from tage.files import replacing
 from tage.reports.language import FILTERS, language, t
+
+_site: ContextVar[Path | None] = ContextVar("site", default=None)
+
+
+@contextmanager
+def within_site(root: Path) -> Iterator[None]:
+    """Make the pages written within the block link home to the index of that folder."""
+    token = _site.set(root)
+    try:
+        yield
+    finally:
+        _site.reset(token)
 
 
 def page_name(kind: str, code: str) -> str:
@@ -29,7 +45,8 @@ def page_name(kind: str, code: str) -> str:
 
 def write_page(path: Path, template: str, **context: object) -> None:
     """Render a template, escaping all text. An earlier page is replaced only by a whole one."""
-    html = _environment().get_template(template).render(**context)
+    home = os.path.relpath((_site.get() or path.parent) / "index.html", path.parent)
+    html = _environment().get_template(template).render(home=Path(home).as_posix(), **context)
     with replacing(path) as draft:
         draft.write_text(html, encoding="utf-8")
 

@@ -66,7 +66,8 @@ class Background:
 
     def __enter__(self) -> Self:
         # Many small queries use the cores better side by side than one by one on all of them.
-        self._open.enter_context(self._archive.configured(threads="1"))
+        # The limit keeps the members of pages already written from piling up in the cache.
+        self._open.enter_context(self._archive.configured(threads="1", memory_limit="2500MB"))
         self._threads = ThreadPoolExecutor(core_count())
         self._open.callback(self._threads.shutdown, cancel_futures=True)
         return self

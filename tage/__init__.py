@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from tage.archive import Archive
     from tage.examples.lowflow import demo
     from tage.exports.api import export
+    from tage.flood.forecast import flood_forecast
+    from tage.flood.hindcast import flood_hindcast
+    from tage.flood.study import flood_compare
     from tage.forecasting.api import forecast, load_thresholds
     from tage.ingestion.from_files import ingest
     from tage.ingestion.from_services import fetch
@@ -46,6 +49,9 @@ __all__ = [
     "demo",
     "export",
     "fetch",
+    "flood_compare",
+    "flood_forecast",
+    "flood_hindcast",
     "forecast",
     "hindcast",
     "import_ensembles",
@@ -68,6 +74,9 @@ _HOMES = {
     "demo": "examples.lowflow",
     "export": "exports.api",
     "fetch": "ingestion.from_services",
+    "flood_compare": "flood.study",
+    "flood_forecast": "flood.forecast",
+    "flood_hindcast": "flood.hindcast",
     "forecast": "forecasting.api",
     "hindcast": "lowflow.api",
     "import_ensembles": "lowflow.importing",

@@ -13,8 +13,7 @@ from tage.arrays import Floats
 
 def nse(simulated: Floats, observed: Floats) -> Floats:
     """Nash-Sutcliffe efficiency, 1 − Σ(sim−obs)² / Σ(obs−mean obs)² (Nash and Sutcliffe 1970)."""
-    error = (simulated.T - observed).T
-    return np.asarray(1 - _sum_of_squares(error) / _sum_of_squares(observed - observed.mean()))
+    return persistence(simulated, observed, float(observed.mean()))
 
 
 def kge(simulated: Floats, observed: Floats) -> Floats:
@@ -29,6 +28,12 @@ def kge(simulated: Floats, observed: Floats) -> Floats:
     r = np.einsum("d...,d->...", anomaly, observed_anomaly) / (spread * observed_spread)
     alpha, beta = spread / observed_spread, mean / observed.mean()
     return np.asarray(1 - np.sqrt((r - 1) ** 2 + (alpha - 1) ** 2 + (beta - 1) ** 2))
+
+
+def persistence(simulated: Floats, observed: Floats, earlier: Floats | float) -> Floats:
+    """1 − Σ(sim−obs)² / Σ(earlier−obs)²: the gain on no change (Kitanidis and Bras 1980)."""
+    error = (simulated.T - observed).T
+    return np.asarray(1 - _sum_of_squares(error) / _sum_of_squares(observed - earlier))
 
 
 def _sum_of_squares(values: Floats) -> Floats:

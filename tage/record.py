@@ -27,12 +27,19 @@ class Record:
     hypsometry: Floats | None = None
 
 
-def select_basins(archive: Archive, basins: str | Sequence[str] | None) -> list[str]:
-    """The codes asked for, once each; all of the archive's if none is."""
+def select_basins(
+    archive: Archive, basins: str | Sequence[str] | None, table: str = "observation"
+) -> list[str]:
+    """The codes asked for, once each. If none is, all that have rows in a table of observations."""
     known = archive.column("SELECT basin FROM basin ORDER BY basin")
     if not known:
         raise DataError(f"{archive.path} holds no basin. Load one with `tage ingest FILE`.")
-    asked = [basins] if isinstance(basins, str) else list(dict.fromkeys(basins or known))
+    if not basins and not (
+        basins := archive.column(f"SELECT DISTINCT basin FROM {table} ORDER BY basin")
+    ):
+        kind = "daily" if table == "observation" else "hourly"
+        raise DataError(f"{archive.path} holds no {kind} record. Load one with `tage ingest FILE`.")
+    asked = [basins] if isinstance(basins, str) else list(dict.fromkeys(basins))
     for basin in asked:
         if basin not in known:
             hint = "".join(f"Did you mean '{c}'? " for c in get_close_matches(basin, known, n=1))

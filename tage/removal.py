@@ -6,9 +6,8 @@ import duckdb
 import pandas as pd
 
 from tage.archive import Archive, member_files
-from tage.archive.migrations import own_tables
 from tage.errors import ArchiveError, SettingsError
-from tage.lowflow.experiments import find_experiment
+from tage.experiments import delete_rows, method_of
 from tage.record import select_basins
 
 
@@ -23,23 +22,11 @@ def remove(
     if basins:
         conditions["basin"] = select_basins(archive, basins)
     if experiment is not None:
-        conditions["experiment"] = [find_experiment(archive, experiment).name]
+        conditions["experiment"] = [method_of(archive, experiment)[0]]
     if not conditions:
         raise SettingsError("There is nothing to remove. Give --basin or --experiment.")
-    tables = archive.column(
-        """
-        SELECT table_name FROM duckdb_columns()
-        WHERE table_name IN $own AND database_name = current_database() AND schema_name = 'main'
-        GROUP BY table_name HAVING list_has_all(list(column_name), $columns) ORDER BY table_name
-        """,
-        own=own_tables(),
-        columns=list(conditions),
-    )
-    where = " AND ".join(f"{column} IN ${column}" for column in conditions)
     with member_files.tidied(archive), archive.transaction():
-        counts = [
-            archive.change(f"DELETE FROM {table} WHERE {where}", **conditions) for table in tables
-        ]
+        counts = delete_rows(archive, **conditions)
         member_files.link(archive)
     try:
         archive.compact()
@@ -48,4 +35,4 @@ def remove(
             f"The rows are removed, but their space is not given back: {error}. "
             "Free some disk space, then run `tage compact`."
         ) from None
-    return pd.DataFrame({"table": tables, "rows": counts})
+    return pd.DataFrame({"table": list(counts), "rows": list(counts.values())})

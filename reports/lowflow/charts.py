@@ -19,6 +19,7 @@ from tage.reports.charts import (
     VERMILION,
     WIDE,
     bars,
+    boxes,
     chart,
     flow_axis,
     month_axis,
@@ -163,12 +164,8 @@ def error_boxes(axes: Axes, errors: Result, target_period: int) -> None:
     for (system, colour), side in zip(_SYSTEMS.items(), (-0.6, 0.6), strict=True):
         rows = errors.where(system=system)
         x = rows.column("lead_days") + side * width
-        q10, q25, q50, q75, q90 = np.reshape([row["quantiles"] for row in rows], (-1, 5)).T
-        axes.vlines(x, q10, q90, color=colour, lw=1.2)
-        bars(axes, x, q75, width, q25, color=colour, label=t(system))
-        axes.hlines(q50, x - width / 2, x + width / 2, color=INK, lw=1.4)
+        boxes(axes, x, [row["quantiles"] for row in rows], width, colour, t(system))
     axes.axhline(0, color=GREY, lw=0.8)
-    axes.use_sticky_edges = False
     leads = np.unique(errors.column("lead_days"))
     set_ticks(axes.xaxis, leads[:: 1 + len(leads) // 25])
     axes.set(xlabel=t("days_ahead"), ylabel=t("error_axis"))

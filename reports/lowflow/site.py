@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tage.archive import Archive, member_files
 from tage.errors import DataError
-from tage.lowflow.experiments import Experiment
+from tage.lowflow.experiments import Experiment, find_experiment
 from tage.monitor import Monitor
 from tage.reports.charts import diverging_colours
 from tage.reports.lowflow import atlas, charts, queries
@@ -17,16 +17,17 @@ from tage.reports.queries import Background, Result, fetch
 POOR_FIT = 0.5
 
 
-def write_site(archive: Archive, chosen: Experiment, out: Path, monitor: Monitor) -> Path:
+def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path:
     """Write the pages, and return the index."""
+    chosen = find_experiment(archive, name)
     member_files.require_reachable(archive)
-    basins = fetch(archive, queries.INDEX, experiment=chosen.name)
+    basins = fetch(archive, queries.INDEX, experiment=name)
     if not basins:
         raise DataError(
-            f"Experiment '{chosen.name}' has no scores that match its settings. "
-            f"Run `tage score --experiment {chosen.name}` first."
+            f"Experiment '{name}' has no scores that match its settings. "
+            f"Run `tage score --experiment {name}` first."
         )
-    unscored = archive.column(queries.UNSCORED, experiment=chosen.name)
+    unscored = archive.column(queries.UNSCORED, experiment=name)
     if unscored:
         monitor.warn(f"Left out of the report, for lack of scores: {', '.join(unscored)}.")
     shared = {"experiment": chosen, "settings": chosen.settings, "poor_fit": POOR_FIT}
@@ -40,9 +41,7 @@ def write_site(archive: Archive, chosen: Experiment, out: Path, monitor: Monitor
         ):
             path = Path(out, page_name("basin", basin["basin"]))
             write_page(path, "lowflow/basin.html", **shared, **results, basin=basin)
-    overview = {
-        name: fetch(archive, sql, experiment=chosen.name) for name, sql in queries.ATLAS.items()
-    }
+    overview = {part: fetch(archive, sql, experiment=name) for part, sql in queries.ATLAS.items()}
     index = Path(out, "index.html")
     shared |= {"basins": basins, "unscored": unscored, "atlas": atlas}
     write_page(index, "lowflow/index.html", **shared, **overview)

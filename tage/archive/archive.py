@@ -66,9 +66,10 @@ class Archive(Connection):
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def writing_in_bulk(self) -> AbstractContextManager[None]:
+    def writing_in_bulk(self, largest_bytes: float) -> AbstractContextManager[None]:
         """Favour speed over size within the block. `compact` packs the rows afterwards."""
-        return self.configured(**_IN_BULK)
+        # Without a limit, DuckDB would keep all that it writes in its cache.
+        return self.configured(**_IN_BULK, memory_limit=f"{900 + 3 * largest_bytes / 1e6:.0f}MB")
 
     def compact(self) -> None:
         """Give back the space of deleted rows, by copying the rest into a new file."""

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from tage.cli import archive, bench, forecasting, inputs, lowflow
+from tage.cli import archive, bench, flood, forecasting, inputs, lowflow
 from tage.cli.failures import with_plain_errors
 from tage.cli.options import Command
 
@@ -44,6 +44,20 @@ _COMMANDS: tuple[Command, ...] = (
 )
 for command in _COMMANDS:
     app.command()(with_plain_errors(command))
+
+_GROUPS: dict[str, tuple[str, tuple[Command, ...]]] = {
+    "flood": ("Forecast floods hour by hour.", (flood.hindcast, flood.forecast, flood.compare)),
+}
+for name, (summary, commands) in _GROUPS.items():
+    group = typer.Typer(
+        help=summary,
+        epilog=f"Example: tage {name} {commands[0].__name__} --help",
+        no_args_is_help=True,
+        rich_markup_mode=None,
+    )
+    for command in commands:
+        group.command()(with_plain_errors(command))
+    app.add_typer(group, name=name)
 
 
 def _show_version(asked: bool) -> None:

@@ -13,6 +13,7 @@ from tage.cli.options import (
     ChosenBasins,
     Config,
     Db,
+    Discard,
     Lang,
     Language,
     Latitude,
@@ -37,7 +38,6 @@ Scheduler = Annotated[
 MembersDir = Annotated[
     Path | None, option(metavar="DIR", help="Keep members as Parquet in this shared folder.")
 ]
-Discard = Annotated[bool, option("--replace", help="Discard results made with other settings.")]
 
 
 def demo(out: Out = Path("tage-demo"), lang: Lang = Language.en, db: Db = None) -> None:

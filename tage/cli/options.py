@@ -11,6 +11,7 @@ import typer
 
 from tage.errors import SettingsError
 from tage.lowflow.settings import DEFAULT_PRESET, PRESETS, Settings
+from tage.settings import BaseSettings
 
 if TYPE_CHECKING:
     from tage.loaders import ReadOptions
@@ -36,7 +37,7 @@ Db = Annotated[
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the report.")]
 NewExperiment = Annotated[
-    str | None, option(metavar="NAME", help="Name for these settings. Default: the preset's.")
+    str | None, option(metavar="NAME", help="Name for these settings. Default: made from them.")
 ]
 StoredExperiment = Annotated[
     str | None, option(metavar="NAME", help="The experiment. Default: the last one used.")
@@ -45,6 +46,7 @@ Preset = Annotated[
     str | None, option(metavar="NAME", help=f"{', '.join(PRESETS)}. Default: {DEFAULT_PRESET}.")
 ]
 Config = Annotated[Path | None, option(metavar="FILE.toml", help="A file of settings.")]
+Discard = Annotated[bool, option("--replace", help="Discard results made with other settings.")]
 ChosenBasins = Annotated[
     list[str] | None, option(metavar="CODE", help="Only this basin; may be repeated.")
 ]
@@ -74,6 +76,9 @@ _READING_OPTIONS = {
     "missing": Annotated[
         list[str] | None, option(metavar="TEXT", help="Another marker of a missing value.")
     ],
+    "timezone": Annotated[
+        str | None, option(metavar="ZONE", help="Of hourly times, as Europe/Paris. Default: UTC.")
+    ],
     "sheet": Annotated[str | None, option(metavar="NAME", help="The sheet of a workbook.")],
 }
 
@@ -83,14 +88,16 @@ def with_reading_options(command: Command) -> Command:
     return _with_options(command, "options", _READING_OPTIONS, _read_options)
 
 
-def with_settings(names: Iterable[str]) -> Callable[[Command], Command]:
+def with_settings(
+    names: Iterable[str], kind: type[BaseSettings] = Settings
+) -> Callable[[Command], Command]:
     """Add an option per setting, and pass on those given as the argument `settings`.
 
     They are taken as text, so that a bad value gets the same message as in a TOML file.
     """
     annotations = {}
     for name in names:
-        field = Settings.model_fields[name]
+        field = kind.model_fields[name]
         is_choice = get_origin(field.annotation) is Literal
         metavar = "|".join(get_args(field.annotation)) if is_choice else "VALUE"
         metavar = "true|false" if field.annotation is bool else metavar

@@ -28,3 +28,11 @@ def show(rows: "pd.DataFrame") -> None:
 
     if not rows.empty:
         print_table(rows)
+
+
+def show_with_report(archive: "tage.Archive", rows: "pd.DataFrame", out: Path, lang: str) -> None:
+    """Print the summary of a companion method's step, and write its experiment's report."""
+    if not rows.empty:
+        show(rows.drop(columns="experiment"))
+        page = tage.report(archive, experiment=rows["experiment"].iloc[0], out=out, lang=lang)
+        print(f"\nReport: {page}")

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tage.archive import Archive
-from tage.ingestion.loading import Loader
-from tage.ingestion.merging import OnConflict
-from tage.ingestion.storing import Origin
+from tage.examples.storing import generated, store_readings
+from tage.examples.weather import generator, red_noise
 from tage.loaders import Basin, Reading, ReadOptions, Source, read_records
 from tage.lowflow.experiments import plan_experiment
 from tage.lowflow.pipeline import study
@@ -24,7 +23,7 @@ _RIVERS = {
 }
 _YEARS = 20  # of each basin, which keeps the demo short and the three comparable
 _LENGTH = pd.DateOffset(years=_YEARS)
-_CHALK = Basin("SIMULATED-CHALK", "Simulated chalk stream", simulated=True)
+_CHALK = Basin("SIMULATED-CHALK", "Simulated chalk stream")
 _CHALK_PARAMETERS = np.array([174, -1.64, 947, 1.28])
 
 
@@ -38,39 +37,29 @@ def demo(
     """Run the main job on 20 years of three bundled basins. Returns each one's HPUM."""
     monitor = monitor or Monitor()
     planned = plan_experiment(archive, None, None, None, {}, replace=False)
-    batch = [(Origin("TAGE demo"), _observed(name, basin)) for name, basin in _RIVERS.items()]
-    batch.append((Origin("TAGE demo"), Reading(_CHALK, simulated_chalk_stream(), "simulated")))
-    Loader(archive, Monitor()).load(batch, {}, OnConflict.REFUSE)
-    return study(
-        archive, planned, [reading.basin.basin for _, reading in batch], out, lang, monitor
-    )
+    readings = [_observed(name, basin) for name, basin in _RIVERS.items()]
+    readings.append(generated(_CHALK, simulated_chalk_stream()))
+    store_readings(archive, readings)
+    return study(archive, planned, [r.basin.basin for r in readings], out, lang, monitor)
 
 
 def simulated_chalk_stream(years: int = _YEARS, seed: int = 0) -> pd.DataFrame:
     """Random oceanic weather through GR4J with a large routing store, plus gauging errors."""
-    # NumPy promises that this older generator's stream never changes.
-    random = np.random.RandomState(seed)
+    random = generator(seed)
     dates = pd.date_range("1990-01-01", f"{1989 + years}-12-31", name="date")
     winter = np.cos(2 * np.pi * (dates.day_of_year.to_numpy() - 10) / 365.25)
-    spells = _red_noise(random, len(dates), memory_days=2)
-    wet_years = _red_noise(random, len(dates), memory_days=120)
+    spells = red_noise(random, len(dates), memory=2)
+    wet_years = red_noise(random, len(dates), memory=120)
     precip = 6.5 * np.maximum(spells + 0.15 * wet_years + 0.15 * winter - 0.05, 0) ** 1.3
     pet = 1.7 - 1.4 * winter
     forcing = Forcing(precip.round(1), pet.round(2))
     flow = MODELS["gr4j"].simulate(forcing, _CHALK_PARAMETERS).flow
-    errors = 0.06 * _red_noise(random, len(dates), memory_days=25)
+    errors = 0.06 * red_noise(random, len(dates), memory=25)
     errors += 0.02 * random.standard_normal(len(dates))
     values = {"precip_mm": forcing.precip, "pet_mm": forcing.pet, "flow_mm": flow * np.exp(errors)}
-    days = pd.DataFrame(values, dates).round(3).assign(line=0)
+    days = pd.DataFrame(values, dates).round(3)
     days.loc[:"1990-12-31", "flow_mm"] = np.nan  # the stores are still finding their level
     return days
-
-
-def _red_noise(random: np.random.RandomState, days: int, memory_days: int) -> np.ndarray:
-    """A standard normal series whose correlation fades over `memory_days`."""
-    weights = np.exp(-np.arange(8 * memory_days) / memory_days)
-    white = random.standard_normal(days + len(weights) - 1)
-    return np.convolve(white, weights / np.linalg.norm(weights), mode="valid")
 
 
 def _observed(file_name: str, basin: Basin) -> Reading:

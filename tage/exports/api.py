@@ -10,6 +10,7 @@ import duckdb
 from tage.archive import Archive
 from tage.archive.connection import identifier, literal
 from tage.errors import DataError, SettingsError
+from tage.experiments import method_of
 from tage.exports.netcdf import write_ensembles
 from tage.exports.tables import write_csv, write_parquet, write_xlsx
 from tage.files import replacing
@@ -46,12 +47,11 @@ def export(
     if out.exists() and out.samefile(archive.path):
         raise SettingsError(f"{out} is the archive itself. Give another file.")
     chosen = {"basin": select_basins(archive, basins)} if basins else {}
-    needs_experiment = experiment is not None or extension == _NETCDF
-    stored = find_experiment(archive, experiment) if needs_experiment else None
-    if stored:
-        chosen["experiment"] = [stored.name]
+    stored = find_experiment(archive, experiment) if extension == _NETCDF else None
+    if experiment is not None:
+        chosen["experiment"] = [method_of(archive, experiment)[0]]
     with replacing(out) as draft:
-        if stored and extension == _NETCDF:
+        if stored:
             write_ensembles(archive, stored, chosen.get("basin"), draft)
         else:
             WRITERS[extension](_rows(archive, source, chosen), draft)

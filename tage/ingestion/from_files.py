@@ -87,7 +87,7 @@ def ingest(
             except DataError as error:
                 monitor.refuse(error)
     if not records:
-        raise DataError("No daily record is among these files. Give a file of dates and values.")
+        raise DataError("No record is among these files. Give a file of dates and values.")
     return loader.finish()
 
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 import pandas as pd
 
 from tage.archive import Archive
 from tage.errors import DataError
-from tage.gaps import name_gaps
+from tage.gaps import moment, name_gaps
 from tage.ingestion.checks import doubts
+from tage.ingestion.hours import merge_hours, read_hours, write_hours
 from tage.ingestion.merging import (
     VALUES,
     ConflictError,
@@ -47,6 +48,7 @@ class Loader:
     dry_run: bool = False
     loads: list[Load] = field(default_factory=list)
     _rehearsed: dict[str, Holding] = field(default_factory=dict)
+    _rehearsed_hours: dict[str, Holding] = field(default_factory=dict)
     _doubts: dict[str, list[str]] = field(default_factory=dict)
 
     def load(
@@ -56,14 +58,14 @@ class Loader:
         on_conflict: OnConflict,
     ) -> None:
         """Merge readings in one transaction. `stated` is what the user says of their basins."""
-        rehearsed, outcomes = dict(self._rehearsed), []
+        rehearsed, outcomes = (dict(self._rehearsed), dict(self._rehearsed_hours)), []
         try:
             with self.archive.transaction() if self.archive else nullcontext():
                 for origin, reading in batch:
                     facts = stated.get(reading.basin.basin, Basin(reading.basin.basin))
                     outcomes.append(self._merge(origin, reading, facts, on_conflict))
         except DataError:
-            self._rehearsed = rehearsed
+            self._rehearsed, self._rehearsed_hours = rehearsed
             raise
         for (origin, reading), (merged, stale) in zip(batch, outcomes, strict=True):
             self._tell(origin, reading, merged, stale)
@@ -88,17 +90,33 @@ class Loader:
         try:
             if on_conflict is not OnConflict.REPLACE:
                 check_facts(before.basin, stated)
-            merged = merge(before, basin, reading.days, on_conflict)
+            daily = reading.days[:0] if reading.hourly else reading.days
+            merged = outcome = merge(before, basin, daily, on_conflict)
+            if reading.hourly:
+                hours = self._merge_hours(reading, on_conflict)
+                outcome = replace(hours, holding=merged.holding)
         except ConflictError as error:
             line = f", line {error.line}" if error.line else ""
             raise DataError(f"{origin.source}{line}: {error}.") from None
         if self.dry_run or self.archive is None:
             self._rehearsed[code] = merged.holding
-            return merged, []
+            return outcome, []
         stale = write_holding(self.archive, stored, merged.holding)
-        if merged.added or merged.replaced:
-            log_load(self.archive, origin, reading, merged)
-        return merged, stale
+        if outcome.added or outcome.replaced:
+            log_load(self.archive, origin, reading, outcome)
+        return outcome, stale
+
+    def _merge_hours(self, reading: Reading, on_conflict: OnConflict) -> Merge:
+        code = reading.basin.basin
+        stored = self._rehearsed_hours.get(code)
+        if stored is None:
+            stored = read_hours(self.archive, code) if self.archive else Holding.empty(code)
+        merged = merge_hours(stored, reading, on_conflict)
+        if self.dry_run or self.archive is None:
+            self._rehearsed_hours[code] = merged.holding
+        else:
+            write_hours(self.archive, merged.holding, reading.days.index[0])
+        return merged
 
     def _tell(self, origin: Origin, reading: Reading, merged: Merge, stale: list[str]) -> None:
         code, days = reading.basin.basin, reading.days
@@ -124,13 +142,16 @@ def _summary(reading: Reading, merged: Merge, *, dry_run: bool) -> Iterator[str]
     area = f"{basin.area_km2:g} km²" if basin.area_km2 else None
     yield "basin    " + ", ".join(filter(None, (basin.basin, basin.name, area)))
     yield "columns  " + "; ".join(reading.columns)
-    yield f"period   {days.index[0]:%Y-%m-%d} to {days.index[-1]:%Y-%m-%d}, {len(days):,} days"
-    calendar = days.reindex(pd.date_range(days.index[0], days.index[-1]))
+    first, last = days.index[[0, -1]]
+    steps, step, tick = ("hours", "h", "m") if reading.hourly else ("days", "D", "D")
+    span = f"{moment(first)} to {moment(last)}{' UTC' * reading.hourly}"
+    yield f"period   {span}, {len(days):,} {steps}"
+    calendar = days.reindex(pd.date_range(first, last, freq=step))
     gaps = []
     for name in (name for name in VALUES if name in days):
-        missing = calendar.index[calendar[name].isna()].to_numpy().astype("datetime64[D]")
+        missing = calendar.index[calendar[name].isna()].to_numpy().astype(f"datetime64[{tick}]")
         if len(missing):
-            gaps.append(f"{name} on {len(missing):,} days ({name_gaps(missing)})")
+            gaps.append(f"{name} on {len(missing):,} {steps} ({name_gaps(missing)})")
     yield "gaps     " + ("; ".join(gaps) or "none")
     if "temp_c" in days and merged.holding.days["pet_mm_computed"].any():
         yield "PET      Oudin's formula, from temperature and latitude"

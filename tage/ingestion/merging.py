@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from tage.arrays import Floats
 from tage.errors import DataError
+from tage.gaps import moment
 from tage.loaders import Basin
 from tage.models.oudin import oudin_pet
 
@@ -144,7 +145,7 @@ def _refuse(
     for name, changed in changes.items():
         for row in np.flatnonzero(changed)[:1].tolist():
             raise ConflictError(
-                f"{name} of basin {basin.basin} on {new.dates[row]:%Y-%m-%d} is "
+                f"{name} of basin {basin.basin} on {moment(new.dates[row])} is "
                 f"{new.values(name)[row]:.10g}, but {old[name][row]:.10g} is stored"
                 + (f" ({others} more values differ)" if others else ""),
                 int(new.values("line")[row]),

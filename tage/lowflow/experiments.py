@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tage import experiments as all_methods
 from tage.archive import Archive
 from tage.archive.connection import Connection
 from tage.errors import DataError, SettingsError
@@ -15,8 +16,8 @@ from tage.lowflow.settings import (
     Settings,
     changed,
     preset_settings,
-    read_config,
 )
+from tage.settings import read_config, spelled
 
 IMPORTED = "imported"  # in place of a preset, for another system's forecasts
 
@@ -50,7 +51,7 @@ class Experiment:
         )
 
     def __str__(self) -> str:
-        changes = f", with {_spelled(self.departures)}" if self.departures else ""
+        changes = f", with {spelled(self.departures)}" if self.departures else ""
         origin = IMPORTED if self.imported else f"preset {self.preset}"
         return f"Experiment {self.name}: {origin}{changes}"
 
@@ -72,6 +73,7 @@ def stored_experiments(archive: Archive) -> dict[str, Experiment]:
 def find_experiment(archive: Archive, name: str | None) -> Experiment:
     """The experiment of that name, or the most recently used."""
     experiments = stored_experiments(archive)
+    all_methods.require_free(archive, name, Settings)
     if not experiments:
         raise DataError(f"{archive.path} holds no experiment. Run `tage hindcast` first.")
     if name is not None and name not in experiments:
@@ -97,6 +99,7 @@ def plan_experiment(
     preset_in_file = str(from_file.pop("preset", ""))
     preset = preset or preset_in_file
     name = name or preset or DEFAULT_PRESET
+    all_methods.require_free(archive, name, Settings)
     stored = stored_experiments(archive).get(name)
     if stored and stored.imported:
         raise SettingsError(
@@ -136,15 +139,7 @@ def save_experiment(archive: Connection, experiment: Experiment) -> None:
     with archive.transaction():
         for basin, step in _outdated_results(archive, experiment):
             steps.discard(archive, experiment.name, basin, step)
-        archive.execute(
-            """
-            INSERT OR REPLACE INTO experiment
-            VALUES ($name, 'lowflow', $preset, $settings, now() AT TIME ZONE 'UTC')
-            """,
-            name=experiment.name,
-            preset=experiment.preset,
-            settings=experiment.settings.model_dump_json(),
-        )
+        all_methods.store(archive, experiment.name, experiment.settings, experiment.preset)
 
 
 def _outdated_results(archive: Connection, experiment: Experiment) -> list[tuple[str, str]]:
@@ -162,11 +157,4 @@ def _refuse_to_discard(archive: Archive, stored: Experiment, planned: Experiment
     differences = stored.settings.differences(planned.settings)
     conflicts = {name: differences[name] for name in differences if name not in SCORING_SETTINGS}
     if conflicts and _outdated_results(archive, planned):
-        raise SettingsError(
-            f"Experiment '{stored.name}' has results made with {_spelled(conflicts)}. "
-            "Keep them by naming a new one with --experiment, or discard them with --replace."
-        )
-
-
-def _spelled(settings: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in settings.items())
+        raise all_methods.would_discard(stored.name, conflicts)

@@ -3,23 +3,16 @@
 Each field of `Settings` is also a command-line option, a TOML key and a keyword of the API.
 """
 
-import tomllib
 from collections.abc import Mapping
-from difflib import get_close_matches
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
-    ConfigDict,
     Field,
-    ValidationError,
-    ValidationInfo,
-    field_validator,
     model_validator,
 )
 
 from tage.errors import SettingsError
+from tage.settings import BaseSettings, CommaSeparated, Seed
 
 STEPS = ("calibrate", "hindcast", "score")
 MAX_HORIZON_DAYS = 366  # beyond a year, last year's scenario would replay the forecast's own days
@@ -30,10 +23,11 @@ Fraction = Annotated[float, Field(gt=0, le=1)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 
 
-class CalibrationSettings(BaseModel):
+class CalibrationSettings(BaseSettings):
     """What the parameters and daily states depend on."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    METHOD = "lowflow"
+    COMMAND = "run"
 
     model: str = Field(
         "gr4j", description="gr4j, gr5j or gr6j; gr4j+gr6j pools the members of both."
@@ -48,14 +42,6 @@ class CalibrationSettings(BaseModel):
     fill: Literal["none", "dry", "climatology"] = Field(
         "none", description="Fill gaps in weather with the calendar day's mean; dry adds no rain."
     )
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _ignore_case(cls, value: object, field: ValidationInfo) -> object:
-        is_switch = cls.model_fields[str(field.field_name)].annotation is bool
-        if isinstance(value, bool) and not is_switch:  # it would pass for 0 or 1
-            raise ValueError("It should be a number or a word")
-        return value.strip().lower() if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _check_calibration(self) -> Self:
@@ -85,17 +71,12 @@ class HindcastSettings(CalibrationSettings):
     members: int | None = Field(
         None, ge=2, le=MAX_MEMBERS, description="Scenarios drawn by outlook, markov and knn."
     )
-    outlook: tuple[Probability, Probability, Probability] = Field(
+    outlook: Annotated[tuple[Probability, Probability, Probability], CommaSeparated] = Field(
         (1 / 3, 1 / 3, 1 / 3), description="Odds of a dry, normal and wet season, as 0.5,0.3,0.2."
     )
     updating: bool = Field(False, description="Correct members from the latest observed flows.")
     error_model: bool = Field(False, description="Correct the members' bias and spread.")
-    seed: int = Field(0, ge=0, lt=2**31, description="Seed of every random draw.")
-
-    @field_validator("outlook", mode="before")
-    @classmethod
-    def _split_outlook(cls, value: object) -> object:
-        return value.split(",") if isinstance(value, str) else value
+    seed: Seed = 0
 
     @model_validator(mode="after")
     def _check_scenarios(self) -> Self:
@@ -162,12 +143,8 @@ class Settings(ThresholdSettings):
         """The settings that a step's stored results depend on, as JSON."""
         return self.model_dump_json(include=set(_STEP_SETTINGS[step].model_fields))
 
-    def differences(self, other: "Settings") -> dict[str, Any]:
-        """The settings whose value here is not the one in `other`."""
-        return {name: value for name, value in self if value != getattr(other, name)}
 
-
-_STEP_SETTINGS: dict[str, type[BaseModel]] = {
+_STEP_SETTINGS: dict[str, type[BaseSettings]] = {
     "calibrate": CalibrationSettings,
     "hindcast": HindcastSettings,
     "score": ThresholdSettings,
@@ -222,10 +199,7 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
             decided.add(switch)
             if values[switch] not in choices:
                 values[switch] = choices[0]
-    try:
-        result = Settings(**values)
-    except ValidationError as error:
-        raise SettingsError(_explain(error)) from None
+    result = Settings.checked(values)
     for name, (switch, choices) in _ACTS_UNDER.items():
         if name in result.differences(settings) and getattr(result, switch) not in choices:
             raise SettingsError(
@@ -233,33 +207,3 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
                 f"Leave it out, or set {switch} to '{choices[0]}'."
             )
     return result
-
-
-def read_config(path: str | Path) -> dict[str, Any]:
-    """The keys of a TOML file, spelled with dashes or underscores."""
-    try:
-        content = Path(path).read_bytes()
-        is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        # Keys and values are ASCII, so a legacy code page can only garble a comment.
-        table = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig", "replace"))
-    except OSError as error:
-        raise SettingsError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise SettingsError(
-            f'{path} is not valid TOML: {error}. Write lines like leads = 6 or objective = "kge".'
-        ) from None
-    return {key.replace("-", "_"): value for key, value in table.items()}
-
-
-def _explain(error: ValidationError) -> str:
-    problem = error.errors()[0]
-    if not problem["loc"]:
-        return problem["msg"].removeprefix("Value error, ")
-    name = str(problem["loc"][0])
-    if problem["type"] == "extra_forbidden":
-        close = get_close_matches(name, Settings.model_fields, n=1)
-        remedy = f"Did you mean {close[0]}?" if close else "`tage run --help` lists the settings."
-        return f"Unknown setting '{name}'. {remedy}"
-    rule = problem["msg"].replace("Input", "It", 1).removeprefix("Value error, ")
-    hint = " (write 20 % as 0.2)" if problem.get("ctx", {}).get("le") == 1 else ""
-    return f"Bad setting {name} = {problem['input']}. {rule}{hint}."

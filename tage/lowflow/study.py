@@ -75,7 +75,7 @@ def run_study(
             for basin, own in due.items()
         )
         outcomes = _on_cluster(cluster, jobs, due) if cluster else map_ahead(work, jobs, at_once)
-        stack.enter_context(archive.writing_in_bulk())
+        stack.enter_context(archive.writing_in_bulk(largest))
         stack.enter_context(closing(outcomes))
         failed = set()
         for basin in monitor.track(list(due), _TASKS[wanted[-1]]):

@@ -102,7 +102,7 @@ def test_a_folder_may_hold_the_basins_table(archive):
     assert any("a basins table" in note for note in monitor.notes)
     tage.ingest(archive, "in/*.csv", basins=table)
     assert archive.rows("SELECT basin, name FROM basin") == [("007", "Bond")]
-    with pytest.raises(tage.DataError, match="No daily record"):
+    with pytest.raises(tage.DataError, match="No record"):
         tage.ingest(archive, table)
 
 

@@ -73,7 +73,7 @@ def test_reads(text, options, column, values):
         ("date,P|2919-01-01,1", "not within 1700–2200"),
         ("date,P|1999,1|2000,2", "is not a date"),
         ("year,month,day,P|2000,2,30,1", "line 2: year '2000', month '2', day '30'"),
-        ("date,P|2000-01-01 00:00,1|2000-01-01 01:00,2", "one row per day"),
+        ("date,P|2000-01-01 00:00,1|2000-01-01 00:10,2", "one row per hour or per day"),
         ("date,P|1999-12-31T23:00:00Z,1", "another time zone"),
         ("date,P,E,|2000-01-01,1,5,2", "line 2: it has 4 cells where the header has 3"),
         ("date,P,E|2000-01-01,1,2|2000-01-02,1", "line 3: it has 2 cells"),

@@ -1,0 +1,27 @@
+-- One row per real flood forecast: the middle scenario's peak, and the odds of the warning flow.
+--
+-- Scenarios count as equally likely. Of two in the middle, the higher is taken.
+CREATE OR REPLACE VIEW flood_outlook AS
+WITH peaks AS (
+    SELECT
+        experiment, basin, issue_time,
+        count(*) AS scenarios,
+        list({'mm': peak_mm, 'time': peak_time} ORDER BY peak_mm, peak_time) AS sorted,
+        count(warning_time) / count(*) AS probability,
+        min(warning_time) AS earliest_warning,
+        bool_or(still_rising) AS still_rising
+    FROM flood_peak
+    GROUP BY experiment, basin, issue_time
+)
+
+SELECT
+    experiment, basin, issue_time, scenarios,
+    sorted[scenarios // 2 + 1].mm AS peak_mm,
+    hourly_m3s(peak_mm, area_km2) AS peak_m3s,
+    sorted[scenarios // 2 + 1].time AS peak_time,
+    warning_mm,
+    hourly_m3s(warning_mm, area_km2) AS warning_m3s,
+    probability, earliest_warning, still_rising
+FROM peaks
+JOIN flood_issue USING (experiment, basin, issue_time)
+JOIN basin USING (basin);

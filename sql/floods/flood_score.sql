@@ -1,0 +1,43 @@
+-- One row per experiment, basin, period and horizon: every criterion, in validation.
+--
+-- `period` is the one fitted on, and the other is scored. A high flow is above its 99 % quantile.
+CREATE OR REPLACE VIEW flood_score AS
+WITH high_flows AS (
+    SELECT experiment, basin, period, quantile_cont(observed_mm, 0.99) AS high_mm
+    FROM flood_hindcast
+    GROUP BY experiment, basin, period
+),
+
+pairs AS (
+    SELECT
+        *,
+        (forecast_mm - observed_mm) ** 2 AS squared_error,
+        observed_mm > high_mm AS high,
+        forecast_mm > high_mm AS alert
+    FROM flood_pair
+    JOIN high_flows USING (experiment, basin, period)
+),
+
+criteria AS (
+    SELECT
+        experiment, basin, period, horizon_hours,
+        1 - ratio(
+            sum(squared_error) FILTER (earlier_mm IS NOT NULL), sum((observed_mm - earlier_mm) ** 2)
+        ) AS pi,
+        1 - ratio(avg(squared_error), var_pop(observed_mm)) AS nse,
+        finite(corr(forecast_mm, observed_mm)) AS r,
+        ratio(stddev_pop(forecast_mm), stddev_pop(observed_mm)) AS alpha,
+        ratio(avg(forecast_mm), avg(observed_mm)) AS beta,
+        ratio(avg(forecast_mm - observed_mm), stddev_pop(observed_mm)) AS normalised_bias,
+        ratio(count(*) FILTER (high AND alert), count(*) FILTER (high OR alert)) AS csi,
+        ratio(avg(forecast_mm) FILTER (high), avg(observed_mm) FILTER (high)) AS bias99,
+        count(*) AS hours
+    FROM pairs
+    GROUP BY experiment, basin, period, horizon_hours
+)
+
+SELECT
+    experiment, basin, period, horizon_hours, pi, nse,
+    1 - sqrt((r - 1) ** 2 + (alpha - 1) ** 2 + (beta - 1) ** 2) AS kge,
+    csi, bias99, r, alpha, beta, normalised_bias, hours
+FROM criteria;

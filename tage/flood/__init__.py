@@ -1,0 +1,1 @@
+"""Hourly flood forecasts with GRP."""

@@ -1,0 +1,171 @@
+"""A real flood forecast, from the latest observation under scenarios of rain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from tage import experiments
+from tage.archive import Archive
+from tage.errors import DataError, SettingsError
+from tage.experiments import Named
+from tage.flood.calibration import fit, model_of, usable_span
+from tage.flood.record import Hours, read_hours
+from tage.flood.settings import MAX_HORIZON_HOURS, STUDY_PREFIX, FloodSettings
+from tage.gaps import moment
+from tage.loaders import ReadOptions, Source
+from tage.loaders.rain import read_rain
+from tage.monitor import Monitor
+from tage.record import select_basins
+
+_THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_time = $issue_time"
+_LAST_HINDCAST = f"""
+    SELECT experiment FROM flood_calibration JOIN experiment USING (experiment)
+    WHERE basin IN $basins AND experiment NOT LIKE '{STUDY_PREFIX}%'
+        AND (settings ->> 'horizon') <> '0'
+    ORDER BY used_at DESC LIMIT 1
+"""
+
+
+@dataclass(frozen=True)
+class _Order:
+    rain: pd.DataFrame
+    source: Path
+    time: datetime | None
+    warning: float | None
+    warning_unit: str
+
+
+def flood_forecast(
+    archive: Archive,
+    rain: str | Path,
+    *,
+    basins: str | Sequence[str] | None = None,
+    time: datetime | str | None = None,
+    warning: float | None = None,
+    warning_unit: str = "m3s",
+    experiment: str | None = None,
+    config: str | Path | None = None,
+    options: ReadOptions | None = None,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Forecast from the last hour of rain on record, or from `time`. Returns a row per basin.
+
+    GRP is fitted on the whole record up to then, by default with the settings of the last
+    hindcast. `warning` is in `m3s` or `mm` an hour, and defaults to the 99 % quantile of flows.
+    """
+    monitor, chosen = monitor or Monitor(), select_basins(archive, basins, "hourly_observation")
+    if warning_unit not in ("m3s", "mm") or not (warning is None or 0 < warning < np.inf):
+        raise SettingsError("The warning must be a positive flow, and its unit m3s or mm.")
+    if not (experiment or config or settings):
+        experiment = next(iter(archive.column(_LAST_HINDCAST, basins=chosen)), None)
+    planned = experiments.plan(archive, FloodSettings, experiment, config, settings)
+    scenarios = read_rain(Source(rain), options or ReadOptions())
+    if "basin" not in scenarios and len(chosen) > 1:
+        raise SettingsError(f"{rain} names no basin. Add a column for it, or give one --basin.")
+    order, outlooks = _Order(scenarios, Path(rain), _as_utc(time), warning, warning_unit), []
+    monitor.note(str(planned))
+    for basin in monitor.track(chosen, "Forecasting"):
+        try:
+            with archive.transaction():
+                outlooks.append(_forecast_basin(archive, planned, basin, order, monitor))
+        except DataError as error:
+            monitor.refuse(error)
+    return pd.concat(outlooks, ignore_index=True) if outlooks else pd.DataFrame()
+
+
+def _forecast_basin(
+    archive: Archive, planned: Named[FloodSettings], basin: str, order: _Order, monitor: Monitor
+) -> pd.DataFrame:
+    settings, model = planned.settings, model_of(planned.settings)
+    hours = read_hours(archive, basin, settings, monitor, order.time)
+    issue_time, now = hours.times[-1].item(), len(hours.times) - 1
+    futures, warning = _future_rain(order, basin, issue_time), _warning_mm(archive, order, hours)
+    if np.isnan(hours.flow[now]):
+        monitor.warn(f"Basin {basin} has no flow at {moment(issue_time)}, so GRP is not updated.")
+    parameters, _ = fit(
+        hours, model.produce(hours.precip, hours.pet)[1], usable_span(hours), settings
+    )
+
+    key = {"experiment": planned.name, "basin": basin, "issue_time": issue_time}
+    experiments.save(archive, planned)
+    for table in "flood_issue", "flood_member":
+        archive.execute(f"DELETE FROM {table} {_THIS_FORECAST}", **key)
+    issue = {
+        "parameters": parameters,
+        "observed_mm": None if np.isnan(hours.flow[now]) else hours.flow[now],
+        "warning_mm": warning,
+        "warning_given": order.warning is not None,
+        "rain_source": str(order.source.resolve()),
+    }
+    archive.append("flood_issue", pa.Table.from_pylist([issue]), **key)
+    pet = np.append(hours.pet, np.resize(hours.pet[-24:], len(futures)))  # as on the last day
+    flow = np.append(hours.flow, np.full(len(futures), np.nan))
+    for scenario, future in futures.items():
+        _, outflow = model.produce(np.append(hours.precip, future), pet)
+        run = model.run(outflow, flow, parameters).since(now)
+        member = {
+            "time": futures.index,
+            "precip_mm": future.to_numpy(),
+            "flow_mm": run.forecasts(len(future))[:, 0],
+        }
+        archive.append("flood_member", pa.table(member), scenario=scenario, **key)
+    outlook = archive.query(f"FROM flood_outlook {_THIS_FORECAST}", **key)
+    if outlook["still_rising"].any():
+        monitor.warn(
+            f"Basin {basin} is still rising where the rain ends, so the peak may be later and "
+            "higher. Add hours to the scenarios, dry ones if need be."
+        )
+    return outlook
+
+
+def _future_rain(order: _Order, basin: str, issue_time: datetime) -> pd.DataFrame:
+    """Rain [hour, scenario] from the hour after the issue time."""
+    rows = order.rain[order.rain["basin"] == basin] if "basin" in order.rain else order.rain
+    rows = rows[rows["time"] > issue_time].dropna(subset="precip_mm")
+    if rows.empty:
+        raise DataError(
+            f"{order.source} has no rain for basin {basin} after its last observation, at "
+            f"{moment(issue_time)} UTC. Give a later forecast, or an earlier --time."
+        )
+    hours = pd.date_range(issue_time, rows["time"].max(), freq="h")[1 : 1 + MAX_HORIZON_HOURS]
+    rain = rows.pivot(index="time", columns="scenario", values="precip_mm")
+    rain = rain.reindex(hours if len(hours) else [issue_time + pd.Timedelta(hours=1)])
+    for hour, scenario in np.argwhere(rain.isna())[:1]:
+        raise DataError(
+            f"{order.source}: scenario {rain.columns[scenario]} has no rain at "
+            f"{moment(rain.index[hour])} UTC. Each must start an hour after the last observation, "
+            f"at {moment(issue_time)}, and cover the same hours without a gap."
+        )
+    return rain
+
+
+def _warning_mm(archive: Archive, order: _Order, hours: Hours) -> float:
+    if order.warning is None:
+        return float(np.nanquantile(hours.flow, 0.99))
+    if order.warning_unit == "mm":
+        return order.warning
+    (m3s_per_mm,) = archive.column(
+        "SELECT hourly_m3s(1, area_km2) FROM basin WHERE basin = $code", code=hours.basin
+    )
+    if m3s_per_mm is None:
+        raise DataError(
+            f"Basin {hours.basin} has no area to convert m³/s with. Ingest it with --area, or give "
+            "--warning-unit mm."
+        )
+    return float(order.warning / m3s_per_mm)
+
+
+def _as_utc(time: datetime | str | None) -> datetime | None:
+    if isinstance(time, str):
+        try:
+            time = datetime.fromisoformat(time)
+        except ValueError:
+            raise SettingsError(f"'{time}' is not a time. Write it as 2014-11-04T06:00.") from None
+    return time.astimezone(UTC).replace(tzinfo=None) if time and time.tzinfo else time
