@@ -61,7 +61,8 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     hourly = columns.clock is not None or is_sub_daily(table, columns.dates[0])
     if len(table.lines) == 1:  # one time tells no step, but a unit may
         hourly |= any(plain(unit) in PER_HOUR for unit in columns.written_units.values())
-    days = pd.DataFrame({"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
+    days = pd.DataFrame(
+        {"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
     )
     if days.drop(columns="line").isna().all(axis=None):
         raise source.error("every value is missing. Export the file again")

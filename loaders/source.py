@@ -36,14 +36,14 @@ _BYTE_ORDER_MARKS = {
 _HEAD_BYTES = 200_000
 
 
-def find_files(arguments: Iterable[str | Path]) -> tuple[list[Path], list[Path]]:
+def find_files(arguments: str | Path | Iterable[str | Path]) -> tuple[list[Path], list[Path]]:
     """Expand folders, and patterns where the shell has not.
 
     Returns the files to read, and those in the folders whose extension is not a known one.
     """
     found: list[Path] = []
     others: list[Path] = []
-    for argument in arguments:
+    for argument in [arguments] if isinstance(arguments, str | Path) else arguments:
         path = Path(argument).expanduser()
         matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
         if not matches:

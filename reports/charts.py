@@ -148,6 +148,11 @@ def day_axis(axes: Axes, every: int = 1) -> None:
     _date_axis(axes, MultipleLocator(every))
 
 
+def day_numbers(times: NDArray[Any]) -> NDArray[np.float64]:
+    """Dates or times as positions on such an axis."""
+    return np.asarray((times - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"), float)
+
+
 def _date_axis(axes: Axes, locator: Locator) -> None:
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda day, _: short_date(num2date(day))))  # type: ignore[no-untyped-call]

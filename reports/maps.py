@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from tage.arrays import Floats
 from tage.reports.charts import GREY
 from tage.reports.language import short, t
+from tage.reports.queries import Result
 
 _LAND = "#eceee8"
 _FEWEST_DEGREES = 3.0  # the outlines are 1:50 million, so a closer view would show no shape
@@ -50,6 +51,14 @@ def draw_countries(axes: Axes, longitudes: Floats, latitudes: Floats, *, land: b
     for axis, label in (axes.xaxis, _longitude), (axes.yaxis, _latitude):
         axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(label))
+
+
+def mark_basins(axes: Axes, basins: Result, middle: float, colour: str) -> None:
+    """A triangle at each basin that has a position, on a map around that longitude."""
+    lon, lat = (basins.column(name).astype(float) for name in ("lon", "lat"))
+    if not np.isnan(lon + lat).all():
+        lon = (lon - middle + 180) % 360 - 180 + middle
+        axes.plot(lon, lat, "^", ms=6, color=colour, label=t("basins_axis"), zorder=4)
 
 
 def _longitude(degrees: float, _: int) -> str:

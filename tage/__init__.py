@@ -16,6 +16,9 @@ from tage.errors import ArchiveError, DataError, SettingsError, TageError
 from tage.monitor import Monitor
 
 if TYPE_CHECKING:
+    from tage.analogues.fields import ingest_fields
+    from tage.analogues.forecast import analogue_forecast
+    from tage.analogues.hindcast import analogue_hindcast
     from tage.archive import Archive
     from tage.examples.lowflow import demo
     from tage.exports.api import export
@@ -43,6 +46,8 @@ __all__ = [
     "ReadOptions",
     "SettingsError",
     "TageError",
+    "analogue_forecast",
+    "analogue_hindcast",
     "calibrate",
     "check_scenarios",
     "compare",
@@ -56,6 +61,7 @@ __all__ = [
     "hindcast",
     "import_ensembles",
     "ingest",
+    "ingest_fields",
     "load_thresholds",
     "remove",
     "report",
@@ -68,6 +74,8 @@ __all__ = [
 _HOMES = {
     "Archive": "archive",
     "ReadOptions": "loaders",
+    "analogue_forecast": "analogues.forecast",
+    "analogue_hindcast": "analogues.hindcast",
     "calibrate": "lowflow.api",
     "check_scenarios": "lowflow.weather_check",
     "compare": "lowflow.comparison",
@@ -81,6 +89,7 @@ _HOMES = {
     "hindcast": "lowflow.api",
     "import_ensembles": "lowflow.importing",
     "ingest": "ingestion.from_files",
+    "ingest_fields": "analogues.fields",
     "load_thresholds": "forecasting.api",
     "remove": "removal",
     "report": "reports.api",

@@ -91,7 +91,10 @@ class BaseSettings(BaseModel):
 
 def spelled(settings: Mapping[str, Any]) -> str:
     """`leads = 4, seed = 1`."""
-    return ", ".join(f"{name} = {value}" for name, value in settings.items())
+    return ", ".join(
+        f"{name} = {','.join(map(str, value)) if isinstance(value, tuple) else value}"
+        for name, value in settings.items()
+    )
 
 
 def read_config(path: str | Path) -> dict[str, Any]:

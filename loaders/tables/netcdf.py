@@ -40,7 +40,10 @@ def times_of(variable: Any) -> NDArray[np.datetime64]:
     """A CF time variable's values, to the second."""
     import netCDF4
 
-    times = netCDF4.num2date(variable[:], variable.units, getattr(variable, "calendar", "standard"))
+    calendar = str(getattr(variable, "calendar", "standard"))
+    times = netCDF4.num2date(
+        variable[:], variable.units, {"360": "360_day"}.get(calendar, calendar)
+    )
     return np.array(np.array(times).astype(str), "datetime64[s]")
 
 

@@ -93,7 +93,9 @@ def read_times(
 def at_clock_change(times: Dates) -> np.ndarray:
     """Whether each time is in the small hours of a Sunday of spring or autumn."""
     index = pd.DatetimeIndex(times)
-    return np.asarray((index.day_of_week == 6) & (index.hour <= 3) & index.month.isin([3, 4, 10, 11]))
+    return np.asarray(
+        (index.day_of_week == 6) & (index.hour <= 3) & index.month.isin([3, 4, 10, 11])
+    )
 
 
 def _texts(cells: Sequence[Cell]) -> "pd.Series[str]":

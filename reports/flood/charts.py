@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.dates import date2num
 from matplotlib.ticker import MaxNLocator
 
 from tage.reports.charts import (
@@ -23,6 +22,7 @@ from tage.reports.charts import (
     boxes,
     chart,
     day_axis,
+    day_numbers,
     set_ticks,
 )
 from tage.reports.language import significant, t
@@ -36,7 +36,7 @@ def flood(axes: Axes, runs: Mapping[str, Result], horizon: int, m3s_per_mm: floa
     """The observed flood, and each run's successive forecasts or its simulation."""
     scale, colours = m3s_per_mm or 1, (ORANGE, BLUE)[-len(runs) :]
     for (name, hours), colour in zip(runs.items(), colours, strict=True):
-        times = _numbers(hours)
+        times = day_numbers(hours.column("time"))
         if horizon:
             traces = [
                 np.column_stack([time + _HOUR * np.arange(1, horizon + 1), flows[:horizon]])
@@ -57,7 +57,10 @@ def flood(axes: Axes, runs: Mapping[str, Result], horizon: int, m3s_per_mm: floa
 def outlook(axes: Axes, recent: Result, members: Result, issue: Mapping[str, Any]) -> None:
     """The last days observed, a line per scenario, and the warning flow."""
     scale, count = issue["m3s_per_mm"] or 1, issue["scenarios"]
-    past, ahead = _numbers(recent), _numbers(members).reshape(count, -1)[0]
+    past, ahead = (
+        day_numbers(recent.column("time")),
+        day_numbers(members.column("time")).reshape(count, -1)[0],
+    )
     flows, rain = (members.column(name).reshape(count, -1) for name in ("flow_mm", "precip_mm"))
     axes.plot(past, scale * recent.column("flow_mm"), color=INK, label=t("observed"))
     lines = axes.plot(ahead, scale * flows.T, color=BLUE, lw=1.2, alpha=max(0.25, count**-0.3))
@@ -96,10 +99,6 @@ def one_against_other(axes: Axes, row: Mapping[str, Any], names: Sequence[str]) 
     axes.set(xlabel=names[0], ylabel=names[1])
     for axis in axes.xaxis, axes.yaxis:
         axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
-
-
-def _numbers(rows: Result) -> np.ndarray:
-    return np.asarray(date2num(rows.column("time")))  # type: ignore[no-untyped-call]
 
 
 def _frame(axes: Axes, times: np.ndarray, rain: np.ndarray, m3s_per_mm: float | None) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import sqlalchemy
@@ -148,6 +149,12 @@ def literal(value: SqlValue) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(literal, value))}]"
     return "'" + value.replace("'", "''") + "'" if isinstance(value, str) else str(value)
+
+
+def as_lists(rows: np.ndarray) -> pa.LargeListArray:
+    """A column with one list for each position along the first axis."""
+    size = int(np.prod(rows.shape[1:]))
+    return pa.LargeListArray.from_arrays(size * np.arange(len(rows) + 1), rows.ravel())
 
 
 def identifier(name: str) -> str:

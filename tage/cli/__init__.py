@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from tage.cli import archive, bench, flood, forecasting, inputs, lowflow
+from tage.cli import analogues, archive, bench, flood, forecasting, inputs, lowflow
 from tage.cli.failures import with_plain_errors
 from tage.cli.options import Command
 
@@ -47,6 +47,10 @@ for command in _COMMANDS:
 
 _GROUPS: dict[str, tuple[str, tuple[Command, ...]]] = {
     "flood": ("Forecast floods hour by hour.", (flood.hindcast, flood.forecast, flood.compare)),
+    "analogues": (
+        "Forecast daily rain from similar past weather.",
+        (analogues.ingest, analogues.hindcast, analogues.forecast),
+    ),
 }
 for name, (summary, commands) in _GROUPS.items():
     group = typer.Typer(

@@ -90,15 +90,16 @@ def remove(
     experiment: Annotated[
         str | None, option(metavar="NAME", help="This experiment, or these basins' part of it.")
     ] = None,
+    field: Annotated[str | None, option(metavar="NAME", help="This gridded field.")] = None,
     db: Db = None,
 ) -> None:
-    """Delete basins or an experiment, and free their space.
+    """Delete basins, an experiment or a field, and free their space.
 
     Example: tage remove --experiment prototype
     """
     with session(db) as (archive, _):
         before = _size(archive)
-        removed = tage.remove(archive, basins=basin or (), experiment=experiment)
+        removed = tage.remove(archive, basins=basin or (), experiment=experiment, field=field)
         print(f"Removed {removed['rows'].sum():,} rows. {before} became {_size(archive)}.")
 
 

@@ -47,6 +47,7 @@ Preset = Annotated[
 ]
 Config = Annotated[Path | None, option(metavar="FILE.toml", help="A file of settings.")]
 Discard = Annotated[bool, option("--replace", help="Discard results made with other settings.")]
+Variable = Annotated[str | None, option(metavar="NAME", help="Of several in the file, the one.")]
 ChosenBasins = Annotated[
     list[str] | None, option(metavar="CODE", help="Only this basin; may be repeated.")
 ]

@@ -64,7 +64,7 @@ def print_json(rows: pa.Table) -> None:
 
 def _shown(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.{max(4, len(f'{abs(value):.0f}'))}g}"
+        return f"{value:z.{max(4, len(f'{abs(value):.0f}'))}g}"
     if isinstance(value, list):
         return f"[{', '.join(map(_shown, value))}]"
     if isinstance(value, datetime) and value.time() == time():

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from tage import experiments
 from tage.archive import Archive
+from tage.archive.connection import as_lists
 from tage.arrays import Floats
 from tage.errors import DataError
 from tage.experiments import Named
@@ -100,7 +101,6 @@ def _forecasts(
 ) -> pa.Table:
     model, leads = model_of(settings), max(settings.horizons)
     run = model.run(outflow, hours.flow, parameters)
-    flows = run.forecasts(leads).T.astype(np.float32).ravel()
     columns = {
         "time": hours.times.astype("datetime64[s]"),
         "precip_mm": hours.precip,
@@ -108,6 +108,6 @@ def _forecasts(
         "production_mm": production,
         "routing_mm": run.routing,
         "simulated_mm": model.simulate(outflow, parameters),
-        "forecast_mm": pa.LargeListArray.from_arrays(leads * np.arange(len(outflow) + 1), flows),
+        "forecast_mm": as_lists(run.forecasts(leads).T.astype(np.float32)),
     }
     return pa.table(columns)

@@ -49,7 +49,7 @@ def ingest(
     differs from the stored one needs `replace`. A dry run writes nothing, and needs no archive.
     """
     monitor, options = monitor or Monitor(), options or ReadOptions()
-    paths, unknown = find_files([files] if isinstance(files, str | Path) else files)
+    paths, unknown = find_files(files)
     table = read_basins(Source(basins), options) if basins else {}
     loader = Loader(archive, monitor, dry_run=dry_run or archive is None)
     on_conflict = OnConflict.REPLACE if replace else OnConflict.REFUSE

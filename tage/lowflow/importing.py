@@ -67,7 +67,7 @@ def import_ensembles(
     `national`, changed by `settings`. Other members for a stored issue date need `replace`.
     """
     monitor, planned = monitor or Monitor(), _plan(archive, experiment, settings)
-    paths, _ = find_files([files] if isinstance(files, str | Path) else files)
+    paths, _ = find_files(files)
     loads = []
     for path in monitor.track(paths, "Importing"):
         try:

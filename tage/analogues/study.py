@@ -1,0 +1,153 @@
+"""The days that an analogue experiment stands on, and how its rows are stored."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from tage import experiments
+from tage.analogues.fields import complete_days, situations_on, stored_fields
+from tage.analogues.kernels import RAIN_BOUNDS
+from tage.analogues.matching import Analogues, Matcher
+from tage.analogues.predictors import Describer
+from tage.analogues.search import Days
+from tage.analogues.settings import AnalogueSettings
+from tage.archive import Archive
+from tage.archive.connection import as_lists
+from tage.arrays import Dates
+from tage.errors import DataError
+from tage.experiments import Named
+from tage.loaders.fields import Field
+from tage.record import select_basins
+
+# The demo's fields must not mix with real ones.
+_DEFAULT_FIELDS = """
+    SELECT field FROM field
+    QUALIFY rank() OVER (ORDER BY starts_with(field, 'simulated_')) = 1 ORDER BY field
+"""
+
+
+@dataclass(frozen=True)
+class Study:
+    """`rain` is by day and basin, on every day that has it at all basins.
+
+    `days` are those of the season that also have their fields, on the day and the next.
+    """
+
+    experiment: Named[AnalogueSettings]
+    fields: list[Field]
+    rain: pd.DataFrame
+    days: Days
+    describer: Describer
+    skipped_fields: int
+    skipped_rain: int
+
+    def matcher(self, targets: Dates, candidates: Dates) -> Matcher:
+        """One that can give every target its analogues."""
+        settings = self.experiment.settings
+        matcher = Matcher(targets, candidates, settings.season_days, settings.analogues)
+        if matcher.fewest_candidates < settings.analogues:
+            raise DataError(
+                f"Too few years: a day has only {matcher.fewest_candidates} others of its season "
+                "to "
+                f"choose {settings.analogues} analogues from. Ingest more years, or change "
+                "--months, --season-days or --analogues."
+            )
+        return matcher
+
+    @property
+    def digest(self) -> str:
+        """Changes when the days, their fields or their rain do."""
+        digest = hashlib.sha256(self.rain.reindex(self.days.dates).to_numpy().tobytes())
+        for values in self.days.dates, self.days.situations:
+            digest.update(values.tobytes())
+        return digest.hexdigest()
+
+
+def plan(
+    archive: Archive,
+    basins: str | Sequence[str] | None,
+    name: str | None,
+    config: str | Path | None,
+    changes: Mapping[str, Any],
+    *,
+    replace: bool = False,
+) -> Named[AnalogueSettings]:
+    """The experiment, with its basins and fields spelled out."""
+    stored = experiments.stored(archive, AnalogueSettings).get(name or "")
+    if basins or not stored:
+        rainy = archive.column("SELECT DISTINCT basin FROM observation WHERE precip_mm IS NOT NULL")
+        changes = {**changes, "basins": sorted(select_basins(archive, basins or rainy))}
+    planned = experiments.plan(archive, AnalogueSettings, name, config, changes, replace=True)
+    fields = planned.settings.field_names or archive.column(_DEFAULT_FIELDS)
+    return experiments.plan(
+        archive, AnalogueSettings, name, config, {**changes, "field_names": fields}, replace=replace
+    )
+
+
+def prepare(archive: Archive, experiment: Named[AnalogueSettings]) -> Study:
+    """Read the fields and the rain, and keep the days that have both."""
+    settings = experiment.settings
+    fields, rain = stored_fields(archive, settings.field_names), _rain(archive, settings.basins)
+    if min(fields[0].mesh.shape) < 2:
+        raise DataError("A grid needs two rows and two columns. Ingest a larger region.")
+    complete, rainy = complete_days(fields), rain.index.to_numpy().astype("datetime64[D]")
+    described = complete[np.isin(complete + 1, complete)]
+    common = np.intersect1d(described, rainy)
+    if not len(common):
+        spans = [f"{field.name} {field.dates[0]} to {field.dates[-1]}" for field in fields]
+        raise DataError(
+            f"The fields ({', '.join(spans)}) and the rain ({rainy[0]} to {rainy[-1]}) have no "
+            "common period. Ingest the same years of both."
+        )
+    span = np.arange(max(complete[0], rainy[0]), min(complete[-1], rainy[-1]) + 1)
+    season = span[pd.DatetimeIndex(span).month.isin(settings.months)]
+    dates = np.intersect1d(season, common)
+    if not len(dates):
+        raise DataError("No day of those months has both fields and rain. Check --months.")
+    classes = np.searchsorted(RAIN_BOUNDS, rain.loc[dates].to_numpy()).astype(np.int8, order="C")
+    days = Days(dates, situations_on(fields, dates), classes)
+    describer = Describer(days.situations, tuple(field.name for field in fields), fields[0].mesh)
+    no_fields = int((~np.isin(season, described)).sum())
+    return Study(
+        experiment, fields, rain, days, describer, no_fields, len(season) - no_fields - len(dates)
+    )
+
+
+def store_rain(archive: Archive, study: Study) -> None:
+    """Keep the rain that the views are to read."""
+    name, dates = study.experiment.name, study.rain.index.to_numpy().astype("datetime64[D]")
+    archive.execute("DELETE FROM analogue_rain WHERE experiment = $name", name=name)
+    for basin, rain in study.rain.items():
+        rows = {
+            "date": dates,
+            "precip_mm": rain.to_numpy(),
+            "scored": np.isin(dates, study.days.dates),
+        }
+        archive.append("analogue_rain", pa.table(rows), experiment=name, basin=basin)
+
+
+def analogue_rows(targets: Dates, candidates: Dates, found: Analogues) -> pa.Table:
+    """For `analogue_set`."""
+    lists = candidates[found.days], found.distances, found.weights.astype(np.int16)
+    names = ["date", "analogue_dates", "distances", "weights"]
+    return pa.table([targets, *map(as_lists, lists)], names)
+
+
+def _rain(archive: Archive, basins: tuple[str, ...]) -> pd.DataFrame:
+    rows = archive.query(
+        "SELECT basin, date, precip_mm FROM observation WHERE basin IN $codes AND precip_mm IS "
+        "NOT NULL",
+        codes=list(basins),
+    )
+    for basin in sorted(set(basins) - set(rows["basin"])):
+        raise DataError(f"Basin {basin} has no daily rain. Ingest it under the same --basin.")
+    rain = rows.pivot(index="date", columns="basin", values="precip_mm").dropna()
+    if rain.empty:
+        raise DataError("The basins' rain has no common period. Choose others with --basin.")
+    return rain
