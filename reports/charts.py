@@ -128,6 +128,12 @@ def bars(
     axes.autoscale_view()
 
 
+def histogram(axes: Axes, values: NDArray[Any], bins: int, **style: Any) -> None:
+    """Counts in equal bins."""
+    counts, edges = np.histogram(values, bins)
+    bars(axes, (edges[1:] + edges[:-1]) / 2, counts, 0.92 * (edges[1] - edges[0]), **style)
+
+
 def boxes(
     axes: Axes, x: NDArray[Any], quantiles: ArrayLike, width: float, colour: str, label: str
 ) -> None:

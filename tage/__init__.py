@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     from tage.lowflow.weather_check import check_scenarios
     from tage.removal import remove
     from tage.reports.api import report
+    from tage.seasonal.fit import seasonal_fit
+    from tage.seasonal.forecast import seasonal_forecast
 
 __all__ = [
     "Archive",
@@ -67,6 +69,8 @@ __all__ = [
     "report",
     "run",
     "score",
+    "seasonal_fit",
+    "seasonal_forecast",
     "status",
 ]
 
@@ -95,6 +99,8 @@ _HOMES = {
     "report": "reports.api",
     "run": "lowflow.pipeline",
     "score": "lowflow.api",
+    "seasonal_fit": "seasonal.fit",
+    "seasonal_forecast": "seasonal.forecast",
     "status": "inventory",
 }
 

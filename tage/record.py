@@ -56,7 +56,7 @@ def read_record(
     """
     days = archive.query(
         """
-        SELECT date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s FROM observation
+        SELECT date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s FROM trusted_observation
         WHERE basin = $basin AND date <= $until ORDER BY date
         """,
         basin=basin,

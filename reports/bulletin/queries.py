@@ -22,7 +22,7 @@ RANKING = """
     LEFT JOIN (FROM forecast_horizon WHERE experiment = $experiment)
         USING (experiment, basin, issue_date)
     JOIN basin USING (basin)
-    LEFT JOIN (SELECT basin, date AS last_flow_day, flow_mm FROM observation)
+    LEFT JOIN (SELECT basin, date AS last_flow_day, flow_mm FROM trusted_observation)
         USING (basin, last_flow_day)
     ORDER BY risk DESC, basin
 """
@@ -42,7 +42,7 @@ BASIN = {
         ORDER BY day_of_year
     """,
     "recent": """
-        SELECT date, flow_mm FROM observation
+        SELECT date, flow_mm FROM trusted_observation
         WHERE basin = $basin AND date BETWEEN CAST($day AS DATE) - 60 AND CAST($day AS DATE)
         ORDER BY date
     """,

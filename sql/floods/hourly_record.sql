@@ -1,12 +1,15 @@
 -- One row per basin and hour: flows in both units, and daily PET spread where there is no hourly.
+--
+-- The flows of a day accepted as suspect are left out.
 CREATE OR REPLACE VIEW hourly_record AS
 SELECT
     hour.basin,
     time,
     hour.precip_mm,
     coalesce(hour.pet_mm, day.pet_mm / 24) AS pet_mm,
-    coalesce(hour.flow_mm, hour.flow_m3s / hourly_m3s(1, area_km2)) AS flow_mm,
-    coalesce(hour.flow_m3s, hourly_m3s(hour.flow_mm, area_km2)) AS flow_m3s
+    if(set_aside, NULL, coalesce(hour.flow_mm, hour.flow_m3s / hourly_m3s(1, area_km2))) AS flow_mm,
+    if(set_aside, NULL, coalesce(hour.flow_m3s, hourly_m3s(hour.flow_mm, area_km2))) AS flow_m3s
 FROM hourly_observation AS hour
 JOIN basin USING (basin)
-LEFT JOIN observation AS day ON day.basin = hour.basin AND day.date = CAST(time AS DATE);
+LEFT JOIN trusted_observation AS day
+    ON day.basin = hour.basin AND day.date = CAST(time AS DATE);

@@ -5,5 +5,5 @@ SELECT
     flow_mm AS observed_mm,
     flow_mm BETWEEN q10_mm AND q90_mm AS inside
 FROM forecast_quantile
-JOIN observation USING (basin, date)
+JOIN trusted_observation USING (basin, date)
 WHERE flow_mm IS NOT NULL;

@@ -10,7 +10,7 @@ WITH statistical AS (
         unnest([1, 2, 3]) AS position,
         unnest(quantile_disc(observation.flow_mm, [0.2, 0.1, 0.05])) AS flow_mm
     FROM issued_forecast
-    JOIN observation USING (basin)
+    JOIN trusted_observation AS observation USING (basin)
     ANTI JOIN named_threshold USING (basin)
     WHERE date <= issue_date
     GROUP BY experiment, basin, issue_date

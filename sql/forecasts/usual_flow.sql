@@ -8,7 +8,7 @@ SELECT
     quantile_disc(flow_mm, 0.1) AS q10_mm,
     quantile_disc(flow_mm, 0.9) AS q90_mm
 FROM issued_forecast
-JOIN observation USING (basin)
+JOIN trusted_observation USING (basin)
 CROSS JOIN range(-7, 8) AS shifts (shift)
 WHERE date <= issue_date
 GROUP BY experiment, basin, issue_date, day_of_year;

@@ -9,7 +9,7 @@ WITH means AS (
         avg(flow_mm) OVER (days ROWS BETWEEN CURRENT ROW AND 2 FOLLOWING) AS of_3,
         avg(flow_mm) OVER (days ROWS BETWEEN CURRENT ROW AND 6 FOLLOWING) AS of_7,
         avg(flow_mm) OVER (days ROWS BETWEEN CURRENT ROW AND 9 FOLLOWING) AS of_10
-    FROM observation
+    FROM trusted_observation
     WINDOW days AS (PARTITION BY basin, year(date) ORDER BY date)
 )
 

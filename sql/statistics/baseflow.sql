@@ -6,7 +6,7 @@
 CREATE OR REPLACE VIEW baseflow AS
 WITH days AS (
     SELECT basin, date, flow_mm, (date - min(date) OVER (PARTITION BY basin)) // 5 AS block
-    FROM observation
+    FROM trusted_observation
     WHERE flow_mm IS NOT NULL
 ),
 

@@ -4,7 +4,7 @@ WITH sorted AS (
     SELECT
         basin,
         quantile_disc(flow_mm, CAST([i / 100 FOR i IN range(99, 0, -1)] AS DECIMAL(3, 2)[])) AS flows
-    FROM observation
+    FROM trusted_observation
     GROUP BY basin
     HAVING count(flow_mm) > 0
 )

@@ -5,7 +5,7 @@
 CREATE OR REPLACE VIEW low_flow_statistic AS
 WITH daily AS (
     SELECT basin, avg(flow_mm) AS mean_mm, quantile_disc(flow_mm, 0.05) AS q95_mm
-    FROM observation
+    FROM trusted_observation
     GROUP BY basin
 ),
 

@@ -2,7 +2,7 @@
 CREATE OR REPLACE VIEW annual_minimum AS
 WITH months AS (
     SELECT basin, year(date) AS year, avg(flow_mm) AS flow_mm, count(flow_mm) AS days
-    FROM observation
+    FROM trusted_observation
     GROUP BY basin, year(date), month(date)
 )
 

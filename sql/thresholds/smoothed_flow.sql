@@ -6,7 +6,7 @@ SELECT
     date,
     -- Rounded so that equal means compare equal, whatever the order of summation.
     round(avg(flow_mm) OVER target, 9) AS flow_mm
-FROM observation
+FROM trusted_observation
 JOIN hindcast_basin USING (basin)
 JOIN lowflow_setting USING (experiment)
 WHERE date <= record_last_day

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from tage.cli import analogues, archive, bench, flood, forecasting, inputs, lowflow
+from tage.cli import analogues, archive, bench, flood, forecasting, inputs, lowflow, seasonal
 from tage.cli.failures import with_plain_errors
 from tage.cli.options import Command
 
@@ -50,6 +50,10 @@ _GROUPS: dict[str, tuple[str, tuple[Command, ...]]] = {
     "analogues": (
         "Forecast daily rain from similar past weather.",
         (analogues.ingest, analogues.hindcast, analogues.forecast),
+    ),
+    "seasonal": (
+        "Forecast a season from a climate model's rain.",
+        (seasonal.fit, seasonal.forecast),
     ),
 }
 for name, (summary, commands) in _GROUPS.items():

@@ -33,7 +33,7 @@ def run(archive: Archive, out: Path, lang: str, monitor: Monitor) -> Path:
     for name, days in files.items():
         axes = {"time": rain.index[days], "lat": LAT, "lon": LON}
         maps = {"simulated_500": heights[days, 0], "simulated_surface": heights[days, 1]}
-        write_netcdf(out / name, axes, maps, dict.fromkeys(maps, "m"))  # type: ignore[arg-type]
+        write_netcdf(out / name, axes, maps, dict.fromkeys(maps, "m"))
     store_readings(archive, [generated(_STATION, rain[:-_FORECAST_DAYS])])
     ingest_fields(archive, out / "fields.nc")
     chosen: dict[str, Any] = {

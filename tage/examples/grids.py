@@ -1,10 +1,11 @@
 """Generated gridded data, and its passage to NetCDF."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tage.arrays import Floats
 
@@ -21,7 +22,7 @@ def smooth_noise(random: np.random.RandomState, shape: tuple[int, ...], reach: f
 
 
 def write_netcdf(
-    path: Path, axes: dict[str, ArrayLike], variables: dict[str, Floats], units: dict[str, str]
+    path: Path, axes: Mapping[str, Any], variables: Mapping[str, Floats], units: dict[str, str]
 ) -> Path:
     """Variables that all lie along `axes`. Dates are written as CF times."""
     with netCDF4.Dataset(path, "w") as dataset:

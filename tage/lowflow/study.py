@@ -26,7 +26,7 @@ _MEMBER_BYTES_UNDER_WAY = 600e6  # large ensembles go a basin at a time, on all 
 _THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
 # Scoring sees the record as calibration did, and as it stands where that is about to be redone.
 _FLOWS = f"""
-    SELECT date, flow_mm FROM observation
+    SELECT date, flow_mm FROM trusted_observation
     WHERE basin = $basin AND (
         $whole OR date <= (SELECT max(record_last_day) FROM finished_step {_THIS_BASIN})
     )

@@ -1,0 +1,28 @@
+-- One row per checked gauge, step and date with flows at it and at all its references, in m³/s.
+--
+-- A month is dated by its first day, and must be complete. A reference's suspect flows are left
+-- out. The gauge's own are kept and marked `accepted`, to be shown but not fitted on.
+CREATE OR REPLACE VIEW gauge_pair AS
+WITH days AS (
+    SELECT
+        gauge.basin, own.date,
+        own.flow_m3s AS y, first.flow_m3s AS x,
+        if(len(against) > 1, second.flow_m3s, 0) AS z,
+        marks.set_aside AS accepted
+    FROM gauge_comparison AS gauge
+    JOIN observation AS own USING (basin)
+    JOIN trusted_observation AS marks ON marks.basin = own.basin AND marks.date = own.date
+    JOIN trusted_observation AS first ON first.basin = against[1] AND first.date = own.date
+    JOIN trusted_observation AS second ON second.basin = against[-1] AND second.date = own.date
+    WHERE own.flow_m3s + first.flow_m3s + second.flow_m3s IS NOT NULL
+)
+
+SELECT
+    basin, step,
+    if(step = 'day', days.date, CAST(date_trunc('month', days.date) AS DATE)) AS date,
+    avg(y) AS y, avg(x) AS x, avg(z) AS z,
+    bool_or(accepted) AS accepted
+FROM days
+CROSS JOIN (VALUES ('day'), ('month')) AS steps (step)
+GROUP BY ALL
+HAVING step = 'day' OR count(*) = day(last_day(min(days.date)));

@@ -1,0 +1,17 @@
+-- One row per basin and day: `observation`, without the flows accepted as suspect.
+CREATE OR REPLACE VIEW trusted_observation AS
+WITH suspect_days AS (
+    SELECT DISTINCT
+        basin,
+        first_day + CAST(unnest(range(last_day - first_day + 1)) AS INTEGER) AS date,
+        true AS set_aside
+    FROM suspect_period
+)
+
+SELECT
+    basin, date, precip_mm, pet_mm, temp_c,
+    if(set_aside, NULL, flow_mm) AS flow_mm,
+    if(set_aside, NULL, flow_m3s) AS flow_m3s,
+    coalesce(set_aside, false) AS set_aside
+FROM observation
+LEFT JOIN suspect_days USING (basin, date);

@@ -1,0 +1,36 @@
+-- One row per seasonal experiment: its winner, and whether the search found more than chance.
+--
+-- Skill is shown if under 5 % of shuffles do as well, and years left out beat their own mean.
+CREATE OR REPLACE VIEW seasonal_search AS
+WITH winners AS MATERIALIZED (
+    FROM seasonal_model SEMI JOIN seasonal_winner USING (experiment, zone, model)
+),
+
+shuffles AS (
+    SELECT
+        experiment,
+        count(*) AS permutations,
+        (1 + count(*) FILTER (shuffled.nse_g >= winners.nse_g - 1e-9)) / (1 + count(*)) AS p_value
+    FROM seasonal_permutation AS shuffled
+    JOIN winners USING (experiment)
+    GROUP BY experiment
+),
+
+years AS (
+    SELECT
+        experiment,
+        count(*) AS years,
+        nse_of_error(sqrt(avg((nested - observed) ** 2)), stddev_pop(observed)) AS nested_nse,
+        quantile_cont(observed, [1 / 3, 2 / 3]) AS terciles
+    FROM seasonal_year
+    WHERE sample <> 'test'
+    GROUP BY experiment
+)
+
+SELECT
+    experiment, zone, model, nse_v, nse_g, error_v, years, terciles,
+    coalesce(permutations, 0) AS permutations, p_value, nested_nse,
+    coalesce(p_value < 0.05 AND nested_nse > 0, false) AS skill_shown
+FROM winners
+JOIN years USING (experiment)
+LEFT JOIN shuffles USING (experiment);

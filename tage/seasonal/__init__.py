@@ -1,0 +1,1 @@
+"""Seasonal flow from gridded seasonal rain forecasts (Bader 2017)."""
