@@ -144,9 +144,9 @@ def boxes(
     axes.hlines(median, x - width / 2, x + width / 2, color=INK, lw=1.4)
 
 
-def month_axis(axes: Axes) -> None:
-    """Ticks on the first of each month, in the report's language."""
-    _date_axis(axes, MonthLocator())  # type: ignore[no-untyped-call]
+def month_axis(axes: Axes, every: int = 1) -> None:
+    """Ticks on the first of every so many months, in the report's language."""
+    _date_axis(axes, MonthLocator(interval=every))  # type: ignore[no-untyped-call]
 
 
 def day_axis(axes: Axes, every: int = 1) -> None:

@@ -21,11 +21,14 @@ if TYPE_CHECKING:
     from tage.analogues.hindcast import analogue_hindcast
     from tage.archive import Archive
     from tage.examples.lowflow import demo
+    from tage.examples.tour import demo_all, demo_of
     from tage.exports.api import export
     from tage.flood.forecast import flood_forecast
     from tage.flood.hindcast import flood_hindcast
     from tage.flood.study import flood_compare
     from tage.forecasting.api import forecast, load_thresholds
+    from tage.gauges.checking import check, check_all
+    from tage.gauges.suspects import accept_suspect, undo_suspect
     from tage.ingestion.from_files import ingest
     from tage.ingestion.from_services import fetch
     from tage.inventory import status
@@ -48,12 +51,17 @@ __all__ = [
     "ReadOptions",
     "SettingsError",
     "TageError",
+    "accept_suspect",
     "analogue_forecast",
     "analogue_hindcast",
     "calibrate",
+    "check",
+    "check_all",
     "check_scenarios",
     "compare",
     "demo",
+    "demo_all",
+    "demo_of",
     "export",
     "fetch",
     "flood_compare",
@@ -72,18 +80,24 @@ __all__ = [
     "seasonal_fit",
     "seasonal_forecast",
     "status",
+    "undo_suspect",
 ]
 
 # Imported on first use, so that `tage --help` waits for neither numba nor pandas.
 _HOMES = {
     "Archive": "archive",
     "ReadOptions": "loaders",
+    "accept_suspect": "gauges.suspects",
     "analogue_forecast": "analogues.forecast",
     "analogue_hindcast": "analogues.hindcast",
     "calibrate": "lowflow.api",
+    "check": "gauges.checking",
+    "check_all": "gauges.checking",
     "check_scenarios": "lowflow.weather_check",
     "compare": "lowflow.comparison",
     "demo": "examples.lowflow",
+    "demo_all": "examples.tour",
+    "demo_of": "examples.tour",
     "export": "exports.api",
     "fetch": "ingestion.from_services",
     "flood_compare": "flood.study",
@@ -102,6 +116,7 @@ _HOMES = {
     "seasonal_fit": "seasonal.fit",
     "seasonal_forecast": "seasonal.forecast",
     "status": "inventory",
+    "undo_suspect": "gauges.suspects",
 }
 
 

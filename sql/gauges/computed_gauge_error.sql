@@ -5,7 +5,7 @@ WITH residuals AS MATERIALIZED (
         basin, model, residual_m3s, log_ratio,
         CASE WHEN log_ratio IS NOT NULL THEN ln(modelled_m3s) END AS log_flow
     FROM gauge_residual
-    WHERE NOT accepted
+    WHERE NOT (accepted OR gross)
 ),
 
 exponents AS (

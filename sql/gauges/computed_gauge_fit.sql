@@ -13,7 +13,7 @@ WITH moments AS (
         xx + 2 * xz + zz AS ss,
         if(xx * zz - xz * xz > 1e-9 * xx * zz, xx * zz - xz * xz, NULL) AS det
     FROM gauge_pair
-    WHERE NOT accepted
+    WHERE NOT (accepted OR gross)
     GROUP BY basin, step
     HAVING n >= 12 AND yy > 0 AND xx > 0
 ),

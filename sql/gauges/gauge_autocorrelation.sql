@@ -5,7 +5,7 @@ WITH residuals AS (
         basin, residual_m3s,
         if(step = 'day', date - DATE '1970-01-01', 12 * year(date) + month(date)) AS position
     FROM gauge_residual
-    WHERE NOT accepted
+    WHERE NOT (accepted OR gross)
 ),
 
 shifted AS (

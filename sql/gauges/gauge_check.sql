@@ -32,5 +32,5 @@ SELECT
     if(interval_kind = 'classic', classic_upper_m3s, relative_upper_m3s) AS upper_m3s,
     observed_m3s NOT BETWEEN lower_m3s AND upper_m3s AS suspect,
     if(interval_kind = 'classic', residual_m3s / classic, bounded_ratio / relative) AS departure,
-    accepted
+    accepted, gross
 FROM spreads;

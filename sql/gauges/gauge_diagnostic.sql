@@ -14,7 +14,7 @@ WITH residuals AS (
             NULL
         ) AS previous
     FROM gauge_check
-    WHERE NOT accepted
+    WHERE NOT (accepted OR gross)
     WINDOW in_time AS (PARTITION BY basin ORDER BY date)
 )
 

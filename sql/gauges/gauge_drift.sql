@@ -1,12 +1,14 @@
--- One row per checked gauge and date: the running sum of its departures from their mean.
+-- One row per checked gauge and date: the running sum of its anomalies, capped and centred.
 --
 -- A lasting change of rating shows as a bend.
 CREATE OR REPLACE VIEW gauge_drift AS
 WITH centred AS (
-    SELECT basin, date, departure - avg(departure) OVER (PARTITION BY basin) AS departure
-    FROM gauge_check
-    WHERE departure IS NOT NULL AND NOT accepted
+    SELECT
+        basin, date,
+        least(3, greatest(-3, anomaly)) AS capped,
+        capped - avg(capped) OVER (PARTITION BY basin) AS excess
+    FROM gauge_anomaly
 )
 
-SELECT basin, date, sum(departure) OVER (PARTITION BY basin ORDER BY date) AS cumulated
+SELECT basin, date, sum(excess) OVER (PARTITION BY basin ORDER BY date) AS cumulated
 FROM centred;

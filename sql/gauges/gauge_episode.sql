@@ -1,38 +1,57 @@
--- One row per checked gauge and episode: a run of departures on one side of the interval.
+-- One row per checked gauge and episode: a stretch that reads high or low, with a suspect date.
 --
--- Up to three days within the interval, or missing, do not end a run. `score` is the sum of the
--- squared departures, so that it grows with both length and size. Accepted dates are left out.
+-- Page's CUSUM adds each anomaly, capped at 3, less 1. An episode runs from where that sum leaves
+-- zero to its peak, which is the score. A value off by more than a factor of 8 adds its squared
+-- anomaly. A gap of over a month ends an episode.
 CREATE OR REPLACE VIEW gauge_episode AS
-WITH departures AS (
-    SELECT
-        basin, date, observed_m3s, modelled_m3s, departure,
-        departure > 0 AS too_high,
-        if(step = 'day', date, last_day(date)) AS last_day,
-        coalesce(date - lag(last_day) OVER same_side > 4, true) AS opens
-    FROM gauge_check
-    WHERE suspect AND NOT accepted
-    WINDOW same_side AS (PARTITION BY basin, departure > 0 ORDER BY date)
+WITH dated AS (
+    SELECT *, date - lag(date) OVER (PARTITION BY basin ORDER BY date) > 31 AS after_gap
+    FROM gauge_anomaly
 ),
 
-numbered AS (
-    SELECT *, count(*) FILTER (opens) OVER (PARTITION BY basin, too_high ORDER BY date) AS run
-    FROM departures
+summed AS (
+    SELECT
+        *,
+        count(*) FILTER (after_gap) OVER in_time AS spell,
+        least(3, greatest(-3, side * anomaly)) - 1 AS gain,
+        sum(gain) OVER in_time AS total
+    FROM dated
+    CROSS JOIN (VALUES (1), (-1)) AS sides (side)
+    WINDOW in_time AS (PARTITION BY basin, side ORDER BY date ROWS UNBOUNDED PRECEDING)
+),
+
+-- The lowest total so far marks where the sum last left zero, so it names the run.
+runs AS (
+    SELECT
+        *,
+        round(min(total - gain) OVER in_spell, 6) AS run,
+        total - run AS cusum
+    FROM summed
+    WINDOW in_spell AS (PARTITION BY basin, side, spell ORDER BY date ROWS UNBOUNDED PRECEDING)
+),
+
+rising AS (
+    FROM runs
+    WHERE cusum > 1e-5
+    QUALIFY date <= arg_max(date, cusum) OVER (PARTITION BY basin, side, spell, run)
 ),
 
 episodes AS (
     SELECT
         basin,
         min(date) AS first_day,
-        max(numbered.last_day) AS last_day,
-        max(numbered.last_day) - min(date) + 1 AS days,
-        ratio(sum(observed_m3s), sum(modelled_m3s)) - 1 AS relative_error,
-        sum(departure * departure) AS score
-    FROM numbered
-    GROUP BY basin, too_high, run
+        max(if(step = 'day', date, last_day(date))) AS last_day,
+        sum(observed_m3s) / sum(modelled_m3s) - 1 AS relative_error,
+        max(cusum) + max(if(side * error > ln(8), anomaly * anomaly, 0)) AS score
+    FROM rising
+    GROUP BY basin, side, spell, run
+    HAVING bool_or(suspect)
 )
 
 SELECT
     basin,
     row_number() OVER (PARTITION BY basin ORDER BY score DESC, first_day) AS rank,
-    first_day, last_day, days, relative_error, score
+    first_day, last_day,
+    last_day - first_day + 1 AS days,
+    relative_error, score
 FROM episodes;

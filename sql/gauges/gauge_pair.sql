@@ -1,7 +1,8 @@
 -- One row per checked gauge, step and date with flows at it and at all its references, in m³/s.
 --
 -- A month is dated by its first day, and must be complete. A reference's suspect flows are left
--- out. The gauge's own are kept and marked `accepted`, to be shown but not fitted on.
+-- out. The gauge's own are kept and marked `accepted`, to be shown but not fitted on. Nor is a
+-- `gross` date fitted on: a high flow twenty times off the usual ratio would tilt the whole line.
 CREATE OR REPLACE VIEW gauge_pair AS
 WITH days AS (
     SELECT
@@ -15,14 +16,27 @@ WITH days AS (
     JOIN trusted_observation AS first ON first.basin = against[1] AND first.date = own.date
     JOIN trusted_observation AS second ON second.basin = against[-1] AND second.date = own.date
     WHERE own.flow_m3s + first.flow_m3s + second.flow_m3s IS NOT NULL
+),
+
+usual AS (
+    SELECT basin, median(ratio(y, x + z)) AS share, avg(y) AS mean FROM days GROUP BY basin
+),
+
+judged AS (
+    SELECT
+        days.*,
+        greatest(y, share * (x + z)) > greatest(20 * least(y, share * (x + z)), 3 * mean) AS gross
+    FROM days
+    JOIN usual USING (basin)
 )
 
 SELECT
     basin, step,
     if(step = 'day', days.date, CAST(date_trunc('month', days.date) AS DATE)) AS date,
     avg(y) AS y, avg(x) AS x, avg(z) AS z,
-    bool_or(accepted) AS accepted
-FROM days
+    bool_or(accepted) AS accepted,
+    bool_or(gross) AS gross
+FROM judged AS days
 CROSS JOIN (VALUES ('day'), ('month')) AS steps (step)
 GROUP BY ALL
 HAVING step = 'day' OR count(*) = day(last_day(min(days.date)));

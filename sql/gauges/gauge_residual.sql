@@ -1,7 +1,7 @@
 -- One row per checked gauge and date: its flow, the model's, and the leverage h of that date.
 CREATE OR REPLACE VIEW gauge_residual AS
 SELECT
-    gauge.basin, gauge.model, gauge.step, date, accepted,
+    gauge.basin, gauge.model, gauge.step, date, accepted, gross,
     y AS observed_m3s,
     a * x + b * z + intercept AS modelled_m3s,
     observed_m3s - modelled_m3s AS residual_m3s,

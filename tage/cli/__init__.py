@@ -7,7 +7,17 @@ from typing import Annotated
 
 import typer
 
-from tage.cli import analogues, archive, bench, flood, forecasting, inputs, lowflow, seasonal
+from tage.cli import (
+    analogues,
+    archive,
+    bench,
+    flood,
+    forecasting,
+    gauges,
+    inputs,
+    lowflow,
+    seasonal,
+)
 from tage.cli.failures import with_plain_errors
 from tage.cli.options import Command
 
@@ -36,6 +46,7 @@ _COMMANDS: tuple[Command, ...] = (
     bench.compare,
     bench.scenarios,
     bench.import_ensembles,
+    gauges.check,
     archive.status,
     archive.sql,
     archive.export,

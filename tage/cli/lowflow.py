@@ -26,6 +26,7 @@ from tage.cli.options import (
     with_settings,
 )
 from tage.cli.session import session, show
+from tage.errors import SettingsError
 from tage.lowflow.settings import SCORING_SETTINGS, Settings
 
 if TYPE_CHECKING:
@@ -40,13 +41,28 @@ MembersDir = Annotated[
 ]
 
 
-def demo(out: Out = Path("tage-demo"), lang: Lang = Language.en, db: Db = None) -> None:
+def demo(
+    every: Annotated[bool, option("--all", help="Run the five methods, into one site.")] = False,
+    method: Annotated[
+        str | None, option(metavar="NAME", help="Only flood, analogues, seasonal or gauges.")
+    ] = None,
+    out: Out = Path("tage-demo"),
+    lang: Lang = Language.en,
+    db: Db = None,
+) -> None:
     """Run the main job offline on three bundled basins.
 
     Example: tage demo --db demo.duckdb
     """
+    if every and method:
+        raise SettingsError("Give --all or --method, not both.")
     with session(db, create=True) as (archive, monitor):
-        _show_study(tage.demo(archive, out=out, lang=lang, monitor=monitor), out)
+        if every:
+            print(f"Report: {tage.demo_all(archive, out=out, lang=lang, monitor=monitor)}")
+        elif method:
+            print(f"Report: {tage.demo_of(archive, method, out=out, lang=lang, monitor=monitor)}")
+        else:
+            _show_study(tage.demo(archive, out=out, lang=lang, monitor=monitor), out)
 
 
 @with_settings(Settings.model_fields)

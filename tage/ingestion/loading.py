@@ -20,7 +20,7 @@ from tage.ingestion.merging import (
     check_facts,
     merge,
 )
-from tage.ingestion.storing import Origin, log_load, read_holding, write_holding
+from tage.ingestion.storing import Origin, log_load, read_holding, warn_of_stale, write_holding
 from tage.loaders import Basin, Reading
 from tage.monitor import Monitor
 
@@ -130,11 +130,7 @@ class Loader:
             self.monitor.summarise("\n  ".join([f"{origin.source} ({reading.format})", *lines]))
         for warning in reading.warnings:
             self.monitor.warn(f"Basin {code}: {warning}")
-        if stale:
-            self.monitor.warn(
-                f"Basin {code}: its results in {', '.join(stale)} are now stale. "
-                "Run `tage hindcast` and `tage score` again."
-            )
+        warn_of_stale(self.monitor, code, stale)
 
 
 def _summary(reading: Reading, merged: Merge, *, dry_run: bool) -> Iterator[str]:

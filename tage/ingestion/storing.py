@@ -1,6 +1,7 @@
 """Reading a basin's holding from the archive, and writing back what a merge changed."""
 
 from dataclasses import asdict, dataclass, fields
+from datetime import date
 
 import pandas as pd
 import pyarrow as pa
@@ -8,6 +9,7 @@ import pyarrow as pa
 from tage.archive import Archive
 from tage.ingestion.merging import VALUES, Holding, Merge, first_difference
 from tage.loaders import Basin, Reading
+from tage.monitor import Monitor
 
 # What a model or a threshold can read. A corrected flag or name makes no result stale.
 _MODELLED = ["precip_mm", "pet_mm", "temp_c", "flow_mm"]
@@ -48,7 +50,13 @@ def write_holding(archive: Archive, before: Holding | None, after: Holding) -> l
             "DELETE FROM observation WHERE basin = $code AND date >= $first", code=code, first=first
         )
         _append(archive, code, after.days[after.days.index >= first])
-    return _mark_stale(archive, before, after)
+    return mark_stale(
+        archive,
+        code,
+        first_difference(before, after, _MODELLED),
+        new_area=before.basin.area_km2 != after.basin.area_km2,
+        new_relief=before.basin.hypsometry_m != after.basin.hypsometry_m,
+    )
 
 
 def log_load(archive: Archive, origin: Origin, reading: Reading, merge: Merge) -> None:
@@ -77,31 +85,43 @@ def _append(archive: Archive, code: str, days: pd.DataFrame) -> None:
     archive.append("observation", rows, basin=code)
 
 
-def _mark_stale(archive: Archive, before: Holding, after: Holding) -> list[str]:
-    """A result is stale if a day that it could see has changed. Later days leave it valid."""
-    first = first_difference(before, after, _MODELLED)
+def mark_stale(
+    archive: Archive,
+    code: str,
+    first: date | None,
+    *,
+    new_area: bool = False,
+    new_relief: bool = False,
+) -> list[str]:
+    """Mark the results that could see a changed day, from `first` on. Returns their experiments."""
     archive.execute(
         "UPDATE issued_forecast SET stale = true WHERE basin = $code AND issue_date >= $first",
-        code=after.basin.basin,
+        code=code,
         first=first,
     )
-    return sorted(
-        set(
-            archive.column(
-                """
-                UPDATE finished_step SET stale = true
-                WHERE basin = $code AND (
-                    record_last_day >= $first
-                    -- A threshold in m³/s goes through the area, even where the flows do not.
-                    OR ($new_area AND (settings ->> 'threshold_unit') = 'm3s')
-                    OR ($new_relief AND (settings ->> 'snow') <> 'off')
-                )
-                RETURNING experiment
-                """,
-                code=after.basin.basin,
-                first=first,
-                new_area=before.basin.area_km2 != after.basin.area_km2,
-                new_relief=before.basin.hypsometry_m != after.basin.hypsometry_m,
-            )
+    experiments = archive.column(
+        """
+        UPDATE finished_step SET stale = true
+        WHERE basin = $code AND (
+            record_last_day >= $first
+            -- A threshold in m³/s goes through the area, even where the flows do not.
+            OR ($new_area AND (settings ->> 'threshold_unit') = 'm3s')
+            OR ($new_relief AND (settings ->> 'snow') <> 'off')
         )
+        RETURNING experiment
+        """,
+        code=code,
+        first=first,
+        new_area=new_area,
+        new_relief=new_relief,
     )
+    return sorted(set(experiments))
+
+
+def warn_of_stale(monitor: Monitor, code: str, experiments: list[str]) -> None:
+    """Say what `mark_stale` found, if anything."""
+    if experiments:
+        monitor.warn(
+            f"Basin {code}: its results in {', '.join(experiments)} are now stale. "
+            "Run `tage hindcast` and `tage score` again."
+        )

@@ -1,0 +1,47 @@
+"""The pages of gauge checks: a ranking, and a page for each of the most doubtful gauges."""
+
+from pathlib import Path
+
+from tage.archive import Archive
+from tage.monitor import Monitor
+from tage.reports.gauges import charts
+from tage.reports.pages import page_name, write_page
+from tage.reports.queries import Background, fetch
+
+MOST_PAGES = 8
+
+_RANKING = """
+    SELECT screening.*, name, simulated, credit
+    FROM gauge_screening AS screening JOIN basin USING (basin)
+    WHERE basin IN $codes ORDER BY score DESC, basin
+"""
+_THIS = "WHERE basin = $basin"
+_GAUGE = {
+    "comparisons": f"FROM gauge_comparison JOIN gauge_error USING (basin) {_THIS}",
+    "episodes": f"FROM gauge_episode {_THIS} AND rank <= 10 ORDER BY rank",
+    "periods": f"SELECT first_day, last_day, note FROM suspect_period {_THIS} ORDER BY first_day",
+    "values": f"""
+        SELECT *, coalesce(suspect, false) AS outside FROM gauge_check {_THIS} ORDER BY date
+    """,
+    "sums": f"SELECT date, cumulated FROM gauge_drift {_THIS} ORDER BY date",
+    "models": f"FROM gauge_model {_THIS} ORDER BY step DESC, nse DESC",
+    "diagnostics": f"FROM gauge_diagnostic {_THIS}",
+    "lags": f"SELECT lag, autocorrelation FROM gauge_autocorrelation {_THIS} ORDER BY lag",
+}
+
+
+def write_site(archive: Archive, codes: list[str], out: Path, monitor: Monitor) -> Path:
+    """Write the pages, and return the index. A lone gauge's page is the index itself."""
+    gauges, index = fetch(archive, _RANKING, codes=codes), out / "index.html"
+    with Background(archive) as background:
+        for gauge in monitor.track(list(gauges)[:MOST_PAGES], "Reporting"):
+            found = {
+                part: background.fetch(sql, basin=gauge["basin"]) for part, sql in _GAUGE.items()
+            }
+            path = index if len(gauges) == 1 else out / page_name("gauge", gauge["basin"])
+            write_page(
+                path, "gauges/gauge.html", **found, gauge=gauge, alone=path == index, charts=charts
+            )
+    if len(gauges) > 1:
+        write_page(index, "gauges/index.html", gauges=gauges, pages=MOST_PAGES)
+    return index

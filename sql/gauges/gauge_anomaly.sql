@@ -1,0 +1,28 @@
+-- One row per checked gauge and date: how unusual its error is for a flow of that size.
+--
+-- `anomaly` is ε = ln(Y/Y′), less its median among like flows, in robust standard deviations. The
+-- model's own bias at low flows and the record's worst errors would otherwise hide a modest shift.
+CREATE OR REPLACE VIEW gauge_anomaly AS
+WITH errors AS (
+    SELECT
+        basin, step, date, observed_m3s, modelled_m3s, suspect,
+        -- A flow of zero counts as a hundredth of the model's.
+        ln(greatest(observed_m3s / modelled_m3s, 0.01)) AS error,
+        -- Up to ten classes of flow, of at least sixty values each.
+        least(10, greatest(1, count(*) OVER gauge // 60))
+        * (row_number() OVER (gauge ORDER BY modelled_m3s, date) - 1)
+        // count(*) OVER gauge AS class
+    FROM gauge_check
+    WHERE modelled_m3s > 0 AND NOT accepted
+    WINDOW gauge AS (PARTITION BY basin)
+),
+
+centred AS (
+    SELECT *, error - median(error) OVER (PARTITION BY basin, class) AS excess FROM errors
+)
+
+SELECT
+    basin, step, date, observed_m3s, modelled_m3s, suspect, error,
+    -- No gauge is better than 1 %.
+    excess / greatest(1.4826 * median(abs(excess)) OVER (PARTITION BY basin), 0.01) AS anomaly
+FROM centred;

@@ -1,0 +1,1 @@
+"""Checking a gauge against its neighbours."""
