@@ -19,6 +19,26 @@ COMMENT ON COLUMN gauge_comparison.fit_step IS
 COMMENT ON COLUMN gauge_comparison.level IS 'Share of good values that the interval should hold';
 COMMENT ON COLUMN gauge_comparison.interval_kind IS 'heteroscedastic or classic';
 
+CREATE TABLE gauge_pair (
+    basin VARCHAR NOT NULL,
+    step VARCHAR NOT NULL,
+    date DATE NOT NULL,
+    y DOUBLE NOT NULL,
+    x DOUBLE NOT NULL,
+    z DOUBLE NOT NULL,
+    accepted BOOLEAN NOT NULL,
+    gross BOOLEAN NOT NULL
+);
+COMMENT ON TABLE gauge_pair IS 'One row per gauge, step and date, copied from computed_gauge_pair.';
+COMMENT ON COLUMN gauge_pair.basin IS 'Code of the basin';
+COMMENT ON COLUMN gauge_pair.step IS 'month or day';
+COMMENT ON COLUMN gauge_pair.date IS 'The day, or the first of the month';
+COMMENT ON COLUMN gauge_pair.y IS 'Mean flow at the gauge, m³/s';
+COMMENT ON COLUMN gauge_pair.x IS 'At the first reference, m³/s';
+COMMENT ON COLUMN gauge_pair.z IS 'At the second, m³/s; 0 if there is none';
+COMMENT ON COLUMN gauge_pair.accepted IS 'Whether the user has accepted the flow as suspect';
+COMMENT ON COLUMN gauge_pair.gross IS 'Whether it is so far off that the fit leaves it out';
+
 CREATE TABLE gauge_fit (
     basin VARCHAR NOT NULL,
     model VARCHAR NOT NULL,
@@ -58,6 +78,25 @@ COMMENT ON COLUMN gauge_error.k IS 'Factor of the error law ε² ≈ k·Y′^m';
 COMMENT ON COLUMN gauge_error.m IS 'Its exponent';
 COMMENT ON COLUMN gauge_error.unfit_values IS
     'Values at or below zero, observed or modelled, that the law leaves out';
+
+CREATE TABLE gauge_episode (
+    basin VARCHAR NOT NULL,
+    rank INTEGER NOT NULL,
+    first_day DATE NOT NULL,
+    last_day DATE NOT NULL,
+    days INTEGER NOT NULL,
+    relative_error DOUBLE NOT NULL,
+    score DOUBLE NOT NULL
+);
+COMMENT ON TABLE gauge_episode IS
+    'One row per gauge and episode, copied from computed_gauge_episode.';
+COMMENT ON COLUMN gauge_episode.basin IS 'Code of the basin';
+COMMENT ON COLUMN gauge_episode.rank IS 'From 1 for the highest score';
+COMMENT ON COLUMN gauge_episode.first_day IS 'First day';
+COMMENT ON COLUMN gauge_episode.last_day IS 'Last day';
+COMMENT ON COLUMN gauge_episode.days IS 'Length, days';
+COMMENT ON COLUMN gauge_episode.relative_error IS 'Observed over modelled flow, less 1';
+COMMENT ON COLUMN gauge_episode.score IS 'Grows with length and size';
 
 CREATE TABLE suspect_period (
     basin VARCHAR NOT NULL,

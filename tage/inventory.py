@@ -6,15 +6,37 @@ import pandas as pd
 
 from tage.archive import Archive
 
+_COMPANIONS = {
+    "Hourly records": """
+        SELECT basin, min(time) AS first_time, max(time) AS last_time,
+            count(precip_mm) AS rain_hours, count(coalesce(flow_mm, flow_m3s)) AS flow_hours
+        FROM hourly_observation GROUP BY basin ORDER BY basin
+    """,
+    "Fields": """
+        SELECT field, min(date) AS first_day, max(date) AS last_day, count(*) AS days
+        FROM field_day GROUP BY field ORDER BY field
+    """,
+    "Other experiments": """
+        SELECT experiment, method, date_trunc('second', used_at) AS last_used FROM experiment
+        WHERE method <> 'lowflow' ORDER BY method, experiment
+    """,
+    "Gauges checked": "SELECT basin, against, model, step FROM gauge_comparison ORDER BY basin",
+    "Suspect periods": "SELECT basin, first_day, last_day, note FROM suspect_period ORDER BY ALL",
+}
+
 
 @dataclass(frozen=True)
 class Status:
-    """A row per basin; per experiment and basin, each step's state, last forecast and failure."""
+    """A row per basin; per experiment and basin, each step's state, last forecast and failure.
+
+    `companions` holds what the other methods stand on and have made, by heading.
+    """
 
     basins: pd.DataFrame
     results: pd.DataFrame
     forecasts: pd.DataFrame
     failures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    companions: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 def status(archive: Archive) -> Status:
@@ -29,7 +51,7 @@ def status(archive: Archive) -> Status:
             SELECT
                 basin, name, first_day, last_day,
                 missing_flow_days AS no_flow, missing_forcing_days AS no_forcing
-            FROM basin_record ORDER BY basin
+            FROM basin_record WHERE first_day IS NOT NULL ORDER BY basin
             """
         ),
         results=archive.query(
@@ -45,6 +67,7 @@ def status(archive: Archive) -> Status:
             GROUP BY experiment, basin ORDER BY experiment, basin
             """
         ),
+        companions={heading: archive.query(sql) for heading, sql in _COMPANIONS.items()},
         failures=archive.query("FROM failed_step ORDER BY experiment, basin"),
         forecasts=archive.query(
             """

@@ -13,6 +13,7 @@ from tage.arrays import Dates, Floats
 from tage.errors import DataError
 from tage.gaps import name_gaps
 from tage.models import Forcing
+from tage.monitor import Monitor
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,24 @@ def select_basins(
             hint = "".join(f"Did you mean '{c}'? " for c in get_close_matches(basin, known, n=1))
             raise DataError(f"Unknown basin '{basin}'. {hint}`tage status` lists the basins.")
     return asked
+
+
+def modelled_basins(
+    archive: Archive, basins: str | Sequence[str] | None, monitor: Monitor
+) -> list[str]:
+    """The codes asked for. If none is, lone rain and flow gauges are passed over among basins."""
+    chosen = select_basins(archive, basins)
+    if basins:
+        return chosen
+    whole = archive.column(
+        """
+        SELECT basin FROM observation GROUP BY basin
+        HAVING count(precip_mm) > 0 AND count(coalesce(flow_mm, flow_m3s)) > 0 ORDER BY basin
+        """
+    )
+    if whole and (lone := sorted(set(chosen) - set(whole))):
+        monitor.note(f"Passed over, for having only rain or only flow: {', '.join(lone)}.")
+    return whole or chosen
 
 
 def read_record(

@@ -42,6 +42,14 @@ def chromium():
     return _needed(found, "Chromium on the PATH")
 
 
+@pytest.fixture(scope="module")
+def browser(chromium):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -87,13 +95,3 @@ def studied_copy(studied_file, tmp_path):
 def studied(studied_copy):
     with tage.Archive(studied_copy) as opened:
         yield opened
-
-
-@pytest.fixture(scope="session")
-def demo_folder(tmp_path_factory):
-    """The demo's report, and its archive demo.duckdb."""
-    from support.commands import cli
-
-    folder = tmp_path_factory.mktemp("demo")
-    cli(["demo", "--out", folder, "--db", folder / "demo.duckdb"])
-    return folder

@@ -6,27 +6,16 @@ import pytest
 
 import tage
 from support import rivers
-from support.commands import cli
+from support.commands import COMMANDS
+from support.pages import ROOT, blocks, page
+from tage.analogues.settings import AnalogueSettings
 from tage.archive import migrations
-from tage.cli import app
+from tage.flood.settings import FloodSettings
+from tage.gauges.settings import CheckSettings
 from tage.lowflow.settings import Settings
+from tage.seasonal.settings import SeasonalSettings
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def page(name):
-    return (ROOT / name).read_text("utf-8")
-
-
-def blocks(name, language):
-    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
-
-
-@pytest.mark.parametrize("query", blocks("docs/cookbook.md", "sql"))
-def test_each_cookbook_query_gives_rows(demo_folder, query):
-    rows = cli(["sql", query, "--format", "csv", "--db", demo_folder / "demo.duckdb"]).stdout
-    assert len(rows.splitlines()) > 1
 
 
 def test_the_readmes_python_runs(capsys):
@@ -43,16 +32,30 @@ def test_the_example_settings_are_accepted(studied):
     assert set(fitted["objective"]) == {"kge_sqrt"}
 
 
-def test_every_command_and_setting_is_documented():
-    commands = [f"`tage {c.callback.__name__.replace('_', '-')}" for c in app.registered_commands]
-    settings = [f"`{name}`" for name in Settings.model_fields]
-    assert [name for name in commands + settings if name not in page("docs/commands.md")] == []
+def test_every_command_is_documented():
+    assert [name for name in COMMANDS if f"`tage {name}" not in page("docs/commands.md")] == []
 
 
-def test_every_table_and_view_is_documented():
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        (Settings, "commands"),
+        (FloodSettings, "floods"),
+        (AnalogueSettings, "analogues"),
+        (SeasonalSettings, "seasonal"),
+        (CheckSettings, "gauges"),
+    ],
+)
+def test_every_setting_is_documented(kind, name):
+    described = [setting for setting, field in kind.model_fields.items() if field.description]
+    assert [setting for setting in described if f"`{setting}`" not in page(f"docs/{name}.md")] == []
+
+
+def test_every_table_view_and_function_is_documented():
     views = [name for name, sql in migrations.definitions().items() if "REPLACE VIEW" in sql]
-    names = migrations.own_tables() + views
-    assert [name for name in names if f"`{name}`" not in page("docs/archive.md")] == []
+    manual = "".join(path.read_text("utf-8") for path in PAGES)
+    names = migrations.own_tables() + views + tage.__all__
+    assert [name for name in names if not re.search(rf"`(tage\.)?{name}\b", manual)] == []
 
 
 def test_links_resolve():

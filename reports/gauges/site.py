@@ -21,7 +21,9 @@ _GAUGE = {
     "episodes": f"FROM gauge_episode {_THIS} AND rank <= 10 ORDER BY rank",
     "periods": f"SELECT first_day, last_day, note FROM suspect_period {_THIS} ORDER BY first_day",
     "values": f"""
-        SELECT *, coalesce(suspect, false) AS outside FROM gauge_check {_THIS} ORDER BY date
+        SELECT *, coalesce(suspect, false) AS outside,
+            least(observed_m3s, modelled_m3s) <= 0 AS unfit
+        FROM gauge_check {_THIS} ORDER BY date
     """,
     "sums": f"SELECT date, cumulated FROM gauge_drift {_THIS} ORDER BY date",
     "models": f"FROM gauge_model {_THIS} ORDER BY step DESC, nse DESC",

@@ -31,7 +31,7 @@ def status(db: Db = None) -> None:
 
     with session(db, read_only=True) as (archive, monitor):
         found = tage.status(archive)
-        monitor.summarise(f"{archive.path}: {_size(archive)}, {len(found.basins)} basins\n")
+        monitor.summarise(f"{archive.path}: {_size(archive)}, {len(found.basins)} daily records\n")
         show(found.basins)
         for name, experiment in sorted(stored_experiments(archive).items()):
             results = found.results[found.results["experiment"] == name]
@@ -47,6 +47,10 @@ def status(db: Db = None) -> None:
                 again &= not experiment.imported
                 steps = "`tage hindcast`, then `tage score`," if again else "`tage score`"
                 monitor.summarise(f"To bring it up to date, run {steps} with --experiment {name}.")
+        for heading, rows in found.companions.items():
+            if not rows.empty:
+                monitor.summarise(f"\n{heading}\n")
+                show(rows)
 
 
 def sql(

@@ -16,7 +16,7 @@ from tage.loaders.ensembles import read_ensembles
 from tage.loaders.thresholds import read_thresholds
 from tage.lowflow.experiments import plan_experiment, save_experiment, stored_experiments
 from tage.monitor import Monitor
-from tage.record import select_basins
+from tage.record import modelled_basins
 
 _SUMMARY = """
     SELECT
@@ -54,7 +54,7 @@ def forecast(
         own = (name for name, stored in stored_experiments(archive).items() if not stored.imported)
         experiment = next(own, None)
     planned = plan_experiment(archive, experiment, preset, config, settings, replace=False)
-    chosen = select_basins(archive, basins)
+    chosen = modelled_basins(archive, basins, monitor)
     rows = _read_weather(weather, options or ReadOptions(), chosen) if weather else None
     order = Order(_as_day(date), recalibrate, rows, str(weather) if weather else None)
     save_experiment(archive, planned)

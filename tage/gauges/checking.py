@@ -150,25 +150,30 @@ def compare_gauges(
     )
     steps = ["day", "month"] if settings.step == "auto" else [step]
     archive.execute(
-        f"INSERT INTO gauge_fit BY NAME FROM computed_gauge_fit {_THESE} AND step IN $steps",
+        f"INSERT INTO gauge_pair FROM computed_gauge_pair {_THESE} AND step IN $steps ORDER BY "
+        "basin",
         codes=codes,
         steps=steps,
     )
+    _copy(archive, "gauge_fit", codes)
     if settings.model == "auto":
         archive.execute(_CHOOSE_MODEL, codes=codes)
     if settings.step == "auto":
         archive.execute(_CHOOSE_STEP, codes=codes)
-    archive.execute(
-        f"INSERT INTO gauge_error BY NAME FROM computed_gauge_error {_THESE}", codes=codes
-    )
+    _copy(archive, "gauge_error", codes)
     unchecked = archive.column(_UNCHECKED, codes=codes)
     errors += [_why_unchecked(archive, code, references[code], step) for code in unchecked]
     _forget(archive, unchecked)
+    _copy(archive, "gauge_episode", codes)
     return errors
 
 
+def _copy(archive: Archive, table: str, codes: list[str]) -> None:
+    archive.execute(f"INSERT INTO {table} BY NAME FROM computed_{table} {_THESE}", codes=codes)
+
+
 def _forget(archive: Archive, codes: list[str]) -> None:
-    for table in "gauge_comparison", "gauge_fit", "gauge_error":
+    for table in "gauge_comparison", "gauge_pair", "gauge_fit", "gauge_error", "gauge_episode":
         archive.execute(f"DELETE FROM {table} {_THESE}", codes=codes)
 
 

@@ -19,7 +19,7 @@ from tage.lowflow.settings import STEPS
 from tage.lowflow.steps import mark_imported
 from tage.lowflow.study import Means, run_study
 from tage.monitor import Monitor
-from tage.record import select_basins
+from tage.record import modelled_basins
 
 _BEHIND_THE_RECORD = """
     SELECT basin FROM step_status JOIN basin_record USING (basin)
@@ -63,7 +63,12 @@ def calibrate(
     """Fit the model on each half of each record. Returns a row per basin and period."""
     planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
     return run_steps(
-        archive, planned, STEPS[:1], select_basins(archive, basins), monitor, Means(scheduler)
+        archive,
+        planned,
+        STEPS[:1],
+        modelled_basins(archive, basins, monitor or Monitor()),
+        monitor,
+        Means(scheduler),
     )
 
 
@@ -88,7 +93,14 @@ def hindcast(
     """
     planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
     steps, means = STEPS if score else STEPS[:2], Means(scheduler, members_dir)
-    return run_steps(archive, planned, steps, select_basins(archive, basins), monitor, means)
+    return run_steps(
+        archive,
+        planned,
+        steps,
+        modelled_basins(archive, basins, monitor or Monitor()),
+        monitor,
+        means,
+    )
 
 
 def score(

@@ -10,7 +10,7 @@ from tage.arrays import Floats, Integers
 from tage.errors import DataError
 from tage.lowflow.settings import changed, preset_settings
 from tage.monitor import Monitor
-from tage.record import Record, read_record, select_basins
+from tage.record import Record, modelled_basins, read_record
 from tage.scenarios import GENERATORS, Request
 from tage.split_sample import split
 
@@ -36,7 +36,7 @@ def check_scenarios(
     changes = {"fill": fill, "seed": seed} | ({"outlook": outlook} if outlook else {})
     settings = changed(preset_settings("national"), changes)
     names = [name for name in GENERATORS if name != "outlook" or outlook]
-    for basin in monitor.track(select_basins(archive, basins), "Generating"):
+    for basin in monitor.track(modelled_basins(archive, basins, monitor), "Generating"):
         try:
             record = read_record(archive, basin, settings.fill)
             split(record)  # which refuses a record too short to fit a generator on

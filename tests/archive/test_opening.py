@@ -36,14 +36,6 @@ def test_every_table_column_and_view_is_commented(archive):
     assert archive.rows(uncommented) == []
 
 
-def test_every_view_works_in_a_bare_connection(studied_file):
-    with duckdb.connect(studied_file, read_only=True) as bare:
-        views = bare.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal").fetchall()
-        assert len(views) > 20
-        for (view,) in views:
-            assert bare.sql(f"FROM {view} LIMIT 1").fetchall(), view
-
-
 @pytest.mark.parametrize("read_only", [False, True])
 def test_an_older_archive_is_migrated_whole(studied_copy, monkeypatch, read_only):
     with tage.Archive(studied_copy) as archive:

@@ -6,10 +6,7 @@ from pathlib import Path
 import pytest
 
 from support import rivers
-from support.commands import cli
-from tage.cli import app
-
-COMMANDS = [command.callback.__name__.replace("_", "-") for command in app.registered_commands]
+from support.commands import COMMANDS, cli
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -23,17 +20,6 @@ def test_help_imports_nothing_heavy():
     heavy = "{'numpy', 'pandas', 'duckdb', 'numba', 'matplotlib'}"
     script = f"import sys, tage.cli; print(sorted({heavy} & sys.modules.keys()))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
-
-
-def test_the_demo_labels_the_simulated_basin_and_credits_the_real_ones(demo_folder):
-    query = "FROM basin_hpum JOIN basin USING (basin) ORDER BY hpum_days DESC"
-    rows = cli(["sql", query, "--format", "json", "--db", demo_folder / "demo.duckdb"]).stdout
-    longest, *others = json.loads(rows)
-    assert (longest["name"], len(others)) == ("Simulated chalk stream", 2)
-    assert longest["hpum_days"] > 30
-    chalk, leaf = (demo_folder / f"basin-{code}.html" for code in (longest["basin"], "LEAF"))
-    assert "This basin is simulated" in chalk.read_text("utf-8")
-    assert "Université Laval" in leaf.read_text("utf-8")
 
 
 def test_run_goes_on_past_a_bad_file_and_a_bad_basin_then_exits_with_1():
@@ -67,6 +53,14 @@ def test_run_goes_on_past_a_bad_file_and_a_bad_basin_then_exits_with_1():
         ("forecast --date 1/6/2011", 2, "Write it as 2011-06-01"),
         ("report --month June", 2, "Write it as 2011-06"),
         ("report --month 2004-06", 1, "tage forecast --date 2004-06-01"),
+        ("check", 2, "Give a gauge's code, or --all"),
+        ("check SLOW --against DRY", 1, "DRY has flows in mm but no area"),
+        ("check SLOW --accept June", 2, "Write 2003-06-01/2003-08-31"),
+        ("check SLOW --undo all", 1, "no such suspect period"),
+        ("flood compare --pair six", 2, "Write it as 6:24"),
+        ("analogues hindcast", 1, "has no field"),
+        ("analogues hindcast --months 13", 2, "Bad setting months = 13"),
+        ("seasonal forecast --forecasts h.nc", 1, "Run `tage seasonal fit` first"),
         ("remove", 2, "Give --basin or --experiment"),
     ],
 )

@@ -142,7 +142,7 @@ def test_episodes_on_paper(archive):
         "CREATE OR REPLACE VIEW gauge_anomaly AS SELECT * REPLACE (date::DATE AS date) FROM given"
     )
     found = archive.rows(
-        "SELECT dayofyear(first_day), days, score FROM gauge_episode ORDER BY rank"
+        "SELECT dayofyear(first_day), days, score FROM computed_gauge_episode ORDER BY rank"
     )
     assert found == [(9, 1, 2 + 900), (2, 3, 1 - 0.5 + 2), (11, 1, 2), (61, 1, 2), (6, 1, 1)]
 

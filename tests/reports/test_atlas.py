@@ -2,7 +2,6 @@ import shutil
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 import tage
 from support import rivers
@@ -51,22 +50,21 @@ def test_correlations_are_those_of_pandas(atlas):
         np.testing.assert_allclose(found[method], expected, atol=1e-9)
 
 
-def test_the_table_sorts_and_searches_and_the_dots_link(atlas, chromium):
+def test_the_table_sorts_and_searches_and_the_dots_link(atlas, browser):
     assert "for lack of a position: 1" in text_of(atlas / "index.html")
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
-        page.goto((atlas / "index.html").as_uri())
-        names = page.locator("table.sortable tbody tr:visible a")
-        page.get_by_role("button", name="Basin").click()
-        assert names.all_inner_texts() == ["Aa", "Dore", "Éon", "Lot"]
-        for expected in ["Dore", "Lot", "Éon", "Aa"], ["Éon", "Lot", "Dore", "Aa"]:
-            page.get_by_role("button", name="Area").click()
-            assert names.all_inner_texts() == expected
-        page.get_by_role("searchbox").fill("EON")
-        assert names.all_inner_texts() == ["Éon"]
-        assert page.locator("svg a").count() == 9
-        page.locator("svg a").first.click()
-        assert "/basin-B" in page.url
+    page = browser.new_page()
+    page.goto((atlas / "index.html").as_uri())
+    names = page.locator("table.sortable tbody tr:visible a")
+    page.get_by_role("button", name="Basin").click()
+    assert names.all_inner_texts() == ["Aa", "Dore", "Éon", "Lot"]
+    for expected in ["Dore", "Lot", "Éon", "Aa"], ["Éon", "Lot", "Dore", "Aa"]:
+        page.get_by_role("button", name="Area").click()
+        assert names.all_inner_texts() == expected
+    page.get_by_role("searchbox").fill("EON")
+    assert names.all_inner_texts() == ["Éon"]
+    assert page.locator("svg a").count() == 9
+    page.locator("svg a").first.click()
+    assert "/basin-B" in page.url
 
 
 def test_outlines_hold_land_and_not_sea():

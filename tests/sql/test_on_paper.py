@@ -104,7 +104,7 @@ def test_a_query_on_one_basin_reads_no_other(studied):
     def unfiltered_scans(node):
         details = node["extra_info"]
         is_long = str(details.get("Table")).endswith(
-            ("ensemble", "statistic", "observation", "tally")
+            ("ensemble", "statistic", "observation", "tally", "pair")
         )
         own = [details["Table"]] if is_long and "SLOW" not in str(details.get("Filters")) else []
         return own + [table for child in node["children"] for table in unfiltered_scans(child)]
@@ -114,6 +114,7 @@ def test_a_query_on_one_basin_reads_no_other(studied):
         AND table_name IN (SELECT view_name FROM duckdb_views())"""
     )
     assert len(views) > 30
+    views = set(views) - {"computed_gauge_pair", "gauge_correlation"}  # they read the neighbours
     found = {}
     for view in views:
         ((_, plan),) = studied.rows(f"EXPLAIN (FORMAT json) FROM {view} WHERE basin = 'SLOW'")

@@ -9,6 +9,15 @@ from typer.testing import CliRunner
 import tage
 from tage.cli import app
 
+COMMANDS = [
+    f"{prefix}{command.callback.__name__.replace('_', '-')}"
+    for prefix, group in [
+        ("", app),
+        *((f"{g.name} ", g.typer_instance) for g in app.registered_groups),
+    ]
+    for command in group.registered_commands
+]
+
 
 def cli(arguments, status=0):
     words = shlex.split(arguments) if isinstance(arguments, str) else list(map(str, arguments))

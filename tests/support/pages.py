@@ -1,8 +1,18 @@
-"""Reading report pages."""
+"""Reading report pages, and those of the docs."""
 
 import html
 import re
 from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def page(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
 
 
 def text_of(page):

@@ -3,7 +3,7 @@
 -- A month is dated by its first day, and must be complete. A reference's suspect flows are left
 -- out. The gauge's own are kept and marked `accepted`, to be shown but not fitted on. Nor is a
 -- `gross` date fitted on: a high flow twenty times off the usual ratio would tilt the whole line.
-CREATE OR REPLACE VIEW gauge_pair AS
+CREATE OR REPLACE VIEW computed_gauge_pair AS
 WITH days AS (
     SELECT
         gauge.basin, own.date,
@@ -30,13 +30,12 @@ judged AS (
     JOIN usual USING (basin)
 )
 
-SELECT
-    basin, step,
-    if(step = 'day', days.date, CAST(date_trunc('month', days.date) AS DATE)) AS date,
-    avg(y) AS y, avg(x) AS x, avg(z) AS z,
-    bool_or(accepted) AS accepted,
-    bool_or(gross) AS gross
-FROM judged AS days
-CROSS JOIN (VALUES ('day'), ('month')) AS steps (step)
-GROUP BY ALL
-HAVING step = 'day' OR count(*) = day(last_day(min(days.date)));
+SELECT basin, 'day' AS step, date, y, x, z, accepted, gross
+FROM judged
+
+UNION ALL
+
+SELECT basin, 'month', min(date), avg(y), avg(x), avg(z), bool_or(accepted), bool_or(gross)
+FROM judged
+GROUP BY basin, last_day(date)
+HAVING count(*) = day(last_day(date));

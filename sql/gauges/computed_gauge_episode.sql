@@ -1,0 +1,70 @@
+-- One row per checked gauge and episode: a stretch that reads high or low, with a suspect date.
+--
+-- Page's CUSUM adds each anomaly, capped at 3, less 1. An episode runs from where that sum leaves
+-- zero to its peak, which is the score. A value off by more than a factor of 8 adds its squared
+-- anomaly. A gap of over a month ends an episode.
+CREATE OR REPLACE VIEW computed_gauge_episode AS
+WITH steps AS (
+    SELECT
+        basin, step, date, observed_m3s, modelled_m3s, suspect, error, anomaly,
+        least(3, greatest(-3, anomaly)) AS capped,
+        -- A gap costs more than any record can gain, which resets the sum.
+        if(date - lag(date) OVER in_time > 31, 1e6, 0) AS toll
+    FROM gauge_anomaly
+    WINDOW in_time AS (PARTITION BY basin ORDER BY date)
+),
+
+totals AS (
+    SELECT
+        *,
+        sum(capped - 1 - toll) OVER in_time AS high,
+        sum(-capped - 1 - toll) OVER in_time AS low
+    FROM steps
+    WINDOW in_time AS (PARTITION BY basin ORDER BY date ROWS UNBOUNDED PRECEDING)
+),
+
+-- The lowest total before a date marks where the sum last left zero, so it names the run.
+floors AS (
+    SELECT
+        *,
+        min(high - capped + 1) OVER in_time AS high_floor,
+        min(low + capped + 1) OVER in_time AS low_floor
+    FROM totals
+    WINDOW in_time AS (PARTITION BY basin ORDER BY date ROWS UNBOUNDED PRECEDING)
+),
+
+runs AS MATERIALIZED (
+    SELECT
+        basin, step, date, observed_m3s, modelled_m3s, suspect, error, anomaly, side,
+        if(side = 1, high_floor, low_floor) AS run,
+        if(side = 1, high, low) - run AS cusum
+    FROM floors
+    CROSS JOIN (VALUES (1), (-1)) AS sides (side)
+    WHERE cusum > 1e-4
+),
+
+peaks AS (
+    SELECT basin, side, run, arg_max(date, cusum) AS peak FROM runs GROUP BY basin, side, run
+),
+
+episodes AS (
+    SELECT
+        basin,
+        min(date) AS first_day,
+        max(if(step = 'day', date, last_day(date))) AS last_day,
+        sum(observed_m3s) / sum(modelled_m3s) - 1 AS relative_error,
+        max(cusum) + max(if(side * error > ln(8), anomaly * anomaly, 0)) AS score
+    FROM runs
+    JOIN peaks USING (basin, side, run)
+    WHERE date <= peak
+    GROUP BY basin, side, run
+    HAVING bool_or(suspect)
+)
+
+SELECT
+    basin,
+    row_number() OVER (PARTITION BY basin ORDER BY score DESC, first_day) AS rank,
+    first_day, last_day,
+    last_day - first_day + 1 AS days,
+    relative_error, score
+FROM episodes;
