@@ -1,6 +1,8 @@
 """Hourly rain scenarios: a row per scenario and hour, or a row per hour with a column for each."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,13 +12,15 @@ from tage.loaders.record_layout import RecordLayout
 from tage.loaders.record_table import read_hours, read_values
 from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
-from tage.loaders.tables.table import text_of
-from tage.loaders.vocabulary import understand
+from tage.loaders.tables.table import Table, text_of
+
+_RAIN_WORD = re.compile("rain|precip|pluie", re.IGNORECASE)
 
 
 class _RainLayout(RecordLayout):
     def header_score(self, cells: Sequence[str]) -> int:
-        return super().header_score([*cells, "precip"]) if len(cells) > 1 else 0
+        is_units = not (cells and cells[0]) and len(set(cells)) < len(cells)
+        return super().header_score([*cells, "precip"]) if len(cells) > 1 and not is_units else 0
 
 
 def read_rain(source: Source, options: ReadOptions) -> pd.DataFrame:
@@ -26,30 +30,34 @@ def read_rain(source: Source, options: ReadOptions) -> pd.DataFrame:
     if table is None:
         raise source.error("no header names a time and rain. Add one, such as time,precip_mm")
     table.refuse_if_empty()
-    header = table.header
-    keys = {
-        "scenario": layout.position(header, "member"),
-        "basin": layout.position(header, "basin"),
-    }
-    series = {name: position for name, position in keys.items() if position is not None}
-    is_long = layout.position(header, "precip") is not None
-    names = [""] if is_long else [name for name in header if name and not understand(name)]
-    if not names:
-        raise source.error("it has no column of rain. Add one, such as precip_mm")
-    frames, times = [], None
+    keys = {"scenario": "member", "basin": "basin"}
+    series = {key: i for key in keys if (i := layout.position(table.header, keys[key])) is not None}
+    names, frames, times = _rain_columns(table, layout), [], None
+    if not names or ("scenario" in series and len(names) > 1):
+        raise source.error("it needs a column of rain per scenario, or one beside their names")
     for name in names:
-        own = RecordLayout(options if is_long else options.with_columns({name: "precip"}))
-        columns = own.columns(table)
+        meanings = {name: "precip", **options.columns} | dict.fromkeys(
+            set(names) - {name}, "ignore"
+        )
+        columns = RecordLayout(replace(options, columns=meanings)).columns(table)
         if times is None:
             times = read_hours(table, columns, options, list(series.values()))
         labels = {key: [text_of(cell) for cell in table.columns[i]] for key, i in series.items()}
         rain = read_values(table, columns, options, hourly=True)["precip_mm"]
-        rows = {"scenario": name or "1", **labels, "time": times, "precip_mm": rain}
-        frames.append(pd.DataFrame(rows))
-    scenarios = pd.concat(frames).drop_duplicates()
-    for row in np.flatnonzero(
-        scenarios.duplicated(["scenario", "time", *series.keys() - {"scenario"}])
-    )[:1]:
+        frames.append(pd.DataFrame({"scenario": name, **labels, "time": times, "precip_mm": rain}))
+    rows = pd.concat(frames).drop_duplicates()
+    for row in np.flatnonzero(rows.duplicated(rows.columns.drop("precip_mm")))[:1]:
         cause = "this hour came before with other rain. Keep one row per scenario and hour"
-        raise source.error(cause, table.lines[scenarios.index[row]])
-    return scenarios.reset_index(drop=True)
+        raise source.error(cause, table.lines[rows.index[row]])
+    return rows.reset_index(drop=True)
+
+
+def _rain_columns(table: Table, layout: RecordLayout) -> list[str]:
+    """Those that say they are rain. If none does, all those of numbers that mean nothing else."""
+    roles = layout.roles(table.header)
+    unknown = [
+        i for i, name in enumerate(table.header) if name and i not in roles and table.has_digits(i)
+    ]
+    named = [i for i in roles if roles[i] == "precip"]
+    chosen = named + [i for i in unknown if not named or _RAIN_WORD.search(table.header[i])]
+    return [table.header[position] for position in sorted(chosen)]

@@ -91,18 +91,27 @@ class RecordLayout:
         units = {position: heading.unit for position, heading in headings.items()} | written
         return Columns(dates, basin, quality, values, clock_column(table, others), units)
 
+    def roles(self, header: Sequence[str]) -> dict[int, str]:
+        """What each column that is understood stands for, `ignore` included."""
+        return {position: found.role for position, found in self._understood(header).items()}
+
     def _headings(self, header: Sequence[str]) -> dict[int, Heading]:
+        found = self._understood(header)
+        return {position: found[position] for position in found if found[position].role != "ignore"}
+
+    def _understood(self, header: Sequence[str]) -> dict[int, Heading]:
         found = {}
         for position, text in enumerate(header):
             if renamed := self._renamed.get(plain(text)) if self._renamed else None:
-                unit = renamed.unit or split_unit(text)[1]
+                own = understand(text)
+                unit = renamed.unit or (own.unit if own else split_unit(text)[1])
                 found[position] = renamed._replace(unit=unit, rank=-1)
             elif heading := understand(text):
                 found[position] = heading
         # pandas leaves the header of its index empty.
         if header and not header[0] and not _date_columns(found):
             found[0] = Heading("date", "", 0)
-        return {position: found[position] for position in found if found[position].role != "ignore"}
+        return found
 
     def _take_units_row(self, table: Table, headings: dict[int, Heading]) -> dict[int, str]:
         if not table.lines:

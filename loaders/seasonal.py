@@ -84,6 +84,8 @@ def read_yearly(source: Source, options: ReadOptions) -> "pd.Series[float]":
     table = find_table(source, _YearlyLayout(), options.sheet)
     if table is None or (year := _year_column(table.header)) is None:
         raise source.error("no header names a year and a value. Add one, such as year,value")
+    if table.lines and not any(text_of(cell)[:1].isdecimal() for cell in table.first_row):
+        table.drop_first_row()  # of units
     table.refuse_if_empty()
     meanings = {plain(header): plain(meaning) for header, meaning in options.columns.items()}
     others = [
@@ -93,7 +95,7 @@ def read_yearly(source: Source, options: ReadOptions) -> "pd.Series[float]":
     ]
     marked = [i for i in others if meanings.get(plain(table.header[i])) in _VALUE_WORDS]
     named = [i for i in others if plain(split_unit(table.header[i])[0]) in _VALUE_WORDS]
-    columns = marked or named or others
+    columns = marked or named or [i for i in others if table.has_digits(i)]
     if len(columns) != 1:
         example = table.header[(columns or [year])[0]]
         raise source.error(

@@ -1,6 +1,7 @@
 import re
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -64,7 +65,9 @@ def test_links_resolve():
             assert (path.parent / target).is_file(), target
             if anchor:
                 headings = re.findall(r"^#+ (.*)", (path.parent / target).read_text("utf-8"), re.M)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+                assert anchor in [
+                    heading.lower().rstrip("?").replace(" ", "-") for heading in headings
+                ]
 
 
 def test_every_package_is_listed_for_installing():
@@ -75,3 +78,13 @@ def test_every_package_is_listed_for_installing():
         for init in (ROOT / folder).rglob("__init__.py")
     }
     assert found == set(setuptools["packages"])
+
+
+def test_the_architectures_format_and_score_work(studied, monkeypatch):
+    (view,), (source,) = (blocks("docs/architecture.md", kind) for kind in ("sql", "python"))
+    studied.execute(view)
+    assert 0.5 < studied.column("SELECT min(accuracy) FROM accuracy")[0] < 1
+    exec(source, module := {})
+    monkeypatch.setattr("tage.loaders.formats.FORMATS", [SimpleNamespace(**module)])
+    Path("rhein.csv").write_text("Datum;Abfluss\n31.12.1999;1040,5")
+    assert list(tage.ingest(studied, "rhein.csv")["format"]) == ["Pegel"]

@@ -87,6 +87,10 @@ class Table:
         fits = compute.all(compute.match_substring_regex(texts, f"^(?:{pattern})$")).as_py()
         return texts if fits else None
 
+    def has_digits(self, column: int) -> bool:
+        """Whether a column may hold numbers, as opposed to remarks."""
+        return any(text_of(cell).lstrip("+-−.,")[:1].isdecimal() for cell in self.columns[column])
+
     @property
     def first_row(self) -> list[Cell]:
         """The row under the header, which may hold units."""

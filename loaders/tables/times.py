@@ -39,8 +39,9 @@ def is_sub_daily(table: Table, column: int) -> bool:
     if table.matching(column, r"\d{4}-\d\d-\d\d") is not None:
         return False
     stamps = _split(list(dict.fromkeys(table.columns[column]))[:200])
+    clocks = stamps[["hour", "minute"]].astype(float).fillna(0).drop_duplicates()
     most_days_recur = 1.5 * stamps["day"].nunique() < len(stamps) or len(stamps) <= 3
-    return bool(stamps["hour"].astype(int).nunique() > 1 and most_days_recur)
+    return bool(len(clocks) > 1 and most_days_recur)
 
 
 def read_times(

@@ -128,13 +128,15 @@ def _forecast_basin(
 def _future_rain(order: _Order, basin: str, issue_time: datetime) -> pd.DataFrame:
     """Rain [hour, scenario] from the hour after the issue time."""
     rows = order.rain[order.rain["basin"] == basin] if "basin" in order.rain else order.rain
-    rows = rows[rows["time"] > issue_time].dropna(subset="precip_mm")
-    if rows.empty:
+    rows = rows[rows["time"] > issue_time]
+    if rows["precip_mm"].isna().all():
         raise DataError(
             f"{order.source} has no rain for basin {basin} after its last observation, at "
             f"{moment(issue_time)} UTC. Give a later forecast, or an earlier --time."
         )
-    hours = pd.date_range(issue_time, rows["time"].max(), freq="h")[1 : 1 + MAX_HORIZON_HOURS]
+    hours = pd.date_range(issue_time, rows.dropna()["time"].max(), freq="h")[
+        1 : 1 + MAX_HORIZON_HOURS
+    ]
     rain = rows.pivot(index="time", columns="scenario", values="precip_mm")
     rain = rain.reindex(hours if len(hours) else [issue_time + pd.Timedelta(hours=1)])
     for hour, scenario in np.argwhere(rain.isna())[:1]:

@@ -51,7 +51,7 @@ def test_the_wye_reaches_the_published_persistence_and_the_cance_runs(archive, s
     assert text_of(tage.report(archive)).count("The warm-up is only 12 days") == 3
 
 
-@pytest.mark.parametrize(("objective", "horizon"), [("pi", 12), ("kge", 0), ("nse", 0)])
+@pytest.mark.parametrize(("objective", "horizon"), [("pi", 12), ("kge", 6), ("nse", 0)])
 def test_known_parameters_are_recovered(archive, objective, horizon):
     load(archive, simulated_torrent(1, error=0)[:5000])
     tage.flood_hindcast(archive, objective=objective, horizon=horizon)

@@ -138,3 +138,17 @@ def test_rain_scenarios_are_columns_or_rows(text):
         "low": [1, 2],
         "high (mm)": [3, 4],
     }
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "names"),
+    [
+        ("time,a,b,remark\n,mm,mm,", {}, ["a", "b"]),
+        ("time,a,b,remark", {"a": "ignore"}, ["b"]),
+        ("time,rain,rain_high,remark", {}, ["rain", "rain_high"]),
+        ("time,precip_mm,wind,remark", {}, ["precip_mm"]),
+    ],
+)
+def test_each_column_of_rain_is_a_scenario_and_no_other(header, columns, names):
+    rows = source(f"{header}\n2000-01-01 01:00,1,3,fine\n2000-01-01 02:00,2,4,")
+    assert list(read_rain(rows, ReadOptions(columns=columns))["scenario"].unique()) == names

@@ -14,6 +14,8 @@ from support.commands import Recorder, cli
 from support.pages import text_of
 from tage.examples.grids import write_netcdf
 from tage.examples.seasonal import AXES, simulated_seasons
+from tage.loaders import Source
+from tage.loaders.seasonal import read_yearly
 
 YEARS = np.arange(1991, 2017)
 RAIN, FLOWS = simulated_seasons(26)
@@ -193,3 +195,10 @@ def test_a_fit_that_cannot_be_made_is_refused_with_the_cause(archive, values, se
 def test_a_forecast_unlike_the_hindcasts_is_refused(fitted, change, cause):
     with pytest.raises(tage.DataError, match=cause):
         tage.seasonal_forecast(fitted, hindcasts(**change), year=2016)
+
+
+def test_a_yearly_table_may_have_units_remarks_and_gaps():
+    Path("q.csv").write_text(
+        "Année;Débit;Remarque\n;m3/s;\n1991;1 601,5;sûr\n1992;;\n1993;-9;", "utf-8"
+    )
+    assert read_yearly(Source("q.csv"), tage.ReadOptions()).to_dict() == {1991: 1601.5, 1993: -9}
