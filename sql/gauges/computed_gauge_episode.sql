@@ -33,7 +33,7 @@ floors AS (
     WINDOW in_time AS (PARTITION BY basin ORDER BY date ROWS UNBOUNDED PRECEDING)
 ),
 
-runs AS MATERIALIZED (
+runs AS (
     SELECT
         basin, step, date, observed_m3s, modelled_m3s, suspect, error, anomaly, side,
         if(side = 1, high_floor, low_floor) AS run,
@@ -43,8 +43,8 @@ runs AS MATERIALIZED (
     WHERE cusum > 1e-4
 ),
 
-peaks AS (
-    SELECT basin, side, run, arg_max(date, cusum) AS peak FROM runs GROUP BY basin, side, run
+rising AS (
+    FROM runs QUALIFY date <= arg_max(date, cusum) OVER (PARTITION BY basin, side, run)
 ),
 
 episodes AS (
@@ -54,9 +54,7 @@ episodes AS (
         max(if(step = 'day', date, last_day(date))) AS last_day,
         sum(observed_m3s) / sum(modelled_m3s) - 1 AS relative_error,
         max(cusum) + max(if(side * error > ln(8), anomaly * anomaly, 0)) AS score
-    FROM runs
-    JOIN peaks USING (basin, side, run)
-    WHERE date <= peak
+    FROM rising
     GROUP BY basin, side, run
     HAVING bool_or(suspect)
 )

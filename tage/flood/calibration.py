@@ -60,7 +60,7 @@ def fit(
         distinct, back = np.unique(sets.T, axis=0, return_inverse=True)
         values = np.array([score(parameters) for parameters in distinct])[back]
         # KGE peaks in a point, which Newton steps cannot find. Rounding it off keeps the order.
-        return np.asarray(1 - np.hypot(1 - values, 0.05) if settings.objective == "kge" else values)
+        return np.asarray(1 - np.hypot(1 - values, 0.01) if settings.objective == "kge" else values)
 
     best = maximise(scores, PARAMETERS)
     return best, score(best)

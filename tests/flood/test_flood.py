@@ -55,8 +55,10 @@ def test_the_wye_reaches_the_published_persistence_and_the_cance_runs(archive, s
 def test_known_parameters_are_recovered(archive, objective, horizon):
     load(archive, simulated_torrent(1, error=0)[:5000])
     tage.flood_hindcast(archive, objective=objective, horizon=horizon)
+    assert min(archive.column("SELECT calibration_score FROM flood_calibration")) > 0.999
+    # KGE sees timing only through r, so it pins the parameters less tightly.
     for found in archive.column("SELECT parameters FROM flood_calibration"):
-        assert found == pytest.approx(PARAMETERS, rel=0.03)
+        assert found == pytest.approx(PARAMETERS, rel=0.08 if objective == "kge" else 0.01)
 
 
 def test_the_criteria_are_those_of_a_plain_computation(flooded):
