@@ -69,12 +69,14 @@ CREATE TABLE gauge_error (
     sigma_m3s DOUBLE NOT NULL,
     k DOUBLE,
     m DOUBLE,
-    unfit_values INTEGER NOT NULL
+    unfit_values INTEGER NOT NULL,
+    typical_error DOUBLE
 );
 COMMENT ON TABLE gauge_error IS 'One row per gauge, copied from computed_gauge_error.';
 COMMENT ON COLUMN gauge_error.basin IS 'Code of the basin';
 COMMENT ON COLUMN gauge_error.sigma_m3s IS 'Standard deviation of the residuals, m³/s';
 COMMENT ON COLUMN gauge_error.k IS 'Factor of the error law ε² ≈ k·Y′^m';
+COMMENT ON COLUMN gauge_error.typical_error IS 'Median of |ε|, which a few faults do not move';
 COMMENT ON COLUMN gauge_error.m IS 'Its exponent';
 COMMENT ON COLUMN gauge_error.unfit_values IS
     'Values at or below zero, observed or modelled, that the law leaves out';

@@ -13,7 +13,7 @@ MOST_PAGES = 8
 _RANKING = """
     SELECT screening.*, name, simulated, credit
     FROM gauge_screening AS screening JOIN basin USING (basin)
-    WHERE basin IN $codes ORDER BY score DESC, basin
+    WHERE basin IN $codes ORDER BY has_neighbour DESC, score DESC, basin
 """
 _THIS = "WHERE basin = $basin"
 _GAUGE = {

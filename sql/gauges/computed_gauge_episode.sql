@@ -1,8 +1,8 @@
 -- One row per checked gauge and episode: a stretch that reads high or low, with a suspect date.
 --
 -- Page's CUSUM adds each anomaly, capped at 3, less 1. An episode runs from where that sum leaves
--- zero to its peak, which is the score. A value off by more than a factor of 8 adds its squared
--- anomaly. A gap of over a month ends an episode.
+-- zero to its peak, which is the score. A day off by a factor of 8, or a month by 2, adds its
+-- squared anomaly. A gap of over a month ends an episode.
 CREATE OR REPLACE VIEW computed_gauge_episode AS
 WITH steps AS (
     SELECT
@@ -53,7 +53,8 @@ episodes AS (
         min(date) AS first_day,
         max(if(step = 'day', date, last_day(date))) AS last_day,
         sum(observed_m3s) / sum(modelled_m3s) - 1 AS relative_error,
-        max(cusum) + max(if(side * error > ln(8), anomaly * anomaly, 0)) AS score
+        max(cusum)
+        + max(if(side * error > ln(if(step = 'day', 8, 2)), anomaly * anomaly, 0)) AS score
     FROM rising
     GROUP BY basin, side, run
     HAVING bool_or(suspect)

@@ -25,7 +25,8 @@ SELECT
     ) AS sigma_m3s,
     sum(log_ratio * log_ratio) / sum(exp(m * log_flow)) AS k,
     m,
-    count(*) - count(log_ratio) AS unfit_values
+    count(*) - count(log_ratio) AS unfit_values,
+    median(abs(log_ratio)) AS typical_error
 FROM residuals
 LEFT JOIN exponents USING (basin)
 GROUP BY basin, model, m;

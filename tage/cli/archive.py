@@ -79,7 +79,7 @@ def export(
     basin: ChosenBasins = None,
     db: Db = None,
 ) -> None:
-    """Write rows to CSV, Parquet or xlsx, or ensembles to NetCDF.
+    """Write rows to CSV, Parquet, xlsx or NetCDF.
 
     Example: tage export hpum horizons.xlsx
     """
@@ -97,7 +97,7 @@ def remove(
     field: Annotated[str | None, option(metavar="NAME", help="This gridded field.")] = None,
     db: Db = None,
 ) -> None:
-    """Delete basins, an experiment or a field, and free their space.
+    """Delete basins, an experiment or a field.
 
     Example: tage remove --experiment prototype
     """
@@ -108,7 +108,7 @@ def remove(
 
 
 def compact(db: Db = None) -> None:
-    """Give back the disk space of results that were recomputed.
+    """Pack the archive, to give back disk space.
 
     Example: tage compact --db rivers.duckdb
     """

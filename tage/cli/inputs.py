@@ -38,7 +38,7 @@ def ingest(
     db: Db = None,
     options: "tage.ReadOptions",
 ) -> None:
-    """Load daily or hourly rain, PET, temperature and flow from files.
+    """Load daily or hourly weather and flows from files.
 
     Example: tage ingest flows.csv weather.xlsx --basin seine --area 686 --lat 48
     """

@@ -187,7 +187,7 @@ def score(
     db: Db = None,
     settings: dict[str, Any],
 ) -> None:
-    """Score a hindcast, with other thresholds or limits if you wish.
+    """Score a hindcast, under any threshold or limits.
 
     Example: tage score --return-period 5 --alert-criterion 0.3
     """

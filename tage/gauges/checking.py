@@ -118,7 +118,8 @@ def check_all(
         ] + errors:
             monitor.refuse(error)
         ranking = archive.query(
-            f"FROM gauge_screening {_THESE} ORDER BY score DESC, basin", codes=gauges
+            f"FROM gauge_screening {_THESE} ORDER BY has_neighbour DESC, score DESC, basin",
+            codes=gauges,
         )
         if out is not None and not ranking.empty:
             write_site(archive, list(ranking["basin"]), Path(out), monitor)

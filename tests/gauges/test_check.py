@@ -147,11 +147,12 @@ def test_episodes_on_paper(archive):
     assert found == [(9, 1, 2 + 900), (2, 3, 1 - 0.5 + 2), (11, 1, 2), (61, 1, 2), (6, 1, 1)]
 
 
-def test_a_gross_error_in_a_flood_is_shown_but_not_fitted_on(archive):
+@pytest.mark.parametrize("step", ["auto", "month"])
+def test_a_gross_error_in_a_flood_is_shown_but_not_fitted_on(archive, step):
     flows, peak = FLOWS.copy(), FLOWS["outlet"].idxmax()
     flows.loc[peak, "outlet"] *= 100
     load(archive, flows)
-    worst = tage.check(archive, "outlet", against=BRANCHES).iloc[0]
+    worst = tage.check(archive, "outlet", against=BRANCHES, step=step).iloc[0]
     assert worst["first_day"] <= peak <= worst["last_day"]
     assert archive.column("SELECT coefficients[1] FROM gauge_model WHERE used") == [
         pytest.approx(1.1, abs=0.02)
@@ -161,12 +162,14 @@ def test_a_gross_error_in_a_flood_is_shown_but_not_fitted_on(archive):
 def test_screening_ranks_the_faulty_gauge_first_and_goes_on_past_a_bad_one(archive):
     second = simulated_network(1).add_prefix("b-")
     second.loc["2003-06":"2003-09", "b-outlet"] *= 1.6
-    load(archive, FLOWS.join(second).assign(flat=1.0))
+    load(archive, FLOWS.join(second).assign(flat=1.0, lone=simulated_network(2)["north"] ** 2))
     archive.close()
     result = cli("check --all --out site", 1)
     assert "Gauge flat has a constant flow" in result.stderr
     assert result.stdout.splitlines()[2].split()[:3] == ["b-outlet", "[b-north,", "b-south]"]
-    assert len(list(Path("site").iterdir())) == 7
+    assert result.stdout.splitlines()[8].split()[0] == "lone"
+    assert text_of("site/index.html").count("no true neighbour") == 1
+    assert len(list(Path("site").iterdir())) == 8
 
 
 @pytest.mark.parametrize(
