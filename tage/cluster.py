@@ -33,6 +33,10 @@ class Cluster:
                 "--scheduler needs Dask. Install TAGE with its extra: pip install '.[cluster]'."
             ) from None
         with self._open:
+            # The client would log its own tracebacks of a lost scheduler, which `map` explains.
+            log = logging.getLogger("distributed.client")
+            self._open.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
             target = self._address
             if target == LOCAL:
                 target = self._open.enter_context(
@@ -71,7 +75,9 @@ class Cluster:
         futures = (self._client.submit(function, item, pure=False) for item in items)
         try:
             for future in ahead(futures, self._capacity):
-                yield future.exception() or future.result()
+                if isinstance(error := future.exception(), CancelledError):
+                    raise error
+                yield error or future.result()
         except (CancelledError, CommClosedError, OSError, RuntimeError):
             raise TageError(
                 f"The Dask scheduler at {self._address} was lost. "
