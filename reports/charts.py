@@ -87,7 +87,8 @@ def diverging_colours(value: float, limit: float) -> tuple[str, str]:
 
 def flow_axis(axes: Axes, flows: NDArray[Any], *, room_below: float) -> None:
     """Logarithmic, but linear near zero for a river that dries."""
-    lowest, highest = np.nanmin(flows), max(np.nanmax(flows), 1e-3)
+    flows = flows[np.isfinite(flows)]
+    lowest, highest = flows.min(), max(flows.max(), 1e-3)
     if lowest < highest * 1e-4:
         axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(highest * 1e-4)), linscale=0.5)
     else:

@@ -124,7 +124,7 @@ def _usual(days: pd.DataFrame) -> pd.DataFrame:
 def _refuse_missing_variables(basin: str, days: pd.DataFrame) -> None:
     has = days.notna().any()
     if not has["precip_mm"]:
-        problem = "no rain. Ingest a file with rain under the same --basin"
+        problem = "no daily rain. Ingest a file with rain under the same --basin"
     elif not has["pet_mm"] and has["temp_c"]:
         problem = "no PET, and no latitude to compute it. Ingest it again with --lat or --basins"
     elif not has["pet_mm"]:

@@ -126,10 +126,20 @@ def hydrograph(axes: Axes, values: Result, episode: Mapping[str, Any] | None) ->
         values.column(f"{name}_m3s").astype(float)[near] for name in ("observed", "lower", "upper")
     )
     days, outside = days[near], values.column("outside")[near]
-    axes.fill_between(days, lower.clip(0), upper, color=SKY, alpha=0.5, lw=0, label=t("expected"))
+    axes.fill_between(
+        days,
+        lower.clip(0),
+        upper.clip(None, 100 * observed.max()),
+        color=SKY,
+        alpha=0.5,
+        lw=0,
+        label=t("expected"),
+    )
     axes.plot(days, observed, color=INK, lw=1.2, label=t("observed"))
     axes.plot(days[outside], observed[outside], "o", ms=3, color=VERMILION, label=t("outside"))
-    flow_axis(axes, np.concatenate([observed, upper.clip(0), lower[lower > 0]]), room_below=0.04)
+    # The band can be endless where the model nears zero, so it stretches the axis only so far.
+    band = np.concatenate([lower, upper]).clip(observed.min() / 3, 3 * observed.max())
+    flow_axis(axes, np.concatenate([observed, band]), room_below=0.04)
     if np.ptp(days) < 90:
         day_axis(axes, 10)
     else:

@@ -16,7 +16,7 @@ from tage.analogues.search import Days, Search, mean_rps
 from tage.analogues.settings import METHODS
 from tage.analogues.study import Study, analogue_rows, plan, prepare, store_rain
 from tage.archive import Archive
-from tage.errors import SettingsError
+from tage.errors import DataError, SettingsError
 from tage.monitor import Monitor
 
 _SCORES = """
@@ -59,7 +59,11 @@ def analogue_hindcast(
         f"fields, on the day or the next, and {study.skipped_rain} for missing rain."
     )
     for method in monitor.track(chosen, "Hindcasting"):
-        fit = _run(study, method, optimise=optimise)
+        try:
+            fit = _run(study, method, optimise=optimise)
+        except DataError as error:
+            monitor.refuse(DataError(f"{method} cannot be tested on half of the years. {error}"))
+            continue
         with archive.transaction():
             experiments.save(archive, study.experiment)
             stale = "SELECT method FROM analogue_fit WHERE experiment = $name AND digest <> $digest"

@@ -163,7 +163,9 @@ def compare_gauges(
         archive.execute(_CHOOSE_STEP, codes=codes)
     _copy(archive, "gauge_error", codes)
     unchecked = archive.column(_UNCHECKED, codes=codes)
-    errors += [_why_unchecked(archive, code, references[code], step) for code in unchecked]
+    errors += [
+        _why_unchecked(archive, code, references[code], settings.model, step) for code in unchecked
+    ]
     _forget(archive, unchecked)
     _copy(archive, "gauge_episode", codes)
     return errors
@@ -198,7 +200,9 @@ def _without_flows(archive: Archive, codes: list[str]) -> dict[str, str]:
     return causes
 
 
-def _why_unchecked(archive: Archive, code: str, references: list[str], step: str) -> DataError:
+def _why_unchecked(
+    archive: Archive, code: str, references: list[str], model: str, step: str
+) -> DataError:
     ((count, own_varies, theirs_vary),) = archive.rows(
         """
         SELECT count(*), var_pop(y) > 0, var_pop(x) > 0 FROM gauge_pair
@@ -213,6 +217,8 @@ def _why_unchecked(archive: Archive, code: str, references: list[str], step: str
             f"has {'too little' if count else 'no'} overlap with {others}: {count} {values} in "
             f"common, and {FEWEST_VALUES} are needed"
         )
+    elif model in TWO_REFERENCES and len(references) == 1:
+        cause = f"has no second reference besides {others}, which the model {model} needs"
     elif not (own_varies and theirs_vary):
         cause = f"cannot be fitted on {others}: one is constant over their common {values}"
     else:

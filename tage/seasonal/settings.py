@@ -1,12 +1,26 @@
 """The settings of a seasonal experiment."""
 
+import re
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from tage.settings import BaseSettings, CommaSeparated, Distinct, Months, Seed
 
-ZoneText = Annotated[str, Field(pattern=r"^[1-9]\d*x[1-9]\d*/[1-9]\d*/[1-9]\d*$")]
+
+def _zone_type(text: str) -> str:
+    if not re.fullmatch(r"[1-9]\d*x[1-9]\d*/[1-9]\d*/[1-9]\d*", text):
+        raise ValueError("Write each type as 7x7/2/9")
+    return text
+
+
+def _four_edges(edges: tuple[float, ...] | None) -> tuple[float, ...] | None:
+    if edges is not None and (len(edges) != 4 or edges[0] > edges[1]):
+        raise ValueError("Write it as south,north,west,east")
+    return edges
+
+
+ZoneText = Annotated[str, AfterValidator(_zone_type)]
 
 
 class SeasonalSettings(BaseSettings):
@@ -24,8 +38,8 @@ class SeasonalSettings(BaseSettings):
     quantity: Literal["flow", "rain"] = Field(
         "flow", description="The basin's mean flow over those months, or its total rain."
     )
-    region: Annotated[tuple[float, float, float, float] | None, CommaSeparated] = Field(
-        None, description="South,north,west,east: where to average a predictand on a grid."
+    region: Annotated[tuple[float, ...] | None, CommaSeparated, AfterValidator(_four_edges)] = (
+        Field(None, description="South,north,west,east: where to average a predictand on a grid.")
     )
     variable: str | None = Field(None, description="Of several in the forecasts, the one.")
     start_month: int | None = Field(

@@ -237,3 +237,9 @@ def test_calibration_updating_and_scoring_leave_accepted_flows_out(studied):
         "AND '2010-06-01'"
     )
     assert results() == before
+
+
+def test_a_river_that_runs_dry_is_checked_and_drawn(archive):
+    load(archive, FLOWS[:400].assign(dry=(FLOWS["north"] - 4).clip(0)))
+    tage.check(archive, "dry", against=["north", "outlet"], model="multiple", out="site")
+    assert "values are zero" in text_of("site/index.html")

@@ -174,6 +174,8 @@ def test_masked_cells_are_left_out_and_refused_in_a_forecast(archive):
         ({"flows": 0 * FLOWS}, {}, "constant"),
         ({"years": YEARS // 2 * 2}, {}, "line 4: 1992 came before"),
         ({}, {"zones": "9x9/4/1"}, "do not fit a grid of 29 × 68"),
+        ({}, {"zones": "3"}, "Write each type as 7x7/2/9"),
+        ({}, {"region": "1,2"}, "Write it as south,north,west,east"),
         ({}, {"months": 8}, "either --basin with --months"),
     ],
 )
