@@ -9,7 +9,7 @@ import pandas as pd
 
 from tage.loaders.reading import ReadOptions
 from tage.loaders.record_layout import RecordLayout
-from tage.loaders.record_table import read_hours, read_values
+from tage.loaders.record_table import read_row_times, read_values
 from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.table import Table, text_of
@@ -41,7 +41,7 @@ def read_rain(source: Source, options: ReadOptions) -> pd.DataFrame:
         )
         columns = RecordLayout(replace(options, columns=meanings)).columns(table)
         if times is None:
-            times = read_hours(table, columns, options, list(series.values()))
+            times = read_row_times(table, columns, options, list(series.values()))
         labels = {key: [text_of(cell) for cell in table.columns[i]] for key, i in series.items()}
         rain = read_values(table, columns, options, hourly=True)["precip_mm"]
         frames.append(pd.DataFrame({"scenario": name, **labels, "time": times, "precip_mm": rain}))

@@ -71,7 +71,7 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     described, doubts = _describe(table, columns), _doubts(table, columns)
     if hourly:
         series = [] if columns.basin is None else [columns.basin]
-        days["date"] = read_hours(table, columns, options, series)
+        days["date"] = read_row_times(table, columns, options, series)
         described = [part.replace("mm/day", "mm/h") for part in described]
     else:
         days["date"] = read_days(table, columns, options)
@@ -88,7 +88,9 @@ def read_days(table: Table, columns: Columns, options: ReadOptions) -> Dates:
     return read_date_parts(table, *columns.dates)
 
 
-def read_hours(table: Table, columns: Columns, options: ReadOptions, series: list[int]) -> Dates:
+def read_row_times(
+    table: Table, columns: Columns, options: ReadOptions, series: list[int]
+) -> Dates:
     """Each row's time in UTC. The zone is the option's, or one in the header, or else UTC."""
     written = (columns.written_units[i] for i in (columns.clock, columns.dates[0]) if i is not None)
     zone = next(filter(None, map(zone_named, (options.timezone or "", *written))), None)

@@ -66,6 +66,14 @@ def modelled_basins(
     return whole or chosen
 
 
+def area_km2(archive: Archive, basin: str) -> float:
+    """The area that a flow in m³/s needs."""
+    (area,) = archive.column("SELECT area_km2 FROM basin WHERE basin = $code", code=basin)
+    if area is None:
+        raise DataError(f"Basin {basin} has no area to convert m³/s with. Ingest it with --area.")
+    return float(area)
+
+
 def read_record(
     archive: Archive, basin: str, fill: str = "none", until: date | None = None
 ) -> Record:

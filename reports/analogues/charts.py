@@ -9,7 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from tage.arrays import Floats
 from tage.loaders.grids import Mesh
-from tage.reports.charts import BLUE, INK, SKY, VERMILION, WIDE, bars, chart, day_axis, day_numbers
+from tage.reports.charts import BLUE, INK, SKY, VERMILION, WIDE, chart
+from tage.reports.drawing import bars, day_axis, day_numbers
 from tage.reports.language import t
 from tage.reports.maps import draw_countries, mark_basins
 from tage.reports.queries import Result

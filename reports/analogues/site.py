@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tage import experiments
-from tage.analogues.settings import AnalogueSettings
+from tage.analogues.settings import YARDSTICKS, AnalogueSettings
 from tage.archive import Archive
 from tage.errors import DataError
 from tage.loaders.grids import Mesh
@@ -84,8 +84,7 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
     fields = list(fetch(archive, _LOWEST_FIELD, names=list(chosen.settings.field_names)))
     if not fields or not found["basins"]:
         raise DataError(f"Experiment '{name}' has lost its data. Run `tage analogues hindcast`.")
-    yardsticks = "persistence", "random", "climatology"
-    ranked = (row for row in found["scores"].where(basin=None) if row["method"] not in yardsticks)
+    ranked = (row for row in found["scores"].where(basin=None) if row["method"] not in YARDSTICKS)
     best, events, beside, extremes = next(ranked, None), [], None, None
     for event in found.pop("events") if best else ():
         key = {"experiment": name, "method": best and best["method"], "basin": event["basin"]}

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 
-from tage.reports.charts import BLUE, GREY, INK, SKY, TALL, VERMILION, chart, flow_axis, month_axis
+from tage.reports.charts import BLUE, GREY, INK, SKY, TALL, VERMILION, chart
+from tage.reports.drawing import flow_axis, month_axis
 from tage.reports.language import t
 
 _USUAL = "#f3e6c4"

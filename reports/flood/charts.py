@@ -6,25 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import MaxNLocator
 
-from tage.reports.charts import (
-    BLUE,
-    GREY,
-    HALF,
-    INK,
-    ORANGE,
-    SKY,
-    SMALL,
-    VERMILION,
-    WIDE,
-    bars,
-    boxes,
-    chart,
-    day_axis,
-    day_numbers,
-    set_ticks,
-)
+from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, SMALL, VERMILION, WIDE, chart
+from tage.reports.drawing import against_diagonal, bars, boxes, day_axis, day_numbers, set_ticks
 from tage.reports.language import significant, t
 from tage.reports.queries import Result
 
@@ -92,13 +76,8 @@ def criteria_boxes(axes: Axes, figures: Result, names: Sequence[str], shown: Seq
 @chart(SMALL, legend_rows=0)
 def one_against_other(axes: Axes, row: Mapping[str, Any], names: Sequence[str]) -> None:
     """A dot per basin and period. On the diagonal, both calibrations agree."""
-    across, up = row["baseline_values"], row["rival_values"]
-    ends = [min(*across, *up), max(*across, *up)]
-    axes.plot(ends, ends, color=GREY, lw=0.8)
-    axes.plot(across, up, "o", ms=4, color=BLUE, alpha=0.7)
+    against_diagonal(axes, row["baseline_values"], row["rival_values"])
     axes.set(xlabel=names[0], ylabel=names[1])
-    for axis in axes.xaxis, axes.yaxis:
-        axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
 
 
 def _frame(axes: Axes, times: np.ndarray, rain: np.ndarray, m3s_per_mm: float | None) -> None:

@@ -9,17 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tage.arrays import Floats
-from tage.reports.charts import (
-    BLUE,
-    GREY,
-    HALF,
-    INK,
-    ORANGE,
-    SKY,
-    VERMILION,
-    WIDE,
+from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, VERMILION, WIDE, chart
+from tage.reports.drawing import (
     bars,
-    chart,
     day_axis,
     day_numbers,
     flow_axis,

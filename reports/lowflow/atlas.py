@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from tage.arrays import Floats
-from tage.reports.charts import BLUE, INK, MAP, WIDE, bars, chart
+from tage.reports.charts import BLUE, INK, MAP, WIDE, chart
+from tage.reports.drawing import bars
 from tage.reports.language import short, t
 from tage.reports.maps import draw_countries, side_by_side
 from tage.reports.pages import page_name

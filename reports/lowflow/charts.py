@@ -8,23 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from tage.reports.charts import (
-    BLUE,
-    GREY,
-    HALF,
-    INK,
-    ORANGE,
-    SKY,
-    SMALL,
-    VERMILION,
-    WIDE,
-    bars,
-    boxes,
-    chart,
-    flow_axis,
-    month_axis,
-    set_ticks,
-)
+from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, SMALL, VERMILION, WIDE, chart
+from tage.reports.drawing import bars, boxes, flow_axis, month_axis, set_ticks
 from tage.reports.language import short_month, t
 from tage.reports.lowflow.glossary import Score
 from tage.reports.queries import Result

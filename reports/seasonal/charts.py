@@ -11,18 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from tage.arrays import Floats
 from tage.loaders.grids import Mesh
-from tage.reports.charts import (
-    BLUE,
-    GREY,
-    HALF,
-    INK,
-    ORANGE,
-    SKY,
-    VERMILION,
-    WIDE,
-    chart,
-    histogram,
-)
+from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, VERMILION, WIDE, chart
+from tage.reports.drawing import against_diagonal, histogram
 from tage.reports.language import t
 from tage.reports.maps import draw_countries
 from tage.reports.queries import Result
@@ -83,11 +73,7 @@ def zones(axes: Axes, mesh: Mesh, best: Result) -> None:
 @chart(HALF, legend_rows=0)
 def stability(axes: Axes, winner: Mapping[str, Any]) -> None:
     """The coefficients fitted on one sample against those on the other."""
-    across, up = winner["coefficients_a"], winner["coefficients_b"]
-    ends = [min(0, *across, *up), max(0, *across, *up)]
-    axes.plot(ends, ends, color=GREY, lw=0.8)
-    axes.plot(across, up, "o", ms=3.5, color=BLUE, alpha=0.6)
-    axes.xaxis.set_major_locator(MaxNLocator(4))
+    against_diagonal(axes, winner["coefficients_a"], winner["coefficients_b"])
     axes.set(xlabel=t("on_sample", sample="A"), ylabel=t("on_sample", sample="B"))
 
 

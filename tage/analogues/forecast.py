@@ -13,7 +13,7 @@ from tage.analogues.hindcast import find_analogues, known_methods
 from tage.analogues.matching import Analogues
 from tage.analogues.predictors import SELECTING
 from tage.analogues.search import Days
-from tage.analogues.settings import BEST_METHOD, AnalogueSettings
+from tage.analogues.settings import BEST_METHOD, YARDSTICKS, AnalogueSettings
 from tage.analogues.study import Study, analogue_rows, plan, prepare, store_rain
 from tage.archive import Archive
 from tage.archive.connection import literal
@@ -55,7 +55,7 @@ def analogue_forecast(
     members to, for `tage.forecast(weather=...)`.
     """
     monitor, (method,) = monitor or Monitor(), known_methods(method)[:1]
-    if method in ("persistence", "random", "climatology"):
+    if method in YARDSTICKS:
         raise SettingsError(f"{method} is only a yardstick. Leave out --method, or choose another.")
     asked = [basins] if isinstance(basins, str) else list(basins or ())
     study = prepare(archive, _experiment(archive, experiment, asked))

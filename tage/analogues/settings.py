@@ -6,10 +6,9 @@ from pydantic import Field
 
 from tage.settings import BaseSettings, CommaSeparated, Distinct, Months, Seed
 
+YARDSTICKS = ("persistence", "random", "climatology")
 METHODS = (
-    "persistence",
-    "random",
-    "climatology",
+    *YARDSTICKS,
     "reference",
     "euclidean",
     "selected-pcs",

@@ -21,7 +21,9 @@ from tage.gaps import moment
 from tage.loaders import ReadOptions, Source
 from tage.loaders.rain import read_rain
 from tage.monitor import Monitor
-from tage.record import select_basins
+from tage.record import area_km2, select_basins
+
+_MM_KM2_PER_M3S = 3.6  # in an hour
 
 _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_time = $issue_time"
 _LAST_HINDCAST = f"""
@@ -153,15 +155,7 @@ def _warning_mm(archive: Archive, order: _Order, hours: Hours) -> float:
         return float(np.nanquantile(hours.flow, 0.99))
     if order.warning_unit == "mm":
         return order.warning
-    (m3s_per_mm,) = archive.column(
-        "SELECT hourly_m3s(1, area_km2) FROM basin WHERE basin = $code", code=hours.basin
-    )
-    if m3s_per_mm is None:
-        raise DataError(
-            f"Basin {hours.basin} has no area to convert m³/s with. Ingest it with --area, or give "
-            "--warning-unit mm."
-        )
-    return float(order.warning / m3s_per_mm)
+    return order.warning * _MM_KM2_PER_M3S / area_km2(archive, hours.basin)
 
 
 def _as_utc(time: datetime | str | None) -> datetime | None:

@@ -16,7 +16,7 @@ from tage.loaders.ensembles import read_ensembles
 from tage.loaders.thresholds import read_thresholds
 from tage.lowflow.experiments import plan_experiment, save_experiment, stored_experiments
 from tage.monitor import Monitor
-from tage.record import modelled_basins
+from tage.record import area_km2, modelled_basins
 
 _SUMMARY = """
     SELECT
@@ -80,19 +80,16 @@ def load_thresholds(
 ) -> pd.DataFrame:
     """Give basins their named thresholds, in place of any they had. Returns those of the file."""
     rows = read_thresholds(Source(file), options or ReadOptions())
-    areas = dict(archive.rows("SELECT basin, area_km2 FROM basin"))
-    known = rows[rows["basin"].isin(areas)]
+    stored = set(archive.column("SELECT basin FROM basin"))
+    known = rows[rows["basin"].isin(stored)]
     if known.empty:
         raise DataError(
             f"No basin of {file} is in the archive. Check the codes with `tage status`."
         )
-    if unknown := sorted(set(rows["basin"]) - areas.keys()):
+    if unknown := sorted(set(rows["basin"]) - stored):
         (monitor or Monitor()).warn(f"Not in the archive, so left out: {', '.join(unknown)}.")
     for basin in known.loc[known["flow_m3s"].notna(), "basin"]:
-        if areas[basin] is None:
-            raise DataError(
-                f"Basin {basin} has no area to convert m³/s with. Ingest it with --area."
-            )
+        area_km2(archive, basin)  # refuses a basin without one
     with archive.transaction():
         archive.execute(
             "DELETE FROM named_threshold WHERE basin IN $codes", codes=[*known["basin"]]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tage.archive import Archive
 from tage.errors import DataError, SettingsError
-from tage.gauges.checking import compare_gauges
+from tage.gauges.comparing import compare_gauges
 from tage.gauges.settings import CheckSettings
 from tage.ingestion.storing import mark_stale, warn_of_stale
 from tage.monitor import Monitor

@@ -13,7 +13,7 @@ from tage.loaders import Basin, Reading
 _STORED = [*VALUES, "flow_quality"]
 
 
-def read_hours(archive: Archive, code: str) -> Holding:
+def stored_hours(archive: Archive, code: str) -> Holding:
     """A basin's hourly rows."""
     query = "SELECT * EXCLUDE (basin) FROM hourly_observation WHERE basin = $code ORDER BY time"
     hours = archive.query(query, code=code).set_index("time")

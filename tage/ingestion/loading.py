@@ -10,7 +10,7 @@ from tage.archive import Archive
 from tage.errors import DataError
 from tage.gaps import moment, name_gaps
 from tage.ingestion.checks import doubts
-from tage.ingestion.hours import merge_hours, read_hours, write_hours
+from tage.ingestion.hours import merge_hours, stored_hours, write_hours
 from tage.ingestion.merging import (
     VALUES,
     ConflictError,
@@ -110,7 +110,7 @@ class Loader:
         code = reading.basin.basin
         stored = self._rehearsed_hours.get(code)
         if stored is None:
-            stored = read_hours(self.archive, code) if self.archive else Holding.empty(code)
+            stored = stored_hours(self.archive, code) if self.archive else Holding.empty(code)
         merged = merge_hours(stored, reading, on_conflict)
         if self.dry_run or self.archive is None:
             self._rehearsed_hours[code] = merged.holding

@@ -17,7 +17,7 @@ from tage.lowflow import steps
 from tage.lowflow.experiments import IMPORTED, Experiment, save_experiment, stored_experiments
 from tage.lowflow.settings import MAX_MEMBERS, changed, preset_settings
 from tage.monitor import Monitor
-from tage.record import select_basins
+from tage.record import area_km2, select_basins
 
 _THIS_BASIN = "experiment = $experiment AND basin = $basin"
 
@@ -117,12 +117,7 @@ def _store(
     select_basins(archive, basin)
     key, settings = {"experiment": experiment.name, "basin": basin}, experiment.settings
     if "flow_mm" not in rows:
-        (area,) = archive.column("SELECT area_km2 FROM basin WHERE basin = $code", code=basin)
-        if area is None:
-            raise DataError(
-                f"Basin {basin} has no area to convert m³/s with. Ingest it with --area."
-            )
-        rows = rows.assign(flow_mm=rows["flow_m3s"] * MM_KM2_PER_M3S / area)
+        rows = rows.assign(flow_mm=rows["flow_m3s"] * MM_KM2_PER_M3S / area_km2(archive, basin))
     days = {name: rows[name].to_numpy().astype("datetime64[D]") for name in ("issue_date", "date")}
     outside = pa.table(days | {name: pa.array(rows[name]) for name in ("member", "flow_mm")})
     with archive.staged("outside", outside):
