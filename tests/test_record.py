@@ -45,7 +45,7 @@ def test_the_warm_up_counts_from_the_first_day_with_forcing(archive):
         (lambda days: days.assign(flow_mm=days["flow_mm"][::10]), r"only \d+ observed flows"),
         (lambda days: days.drop(days["2002-03-01":"2002-03-04"].index), "2002-03-01 to 2002-03-04"),
         (lambda days: days.drop(columns="flow_mm"), "has no flow"),
-        (lambda days: days.drop(columns="precip_mm"), "has no rain"),
+        (lambda days: days.drop(columns="precip_mm"), "has no daily rain"),
         (lambda days: days.drop(columns="pet_mm"), "neither PET nor temperature"),
         (lambda days: days.rename(columns={"pet_mm": "temp_c"}), "no latitude"),
         (lambda days: days.rename(columns={"flow_mm": "flow_m3s"}), "no area"),

@@ -53,7 +53,7 @@ def new_lanes(order: int, bands: Bands, x: Floats, days: int, real: type[Real]) 
     return Lanes(
         order,
         bands,
-        np.ascontiguousarray(x, dtype=real),
+        np.array(x, real, order="C"),  # a read-only array would have every kernel compiled again
         routed_weights=(_ROUTED_SHARE * (two_sided if order == 5 else one_sided)).astype(real),
         direct_weights=((1 - _ROUTED_SHARE) * two_sided).astype(real),
         state=state,

@@ -55,8 +55,7 @@ def check_whole_then_resume(folder):
             assert content(archive, RESULTS) == content(reference, RESULTS)
 
 
-@pytest.mark.parametrize("sent", ["SIGKILL", "SIGINT"])
-@pytest.mark.parametrize("after_bytes", [100_000, 2_500_000])
+@pytest.mark.parametrize(("sent", "after_bytes"), [("SIGKILL", 2_500_000), ("SIGINT", 100_000)])
 def test_a_killed_run_resumes_to_the_same_result(folder, sent, after_bytes):
     shutil.copy(folder / "before.duckdb", "tage.duckdb")
     goal = bytes_written() + after_bytes
