@@ -15,7 +15,7 @@ from tage.reports.maps import draw_countries, side_by_side
 from tage.reports.pages import page_name
 from tage.reports.queries import Result
 
-FEWEST_BASINS = 3
+FEWEST_BASINS = 3  # with a position; without, it takes one more to make an atlas
 _CLASSES = 4
 
 

@@ -32,7 +32,7 @@ ATLAS = {
         SELECT trait, other, basins, spearman,
             abs(spearman) * sqrt(basins - 1) > 1.96 AS beyond_chance
         FROM trait_correlation
-        WHERE experiment = $experiment
+        WHERE experiment = $experiment AND basins >= 3
         ORDER BY trait = 'hpum_days', trait, other
     """,
     "failures": """
