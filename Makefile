@@ -8,11 +8,11 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 demo: .venv/has-tage
 	$(BIN)/tage demo --db tage-demo/demo.duckdb
 
-test: .venv/has-test
+test: .venv/has-test,lint
 	$(BIN)/pytest -n 2 --dist loadfile
 
 # mypy cannot follow the package-dir mapping, so it checks an installed copy.
-lint: .venv/has-lint
+lint: .venv/has-test,lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build
