@@ -1,7 +1,7 @@
 """Named settings of any method. Names are shared, so that one name always means one thing."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
@@ -27,6 +27,13 @@ class Named(Generic[Kind]):
         return f"Experiment {self.name}: {spelled(changes) or 'default settings'}"
 
 
+def named_or_first(known: Collection[str], name: str | None) -> str:
+    """The experiment asked for, which must be known, or else the first."""
+    if name is not None and name not in known:
+        raise DataError(f"Unknown experiment '{name}'. Choose from {', '.join(known)}.")
+    return next(iter(known)) if name is None else name
+
+
 def method_of(archive: Connection, name: str | None) -> tuple[str, str]:
     """The name and method of an experiment. By default the last used, low flows before others."""
     methods = dict(
@@ -36,9 +43,7 @@ def method_of(archive: Connection, name: str | None) -> tuple[str, str]:
     )
     if not methods:
         raise DataError("The archive holds no experiment. Run `tage hindcast` first.")
-    if name is not None and name not in methods:
-        raise DataError(f"Unknown experiment '{name}'. Choose from {', '.join(methods)}.")
-    chosen = next(iter(methods)) if name is None else name
+    chosen = named_or_first(methods, name)
     return chosen, methods[chosen]
 
 
@@ -59,9 +64,7 @@ def find(archive: Connection, kind: type[Kind], name: str | None) -> Named[Kind]
     known = stored(archive, kind)
     if not known:
         raise DataError(f"The archive has no such experiment. Run `tage {kind.COMMAND}` first.")
-    if name is not None and name not in known:
-        raise DataError(f"Unknown experiment '{name}'. Choose from {', '.join(known)}.")
-    chosen = next(iter(known)) if name is None else name
+    chosen = named_or_first(known, name)
     return Named(chosen, known[chosen])
 
 

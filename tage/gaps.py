@@ -9,10 +9,15 @@ from tage.arrays import Dates
 _NAMED = 3
 
 
+def split_gaps(missing: Dates) -> list[Dates]:
+    """Sorted days or hours, cut into unbroken runs."""
+    step = np.timedelta64(1, "D" if missing.dtype == "datetime64[D]" else "h")
+    return np.split(missing, np.flatnonzero(np.diff(missing) > step) + 1)
+
+
 def name_gaps(missing: Dates) -> str:
     """`1999-03-01 to 1999-03-04, 2001-07-14 and 2 more`, from sorted days or hours."""
-    step = np.timedelta64(1, "D" if missing.dtype == "datetime64[D]" else "h")
-    gaps = np.split(missing, np.flatnonzero(np.diff(missing) > step) + 1)
+    gaps = split_gaps(missing)
     named = [" to ".join(map(_written, np.unique(gap[[0, -1]]))) for gap in gaps[:_NAMED]]
     return ", ".join(named) + (f" and {len(gaps) - _NAMED} more" if len(gaps) > _NAMED else "")
 

@@ -117,16 +117,16 @@ def _store(archive: Archive, source: Source, field: Field, *, replace: bool) -> 
         require_same_grid(source, field, stored)
         if field.hour != stored.hour:
             raise source.error(
-                f"{field.name} is at {field.hour} UTC, and the archive's at {stored.hour}. Give "
-                "that hour"
+                f"{field.name} is at {field.hour} UTC, and the archive's at {stored.hour}. "
+                "Give that hour"
             )
         _, ours, theirs = np.intersect1d(dates, stored.dates, return_indices=True)
         fresh[ours] = np.abs(values[ours] - stored.values[theirs]).max(axis=(1, 2)) > _SAME_VALUE
         changed = dates[ours][fresh[ours]]
         if len(changed) and not replace:
             raise source.error(
-                f"{field.name} on {changed[0]} differs from the stored one. Use --replace to take "
-                "it"
+                f"{field.name} on {changed[0]} differs from the stored one. "
+                "Use --replace to take it"
             )
         archive.execute(
             "DELETE FROM field_day WHERE field = $name AND date IN $days",

@@ -60,6 +60,8 @@ class Describer:
 
     def describe(self, method: str, choice: Sequence[int]) -> list[str]:
         """The selected predictors in words, such as `z500 D+1 PC3`."""
+        if method not in SELECTING:
+            return []
         maps = [f"{field} {day}" for day in ("D", "D+1") for field in self.fields]
         if method == "selected-pcs":
             count = min(_COMPONENTS, int(np.prod(self.mesh.shape)))
@@ -67,7 +69,7 @@ class Describer:
         else:
             parts = [f"{lat:g}°N {lon:g}°E" for lat, lon in product(self.mesh.lat, self.mesh.lon)]
         names = [" ".join(pair) for pair in product(maps, parts)]
-        return [names[position] for position in choice] if method in SELECTING else []
+        return [names[position] for position in choice]
 
     def _scores(self, situations: Floats, number: int, *, area: bool) -> Floats:
         """One map's leading components, each with unit variance."""

@@ -54,8 +54,7 @@ class Study:
         if matcher.fewest_candidates < settings.analogues:
             raise DataError(
                 f"Too few years: a day has only {matcher.fewest_candidates} others of its season "
-                "to "
-                f"choose {settings.analogues} analogues from. Ingest more years, or change "
+                f"to choose {settings.analogues} analogues from. Ingest more years, or change "
                 "--months, --season-days or --analogues."
             )
         return matcher
@@ -141,8 +140,8 @@ def analogue_rows(targets: Dates, candidates: Dates, found: Analogues) -> pa.Tab
 
 def _rain(archive: Archive, basins: tuple[str, ...]) -> pd.DataFrame:
     rows = archive.query(
-        "SELECT basin, date, precip_mm FROM observation WHERE basin IN $codes AND precip_mm IS "
-        "NOT NULL",
+        "SELECT basin, date, precip_mm FROM observation WHERE basin IN $codes "
+        "AND precip_mm IS NOT NULL",
         codes=list(basins),
     )
     for basin in sorted(set(basins) - set(rows["basin"])):

@@ -10,8 +10,8 @@ from tage.archive import Archive
 from tage.arrays import Dates, Floats
 from tage.errors import DataError
 from tage.flood.settings import ModelSettings
-from tage.gaps import moment, name_gaps
-from tage.loaders.tables.times import HOUR, at_clock_change
+from tage.gaps import moment, name_gaps, split_gaps
+from tage.loaders.tables.times import at_clock_change
 from tage.monitor import Monitor
 
 _SHORT_GAP_HOURS = 3
@@ -90,9 +90,8 @@ def _refuse_missing_variables(basin: str, rows: pd.DataFrame, until: datetime | 
 def _check_rain_gaps(basin: str, missing: Dates, fill: str, monitor: Monitor) -> int:
     if not len(missing):
         return 0
-    gaps = np.split(missing, np.flatnonzero(np.diff(missing) > HOUR) + 1)
     longest = {"none": 0, "short": _SHORT_GAP_HOURS, "dry": len(missing)}[fill]
-    if refused := [gap for gap in gaps if len(gap) > longest]:
+    if refused := [gap for gap in split_gaps(missing) if len(gap) > longest]:
         raise DataError(
             f"Basin {basin} has a gap in hourly rain: {name_gaps(np.concatenate(refused))}. "
             "Ingest the missing values, or take them as none with --fill dry."

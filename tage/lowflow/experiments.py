@@ -76,9 +76,7 @@ def find_experiment(archive: Archive, name: str | None) -> Experiment:
     all_methods.require_free(archive, name, Settings)
     if not experiments:
         raise DataError(f"{archive.path} holds no experiment. Run `tage hindcast` first.")
-    if name is not None and name not in experiments:
-        raise DataError(f"Unknown experiment '{name}'. Choose from {', '.join(experiments)}.")
-    return experiments[next(iter(experiments)) if name is None else name]
+    return experiments[all_methods.named_or_first(experiments, name)]
 
 
 def plan_experiment(

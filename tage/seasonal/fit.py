@@ -71,7 +71,7 @@ def seasonal_fit(
     tables["seasonal_grid"] = pa.Table.from_pylist([vars(hindcasts.mesh) | described])
     with archive.transaction():
         experiments.delete_rows(archive, experiment=[planned.name])
-        experiments.save(archive, planned)
+        experiments.store(archive, planned.name, chosen)
         for table, rows in tables.items():
             archive.append(table, rows, experiment=planned.name)
     tell_skill(archive, planned.name, monitor)
