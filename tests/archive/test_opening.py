@@ -1,4 +1,3 @@
-import gzip
 import sqlite3
 import subprocess
 import sys
@@ -6,7 +5,6 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import duckdb
-import pandas as pd
 import pytest
 
 import tage
@@ -122,22 +120,3 @@ def test_reading_commands_share_the_archive(studied_copy):
     with held_by_another_process(studied_copy, read_only=True):
         for command in "status", "sql 'FROM basin'", "export basin b.csv", "report":
             assert cli(command).stdout
-
-
-@pytest.mark.parametrize("packed", sorted(Path(__file__).parent.glob("released/*.duckdb.gz")))
-def test_a_released_archive_opens_whole(packed):
-    """Each was written by that release, with a copy of some views as tables named then_*."""
-    Path("tage.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
-    with duckdb.connect("tage.duckdb", read_only=True) as bare:
-        names = [name for (name,) in bare.sql("SELECT table_name FROM duckdb_tables()").fetchall()]
-        tables = {name: bare.sql(f"FROM {name} ORDER BY ALL").df() for name in names}
-    del tables["tage_schema"]
-    assert "then_hpum" in tables
-    with tage.Archive() as archive:
-        for name, rows in tables.items():
-            query = f"SELECT {', '.join(rows)} FROM {name.removeprefix('then_')} ORDER BY ALL"
-            pd.testing.assert_frame_equal(archive.query(query), rows, rtol=1e-6, obj=name)
-        assert archive.rows("SELECT sum(days) FROM computed_tally") == archive.rows(
-            "SELECT sum(days) FROM tally"
-        )
-        assert tage.report(archive).is_file()

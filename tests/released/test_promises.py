@@ -1,0 +1,70 @@
+"""What was released keeps working: its archives, and the programs written against it."""
+
+import gzip
+import json
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+
+import tage
+from support import interface
+
+HERE = Path(__file__).parent
+RELEASED = json.loads((HERE / "interface-9.json").read_text("utf-8"))
+
+
+def unpack(version):
+    packed = HERE / f"schema-{version}.duckdb.gz"
+    Path("tage.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
+
+
+@pytest.mark.parametrize("version", [4, 9])
+def test_a_released_archive_opens_whole(version):
+    """Each was written by that release, with a copy of some views as tables named then_*."""
+    unpack(version)
+    with duckdb.connect("tage.duckdb", read_only=True) as bare:
+        names = [name for (name,) in bare.sql("SELECT table_name FROM duckdb_tables()").fetchall()]
+        tables = {name: bare.sql(f"FROM {name} ORDER BY ALL").df() for name in names}
+    del tables["tage_schema"]
+    assert "then_hpum" in tables
+    with tage.Archive() as archive:
+        for name, rows in tables.items():
+            columns = ", ".join(f'"{column}"' for column in rows)
+            query = f"SELECT {columns} FROM {name.removeprefix('then_')} ORDER BY ALL"
+            pd.testing.assert_frame_equal(archive.query(query), rows, rtol=1e-6, obj=name)
+        assert archive.rows("SELECT sum(days) FROM computed_tally") == archive.rows(
+            "SELECT sum(days) FROM tally"
+        )
+        assert tage.report(archive).is_file()
+
+
+@pytest.mark.parametrize("path", RELEASED["python"])
+def test_a_released_name_imports_and_takes_the_same_calls(path):
+    found, then = interface.look_up(path), RELEASED["python"][path]
+    if then is None:
+        assert found is not None
+        return
+    now = interface.arguments(found)
+    positional = [argument for argument in then if argument[1].startswith("POSITIONAL")]
+    assert [argument[:2] for argument in now[: len(positional)]] == [a[:2] for a in positional]
+    defaults = {name: default for name, _, default in now}
+    for name, _, default in then:
+        assert default in ("required", defaults.pop(name)), name
+    assert "required" not in defaults.values()
+
+
+def test_released_commands_keep_their_options():
+    now = interface.commands()
+    lost = {name: set(then) - set(now[name]) for name, then in RELEASED["commands"].items()}
+    assert {name: options for name, options in lost.items() if options} == {}
+
+
+def test_released_tables_and_views_keep_their_columns_in_order(archive):
+    now, then = interface.relations(archive), RELEASED["relations"]
+    assert {name: now[name][: len(then[name])] for name in then} == then
+
+
+def test_released_macros_keep_their_arguments(archive):
+    assert interface.macros(archive).items() >= RELEASED["macros"].items()
