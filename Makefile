@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-quick lint benchmark
 
 demo: .venv/has-tage
 	$(BIN)/tage demo --db tage-demo/demo.duckdb
@@ -11,13 +11,17 @@ demo: .venv/has-tage
 test: .venv/has-test,lint
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# mypy cannot follow the package-dir mapping, so it checks an installed copy.
+test-quick: .venv/has-test,lint
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+
+# mypy and import-linter cannot follow the package-dir mapping, so they check an installed copy.
 lint: .venv/has-test,lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build
 	$(INSTALL) --no-deps --target build/typed .
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tage
+	cd build/typed && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
 	rm -rf build
 
 benchmark: .venv/has-benchmark

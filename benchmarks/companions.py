@@ -12,14 +12,14 @@ import pandas as pd
 from common import SHARED, best_seconds, read, records, run_tage, verdict
 
 import tage
-from tage.analogues.fields import complete_days, situations_on, stored_fields
-from tage.analogues.matching import Matcher
-from tage.analogues.predictors import Describer
-from tage.examples.flood import simulated_torrent
-from tage.examples.grids import write_netcdf
-from tage.examples.seasonal import AXES, simulated_seasons
-from tage.seasonal.search import Search
-from tage.seasonal.zones import slide, zone_types
+from tage.methods.analogues.fields import complete_days, situations_on, stored_fields
+from tage.methods.analogues.matching import Matcher
+from tage.methods.analogues.predictors import Describer
+from tage.methods.seasonal.search import Search
+from tage.methods.seasonal.zones import slide, zone_types
+from tage.workflows.demo.flood import simulated_torrent
+from tage.workflows.demo.grids import write_netcdf
+from tage.workflows.demo.seasonal import AXES, simulated_seasons
 
 DATA = SHARED / "data"
 

@@ -14,12 +14,12 @@ from common import (
     verdict,
 )
 
-from tage.criteria import Objective
-from tage.lowflow.forecaster import target_windows
+from tage.archive.records import Record
+from tage.calibration.criteria import Objective
+from tage.calibration.split_sample import Period, fit
+from tage.methods.lowflow.engine import target_windows
 from tage.models import MODELS, Forcing, Traces
-from tage.record import Record
 from tage.scenarios import GENERATORS, Request
-from tage.split_sample import Period, fit
 
 GR4J = MODELS["gr4j"]
 OBJECTIVES = {

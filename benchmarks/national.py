@@ -25,7 +25,7 @@ from common import (
 )
 
 import tage
-from tage.lowflow.forecaster import target_windows
+from tage.methods.lowflow.engine import target_windows
 
 YEARS, HORIZON = 37, target_windows(11, 12).horizon
 STUDY = "hindcast", "--preset", "national", "--score"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tage.errors import DataError
+from tage.core.errors import DataError
 from tage.loaders.reading import Basin, ReadOptions
 from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table

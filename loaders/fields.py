@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tage.arrays import Dates, Floats
+from tage.core.arrays import Dates, Floats
 from tage.loaders.grids import HECTOPASCALS, Grid, Mesh, read_grids
 from tage.loaders.source import Source
 from tage.loaders.tables.words import plain

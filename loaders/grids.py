@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tage.arrays import Floats
+from tage.core.arrays import Floats
 from tage.loaders.source import Source
 from tage.loaders.tables.netcdf import is_netcdf, open_netcdf, times_of
 from tage.loaders.tables.words import plain

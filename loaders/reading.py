@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import pandas as pd
 
-from tage.errors import DataError, SettingsError
+from tage.core.errors import DataError, SettingsError
 
 DATE_ORDERS = ("day-first", "month-first")
 

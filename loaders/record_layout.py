@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tage.errors import SettingsError
+from tage.core.errors import SettingsError
 from tage.loaders.reading import ReadOptions
 from tage.loaders.tables.dates import looks_like_date
 from tage.loaders.tables.table import Cell, Table, text_of

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tage.arrays import Dates, Floats
-from tage.errors import DataError
-from tage.gaps import moment
+from tage.core.arrays import Dates, Floats
+from tage.core.errors import DataError
+from tage.core.gaps import moment
 from tage.loaders.reading import Basin, Reading, ReadOptions, zone_named
 from tage.loaders.record_layout import Columns, RecordLayout
 from tage.loaders.source import Source

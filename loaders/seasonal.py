@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tage.arrays import Floats, Integers
+from tage.core.arrays import Floats, Integers
 from tage.loaders.grids import Grid, Mesh, read_grids
 from tage.loaders.limits import FIRST_YEAR, LAST_YEAR
 from tage.loaders.reading import ReadOptions

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
-from tage.errors import DataError
+from tage.core.errors import DataError
 from tage.loaders.limits import MAX_BYTES, MAX_ROWS
 
 EXTENSIONS = (

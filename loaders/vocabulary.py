@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
-from tage.arrays import Floats
-from tage.errors import SettingsError
+from tage.core.arrays import Floats
+from tage.core.errors import SettingsError
 from tage.loaders.tables.words import plain
 
 Quantity = TypeVar("Quantity", float, Floats)

@@ -4,8 +4,8 @@ from importlib import import_module
 from pathlib import Path
 
 from tage.archive import Archive
-from tage.experiments import method_of
-from tage.monitor import Monitor
+from tage.archive.experiments import method_of
+from tage.core.monitor import Monitor
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.language import speaking
 

@@ -14,7 +14,7 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-from tage.errors import SettingsError
+from tage.core.errors import SettingsError
 
 _MARKS = {
     "en": str.maketrans({"-": "−"}),

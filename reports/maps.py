@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from tage.arrays import Floats
+from tage.archive.rows import Rows
+from tage.core.arrays import Floats
 from tage.reports.charts import GREY
 from tage.reports.language import short, t
-from tage.reports.queries import Result
 
 _LAND = "#eceee8"
 _FEWEST_DEGREES = 3.0  # the outlines are 1:50 million, so a closer view would show no shape
@@ -53,7 +53,7 @@ def draw_countries(axes: Axes, longitudes: Floats, latitudes: Floats, *, land: b
         axis.set_major_formatter(FuncFormatter(label))
 
 
-def mark_basins(axes: Axes, basins: Result, middle: float, colour: str) -> None:
+def mark_basins(axes: Axes, basins: Rows, middle: float, colour: str) -> None:
     """A triangle at each basin that has a position, on a map around that longitude."""
     lon, lat = (basins.column(name).astype(float) for name in ("lon", "lat"))
     if not np.isnan(lon + lat).all():

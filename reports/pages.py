@@ -15,7 +15,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-from tage.files import replacing
+from tage.core.files import replacing
 from tage.reports.language import FILTERS, language, t
 
 _site: ContextVar[Path | None] = ContextVar("site", default=None)

@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 import tage
 from support import rivers
 from support.commands import Recorder, cli, content
-from tage import cluster
+from tage.core import cluster
 
 RESULTS = ["calibration", "daily_state", "ensemble_member", "forecast_statistic", "tally", "hpum"]
 STUDY = {"preset": "national", "leads": 3, "score": True}

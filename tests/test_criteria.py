@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tage.criteria import Objective
+from tage.calibration.criteria import Objective
 
 OBSERVED = np.array([1.0, np.nan, 4.0, 16.0])
 SIMULATED = np.array([4.0, 99.0, 4.0, 9.0])

@@ -9,12 +9,12 @@ import tage
 from support import rivers
 from support.commands import COMMANDS
 from support.pages import ROOT, blocks, page
-from tage.analogues.settings import AnalogueSettings
 from tage.archive import migrations
-from tage.flood.settings import FloodSettings
-from tage.gauges.settings import CheckSettings
-from tage.lowflow.settings import Settings
-from tage.seasonal.settings import SeasonalSettings
+from tage.methods.analogues.settings import AnalogueSettings
+from tage.methods.flood.settings import FloodSettings
+from tage.methods.gauges.settings import CheckSettings
+from tage.methods.lowflow.settings import Settings
+from tage.methods.seasonal.settings import SeasonalSettings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from support import plain_gr4j, rivers
-from tage.criteria import Objective
+from tage.archive.records import Record
+from tage.calibration.criteria import Objective
+from tage.calibration.optimiser import Parameter, maximise
+from tage.calibration.split_sample import Period, fit
 from tage.models import MODELS, Forcing
-from tage.optimiser import Parameter, maximise
-from tage.record import Record
-from tage.split_sample import Period, fit
 
 GR4J = MODELS["gr4j"]
 SQUARE = [Parameter("x", "", -2, 2), Parameter("y", "", -2, 2)]

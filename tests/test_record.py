@@ -5,8 +5,8 @@ import pytest
 
 import tage
 from support import rivers
-from tage.record import read_record
-from tage.split_sample import split
+from tage.archive.records import read_record
+from tage.calibration.split_sample import split
 
 
 def stored(archive, days, fill="none"):

@@ -11,9 +11,9 @@ import tage
 from support.browser import open_and_check
 from support.commands import cli
 from support.pages import blocks, queries_of, text_of
+from tage.archive.experiments import delete_rows
 from tage.archive.migrations import own_tables
-from tage.experiments import delete_rows
-from tage.reports.gauges.site import write_site
+from tage.reports.gauges.site import write_checks
 from tage.reports.language import speaking
 
 COMPANION_PAGES = [
@@ -37,7 +37,7 @@ def site(tmp_path_factory):
         tage.check(archive, "SIMULATED-NORTH")
         gauges = ["SIMULATED-NORTH", "SIMULATED-OUTLET"]
         with speaking("fr"):
-            write_site(archive, gauges, out / "fr/gauges", tage.Monitor())
+            write_checks(archive, gauges, out / "fr/gauges", tage.Monitor())
     return out
 
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from tage.errors import DataError
+from tage.core.errors import DataError
 from tage.loaders.reading import Basin, Reading
 from tage.loaders.source import Source
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from tage.errors import DataError
+from tage.core.errors import DataError
 from tage.loaders.formats.hubeau import DAILY_FLOW, readings_of_rows
 from tage.loaders.reading import Basin, Reading, ReadOptions
 from tage.loaders.services.web import Service

@@ -7,7 +7,7 @@ from typing import Any
 
 import httpx
 
-from tage.errors import DataError, SettingsError
+from tage.core.errors import DataError, SettingsError
 
 _ATTEMPTS = 5
 _RATE_LIMITED = 429

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 import pyarrow as pa
 
-from tage.arrays import Dates
+from tage.core.arrays import Dates
 from tage.loaders.limits import FIRST_YEAR, LAST_YEAR
 from tage.loaders.tables.table import Cell, Table, text_of
 from tage.loaders.tables.words import plain

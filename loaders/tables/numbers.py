@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as compute
 
-from tage.arrays import Floats
+from tage.core.arrays import Floats
 from tage.loaders.reading import ReadOptions
 from tage.loaders.tables.table import Cell, Table, text_of
 

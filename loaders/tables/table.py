@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import pyarrow as pa
 import pyarrow.compute as compute
 
-from tage.errors import DataError
+from tage.core.errors import DataError
 from tage.loaders.limits import MAX_COLUMNS
 from tage.loaders.source import Source
 

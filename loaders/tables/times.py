@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tage.arrays import Dates
+from tage.core.arrays import Dates
 from tage.loaders.tables.dates import read_date_parts, read_dates
 from tage.loaders.tables.table import Cell, Table, text_of
 

@@ -7,17 +7,17 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from tage.arrays import Floats
+from tage.archive.rows import Rows
+from tage.core.arrays import Floats
 from tage.loaders.grids import Mesh
 from tage.reports.charts import BLUE, INK, SKY, VERMILION, WIDE, chart
 from tage.reports.drawing import bars, day_axis, day_numbers
 from tage.reports.language import t
 from tage.reports.maps import draw_countries, mark_basins
-from tage.reports.queries import Result
 
 
 @chart(WIDE)
-def quantiles(axes: Axes, days: Result) -> None:
+def quantiles(axes: Axes, days: Rows) -> None:
     """The three quantiles of each day, and the rain that fell where it is known."""
     dates = day_numbers(days.column("date"))
     low, middle, high = (days.column(f"q{level}_mm") for level in (20, 60, 90))
@@ -34,7 +34,7 @@ def quantiles(axes: Axes, days: Result) -> None:
 
 
 @chart((9.0, 4.6))
-def window(axes: Axes, mesh: Mesh, edges: Sequence[int], basins: Result) -> None:
+def window(axes: Axes, mesh: Mesh, edges: Sequence[int], basins: Rows) -> None:
     """The grid's points, the window compared, and the basins."""
     lon, lat = np.meshgrid(mesh.lon, mesh.lat)
     draw_countries(axes, lon.ravel(), lat.ravel())

@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from tage import experiments
-from tage.analogues.settings import YARDSTICKS, AnalogueSettings
-from tage.archive import Archive
-from tage.errors import DataError
+from tage.archive import Archive, experiments, staleness
+from tage.archive.rows import fetch
+from tage.core.errors import DataError
+from tage.core.monitor import Monitor
 from tage.loaders.grids import Mesh
-from tage.monitor import Monitor
+from tage.methods.analogues.settings import YARDSTICKS, AnalogueSettings
 from tage.reports.analogues import charts
 from tage.reports.pages import write_page
-from tage.reports.queries import fetch
 
 _QUERIES = {
     "basins": """
@@ -91,6 +90,12 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
         key["day"] = str(event["date"])
         events.append(event | {"days": fetch(archive, _AROUND, **key)})
         beside = beside or fetch(archive, _BESIDE, field=fields[0]["field"], **key)
+    shown = {f"{row['method']} {row['date']}" for row in found["forecasts"]}
+    stale = [
+        result
+        for result in staleness.find(archive, experiments=[name])
+        if result.step == "analogues hindcast" or result.item in shown
+    ]
     if beside:
         points = np.concatenate(beside.column("points"))
         extremes = points.min(), points.max()
@@ -105,5 +110,6 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
         beside=beside,
         extremes=extremes,
         charts=charts,
+        stale=stale,
     )
     return out / "index.html"

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from tage.archive import Archive
-from tage.errors import DataError, SettingsError
-from tage.lowflow.experiments import find_experiment, stored_experiments
-from tage.monitor import Monitor
+from tage.archive.rows import fetch
+from tage.core.errors import DataError, SettingsError
+from tage.core.monitor import Monitor
+from tage.methods.lowflow.experiments import find_experiment, stored_experiments
 from tage.reports.bulletin import queries
 from tage.reports.bulletin.charts import fan_chart, threshold_name
 from tage.reports.charts import diverging_colours
 from tage.reports.pages import write_page
-from tage.reports.queries import fetch
 
 OLD_DAYS = 7  # a forecast further than this behind the bulletin's day is called stale
 FEW_SCENARIOS = 10

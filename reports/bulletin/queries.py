@@ -11,7 +11,8 @@ RANKING = """
     )
     SELECT
         basin, name, simulated, credit, area_km2, issue_date, last_flow_day, scenarios,
-        outside_weather IS NOT NULL AS has_outside_weather, issued_forecast.stale,
+        outside_weather IS NOT NULL AS has_outside_weather, forecast_risk.stale,
+        horizon.stale AS horizon_stale,
         threshold, named, probability, likely_crossing, useful_days,
         coalesce(to_m3s(1, area_km2), 1) AS scale,
         flow_mm * scale AS last_flow,
@@ -19,7 +20,7 @@ RANKING = """
     FROM chosen
     JOIN issued_forecast USING (experiment, basin, issue_date)
     JOIN forecast_risk USING (experiment, basin, issue_date)
-    LEFT JOIN (FROM forecast_horizon WHERE experiment = $experiment)
+    LEFT JOIN (FROM forecast_horizon WHERE experiment = $experiment) AS horizon
         USING (experiment, basin, issue_date)
     JOIN basin USING (basin)
     LEFT JOIN (SELECT basin, date AS last_flow_day, flow_mm FROM trusted_observation)

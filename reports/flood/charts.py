@@ -7,16 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from tage.archive.rows import Rows
 from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, SMALL, VERMILION, WIDE, chart
 from tage.reports.drawing import against_diagonal, bars, boxes, day_axis, day_numbers, set_ticks
 from tage.reports.language import significant, t
-from tage.reports.queries import Result
 
 _HOUR = 1 / 24  # on an axis of dates
 
 
 @chart(WIDE)
-def flood(axes: Axes, runs: Mapping[str, Result], horizon: int, m3s_per_mm: float | None) -> None:
+def flood(axes: Axes, runs: Mapping[str, Rows], horizon: int, m3s_per_mm: float | None) -> None:
     """The observed flood, and each run's successive forecasts or its simulation."""
     scale, colours = m3s_per_mm or 1, (ORANGE, BLUE)[-len(runs) :]
     for (name, hours), colour in zip(runs.items(), colours, strict=True):
@@ -38,7 +38,7 @@ def flood(axes: Axes, runs: Mapping[str, Result], horizon: int, m3s_per_mm: floa
 
 
 @chart(WIDE)
-def outlook(axes: Axes, recent: Result, members: Result, issue: Mapping[str, Any]) -> None:
+def outlook(axes: Axes, recent: Rows, members: Rows, issue: Mapping[str, Any]) -> None:
     """The last days observed, a line per scenario, and the warning flow."""
     scale, count = issue["m3s_per_mm"] or 1, issue["scenarios"]
     past, ahead = (
@@ -56,7 +56,7 @@ def outlook(axes: Axes, recent: Result, members: Result, issue: Mapping[str, Any
 
 
 @chart((HALF[0] * 2, HALF[1]))
-def criteria_boxes(axes: Axes, figures: Result, names: Sequence[str], shown: Sequence[str]) -> None:
+def criteria_boxes(axes: Axes, figures: Rows, names: Sequence[str], shown: Sequence[str]) -> None:
     """Both experiments' spread over basins and periods, criterion by criterion."""
     rows = [row for figure in shown for row in figures.where(figure=figure)]
     places = np.arange(len(rows))

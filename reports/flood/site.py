@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from tage import experiments
-from tage.archive import Archive
-from tage.errors import DataError
-from tage.flood.settings import FloodSettings
-from tage.monitor import Monitor
+from tage.archive import Archive, experiments, staleness
+from tage.archive.rows import fetch
+from tage.core.errors import DataError
+from tage.core.monitor import Monitor
+from tage.methods.flood.settings import FloodSettings
 from tage.reports.flood import charts, queries
 from tage.reports.pages import page_name, write_page
-from tage.reports.queries import fetch
 
 _FLOODS_SHOWN = 3
 
@@ -27,6 +26,12 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
         "fits": fetch(archive, queries.FITS, experiment=name),
         "issues": (issues := fetch(archive, queries.ISSUES, experiment=name)),
     }
+    shown = {(issue["basin"], str(issue["issue_time"])) for issue in issues}
+    stale = [
+        result
+        for result in staleness.find(archive, experiments=[name])
+        if not result.item or (result.basin, result.item) in shown
+    ]
     for basin in monitor.track(list(basins), "Reporting"):
         key = {"experiment": name, "basin": basin["basin"]}
         forecast = {
@@ -36,8 +41,11 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
         }
         floods = largest_floods(archive, [name], basin["basin"], _FLOODS_SHOWN)
         path = out / page_name("basin", basin["basin"])
-        write_page(path, "flood/basin.html", **shared, **forecast, basin=basin, floods=floods)
-    write_page(out / "index.html", "flood/index.html", **shared, basins=basins)
+        own = [result for result in stale if result.basin == basin["basin"]]
+        write_page(
+            path, "flood/basin.html", **shared, **forecast, basin=basin, floods=floods, stale=own
+        )
+    write_page(out / "index.html", "flood/index.html", **shared, basins=basins, stale=stale)
     return out / "index.html"
 
 

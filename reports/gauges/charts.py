@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from tage.arrays import Floats
+from tage.archive.rows import Rows
+from tage.core.arrays import Floats
 from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, VERMILION, WIDE, chart
 from tage.reports.drawing import (
     bars,
@@ -19,14 +20,13 @@ from tage.reports.drawing import (
     month_axis,
 )
 from tage.reports.language import t
-from tage.reports.queries import Result
 
 _DOT_GRID = 90  # dots that would cover each other are drawn once, which keeps the page light
 _SHORTEST_MARGIN = 30  # days shown on each side of an episode
 
 
 @chart(HALF)
-def scatter(axes: Axes, values: Result) -> None:
+def scatter(axes: Axes, values: Rows) -> None:
     """Observed against modelled, on logarithmic axes. The fit is the diagonal."""
     modelled, observed = values.column("modelled_m3s"), values.column("observed_m3s")
     shown = (modelled > 0) & (observed > 0)
@@ -40,7 +40,7 @@ def scatter(axes: Axes, values: Result) -> None:
 
 
 @chart(HALF, legend_rows=2)
-def residuals(axes: Axes, values: Result) -> None:
+def residuals(axes: Axes, values: Rows) -> None:
     """Residuals against the modelled flow, within both intervals."""
     values = values.where(gross=False)  # one would flatten all the others
     modelled = values.column("modelled_m3s")
@@ -65,7 +65,7 @@ def residuals(axes: Axes, values: Result) -> None:
 
 
 @chart(HALF, legend_rows=0)
-def autocorrelation(axes: Axes, lags: Result, step: str) -> None:
+def autocorrelation(axes: Axes, lags: Rows, step: str) -> None:
     """How long a residual lasts."""
     bars(axes, lags.column("lag"), lags.column("autocorrelation").astype(float), 0.7, color=BLUE)
     axes.set(
@@ -74,7 +74,7 @@ def autocorrelation(axes: Axes, lags: Result, step: str) -> None:
 
 
 @chart(HALF, legend_rows=0)
-def departures(axes: Axes, values: Result) -> None:
+def departures(axes: Axes, values: Rows) -> None:
     """Their histogram, beside the normal law that the interval assumes."""
     own = values.column("departure").astype(float)
     own, grid = own[~np.isnan(own)].clip(-5, 5), np.linspace(-5, 5, 81)
@@ -84,7 +84,7 @@ def departures(axes: Axes, values: Result) -> None:
 
 
 @chart(WIDE, legend_rows=0)
-def drift(axes: Axes, sums: Result, episodes: Result) -> None:
+def drift(axes: Axes, sums: Rows, episodes: Rows) -> None:
     """Cumulated departures, with the episodes' ranks."""
     dates, cumulated = sums.column("date"), sums.column("cumulated")
     axes.plot(dates, cumulated, color=BLUE)
@@ -103,7 +103,7 @@ def drift(axes: Axes, sums: Result, episodes: Result) -> None:
 
 
 @chart(WIDE)
-def hydrograph(axes: Axes, values: Result, episode: Mapping[str, Any] | None) -> None:
+def hydrograph(axes: Axes, values: Rows, episode: Mapping[str, Any] | None) -> None:
     """The flow within its band: around an episode, or else over the last year."""
     days = day_numbers(values.column("date"))
     first, last = days[-1] - 365, days[-1]

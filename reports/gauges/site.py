@@ -2,19 +2,16 @@
 
 from pathlib import Path
 
-from tage.archive import Archive
-from tage.monitor import Monitor
+from tage.archive import Archive, staleness
+from tage.core.errors import DataError
+from tage.core.monitor import Monitor
+from tage.methods.gauges.checking import ranking
 from tage.reports.gauges import charts
 from tage.reports.pages import page_name, write_page
-from tage.reports.queries import Background, fetch
+from tage.reports.queries import Background
 
 MOST_PAGES = 8
 
-_RANKING = """
-    SELECT screening.*, name, simulated, credit
-    FROM gauge_screening AS screening JOIN basin USING (basin)
-    WHERE basin IN $codes ORDER BY has_neighbour DESC, score DESC, basin
-"""
 _THIS = "WHERE basin = $basin"
 _GAUGE = {
     "comparisons": f"FROM gauge_comparison JOIN gauge_error USING (basin) {_THIS}",
@@ -32,18 +29,34 @@ _GAUGE = {
 }
 
 
-def write_site(archive: Archive, codes: list[str], out: Path, monitor: Monitor) -> Path:
+def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path:
+    """Write the pages of an experiment's checks, and return the index."""
+    codes = archive.column("SELECT basin FROM gauge_comparison WHERE experiment = $e", e=name)
+    if not codes:
+        raise DataError(f"Experiment '{name}' has no check left. Run `tage check` first.")
+    return write_checks(archive, codes, out, monitor)
+
+
+def write_checks(archive: Archive, codes: list[str], out: Path, monitor: Monitor) -> Path:
     """Write the pages, and return the index. A lone gauge's page is the index itself."""
-    gauges, index = fetch(archive, _RANKING, codes=codes), out / "index.html"
+    gauges, index = ranking(archive, codes), out / "index.html"
+    stale = [result for result in staleness.find(archive, ["check"]) if result.basin in codes]
     with Background(archive) as background:
         for gauge in monitor.track(list(gauges)[:MOST_PAGES], "Reporting"):
             found = {
                 part: background.fetch(sql, basin=gauge["basin"]) for part, sql in _GAUGE.items()
             }
             path = index if len(gauges) == 1 else out / page_name("gauge", gauge["basin"])
+            own = [result for result in stale if result.basin == gauge["basin"]]
             write_page(
-                path, "gauges/gauge.html", **found, gauge=gauge, alone=path == index, charts=charts
+                path,
+                "gauges/gauge.html",
+                **found,
+                gauge=gauge,
+                alone=path == index,
+                charts=charts,
+                stale=own,
             )
     if len(gauges) > 1:
-        write_page(index, "gauges/index.html", gauges=gauges, pages=MOST_PAGES)
+        write_page(index, "gauges/index.html", gauges=gauges, pages=MOST_PAGES, stale=stale)
     return index

@@ -7,20 +7,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from tage.arrays import Floats
+from tage.archive.rows import Rows
+from tage.core.arrays import Floats
 from tage.reports.charts import BLUE, INK, MAP, WIDE, chart
 from tage.reports.drawing import bars
 from tage.reports.language import short, t
 from tage.reports.maps import draw_countries, side_by_side
 from tage.reports.pages import page_name
-from tage.reports.queries import Result
 
 FEWEST_BASINS = 3  # with a position; without, it takes one more to make an atlas
 _CLASSES = 4
 
 
 @chart(MAP, legend_rows=2)
-def trait_map(axes: Axes, basins: Result, column: str) -> None:
+def trait_map(axes: Axes, basins: Rows, column: str) -> None:
     """A dot per basin, which links to its page, in classes of about equal numbers."""
     lon, lat, values = (basins.column(name).astype(float) for name in ("lon", "lat", column))
     located = ~np.isnan(lon + lat)
@@ -41,7 +41,7 @@ def trait_map(axes: Axes, basins: Result, column: str) -> None:
 
 
 @chart(WIDE, legend_rows=0)
-def horizon_histogram(axes: Axes, basins: Result, target_period: int) -> None:
+def horizon_histogram(axes: Axes, basins: Rows, target_period: int) -> None:
     """How many basins have their horizon between each lead and the next."""
     days = basins.column("hpum_days").astype(float)
     counts = np.bincount((days[~np.isnan(days)] // target_period).astype(int))

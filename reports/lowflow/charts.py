@@ -8,17 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from tage.archive.rows import Rows
 from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, SMALL, VERMILION, WIDE, chart
 from tage.reports.drawing import bars, boxes, flow_axis, month_axis, set_ticks
 from tage.reports.language import short_month, t
 from tage.reports.lowflow.glossary import Score
-from tage.reports.queries import Result
 
 _SYSTEMS = {"forecast": BLUE, "climatology": ORANGE}
 
 
 @chart(WIDE)
-def horizon_by_month(axes: Axes, hpum: Result, intervals: Result, last_lead_days: int) -> None:
+def horizon_by_month(axes: Axes, hpum: Rows, intervals: Rows, last_lead_days: int) -> None:
     """Bars of HPUM, with the horizon that each criterion alone would allow."""
     months = hpum.column("month")
     bars(axes, months, hpum.column("hpum_days"), 0.62, color=BLUE, label=t("useful_horizon"))
@@ -54,7 +54,7 @@ def horizon_by_month(axes: Axes, hpum: Result, intervals: Result, last_lead_days
 
 
 @chart(WIDE)
-def hydrograph(axes: Axes, days: Result, *, with_forecast: bool) -> None:
+def hydrograph(axes: Axes, days: Rows, *, with_forecast: bool) -> None:
     """Smoothed flow and threshold, over two strips: observed low flows and alerts."""
     dates, observed = _daily(days, "observed_mm")
     width = 1.5 if with_forecast else 0.6
@@ -80,7 +80,7 @@ def hydrograph(axes: Axes, days: Result, *, with_forecast: bool) -> None:
 
 
 @chart(HALF, legend_rows=0)
-def flow_duration(axes: Axes, curve: Result) -> None:
+def flow_duration(axes: Axes, curve: Rows) -> None:
     """The flow exceeded for each share of the time."""
     axes.plot(curve.column("exceeded_pct"), curve.column("flow_mm"), color=BLUE)
     flow_axis(axes, curve.column("flow_mm"), room_below=0.04)
@@ -88,7 +88,7 @@ def flow_duration(axes: Axes, curve: Result) -> None:
 
 
 @chart(WIDE)
-def store_filling(axes: Axes, filling: Result) -> None:
+def store_filling(axes: Axes, filling: Rows) -> None:
     """Both stores through the record."""
     for store, colour in ("routing", SKY), ("production", INK):
         dates, level = _daily(filling, store)
@@ -97,7 +97,7 @@ def store_filling(axes: Axes, filling: Result) -> None:
 
 
 @chart(HALF, legend_rows=0)
-def crpss_by_lead(axes: Axes, scores: Result) -> None:
+def crpss_by_lead(axes: Axes, scores: Rows) -> None:
     """CRPSS within its bootstrap interval."""
     days = scores.column("lead_days")
     axes.fill_between(
@@ -108,7 +108,7 @@ def crpss_by_lead(axes: Axes, scores: Result) -> None:
 
 
 @chart(HALF)
-def reliability_diagram(axes: Axes, bins: Result) -> None:
+def reliability_diagram(axes: Axes, bins: Rows) -> None:
     """Observed frequency against forecast probability."""
     for rows, style in _by_lead(bins):
         axes.plot(rows.column("probability"), rows.column("frequency"), "o-", ms=3.5, **style)
@@ -116,7 +116,7 @@ def reliability_diagram(axes: Axes, bins: Result) -> None:
 
 
 @chart(HALF)
-def rank_histogram(axes: Axes, ranks: Result) -> None:
+def rank_histogram(axes: Axes, ranks: Rows) -> None:
     """The share of observations in each tenth of the ensemble."""
     for (rows, style), side in zip(_by_lead(ranks), (-7, -3), strict=False):
         bars(axes, 10 * rows.column("bin") + side, 100 * rows.column("share"), 4, **style)
@@ -125,7 +125,7 @@ def rank_histogram(axes: Axes, ranks: Result) -> None:
 
 
 @chart(HALF)
-def roc_curve(axes: Axes, points: Result) -> None:
+def roc_curve(axes: Axes, points: Rows) -> None:
     """Hit rate against false-alarm rate."""
     for rows, style in _by_lead(points):
         axes.plot([0, *rows.column("false_alarm_rate")], [0, *rows.column("hit_rate")], **style)
@@ -133,7 +133,7 @@ def roc_curve(axes: Axes, points: Result) -> None:
 
 
 @chart(SMALL, legend_rows=0)
-def score_by_lead(axes: Axes, scores: Result, score: Score) -> None:
+def score_by_lead(axes: Axes, scores: Rows, score: Score) -> None:
     """One score of the forecast and of climatology."""
     for system, colour in _SYSTEMS.items():
         rows = scores.where(system=system)
@@ -143,7 +143,7 @@ def score_by_lead(axes: Axes, scores: Result, score: Score) -> None:
 
 
 @chart(WIDE)
-def error_boxes(axes: Axes, errors: Result, target_period: int) -> None:
+def error_boxes(axes: Axes, errors: Rows, target_period: int) -> None:
     """Boxes from the 25 to the 75 % quantile, with whiskers to 10 and 90 %."""
     width = 0.3 * target_period
     for (system, colour), side in zip(_SYSTEMS.items(), (-0.6, 0.6), strict=True):
@@ -170,7 +170,7 @@ def _unit_square(axes: Axes, across: str, up: str) -> None:
     axes.set(xlabel=t(across), ylabel=t(up))
 
 
-def _by_lead(result: Result) -> Iterator[tuple[Result, dict[str, Any]]]:
+def _by_lead(result: Rows) -> Iterator[tuple[Rows, dict[str, Any]]]:
     for days, colour in zip(np.unique(result.column("lead_days")), (BLUE, ORANGE), strict=False):
         yield (
             result.where(lead_days=days),
@@ -178,7 +178,7 @@ def _by_lead(result: Result) -> Iterator[tuple[Result, dict[str, Any]]]:
         )
 
 
-def _daily(rows: Result, column: str) -> tuple[NDArray[Any], NDArray[Any]]:
+def _daily(rows: Rows, column: str) -> tuple[NDArray[Any], NDArray[Any]]:
     """A value for every day, NaN where there is no row, so that gaps show as gaps."""
     present = rows.column("date")
     dates = np.arange(present[0], present[-1] + 1)

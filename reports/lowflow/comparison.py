@@ -5,37 +5,29 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tage.archive import Archive
-from tage.lowflow.experiments import Experiment
+from tage.archive import Archive, staleness
+from tage.archive.rows import Rows, fetch
+from tage.methods.lowflow.experiments import Experiment
+from tage.methods.lowflow.hindcast.comparison import Comparison
 from tage.reports.charts import GREY, SERIES, SMALL, chart
 from tage.reports.language import t
 from tage.reports.lowflow.glossary import COMPARED_SCORES, Score
 from tage.reports.pages import write_page
-from tage.reports.queries import Result, fetch
 
 PAGE = "comparison.html"
 
 
-def write_comparison(
-    archive: Archive,
-    out: Path,
-    experiments: list[Experiment],
-    months: list[int],
-    skill: Result,
-    horizons: Result | None,
-    stale: list[str],
-) -> None:
+def write_comparison(archive: Archive, out: Path, found: Comparison) -> None:
     """Write the page into the folder `out`."""
     basins = fetch(archive, "SELECT basin, name, simulated, credit FROM basin ORDER BY basin")
-    compared = set(skill.column("basin"))
+    compared = set(found.skill.column("basin"))
     write_page(
         out / PAGE,
         "lowflow/comparison.html",
-        experiments=experiments,
-        months=months,
-        skill=skill,
-        horizons=horizons,
-        stale=stale,
+        **vars(found),
+        stale=staleness.find(
+            archive, ["hindcast", "score"], [one.name for one in found.experiments]
+        ),
         basins=[basin for basin in basins if basin["basin"] in compared],
         glossary=COMPARED_SCORES,
         colours=SERIES,
@@ -44,7 +36,7 @@ def write_comparison(
 
 
 @chart(SMALL, legend_rows=0)
-def _score_by_lead(axes: Axes, rows: Result, experiments: list[Experiment], score: Score) -> None:
+def _score_by_lead(axes: Axes, rows: Rows, experiments: list[Experiment], score: Score) -> None:
     for position, experiment in enumerate(experiments):
         own = rows.where(experiment=experiment.name, score=score.column)
         colour, marker = SERIES[position % len(SERIES)], "osD^v"[position % 5]

@@ -16,7 +16,6 @@ INDEX = """
         basin, name, area_km2, lat, lon, simulated, credit, stale,
         hpum_days, at_least, validation_score, x3_mm
     FROM basin_hpum
-    JOIN scored_basin USING (experiment, basin)
     JOIN basin USING (basin)
     LEFT JOIN traits USING (basin)
     WHERE experiment = $experiment
@@ -36,13 +35,13 @@ ATLAS = {
         ORDER BY trait = 'hpum_days', trait, other
     """,
     "failures": """
-        SELECT message FROM failed_step ANTI JOIN scored_basin USING (experiment, basin)
+        SELECT message FROM failed_step ANTI JOIN usable_score USING (experiment, basin)
         WHERE experiment = $experiment ORDER BY basin
     """,
 }
 UNSCORED = """
     SELECT DISTINCT basin FROM finished_step
-    ANTI JOIN scored_basin USING (experiment, basin)
+    ANTI JOIN usable_score USING (experiment, basin)
     WHERE experiment = $experiment ORDER BY basin
 """
 

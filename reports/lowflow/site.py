@@ -3,15 +3,16 @@
 from itertools import chain, pairwise
 from pathlib import Path
 
-from tage.archive import Archive, member_files
-from tage.errors import DataError
-from tage.lowflow.experiments import Experiment, find_experiment
-from tage.monitor import Monitor
+from tage.archive import Archive, member_files, staleness
+from tage.archive.rows import Rows, fetch
+from tage.core.errors import DataError
+from tage.core.monitor import Monitor
+from tage.methods.lowflow.experiments import Experiment, find_experiment
 from tage.reports.charts import diverging_colours
 from tage.reports.lowflow import atlas, charts, queries
 from tage.reports.lowflow.glossary import SCORES
 from tage.reports.pages import page_name, write_page
-from tage.reports.queries import Background, Result, fetch
+from tage.reports.queries import Background
 
 # Below this validation score, a page warns that the model does not represent the basin.
 POOR_FIT = 0.5
@@ -20,7 +21,7 @@ POOR_FIT = 0.5
 def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path:
     """Write the pages, and return the index."""
     chosen = find_experiment(archive, name)
-    member_files.require_reachable(archive)
+    member_files.require_reachable(archive, name)
     basins = fetch(archive, queries.INDEX, experiment=name)
     if not basins:
         raise DataError(
@@ -32,6 +33,7 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
         monitor.warn(f"Left out of the report, for lack of scores: {', '.join(unscored)}.")
     shared = {"experiment": chosen, "settings": chosen.settings, "poor_fit": POOR_FIT}
     shared |= {"glossary": SCORES, "charts": charts, "colours": diverging_colours}
+    stale = staleness.find(archive, ["hindcast", "score"], [name])
     with Background(archive) as background:
         # Queries run a page ahead, and a page is drawn as soon as its first answers are in.
         asked = (_ask(background, chosen, basin["basin"]) for basin in basins)
@@ -40,15 +42,16 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
             monitor.track(list(basins), "Reporting"), pages, strict=True
         ):
             path = Path(out, page_name("basin", basin["basin"]))
-            write_page(path, "lowflow/basin.html", **shared, **results, basin=basin)
+            own = [result for result in stale if result.basin == basin["basin"]]
+            write_page(path, "lowflow/basin.html", **shared, **results, basin=basin, stale=own)
     overview = {part: fetch(archive, sql, experiment=name) for part, sql in queries.ATLAS.items()}
     index = Path(out, "index.html")
-    shared |= {"basins": basins, "unscored": unscored, "atlas": atlas}
+    shared |= {"basins": basins, "unscored": unscored, "atlas": atlas, "stale": stale}
     write_page(index, "lowflow/index.html", **shared, **overview)
     return index
 
 
-def _ask(background: Background, experiment: Experiment, basin: str) -> dict[str, Result]:
+def _ask(background: Background, experiment: Experiment, basin: str) -> dict[str, Rows]:
     return {
         name: background.fetch(sql, experiment=experiment.name, basin=basin)
         for name, sql in queries.BASIN.items()

@@ -9,17 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from tage.arrays import Floats
+from tage.archive.rows import Rows
+from tage.core.arrays import Floats
 from tage.loaders.grids import Mesh
 from tage.reports.charts import BLUE, GREY, HALF, INK, ORANGE, SKY, VERMILION, WIDE, chart
 from tage.reports.drawing import against_diagonal, histogram
 from tage.reports.language import t
 from tage.reports.maps import draw_countries
-from tage.reports.queries import Result
 
 
 @chart(WIDE)
-def against_chance(axes: Axes, shuffles: Result, winner: float) -> None:
+def against_chance(axes: Axes, shuffles: Rows, winner: float) -> None:
     """The winners on shuffled years, and the real one."""
     histogram(axes, shuffles.column("nse_g"), 30, color=SKY, label=t("shuffled_winners"))
     axes.axvline(winner, color=VERMILION, lw=2.5, label=t("winner"))
@@ -27,7 +27,7 @@ def against_chance(axes: Axes, shuffles: Result, winner: float) -> None:
 
 
 @chart(WIDE)
-def series(axes: Axes, results: Result, unit: str) -> None:
+def series(axes: Axes, results: Rows, unit: str) -> None:
     """Each year's observation and the winner's value, within its band."""
     years, tests = results.column("year"), results.where(sample="test")
     band = results.column("low_90"), results.column("high_90")
@@ -45,7 +45,7 @@ def series(axes: Axes, results: Result, unit: str) -> None:
 
 
 @chart((9.0, 4.6))
-def zones(axes: Axes, mesh: Mesh, best: Result) -> None:
+def zones(axes: Axes, mesh: Mesh, best: Rows) -> None:
     """The zones of the best models, the winner's on top."""
     draw_countries(axes, mesh.lon[[0, -1]], mesh.lat[[0, -1]])
     first_of_zone = {row["zone"]: row for row in reversed(list(best))}
@@ -78,7 +78,7 @@ def stability(axes: Axes, winner: Mapping[str, Any]) -> None:
 
 
 @chart(HALF, legend_rows=0)
-def errors(axes: Axes, results: Result, spread: float) -> None:
+def errors(axes: Axes, results: Rows, spread: float) -> None:
     """Their cumulative distribution, and the normal one."""
     own = np.sort(results.column("crossed").astype(float) - results.column("observed"))
     own, shares = own[~np.isnan(own)], np.linspace(0.005, 0.995, 100)

@@ -4,14 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from tage import experiments
-from tage.archive import Archive
+from tage.archive import Archive, experiments, staleness
+from tage.archive.rows import fetch
+from tage.core.monitor import Monitor
 from tage.loaders.grids import Mesh
-from tage.monitor import Monitor
+from tage.methods.seasonal.settings import SeasonalSettings
 from tage.reports.pages import write_page
-from tage.reports.queries import fetch
 from tage.reports.seasonal import charts
-from tage.seasonal.settings import SeasonalSettings
 
 _THIS = "WHERE experiment = $experiment"
 _QUERIES = {
@@ -51,5 +50,6 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
         weights=np.reshape(winner["weights"], (-1, *mesh.shape)),
         limit=np.abs(winner["weights"]).max(),
         charts=charts,
+        stale=staleness.find(archive, ["seasonal fit"], [name]),
     )
     return out / "index.html"

@@ -35,6 +35,9 @@ SELECT
     experiment, basin, method, days, rps,
     skill(rps, usual, 0) AS skill,
     coalesce(unseen, rps) AS rps_unseen,
-    skill(rps_unseen, usual, 0) AS skill_unseen
+    skill(rps_unseen, usual, 0) AS skill_unseen,
+    stale
 FROM referred
+LEFT JOIN (SELECT experiment, item AS method, stale FROM results_of('analogues hindcast'))
+    USING (experiment, method)
 WHERE days > 0;

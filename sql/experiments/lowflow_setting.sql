@@ -2,7 +2,7 @@
 CREATE OR REPLACE VIEW lowflow_setting AS
 SELECT
     experiment,
-    preset,
+    if(imported, 'imported', preset) AS preset,
     unnest(from_json(settings, '{
         "model": "VARCHAR",
         "snow": "VARCHAR",

@@ -5,8 +5,8 @@ SELECT
     basin,
     model,
     date,
-    production_mm / parameters[1] AS production,
-    routing_mm / parameters[3] AS routing,
+    production_mm / production_capacity_mm AS production,
+    routing_mm / routing_capacity_mm AS routing,
     exponential_mm,
     snow_mm
 FROM daily_state

@@ -21,7 +21,9 @@ SELECT
     sorted[scenarios // 2 + 1].time AS peak_time,
     warning_mm,
     hourly_m3s(warning_mm, area_km2) AS warning_m3s,
-    probability, earliest_warning, still_rising
+    probability, earliest_warning, still_rising, stale
 FROM peaks
+LEFT JOIN (SELECT *, TRY_CAST(item AS TIMESTAMP) AS issue_time FROM results_of('flood forecast'))
+    USING (experiment, basin, issue_time)
 JOIN flood_issue USING (experiment, basin, issue_time)
 JOIN basin USING (basin);

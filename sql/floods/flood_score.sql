@@ -39,5 +39,6 @@ criteria AS (
 SELECT
     experiment, basin, period, horizon_hours, pi, nse,
     1 - sqrt((r - 1) ** 2 + (alpha - 1) ** 2 + (beta - 1) ** 2) AS kge,
-    csi, bias99, r, alpha, beta, normalised_bias, hours
-FROM criteria;
+    csi, bias99, r, alpha, beta, normalised_bias, hours, stale
+FROM criteria
+LEFT JOIN results_of('flood hindcast') USING (experiment, basin);

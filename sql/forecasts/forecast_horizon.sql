@@ -5,7 +5,7 @@
 CREATE OR REPLACE VIEW forecast_horizon AS
 WITH months AS (
     SELECT
-        experiment, basin, month,
+        experiment, basin, month, stale,
         coalesce(
             hpum_days,
             ratio(sum(hpum_days * low_flow_days) OVER own, sum(low_flow_days) OVER own)
@@ -16,7 +16,8 @@ WITH months AS (
 
 SELECT
     experiment, basin, issue_date,
-    unbroken_run(date - issue_date, date - issue_date <= reach) AS useful_days
+    unbroken_run(date - issue_date, date - issue_date <= reach) AS useful_days,
+    bool_or(months.stale) AS stale
 FROM forecast_day
 JOIN issued_forecast USING (experiment, basin, issue_date)
 JOIN experiment USING (experiment)

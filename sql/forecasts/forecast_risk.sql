@@ -6,7 +6,7 @@ CREATE OR REPLACE VIEW forecast_risk AS
 SELECT
     experiment, basin, issue_date,
     avg(probability_30_days) OVER forecast AS risk,
-    threshold, named, threshold_mm, probability_30_days AS probability, likely_crossing
+    threshold, named, threshold_mm, probability_30_days AS probability, likely_crossing, stale
 FROM threshold_outlook
 WINDOW forecast AS (PARTITION BY experiment, basin, issue_date)
 QUALIFY row_number() OVER (

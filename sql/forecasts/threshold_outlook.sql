@@ -23,8 +23,10 @@ SELECT
     nullif(quantile_disc(crossing, 0.5), DATE 'infinity') AS likely_crossing,
     avg(days) AS days_below,
     avg(lacking_mm) AS deficit_mm,
-    avg(lacking_mm) * area_km2 * 1000 AS deficit_m3
+    avg(lacking_mm) * area_km2 * 1000 AS deficit_m3,
+    bool_or(stale) AS stale
 FROM members
 JOIN basin USING (basin)
+LEFT JOIN forecast_status USING (experiment, basin, issue_date)
 GROUP BY
     experiment, basin, issue_date, threshold, named, severity, threshold_mm, threshold_m3s, area_km2;

@@ -6,8 +6,7 @@ CREATE OR REPLACE VIEW gauge_anomaly AS
 WITH errors AS (
     SELECT
         basin, step, date, observed_m3s, modelled_m3s, suspect,
-        -- A flow of zero counts as a hundredth of the model's.
-        ln(greatest(observed_m3s / modelled_m3s, 0.01)) AS error,
+        bounded_log_ratio(observed_m3s, modelled_m3s) AS error,
         -- Ten classes of flow; one where each would have under sixty values.
         if(count(*) OVER gauge < 600, 1, ntile(10) OVER (gauge ORDER BY modelled_m3s, date))
             AS class

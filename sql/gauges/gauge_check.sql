@@ -14,8 +14,7 @@ spreads AS (
         *,
         sigma_m3s * sqrt(1 + h) AS classic,
         CASE WHEN modelled_m3s > 0 THEN sqrt(k * modelled_m3s ** m) END AS relative,
-        -- A flow of zero counts as a hundredth of the model's.
-        ln(greatest(observed_m3s / modelled_m3s, 0.01)) AS bounded_ratio
+        bounded_log_ratio(observed_m3s, modelled_m3s) AS bounded_ratio
     FROM gauge_residual
     JOIN laws USING (basin)
 )

@@ -7,6 +7,7 @@ SELECT
     basin,
     ratio(sum(hpum.hpum_days * hpum.low_flow_days), sum(hpum.low_flow_days)) AS hpum_days,
     bool_or(hpum.at_least) AS at_least,
-    CAST(sum(hpum.low_flow_days) AS BIGINT) AS low_flow_days
+    CAST(sum(hpum.low_flow_days) AS BIGINT) AS low_flow_days,
+    bool_or(hpum.stale) AS stale
 FROM hpum
 GROUP BY experiment, basin;

@@ -30,6 +30,8 @@ SELECT
     if(low_flow_days > 0, rps_run, NULL) AS rps_leads,
     rps_leads * target_period AS rps_days,
     csi_by_lead[hpum_leads] AS csi,
-    bias_by_lead[hpum_leads] AS bias
+    bias_by_lead[hpum_leads] AS bias,
+    stale
 FROM runs
+JOIN scored_basin USING (experiment, basin)
 JOIN lowflow_setting USING (experiment);

@@ -14,5 +14,5 @@ SELECT
     avg(CAST(forecast.covered AS INTEGER)) AS coverage_80
 FROM forecast_statistic AS forecast
 JOIN target_day AS climate USING (experiment, basin, target_date)
-JOIN scored_basin USING (experiment, basin)
+JOIN usable_score USING (experiment, basin)
 GROUP BY experiment, basin, month(target_date), lead;

@@ -7,6 +7,6 @@ SELECT
     days_where(tally.days, true) AS days,
     days_where(tally.days, low_flow) AS low_flow_days
 FROM tally
-JOIN scored_basin USING (experiment, basin)
+JOIN usable_score USING (experiment, basin)
 WHERE grouped_by = system
 GROUP BY experiment, basin, system, tally.month, lead, probability;

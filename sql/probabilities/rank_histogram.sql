@@ -10,7 +10,7 @@ WITH ranks AS (
         (rank + ties + 1) / (members + 1) AS top,
         count(*) AS days
     FROM forecast_statistic
-    JOIN scored_basin USING (experiment, basin)
+    JOIN usable_score USING (experiment, basin)
     GROUP BY ALL
 )
 

@@ -7,7 +7,7 @@ WITH alerts AS (
         experiment, basin, month, lead, criterion,
         low_flow_days AS low,
         days - low_flow_days AS others,
-        probability >= criterion AS alert
+        alert_raised(probability, 1, criterion) AS alert
     FROM probability_count
     CROSS JOIN unnest(CAST([0.1, 0.2, 0.3, 0.4, 0.5] AS DOUBLE[])) AS criteria (criterion)
     WHERE system = 'forecast'

@@ -4,9 +4,9 @@ WITH alerts AS (
     SELECT
         experiment, basin, system, lead, days, low_flow,
         CAST(month AS BIGINT) AS month,
-        probability >= alert_criterion AS alert
+        alert_raised(probability, 1, alert_criterion) AS alert
     FROM tally
-    JOIN scored_basin USING (experiment, basin)
+    JOIN usable_score USING (experiment, basin)
     JOIN lowflow_setting USING (experiment)
     WHERE grouped_by = system
 )

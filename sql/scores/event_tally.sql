@@ -7,9 +7,9 @@ SELECT
     experiment, basin, system,
     CAST(month AS BIGINT) AS month,
     lead,
-    low_flow OR probability >= alert_criterion AS event,
+    low_flow OR alert_raised(probability, 1, alert_criterion) AS event,
     days, observed_mm, error_mm, squared_error, squared_median_error, variance, rps
 FROM tally
-JOIN scored_basin USING (experiment, basin)
+JOIN usable_score USING (experiment, basin)
 JOIN lowflow_setting USING (experiment)
 WHERE grouped_by = if(reference = 'paired', 'forecast', system);

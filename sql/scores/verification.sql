@@ -18,7 +18,7 @@ WITH pairs AS (
         if(is_forecast, f.crps, h.crps) AS crps
     FROM forecast_statistic AS f
     JOIN target_day AS h USING (experiment, basin, target_date)
-    JOIN scored_basin USING (experiment, basin)
+    JOIN usable_score USING (experiment, basin)
     JOIN lowflow_setting USING (experiment)
     CROSS JOIN (VALUES ('forecast', true), ('climatology', false)) AS systems (system, is_forecast)
 )

@@ -11,6 +11,7 @@ SELECT
     normal_share((terciles[1] - value) / error_v) AS chance_low,
     normal_share((terciles[2] - value) / error_v) - chance_low AS chance_middle,
     1 - chance_low - chance_middle AS chance_high,
-    skill_shown
+    skill_shown,
+    stale
 FROM seasonal_issue
 JOIN seasonal_search USING (experiment);

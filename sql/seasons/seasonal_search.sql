@@ -30,7 +30,9 @@ years AS (
 SELECT
     experiment, zone, model, nse_v, nse_g, error_v, years, terciles,
     coalesce(permutations, 0) AS permutations, p_value, nested_nse,
-    coalesce(p_value < 0.05 AND nested_nse > 0, false) AS skill_shown
+    coalesce(p_value < 0.05 AND nested_nse > 0, false) AS skill_shown,
+    stale
 FROM winners
 JOIN years USING (experiment)
-LEFT JOIN shuffles USING (experiment);
+LEFT JOIN shuffles USING (experiment)
+LEFT JOIN results_of('seasonal fit') USING (experiment);

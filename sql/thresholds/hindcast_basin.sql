@@ -3,5 +3,5 @@
 -- Scoring reads nothing later, so days appended to a record leave its scores as they are.
 CREATE OR REPLACE VIEW hindcast_basin AS
 SELECT experiment, basin, record_last_day
-FROM step_status
-WHERE step = 'hindcast' AND state <> 'outdated';
+FROM usable_step
+WHERE step = 'hindcast';

@@ -7,5 +7,5 @@ SELECT
     max(threshold_mm) AS highest_mm,
     count(*) FILTER (threshold_mm = 0) AS zero_days
 FROM threshold
-JOIN scored_basin USING (experiment, basin)
+JOIN usable_score USING (experiment, basin)
 GROUP BY experiment, basin;

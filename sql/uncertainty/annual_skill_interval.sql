@@ -7,7 +7,7 @@ WITH yearly AS (
         sum(climate.crps) AS theirs
     FROM forecast_statistic AS forecast
     JOIN target_day AS climate USING (experiment, basin, target_date)
-    JOIN scored_basin USING (experiment, basin)
+    JOIN usable_score USING (experiment, basin)
     GROUP BY experiment, basin, lead, year
 ),
 

@@ -7,6 +7,6 @@ SELECT
     climate.rps AS rps_climatology
 FROM forecast_statistic AS forecast
 JOIN target_day AS climate USING (experiment, basin, target_date)
-JOIN scored_basin USING (experiment, basin)
+JOIN usable_score USING (experiment, basin)
 WHERE experiment IN experiments AND month(target_date) IN months
 QUALIFY count(*) OVER (PARTITION BY basin, target_date, lead) = len(experiments);

@@ -2,5 +2,5 @@
 CREATE OR REPLACE VIEW scored_years AS
 SELECT experiment, basin, list_sort(list(DISTINCT year(target_date))) AS years
 FROM forecast_statistic
-JOIN scored_basin USING (experiment, basin)
+JOIN usable_score USING (experiment, basin)
 GROUP BY experiment, basin;

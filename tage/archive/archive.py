@@ -9,11 +9,11 @@ from typing import Self
 
 import duckdb
 
-from tage.archive import migrations
+from tage.archive import member_files, migrations
 from tage.archive.connection import Connection, identifier, literal
 from tage.archive.functions import register_functions
-from tage.errors import ArchiveError
-from tage.files import draft_of
+from tage.core.errors import ArchiveError
+from tage.core.files import draft_of
 
 WAIT_SECONDS = 5.0
 
@@ -117,6 +117,7 @@ class Archive(Connection):
                     raise self._explain(error) from None
                 time.sleep(0.1)
         register_functions(self.native)
+        self.execute(member_files.around_missing(self))
 
     def _open(self) -> None:
         if not self.read_only:

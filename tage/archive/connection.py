@@ -56,6 +56,13 @@ class Connection:
                 yield
 
     @contextmanager
+    def rehearsal(self) -> Iterator[None]:
+        """Undo whatever the block does. It cannot be within a transaction."""
+        with _native_errors(), self._connection.begin() as transaction:
+            yield
+            transaction.rollback()
+
+    @contextmanager
     def configured(self, **settings: str) -> Iterator[None]:
         """Change settings of DuckDB's within the block."""
         earlier = self.rows(
@@ -153,8 +160,12 @@ def literal(value: SqlValue) -> str:
 
 def as_lists(rows: np.ndarray) -> pa.LargeListArray:
     """A column with one list for each position along the first axis."""
-    size = int(np.prod(rows.shape[1:]))
-    return pa.LargeListArray.from_arrays(size * np.arange(len(rows) + 1), rows.ravel())
+    return lists_of(np.full(len(rows), np.prod(rows.shape[1:], dtype=int)), rows.ravel())
+
+
+def lists_of(sizes: np.ndarray, values: object) -> pa.LargeListArray:
+    """A column of lists of those sizes, whose values are laid end to end."""
+    return pa.LargeListArray.from_arrays(np.concatenate([[0], np.cumsum(sizes)]), values)
 
 
 def identifier(name: str) -> str:

@@ -11,14 +11,16 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from tage.arrays import Floats
-from tage.criteria import CRITERIA, Objective
+from tage.calibration.criteria import CRITERIA, Objective
+from tage.core.arrays import Floats
 from tage.models import MODELS, Forcing, Model, Simulation, Traces, Windows
-from tage.models.snow import elevation_bands
+from tage.models.snow import Bands, elevation_bands
+
+_STATES = "production_mm", "routing_mm", "exponential_mm", "snow_mm", "simulated_mm"
 
 
 def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
-    """Add `<model>`, `<model>_ensemble`, `cemaneige_<model>` and each criterion."""
+    """Add `<model>`, `<model>_ensemble`, `cemaneige_<model>` each criterion, and the states."""
     functions: dict[str, tuple[Callable[..., Any], list[str], str]] = {}
     for name, model in MODELS.items():
         run = ["DOUBLE[]"] * 3
@@ -27,6 +29,9 @@ def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
         functions[f"cemaneige_{name}"] = _snow_simulator(model), [*run, "DOUBLE[]"], "DOUBLE[]"
     for name in CRITERIA:
         functions[name] = _scorer(Objective(name)), ["DOUBLE[]"] * 2, "DOUBLE"
+    functions["snow_bands"] = _snow_bands, ["DOUBLE[]"] * 3, "DOUBLE[][]"
+    states = f"STRUCT({', '.join(f'{column} DOUBLE[]' for column in _STATES)})"
+    functions["model_states"] = _states, ["VARCHAR", *["DOUBLE[]"] * 4, "DOUBLE[][]"], states
     # A function is shared by all the process's connections to a file, yet dies with the one that
     # made it. So each connection has its own, behind a temporary macro with the plain name.
     suffix = uuid4().hex
@@ -45,8 +50,9 @@ def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
 
 def _row_by_row(function: Callable[..., Any], result: str) -> Callable[..., pa.Array]:
     """Apply a function of arrays to each row of Arrow list columns. NULL in gives NULL out."""
-    arrow_type = pa.float64()
-    for _ in range(result.count("[]")):
+    states = pa.struct(dict.fromkeys(_STATES, pa.list_(pa.float64())))
+    arrow_type = states if result.startswith("STRUCT") else pa.float64()
+    for _ in range(result.rpartition(")")[2].count("[]")):
         arrow_type = pa.list_(arrow_type)
 
     @wraps(function)  # DuckDB counts the arguments
@@ -60,7 +66,9 @@ def _row_by_row(function: Callable[..., Any], result: str) -> Callable[..., pa.A
     return apply
 
 
-def _to_numpy(cell: pa.ListScalar) -> Floats:
+def _to_numpy(cell: pa.ListScalar | pa.StringScalar) -> Floats | str:
+    if isinstance(cell, pa.StringScalar):
+        return str(cell)
     if pa.types.is_floating(cell.values.type):
         return np.asarray(cell.values.to_numpy(zero_copy_only=False))
     rows = cell.as_py()
@@ -80,11 +88,38 @@ def _forcing(precip: Floats, pet: Floats) -> Forcing:
 def _simulate(model: Model, forcing: Forcing, parameters: Floats) -> Simulation:
     expected = model.parameters
     if len(parameters) != len(expected) or not all(
-        p.low <= value <= p.high for p, value in zip(expected, parameters, strict=True)
+        # A calibrated value at a bound may lie a rounding beyond it.
+        p.low - 1e-9 * abs(p.low) <= value <= p.high + 1e-9 * abs(p.high)
+        for p, value in zip(expected, parameters, strict=True)
     ):
         ranges = ", ".join(f"{p.name} from {p.low:g} to {p.high:g}" for p in expected)
         raise ValueError(f"{model.name} takes {len(expected)} parameters: {ranges}")
     return model.simulate(forcing, parameters)
+
+
+def _snow_bands(precip: Floats, temp: Floats, hypsometry: Floats) -> list[Floats]:
+    _require_temperature(precip, temp)
+    return list(elevation_bands(precip, temp, hypsometry if len(hypsometry) else None))
+
+
+def _states(
+    model: str, parameters: Floats, precip: Floats, pet: Floats, temp: Floats, bands: Floats
+) -> dict[str, Floats]:
+    models, forcing = list(MODELS.values()), _forcing(precip, pet)
+    if bands.size:
+        _require_temperature(precip, temp)
+        models = [plain.with_snow(Bands(*bands)) for plain in models]
+        forcing = replace(forcing, temp=temp)
+    by_name = {known.name: known for known in models}
+    if model not in by_name:
+        raise ValueError(f"with these bands of snow, the models are {', '.join(by_name)}")
+    run = _simulate(by_name[model], forcing, parameters)
+    return {f"{name}_mm": mm for name, mm in run.stores.items()} | {"simulated_mm": run.flow}
+
+
+def _require_temperature(precip: Floats, temp: Floats) -> None:
+    if temp.shape != precip.shape or not np.isfinite(temp).all():
+        raise ValueError("temperature must cover the same days, with no NULL")
 
 
 def _simulator(model: Model) -> Callable[..., Floats]:
@@ -94,8 +129,7 @@ def _simulator(model: Model) -> Callable[..., Floats]:
 def _snow_simulator(model: Model) -> Callable[..., Floats]:
     def simulate(precip: Floats, pet: Floats, temp: Floats, parameters: Floats) -> Floats:
         forcing = _forcing(precip, pet)
-        if temp.shape != precip.shape or not np.isfinite(temp).all():
-            raise ValueError("temperature must cover the same days, with no NULL")
+        _require_temperature(precip, temp)
         snowy = model.with_snow(elevation_bands(precip, temp, None))
         return _simulate(snowy, replace(forcing, temp=temp), parameters).flow
 

@@ -16,10 +16,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tage.archive.connection import Connection, literal
-from tage.errors import ArchiveError
-from tage.files import replacing
+from tage.core.errors import ArchiveError
+from tage.core.files import replacing
 
 _ROWS_PER_GROUP = 16_384  # one forecast is found by reading one group
+_MACRO = "parquet_members(names) AS TABLE"
 
 
 @dataclass(frozen=True)
@@ -63,23 +64,40 @@ def listed(archive: Connection, experiment: str | None = None) -> list[MemberFil
 
 def link(archive: Connection) -> None:
     """Make the views read the folders that `member_file` names."""
-    partitions = archive.rows("SELECT DISTINCT experiment, folder FROM member_file ORDER BY ALL")
-    if partitions:
-        scans = " UNION ALL ".join(_scan(*partition) for partition in partitions)
-        archive.execute(f"CREATE OR REPLACE MACRO parquet_members(names) AS TABLE {scans}")
+    if scans := [_scan(*partition) for partition in _partitions(archive)]:
+        archive.execute(f"CREATE OR REPLACE MACRO {_MACRO} {' UNION ALL '.join(scans)}")
     else:
         archive.execute((files("tage.sql") / "ensembles/parquet_members.sql").read_text("utf-8"))
+    archive.execute(around_missing(archive))
 
 
-def require_reachable(archive: Connection) -> None:
-    """Refuse to go on if a file of members has been moved, deleted or unmounted."""
-    for member_file in listed(archive):
+def around_missing(archive: Connection) -> str:
+    """SQL by which a connection reads the members that are there, and names any that are not.
+
+    DuckDB fails a whole query on one folder that has no file. A temporary macro hides the stored
+    one, so a reader can do this too, and a disk that comes back needs no repair.
+    """
+    lost = [file for file in listed(archive) if not file.path.is_file()]
+    if not lost:
+        return "DROP MACRO TABLE IF EXISTS temp.parquet_members"
+    present = {(file.experiment, file.folder) for file in set(listed(archive)) - set(lost)}
+    rows = (literal([file.experiment, file.basin, _missing(file)]) for file in lost)
+    refusal = f"""
+        SELECT lost[1] AS experiment, lost[2] AS basin,
+            CAST(error(lost[3]) AS DATE) AS issue_date, CAST(error(lost[3]) AS SMALLINT) AS lead,
+            CAST(error(lost[3]) AS DATE) AS target_date, CAST(error(lost[3]) AS FLOAT[]) AS members
+        FROM unnest([{", ".join(rows)}]) AS files (lost)
+    """
+    scans = [*(_scan(*partition) for partition in sorted(present)), refusal]
+    return f"CREATE OR REPLACE TEMPORARY MACRO {_MACRO} {' UNION ALL '.join(scans)}"
+
+
+def require_reachable(archive: Connection, experiment: str | None = None) -> None:
+    """Refuse to go on if a file of its members has been moved, deleted or unmounted."""
+    archive.execute(around_missing(archive))
+    for member_file in listed(archive, experiment):
         if not member_file.path.is_file():
-            raise ArchiveError(
-                f"The members of basin {member_file.basin} are missing: {member_file.path}. "
-                "Put the file back, or drop that hindcast with `tage remove "
-                f"--experiment {member_file.experiment} --basin {member_file.basin}`."
-            )
+            raise ArchiveError(_missing(member_file))
 
 
 @contextmanager
@@ -89,6 +107,17 @@ def tidied(archive: Connection) -> Iterator[None]:
     yield
     for member_file in before - set(listed(archive)):
         member_file.delete()
+
+
+def _missing(file: MemberFile) -> str:
+    return (
+        f"The members of basin {file.basin} are missing: {file.path}. Put the file back, or drop "
+        f"that hindcast with `tage remove --experiment {file.experiment} --basin {file.basin}`."
+    )
+
+
+def _partitions(archive: Connection) -> list[tuple[str, str]]:
+    return archive.rows("SELECT DISTINCT experiment, folder FROM member_file ORDER BY ALL")
 
 
 def _scan(experiment: str, folder: str) -> str:

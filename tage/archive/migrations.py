@@ -6,7 +6,7 @@ from functools import cache
 from graphlib import TopologicalSorter
 from importlib.resources import files
 
-from tage.archive import member_files
+from tage.archive import member_files, results
 from tage.archive.connection import Connection
 
 _VERSION_TABLE = """
@@ -44,6 +44,16 @@ def definitions() -> dict[str, str]:
     return {name: sources[name] for name in order}
 
 
+def names_behind(query: str) -> set[str]:
+    """The words of a query, and the tables that TAGE's views among them take their rows from."""
+    # These read every result only to tell whether it is stale.
+    names, unread = set[str](), set(re.findall(r"\w+", query.lower()))
+    while unread := unread - names - {"result_status", "computed_fingerprint"}:
+        names |= unread
+        unread = {used for name in unread for used in _names_used(definitions().get(name, ""))}
+    return names
+
+
 def _names_used(sql: str) -> set[str]:
     code = re.sub(r"--.*", "", sql)
     return {*re.findall(r"(?:FROM|JOIN)\s+(\w+)", code), *re.findall(r"(\w+)\(", code)}
@@ -75,6 +85,7 @@ def upgrade(connection: Connection, version: int) -> None:
             first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
             connection.execute(f"COMMENT ON {kind} {name} IS '{first_line}'")
         member_files.link(connection)
+        results.seal(connection)
         latest, views = expected_state()
         connection.execute("DELETE FROM tage_schema")
         connection.execute("INSERT INTO tage_schema VALUES ($v, $views)", v=latest, views=views)

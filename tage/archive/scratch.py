@@ -1,16 +1,12 @@
 """Empty archives in memory, where TAGE's views can run on a few rows."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from tage.archive import migrations
 from tage.archive.connection import Connection
 
 _idle: list[Connection] = []  # installing the views takes longer than scoring a basin
-
-
-class _RollBackError(Exception):
-    """Ends the transaction of a block that succeeded."""
 
 
 @contextmanager
@@ -22,7 +18,6 @@ def scratch_archive(threads: int) -> Iterator[Connection]:
         scratch = Connection(None)
         migrations.upgrade(scratch, 0)
     scratch.execute(f"SET threads = {threads}")
-    with suppress(_RollBackError), scratch.transaction():
+    with scratch.rehearsal():
         yield scratch
-        raise _RollBackError
     _idle.append(scratch)

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import typer
 
 import tage
-from tage.analogues.settings import BEST_METHOD, METHODS, AnalogueSettings
 from tage.cli.options import (
     ChosenBasins,
     Config,
@@ -22,6 +21,7 @@ from tage.cli.options import (
     with_settings,
 )
 from tage.cli.session import session, show, show_with_report
+from tage.methods.analogues.settings import BEST_METHOD, METHODS, AnalogueSettings
 
 _OUT = Path("tage-report/analogues")
 

@@ -27,7 +27,8 @@ def status(db: Db = None) -> None:
 
     Example: tage status --db rivers.duckdb
     """
-    from tage.lowflow.experiments import stored_experiments
+    from tage.archive.staleness import describe
+    from tage.methods.lowflow.experiments import stored_experiments
 
     with session(db, read_only=True) as (archive, monitor):
         found = tage.status(archive)
@@ -41,16 +42,17 @@ def status(db: Db = None) -> None:
             show(forecasts.drop(columns="experiment"))
             for message in found.failures["message"][found.failures["experiment"] == name]:
                 monitor.summarise(f"Failed: {message}")
-            states = results[["calibrate", "hindcast", "score"]]
-            if (states["score"] != "current").any():
-                again = (states[["calibrate", "hindcast"]] != "current").any(axis=None)
-                again &= not experiment.imported
+            # A stale step has its own sentence at the end.
+            if results["score"].isna().any():
+                again = results["hindcast"].isna().any()
                 steps = "`tage hindcast`, then `tage score`," if again else "`tage score`"
-                monitor.summarise(f"To bring it up to date, run {steps} with --experiment {name}.")
+                monitor.summarise(f"To finish it, run {steps} with --experiment {name}.")
         for heading, rows in found.companions.items():
             if not rows.empty:
                 monitor.summarise(f"\n{heading}\n")
                 show(rows)
+        for sentence in describe(found.stale):
+            monitor.summarise(f"\n{sentence}")
 
 
 def sql(
@@ -63,11 +65,22 @@ def sql(
 
     Example: tage sql "SELECT basin, hpum_days FROM hpum WHERE month = 8"
     """
+    from tage.archive import staleness
     from tage.cli.printing import print_csv, print_json, print_table
 
     query = sys.stdin.read() if query == "-" else query
-    with session(db, read_only=not write) as (archive, _), _sql_errors():
+    with session(db, read_only=not write) as (archive, monitor), _sql_errors():
         rows = archive.run_script(query)
+        if write:
+            staleness.refresh_flags(archive)
+        keys = {
+            c: rows[c].unique().to_pylist()
+            for c in ("experiment", "basin")
+            if rows.column_names.count(c) == 1
+        }
+        found = staleness.find(archive) if write else staleness.behind_query(archive, query, keys)
+        for sentence in staleness.describe(found):
+            monitor.warn(sentence)
     if rows.num_columns:
         {"table": print_table, "csv": print_csv, "json": print_json}[format](rows)
 
@@ -83,8 +96,12 @@ def export(
 
     Example: tage export hpum horizons.xlsx
     """
-    with session(db, read_only=True) as (archive, _), _sql_errors():
-        print(tage.export(archive, source, out, experiment=experiment, basins=basin or ()))
+    with session(db, read_only=True) as (archive, monitor), _sql_errors():
+        print(
+            tage.export(
+                archive, source, out, experiment=experiment, basins=basin or (), monitor=monitor
+            )
+        )
 
 
 def remove(

@@ -8,7 +8,7 @@ from typing import ParamSpec
 
 import typer
 
-from tage.errors import SettingsError, TageError
+from tage.core.errors import SettingsError, TageError
 
 Arguments = ParamSpec("Arguments")
 

@@ -21,7 +21,7 @@ from tage.cli.options import (
     with_settings,
 )
 from tage.cli.session import session, show, show_with_report
-from tage.flood.settings import DEFAULT_PAIRS, FloodSettings, ModelSettings
+from tage.methods.flood.settings import DEFAULT_PAIRS, FloodSettings, ModelSettings
 
 _OUT = Path("tage-report/flood")
 

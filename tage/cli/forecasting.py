@@ -19,7 +19,7 @@ from tage.cli.options import (
     with_settings,
 )
 from tage.cli.session import session, show
-from tage.lowflow.settings import HindcastSettings
+from tage.methods.lowflow.settings import HindcastSettings
 
 
 @with_settings(HindcastSettings.model_fields)

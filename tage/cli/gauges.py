@@ -8,8 +8,8 @@ import typer
 import tage
 from tage.cli.options import Db, Lang, Language, Out, option, with_settings
 from tage.cli.session import session, show
-from tage.errors import SettingsError
-from tage.gauges.settings import CheckSettings
+from tage.core.errors import SettingsError
+from tage.methods.gauges.settings import CheckSettings
 
 
 @with_settings(CheckSettings.model_fields, CheckSettings)

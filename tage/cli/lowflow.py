@@ -26,8 +26,8 @@ from tage.cli.options import (
     with_settings,
 )
 from tage.cli.session import session, show
-from tage.errors import SettingsError
-from tage.lowflow.settings import SCORING_SETTINGS, Settings
+from tage.core.errors import SettingsError
+from tage.methods.lowflow.settings import SCORING_SETTINGS, Settings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
-from tage.errors import SettingsError
-from tage.lowflow.settings import DEFAULT_PRESET, PRESETS, Settings
-from tage.settings import BaseSettings
+from tage.core.errors import SettingsError
+from tage.core.settings import BaseSettings
+from tage.methods.lowflow.settings import DEFAULT_PRESET, PRESETS, Settings
 
 if TYPE_CHECKING:
     from tage.loaders import ReadOptions

@@ -18,7 +18,7 @@ from tage.cli.options import (
     with_settings,
 )
 from tage.cli.session import session, show_with_report
-from tage.seasonal.settings import SeasonalSettings
+from tage.methods.seasonal.settings import SeasonalSettings
 
 _OUT = Path("tage-report/seasonal")
 

@@ -12,8 +12,8 @@ from rich.text import Text
 
 from tage.cli.failures import REFUSED
 from tage.cli.printing import printable
-from tage.errors import DataError
-from tage.monitor import Monitor
+from tage.core.errors import DataError
+from tage.core.monitor import Monitor
 
 Item = TypeVar("Item")
 

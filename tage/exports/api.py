@@ -7,15 +7,15 @@ from pathlib import Path
 
 import duckdb
 
-from tage.archive import Archive
+from tage.archive import Archive, staleness
 from tage.archive.connection import identifier, literal
-from tage.errors import DataError, SettingsError
-from tage.experiments import method_of
+from tage.archive.experiments import method_of
+from tage.archive.records import select_basins
+from tage.core.errors import DataError, SettingsError
+from tage.core.files import replacing
+from tage.core.monitor import Monitor
 from tage.exports.netcdf import write_ensembles
 from tage.exports.tables import write_csv, write_parquet, write_xlsx
-from tage.files import replacing
-from tage.lowflow.experiments import find_experiment
-from tage.record import select_basins
 
 WRITERS: dict[str, Callable[[duckdb.DuckDBPyRelation, Path], None]] = {
     ".csv": write_csv,
@@ -33,6 +33,7 @@ def export(
     *,
     experiment: str | None = None,
     basins: str | Sequence[str] = (),
+    monitor: Monitor | None = None,
 ) -> Path:
     """Write a table, a view or a query to `out`, in the format that its extension names.
 
@@ -47,18 +48,22 @@ def export(
     if out.exists() and out.samefile(archive.path):
         raise SettingsError(f"{out} is the archive itself. Give another file.")
     chosen = {"basin": select_basins(archive, basins)} if basins else {}
-    stored = find_experiment(archive, experiment) if extension == _NETCDF else None
+    stored = method_of(archive, experiment)[0] if extension == _NETCDF else None
     if experiment is not None:
         chosen["experiment"] = [method_of(archive, experiment)[0]]
     with replacing(out) as draft:
         if stored:
             write_ensembles(archive, stored, chosen.get("basin"), draft)
+            query, chosen["experiment"] = "FROM ensemble", [stored]
         else:
-            WRITERS[extension](_rows(archive, source, chosen), draft)
+            query = _query(archive, source)
+            WRITERS[extension](_rows(archive, query, chosen), draft)
+    for sentence in staleness.describe(staleness.behind_query(archive, query, chosen)):
+        (monitor or Monitor()).warn(sentence)
     return out
 
 
-def _rows(archive: Archive, source: str, chosen: dict[str, list[str]]) -> duckdb.DuckDBPyRelation:
+def _query(archive: Archive, source: str) -> str:
     names = archive.column("SELECT table_name FROM information_schema.tables")
     if source == "ensemble":  # its members may be in Parquet
         source = "FROM stored_ensemble"
@@ -70,7 +75,11 @@ def _rows(archive: Archive, source: str, chosen: dict[str, list[str]]) -> duckdb
     kinds = [statement.type for statement in archive.native.extract_statements(source)]
     if kinds != [duckdb.StatementType.SELECT]:
         raise SettingsError("Only a table, a view or one SELECT query can be exported.")
-    rows = archive.native.sql(source)
+    return source
+
+
+def _rows(archive: Archive, query: str, chosen: dict[str, list[str]]) -> duckdb.DuckDBPyRelation:
+    rows = archive.native.sql(query)
     for column, values in chosen.items():
         if column not in rows.columns:
             raise SettingsError(f"These rows have no column '{column}'. Leave out --{column}.")

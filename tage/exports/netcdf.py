@@ -9,14 +9,13 @@ import pyarrow.compute as compute
 from numpy.typing import NDArray
 
 from tage.archive import Archive
-from tage.errors import DataError
-from tage.lowflow.experiments import Experiment
+from tage.core.errors import DataError
 
 _DIMENSIONS = ("basin", "issue_date", "lead", "member")
 
 
 def write_ensembles(
-    archive: Archive, experiment: Experiment, basins: list[str] | None, path: Path
+    archive: Archive, experiment: str, basins: list[str] | None, path: Path
 ) -> None:
     """Write `flow(basin, issue_date, lead, member)`, NaN where there is no such member."""
     import netCDF4
@@ -32,16 +31,20 @@ def write_ensembles(
         WHERE experiment = $experiment AND lead = 1 AND ($basins IS NULL OR basin IN $basins)
         GROUP BY ALL ORDER BY basin
         """,
-        experiment=experiment.name,
+        experiment=experiment,
         basins=basins,
     )
     if stations.empty:
-        raise DataError(
-            f"Experiment '{experiment.name}' has no such ensemble. Run `tage hindcast`."
-        )
-    settings = experiment.settings
+        raise DataError(f"Experiment '{experiment}' has no such ensemble. Run `tage hindcast`.")
+    ((count, period, settings),) = archive.rows(
+        """
+        SELECT leads, target_period, settings
+        FROM lowflow_setting JOIN experiment USING (experiment) WHERE experiment = $experiment
+        """,
+        experiment=experiment,
+    )
     days = np.arange(stations["first"].min(), stations["last"].max() + 1, dtype=np.int32)
-    leads = np.arange(1, settings.leads + 1, dtype=np.int32) * settings.target_period
+    leads = np.arange(1, count + 1, dtype=np.int32) * period
     members = np.arange(1, stations["members"].max() + 1, dtype=np.int32)
 
     shape = len(stations), len(days), len(leads), len(members)
@@ -50,9 +53,9 @@ def write_ensembles(
         dataset.setncatts(
             {
                 "Conventions": "CF-1.8",
-                "title": f"Ensemble hindcast of river flow, experiment {experiment.name}",
+                "title": f"Ensemble hindcast of river flow, experiment {experiment}",
                 "source": f"TAGE {version('tage')}",
-                "comment": f"Settings: {settings.model_dump_json()}",
+                "comment": f"Settings: {settings}",
             }
         )
         for name, size in zip(_DIMENSIONS, shape, strict=True):
@@ -89,14 +92,14 @@ def write_ensembles(
         )
         flow.setncatts(
             {
-                "long_name": f"flow, mean of the {settings.target_period} days around the target",
+                "long_name": f"flow, mean of the {period} days around the target",
                 "units": "mm day-1",
                 "coordinates": "name lat lon",
             }
         )
         for index, basin in enumerate(stations["basin"]):
             cube = np.full(shape[1:], np.nan, np.float32)
-            _fill(cube, archive, experiment.name, basin, int(days[0]))
+            _fill(cube, archive, experiment, basin, int(days[0]))
             flow[index] = cube
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import duckdb
 
 from tage.archive.connection import identifier, literal
-from tage.errors import DataError
+from tage.core.errors import DataError
 
 _FORMULA = r"^([\t\r]|\s*[=+\-@])"
 _TEXT_TYPES = ("varchar", "enum", "json", "blob", "union", "variant")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tage.ingestion.merging import MM_KM2_PER_M3S, VALUES, Holding
+from tage.ingestion.merging import MM_KM2_PER_M3S, VALUES, StoredRecord
 
 _YEAR = 365
 _RUNOFF_RATIO = 0.02, 1.5
@@ -13,9 +13,9 @@ _DAILY_RAIN_MM = 600
 _AREA_TOLERANCE = 0.2
 
 
-def doubts(holding: Holding) -> Iterator[str]:
+def doubts(record: StoredRecord) -> Iterator[str]:
     """What looks like a wrong unit, a wrong area, or a missing fact."""
-    basin, days = holding.basin, holding.days
+    basin, days = record.basin, record.days
     has = {name: days[name].count() > 0 for name in VALUES}
     if has["flow_m3s"] and basin.area_km2 is None and not has["flow_mm"]:
         yield "Without an area, flows cannot be modelled. Give --area or --basins."

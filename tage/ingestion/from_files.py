@@ -10,9 +10,11 @@ from pathlib import Path
 import pandas as pd
 
 from tage.archive import Archive
-from tage.errors import DataError, SettingsError
+from tage.core.errors import DataError, SettingsError
+from tage.core.monitor import Monitor
+from tage.core.threads import map_ahead
 from tage.ingestion.loading import Loader
-from tage.ingestion.merging import Holding, OnConflict
+from tage.ingestion.merging import OnConflict, StoredRecord
 from tage.ingestion.storing import Origin
 from tage.loaders import (
     Basin,
@@ -25,8 +27,6 @@ from tage.loaders import (
     read_basins,
     read_records,
 )
-from tage.monitor import Monitor
-from tage.threads import map_ahead
 
 
 def ingest(
@@ -130,6 +130,8 @@ def _apply_table(
     codes = sorted(table.keys() & stored)
     if not codes:
         raise DataError(f"No basin of {path} is in the archive. Give their records too.")
-    batch = [(Origin(str(path)), Reading(Basin(code), Holding.empty(code).days)) for code in codes]
+    batch = [
+        (Origin(str(path)), Reading(Basin(code), StoredRecord.empty(code).days)) for code in codes
+    ]
     loader.load(batch, table, on_conflict)
     loader.monitor.summarise(f"{path} describes {len(codes)} of the archive's basins.")

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from tage.archive import Archive
-from tage.errors import DataError, SettingsError
+from tage.core.errors import DataError, SettingsError
+from tage.core.monitor import Monitor
 from tage.ingestion.addresses import HUBEAU_URL, OPEN_METEO_URL
 from tage.ingestion.loading import Loader
-from tage.ingestion.merging import FLOWS, VALUES, Holding, OnConflict
-from tage.ingestion.storing import Origin, read_holding
+from tage.ingestion.merging import FLOWS, VALUES, OnConflict, StoredRecord
+from tage.ingestion.storing import Origin, read_stored
 from tage.loaders import Basin, Reading
 from tage.loaders.services import hubeau, open_meteo
 from tage.loaders.services.web import Service
-from tage.monitor import Monitor
 
 _REVISED_FLOWS = timedelta(730)  # asked for again, validated or not
 _REVISED_WEATHER = timedelta(120)  # ERA5 replaces its provisional months
@@ -88,7 +88,7 @@ def fetch(
 def _download(
     archive: Archive, code: str, request: _Request, monitor: Monitor
 ) -> list[tuple[Origin, Reading]]:
-    stored = read_holding(archive, code) or Holding.empty(code)
+    stored = read_stored(archive, code) or StoredRecord.empty(code)
     basin = hubeau.read_station(request.flows, code).overridden_by(stored.basin)
     fetched_before = archive.rows(
         "FROM ingestion WHERE basin = $code AND sha256 IS NULL AND 'flow_m3s' IN variables",
@@ -153,7 +153,7 @@ def _first_unsettled_weather(days: pd.DataFrame, needed_from: date) -> date:
     return first
 
 
-def _spare_files(archive: Archive, stored: Holding, reading: Reading) -> Reading:
+def _spare_files(archive: Archive, stored: StoredRecord, reading: Reading) -> Reading:
     """Where a file gave a value that the service contradicts, keep the file's."""
     days, spared = reading.days.copy(), 0
     known = stored.days.reindex(days.index)

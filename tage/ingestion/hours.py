@@ -7,25 +7,27 @@ import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive
-from tage.ingestion.merging import COMPUTABLE, VALUES, Holding, Merge, OnConflict, merge
+from tage.ingestion.merging import COMPUTABLE, VALUES, Merge, OnConflict, StoredRecord, merge
 from tage.loaders import Basin, Reading
 
 _STORED = [*VALUES, "flow_quality"]
 
 
-def stored_hours(archive: Archive, code: str) -> Holding:
+def stored_hours(archive: Archive, code: str) -> StoredRecord:
     """A basin's hourly rows."""
     query = "SELECT * EXCLUDE (basin) FROM hourly_observation WHERE basin = $code ORDER BY time"
     hours = archive.query(query, code=code).set_index("time")
-    return Holding(Basin(code), hours.assign(**{f"{name}_computed": False for name in COMPUTABLE}))
+    return StoredRecord(
+        Basin(code), hours.assign(**{f"{name}_computed": False for name in COMPUTABLE})
+    )
 
 
-def merge_hours(stored: Holding, reading: Reading, on_conflict: OnConflict) -> Merge:
+def merge_hours(stored: StoredRecord, reading: Reading, on_conflict: OnConflict) -> Merge:
     """Lay a reading over the stored hours. A basin without facts has nothing computed."""
     return merge(stored, Basin(reading.basin.basin), reading.days, on_conflict)
 
 
-def write_hours(archive: Archive, merged: Holding, first: pd.Timestamp) -> None:
+def write_hours(archive: Archive, merged: StoredRecord, first: pd.Timestamp) -> None:
     """Store the hours from `first` on."""
     code, hours = merged.basin.basin, merged.days[merged.days.index >= first][_STORED]
     archive.execute(

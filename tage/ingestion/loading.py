@@ -3,26 +3,27 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field, replace
+from datetime import date
 
 import pandas as pd
 
-from tage.archive import Archive
-from tage.errors import DataError
-from tage.gaps import moment, name_gaps
+from tage.archive import Archive, staleness
+from tage.core.errors import DataError
+from tage.core.gaps import moment, name_gaps
+from tage.core.monitor import Monitor
 from tage.ingestion.checks import doubts
 from tage.ingestion.hours import merge_hours, stored_hours, write_hours
 from tage.ingestion.merging import (
     VALUES,
     ConflictError,
-    Holding,
     Merge,
     OnConflict,
+    StoredRecord,
     check_facts,
     merge,
 )
-from tage.ingestion.storing import Origin, log_load, read_holding, warn_of_stale, write_holding
+from tage.ingestion.storing import Origin, log_load, read_stored, write_stored
 from tage.loaders import Basin, Reading
-from tage.monitor import Monitor
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,7 @@ class Loader:
     monitor: Monitor
     dry_run: bool = False
     loads: list[Load] = field(default_factory=list)
-    _rehearsed: dict[str, Holding] = field(default_factory=dict)
-    _rehearsed_hours: dict[str, Holding] = field(default_factory=dict)
+    _rehearsed: dict[tuple[str, str], StoredRecord] = field(default_factory=dict)  # by step, basin
     _doubts: dict[str, list[str]] = field(default_factory=dict)
 
     def load(
@@ -58,17 +58,19 @@ class Loader:
         on_conflict: OnConflict,
     ) -> None:
         """Merge readings in one transaction. `stated` is what the user says of their basins."""
-        rehearsed, outcomes = (dict(self._rehearsed), dict(self._rehearsed_hours)), []
+        rehearsed, outcomes = dict(self._rehearsed), []
         try:
             with self.archive.transaction() if self.archive else nullcontext():
                 for origin, reading in batch:
                     facts = stated.get(reading.basin.basin, Basin(reading.basin.basin))
                     outcomes.append(self._merge(origin, reading, facts, on_conflict))
         except DataError:
-            self._rehearsed, self._rehearsed_hours = rehearsed
+            self._rehearsed = rehearsed
             raise
-        for (origin, reading), (merged, stale) in zip(batch, outcomes, strict=True):
-            self._tell(origin, reading, merged, stale)
+        for (origin, reading), (merged, changed) in zip(batch, outcomes, strict=True):
+            self._tell(origin, reading, merged)
+            if self.archive and changed:
+                staleness.follow_change(self.archive, reading.basin.basin, changed, self.monitor)
 
     def finish(self) -> pd.DataFrame:
         """Voice the doubts that remain once every file is in, and return a row per load."""
@@ -79,12 +81,13 @@ class Loader:
 
     def _merge(
         self, origin: Origin, reading: Reading, stated: Basin, on_conflict: OnConflict
-    ) -> tuple[Merge, list[str]]:
+    ) -> tuple[Merge, date | None]:
+        """The outcome, and the first day that it changed in the archive."""
         code = reading.basin.basin
-        stored = self._rehearsed.get(code)
+        stored = self._rehearsed.get(("days", code))
         if stored is None and self.archive:
-            stored = read_holding(self.archive, code)
-        before = stored or Holding.empty(code)
+            stored = read_stored(self.archive, code)
+        before = stored or StoredRecord.empty(code)
         # What a file says of its basin only fills blanks: sources differ on areas and positions.
         basin = reading.basin.overridden_by(before.basin).overridden_by(stated)
         try:
@@ -94,33 +97,35 @@ class Loader:
             merged = outcome = merge(before, basin, daily, on_conflict)
             if reading.hourly:
                 hours = self._merge_hours(reading, on_conflict)
-                outcome = replace(hours, holding=merged.holding)
+                outcome = replace(hours, record=merged.record)
         except ConflictError as error:
             line = f", line {error.line}" if error.line else ""
             raise DataError(f"{origin.source}{line}: {error}.") from None
         if self.dry_run or self.archive is None:
-            self._rehearsed[code] = merged.holding
-            return outcome, []
-        stale = write_holding(self.archive, stored, merged.holding)
+            self._rehearsed["days", code] = merged.record
+            return outcome, None
+        changed = write_stored(self.archive, stored, merged.record)
         if outcome.added or outcome.replaced:
             log_load(self.archive, origin, reading, outcome)
-        return outcome, stale
+            if reading.hourly:
+                changed = min(changed or date.max, reading.days.index[0].date())
+        return outcome, changed
 
     def _merge_hours(self, reading: Reading, on_conflict: OnConflict) -> Merge:
         code = reading.basin.basin
-        stored = self._rehearsed_hours.get(code)
+        stored = self._rehearsed.get(("hours", code))
         if stored is None:
-            stored = stored_hours(self.archive, code) if self.archive else Holding.empty(code)
+            stored = stored_hours(self.archive, code) if self.archive else StoredRecord.empty(code)
         merged = merge_hours(stored, reading, on_conflict)
         if self.dry_run or self.archive is None:
-            self._rehearsed_hours[code] = merged.holding
+            self._rehearsed["hours", code] = merged.record
         else:
-            write_hours(self.archive, merged.holding, reading.days.index[0])
+            write_hours(self.archive, merged.record, reading.days.index[0])
         return merged
 
-    def _tell(self, origin: Origin, reading: Reading, merged: Merge, stale: list[str]) -> None:
+    def _tell(self, origin: Origin, reading: Reading, merged: Merge) -> None:
         code, days = reading.basin.basin, reading.days
-        self._doubts[code] = list(doubts(merged.holding))
+        self._doubts[code] = list(doubts(merged.record))
         if not days.empty:
             span = days.index[0], days.index[-1], len(days)
             self.loads.append(
@@ -130,11 +135,10 @@ class Loader:
             self.monitor.summarise("\n  ".join([f"{origin.source} ({reading.format})", *lines]))
         for warning in reading.warnings:
             self.monitor.warn(f"Basin {code}: {warning}")
-        warn_of_stale(self.monitor, code, stale)
 
 
 def _summary(reading: Reading, merged: Merge, *, dry_run: bool) -> Iterator[str]:
-    basin, days = merged.holding.basin, reading.days
+    basin, days = merged.record.basin, reading.days
     area = f"{basin.area_km2:g} km²" if basin.area_km2 else None
     yield "basin    " + ", ".join(filter(None, (basin.basin, basin.name, area)))
     yield "columns  " + "; ".join(reading.columns)
@@ -149,7 +153,7 @@ def _summary(reading: Reading, merged: Merge, *, dry_run: bool) -> Iterator[str]
         if len(missing):
             gaps.append(f"{name} on {len(missing):,} {steps} ({name_gaps(missing)})")
     yield "gaps     " + ("; ".join(gaps) or "none")
-    if "temp_c" in days and merged.holding.days["pet_mm_computed"].any():
+    if "temp_c" in days and merged.record.days["pet_mm_computed"].any():
         yield "PET      Oudin's formula, from temperature and latitude"
     counts = f"{merged.added:,} values added, {merged.replaced:,} replaced"
     kept = f"; {merged.kept:,} stored values kept where this source has none" * bool(merged.kept)

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tage.arrays import Floats
-from tage.errors import DataError
-from tage.gaps import moment
+from tage.core.arrays import Floats
+from tage.core.errors import DataError
+from tage.core.gaps import moment
 from tage.loaders import Basin
 from tage.models.oudin import oudin_pet
 
@@ -32,14 +32,14 @@ class OnConflict(Enum):
 
 
 @dataclass(frozen=True)
-class Holding:
+class StoredRecord:
     """A basin, and its rows of `observation` indexed by date."""
 
     basin: Basin
     days: pd.DataFrame
 
     @classmethod
-    def empty(cls, code: str) -> "Holding":
+    def empty(cls, code: str) -> "StoredRecord":
         """A basin that is not in the archive."""
         dates = pd.DatetimeIndex([])
         nothing: dict[str, Floats] = dict.fromkeys(VALUES, np.empty(0))
@@ -50,7 +50,7 @@ class Holding:
 class Merge:
     """The outcome, and how many given values were added, replaced, or kept despite a gap."""
 
-    holding: Holding
+    record: StoredRecord
     added: int
     replaced: int
     kept: int
@@ -72,7 +72,7 @@ def check_facts(stored: Basin, stated: Basin) -> None:
             raise ConflictError(f"basin {stored.basin} has {name} {old} stored, not {new}")
 
 
-def merge(stored: Holding, basin: Basin, new: pd.DataFrame, on_conflict: OnConflict) -> Merge:
+def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: OnConflict) -> Merge:
     """Lay the days of a reading over the stored ones."""
     dates = pd.DatetimeIndex(stored.days.index.union(new.index) if len(stored.days) else new.index)
     before, incoming = _Aligned(stored.days, dates), _Aligned(new, dates)
@@ -103,10 +103,14 @@ def merge(stored: Holding, basin: Basin, new: pd.DataFrame, on_conflict: OnConfl
         added += int((vacant & ~changes[name]).sum())
     flags = np.where(pd.isna(incoming.flags()), flags, incoming.flags())
     replaced, kept = (sum(int(mask.sum()) for mask in found.values()) for found in (changes, gaps))
-    return Merge(Holding(basin, _with_computed(basin, dates, given, flags)), added, replaced, kept)
+    return Merge(
+        StoredRecord(basin, _with_computed(basin, dates, given, flags)), added, replaced, kept
+    )
 
 
-def first_difference(before: Holding, after: Holding, columns: list[str]) -> pd.Timestamp | None:
+def first_difference(
+    before: StoredRecord, after: StoredRecord, columns: list[str]
+) -> pd.Timestamp | None:
     """The first day on which any of `columns` has changed."""
     old, new = before.days.reindex(after.days.index)[columns], after.days[columns]
     differs = ~((old == new) | (old.isna() & new.isna())).all(axis=1)

@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from tage.arrays import Floats, Integers
+from tage.core.arrays import Floats, Integers
+from tage.models.parameters import Parameter
 from tage.models.snow import Bands
-from tage.optimiser import Parameter
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,12 @@ class Simulation:
     states: Floats
     effective_rain: Floats
 
+    @property
+    def stores(self) -> dict[str, Floats]:
+        """Each store that the model has, by name."""
+        names = "production", "routing", "exponential", "snow"
+        return {name: values for name in names if (values := getattr(self, name)) is not None}
+
 
 @dataclass(frozen=True)
 class Traces:
@@ -74,6 +80,13 @@ class Model(ABC):
 
     name: str
     parameters: tuple[Parameter, ...]
+
+    def capacities(self, parameters: Floats) -> dict[str, float]:
+        """The capacity of each store that a parameter names, in mm."""
+        stores = [parameter.store for parameter in self.parameters]
+        if not any(stores):  # models written before stores had names follow GR4J's order
+            stores = ["production", None, "routing"]
+        return {name: float(x) for name, x in zip(stores, parameters, strict=False) if name}
 
     @abstractmethod
     def with_snow(self, bands: Bands) -> "Model":

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tage.arrays import Floats
+from tage.core.arrays import Floats
 from tage.models import snow
 from tage.models.base import Forcing, Model, Simulation, Traces, Windows
 from tage.models.gr_lanes import (
@@ -16,15 +16,15 @@ from tage.models.gr_lanes import (
     run_traces,
 )
 from tage.models.lanes import LANES
+from tage.models.parameters import Parameter
 from tage.models.stores import weather_terms
-from tage.optimiser import Parameter
 
 _CACHED_DAYS = 128  # a stretch of a long run whose working arrays stay in cache
 
 _SHARED_PARAMETERS = (
-    Parameter("X1", "mm", 1.0, 20_000.0, scale="log"),  # production capacity
+    Parameter("X1", "mm", 1.0, 20_000.0, scale="log", store="production"),
     Parameter("X2", "mm/day", -100.0, 100.0, scale="asinh"),  # exchange
-    Parameter("X3", "mm", 1.0, 20_000.0, scale="log"),  # routing capacity
+    Parameter("X3", "mm", 1.0, 20_000.0, scale="log", store="routing"),
     Parameter("X4", "days", 0.5, 20.0, scale="log"),  # time base of the unit hydrographs
 )
 
@@ -47,11 +47,12 @@ class GR(Model):
         lanes = new_lanes(self.order, self.bands, parameters[:, np.newaxis], days, np.float64)
         run_in_stretches(lanes, _stacked(forcing), np.empty((days, 1)))
         stores, snow_states = lanes.stores[..., 0], lanes.snow_history[..., 0]
+        capacities = self.capacities(parameters)
         return Simulation(
             parameters=parameters,
             flow=lanes.flow[:, 0],
-            production=stores[PRODUCTION] * parameters[0],
-            routing=stores[ROUTING] * parameters[2],
+            production=stores[PRODUCTION] * capacities["production"],
+            routing=stores[ROUTING] * capacities["routing"],
             exponential=stores[EXPONENTIAL] if self.order == 6 else None,
             snow=snow_states[0].mean(axis=0) if snow_states.size else None,
             states=np.concatenate([stores, *snow_states]),

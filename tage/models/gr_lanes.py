@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tage.arrays import Floats, Integers, Real
-from tage.jit import kernel
+from tage.core.arrays import Floats, Integers, Real
+from tage.core.jit import kernel
 from tage.models.lanes import average_windows, copy_rows, gather, spread
 from tage.models.routing import route_gr4j, route_gr5j, route_gr6j
 from tage.models.snow import Bands, melt

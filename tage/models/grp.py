@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tage.arrays import Floats
-from tage.jit import kernel
-from tage.optimiser import Parameter
+from tage.core.arrays import Floats
+from tage.core.jit import kernel
+from tage.models.parameters import Parameter
 
 PARAMETERS = (
     Parameter("X1", "", 0.02, 10.0, scale="log"),  # effective-rain factor

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tage.arrays import Floats, Integers
-from tage.jit import kernel
+from tage.core.arrays import Floats, Integers
+from tage.core.jit import kernel
 
 # Wide enough to hide the latency of roots and divisions, narrow enough to stay in cache.
 LANES = 64

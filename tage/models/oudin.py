@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tage.arrays import Floats, Integers
+from tage.core.arrays import Floats, Integers
 
 
 def oudin_pet(day_of_year: Integers, temperature: Floats, latitude: float) -> Floats:

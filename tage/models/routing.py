@@ -5,8 +5,8 @@ Arrays are laid out as in `stores`. `x` is the parameters, [parameter, lane].
 
 import numpy as np
 
-from tage.arrays import Floats, Real
-from tage.jit import kernel
+from tage.core.arrays import Floats, Real
+from tage.core.jit import kernel
 
 _EXPONENTIAL_SHARE = 0.4
 # ln(1+w) = 2s(1 + s²/3 + s⁴/5 + …) with s = w/(2+w) ≤ 1/3; highest power first, exact to 2e-10.

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tage.arrays import Floats
-from tage.jit import kernel
-from tage.optimiser import Parameter
+from tage.core.arrays import Floats
+from tage.core.jit import kernel
+from tage.models.parameters import Parameter
 
 PARAMETERS = (
     Parameter("CTG", "", 0.0, 1.0),

@@ -11,8 +11,8 @@ compiler, which then falls back to scalar code.
 
 import numpy as np
 
-from tage.arrays import Floats
-from tage.jit import kernel
+from tage.core.arrays import Floats
+from tage.core.jit import kernel
 
 # Series of (1 − (1+u)^(−1/4)) / u, highest power first. In percolation u ≤ (4/9)⁴, where these
 # terms are exact to 3e-11, and cheaper than two roots and a division.

@@ -6,6 +6,7 @@ from tage.scenarios.base import Request, Scenarios
 from tage.scenarios.markov import markov_chain
 from tage.scenarios.neighbours import nearest_neighbours
 from tage.scenarios.replay import other_years, past_years, weighted_years
+from tage.scenarios.sources import Weather
 
 GENERATORS: dict[str, Callable[[Request], Scenarios]] = {
     "replay": other_years,
@@ -15,4 +16,4 @@ GENERATORS: dict[str, Callable[[Request], Scenarios]] = {
     "knn": nearest_neighbours,
 }
 
-__all__ = ["GENERATORS", "Request", "Scenarios"]
+__all__ = ["GENERATORS", "Request", "Scenarios", "Weather"]

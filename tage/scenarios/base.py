@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tage.arrays import Dates, Integers
+from tage.core.arrays import Dates, Integers
 from tage.models import Forcing
 
 DEFAULT_MEMBERS = 30

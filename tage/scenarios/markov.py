@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tage.arrays import Dates, Integers
+from tage.core.arrays import Dates, Integers
 from tage.scenarios.base import DEFAULT_MEMBERS, Request, Scenarios, from_resampled_days
 
 _WET_MM = 0.3

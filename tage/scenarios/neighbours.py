@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tage.arrays import Floats
+from tage.core.arrays import Floats
 from tage.scenarios.base import (
     DEFAULT_MEMBERS,
     Request,

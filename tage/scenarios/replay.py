@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tage.arrays import Floats, Integers
+from tage.core.arrays import Floats, Integers
 from tage.scenarios.base import Request, Scenarios
 
 _FEWEST_PAST_YEARS = 3

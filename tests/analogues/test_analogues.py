@@ -8,8 +8,8 @@ import pytest
 import tage
 from support import rivers
 from support.commands import Recorder, cli, content
-from tage.examples.analogues import LAT, LON, simulated_weather
-from tage.examples.grids import write_netcdf
+from tage.workflows.demo.analogues import LAT, LON, simulated_weather
+from tage.workflows.demo.grids import write_netcdf
 
 RAIN, HEIGHTS = simulated_weather("2006-12-31")
 BOUNDS = np.array([0, 1, 5, 10, 25, 50, 100])

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tage.analogues import kernels
-from tage.analogues.matching import Matcher, Predictors
-from tage.analogues.predictors import Describer
-from tage.analogues.search import Days, Search, mean_rps
-from tage.analogues.settings import AnalogueSettings
 from tage.loaders.grids import Mesh
+from tage.methods.analogues import kernels
+from tage.methods.analogues.matching import Matcher, Predictors
+from tage.methods.analogues.predictors import Describer
+from tage.methods.analogues.search import Days, Search, mean_rps
+from tage.methods.analogues.settings import AnalogueSettings
 
 DATES = np.arange("2001-01-01", "2004-01-01", dtype="datetime64[D]")
 

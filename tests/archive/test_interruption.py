@@ -11,7 +11,7 @@ import pytest
 import tage
 from support import rivers
 from support.commands import cli, content, finish, start
-from tage.lowflow.steps import TABLES
+from tage.methods.lowflow.hindcast.steps import TABLES
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
 

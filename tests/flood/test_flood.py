@@ -10,7 +10,7 @@ import tage
 from support import plain_grp
 from support.commands import Recorder, cli, content
 from support.pages import text_of
-from tage.examples.flood import PARAMETERS, simulated_torrent
+from tage.workflows.demo.flood import PARAMETERS, simulated_torrent
 
 
 def torrent(hours=3000, **changes):

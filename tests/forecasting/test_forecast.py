@@ -43,7 +43,9 @@ def test_members_and_the_no_rain_bound_match_plain_runs(studied):
     no_rain = studied.column(
         "SELECT no_rain_mm FROM forecast_day WHERE basin = 'SLOW' ORDER BY date"
     )
-    np.testing.assert_allclose(no_rain, plain_run(studied, 0 * precip, pet).min(axis=0), rtol=1e-4)
+    np.testing.assert_allclose(
+        no_rain, plain_run(studied, 0 * precip[:, 0], pet.max(axis=1)), rtol=1e-4
+    )
     assert studied.rows("SELECT DISTINCT first_day, last_day FROM forecast_calibration") == [
         (date(2000, 9, 30), date(2010, 6, 1))
     ]
@@ -95,7 +97,39 @@ def test_an_updated_forecast_starts_from_the_observed_flow(archive):
     assert np.median(members(archive, "R")[:, 0]) == pytest.approx(
         days["flow_mm"][-5:].mean(), rel=0.15
     )
-    assert archive.rows("FROM forecast_day WHERE no_rain_mm > list_min(members)") == []
+    no_rain = archive.column("SELECT no_rain_mm FROM forecast_day ORDER BY date")
+    assert no_rain[0] == pytest.approx(days["flow_mm"][-5:].mean(), rel=0.15)
+    assert no_rain[60] < np.quantile(members(archive, "R")[:, 60], 0.5) * 0.8
+
+
+def test_a_new_area_refits_the_model(archive, shared):
+    """Flows are in m³/s, so a wrong area had given wrong depths to fit on."""
+    days = pd.read_csv(shared / "data/daily_fr/H010002001.csv.gz", index_col="date")
+    days["flow_m3s"] = days["flow_mm"] * 686 / 86.4
+    file = rivers.save(days[["precip_mm", "pet_mm", "flow_m3s"]], "R.csv")
+    with tage.Archive("fresh.duckdb") as fresh:
+        tage.ingest(fresh, file, area_km2=686)
+        expected = tage.forecast(fresh, preset="national", date="2011-06-01")
+    tage.ingest(archive, file, area_km2=343)
+    tage.forecast(archive, preset="national", date="2011-06-01")
+    tage.ingest(archive, file, area_km2=686, replace=True)
+    assert archive.rows("SELECT DISTINCT stale FROM forecast_risk") == [(True,)]
+    pd.testing.assert_frame_equal(tage.forecast(archive, date="2011-06-01"), expected)
+    assert archive.rows("SELECT DISTINCT stale FROM forecast_risk") == [(False,)]
+
+
+@pytest.mark.parametrize(("day", "fitted_on"), [("2011-06-01", DAY), ("2011-06-02", "2011-06-02")])
+def test_a_fit_serves_for_a_year(studied, day, fitted_on):
+    tage.forecast(studied, basins="SLOW", date=day)
+    assert studied.column("SELECT max(calibrated_on)::TEXT FROM issued_forecast") == [fitted_on]
+
+
+def test_a_stored_fit_gives_the_forecast_that_it_gave_when_new(studied):
+    tage.forecast(studied, preset="best", basins="SLOW")
+    before = content(studied, ["forecast_day", "forecast_error_coefficient"])
+    assert before["forecast_error_coefficient"][0][0] > 0
+    tage.forecast(studied, preset="best", basins="SLOW")
+    assert content(studied, ["forecast_day", "forecast_error_coefficient"]) == before
 
 
 def test_a_failing_basin_does_not_stop_the_others(studied_copy):

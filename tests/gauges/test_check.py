@@ -10,8 +10,9 @@ import tage
 from support import rivers
 from support.commands import cli, content
 from support.pages import text_of
-from tage.examples.gauges import simulated_network
-from tage.record import read_record
+from tage.archive.records import read_record
+from tage.archive.results import TABLES
+from tage.workflows.demo.gauges import simulated_network
 
 FLOWS = simulated_network()
 BRANCHES = ["north", "south"]
@@ -215,7 +216,7 @@ def test_calibration_updating_and_scoring_leave_accepted_flows_out(studied):
     assert np.isnan(read_record(studied, "SLOW").flow).sum() == 25 + 32
 
     def results():
-        studied.execute("UPDATE finished_step SET stale = true WHERE basin = 'SLOW'")
+        studied.execute("UPDATE fingerprint SET checksum = -1 WHERE subject = 'SLOW'")
         tage.hindcast(studied, experiment="national", basins="SLOW", score=True)
         tage.forecast(
             studied,
@@ -243,3 +244,21 @@ def test_a_river_that_runs_dry_is_checked_and_drawn(archive):
     load(archive, FLOWS[:400].assign(dry=(FLOWS["north"] - 4).clip(0)))
     tage.check(archive, "dry", against=["north", "outlet"], model="multiple", out="site")
     assert "values are zero" in text_of("site/index.html")
+
+
+def test_removing_a_reference_removes_the_checks_that_used_it(archive):
+    load(archive, FLOWS[:400])
+    tage.check(archive, "outlet", against=BRANCHES)
+    tage.check(archive, "south", against="outlet")
+    tage.remove(archive, basins="north")
+    for table in *TABLES["check"][:-1], "result_status":
+        assert archive.column(f"SELECT DISTINCT basin FROM {table}") == ["south"], table
+
+
+def test_a_check_is_an_experiment_that_can_be_reported_and_removed(archive):
+    load(archive, FLOWS[:400])
+    tage.check(archive, "outlet")
+    tage.check(archive, "south", level=0.9)
+    assert "south" in text_of(tage.report(archive, experiment="gauges-2"))
+    tage.remove(archive, experiment="gauges")
+    assert archive.rows("SELECT DISTINCT basin FROM gauge_pair") == [("south",)]

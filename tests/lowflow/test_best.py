@@ -34,22 +34,27 @@ def skill(archive, experiment, basin="R", **settings):
 
 
 @pytest.mark.parametrize(
-    "settings", [{}, {"model": "gr4j+gr5j", "scenarios": "markov", "members": 5}]
+    ("first", "day", "last", "settings"),
+    [
+        ("2000-09-30", "2005-06-30", "2005-09-29", {}),
+        ("2005-09-30", "2008-07-16", "2011-06-30", {}),
+        ("2005-09-30", "2008-07-16", "2011-06-30", {"model": "gr4j+gr5j", "members": 5}),
+    ],
 )
-def test_no_later_flow_reaches_a_forecast(archive, settings):
-    """Flows change after a day of period 2, and what was issued in period 2 until then does not."""
+def test_no_later_flow_of_its_period_reaches_a_forecast(archive, first, day, last, settings):
+    """Flows change from a day to the end of its period, and what was issued before does not."""
 
     def issued():
         tage.hindcast(archive, preset="best", leads=3, **settings)
-        spans = "BETWEEN '2005-09-30' AND '2008-07-15'", "= '2008-07-16'"
+        spans = f">= '{first}' AND issue_date < '{day}'", f"BETWEEN '{day}' AND '{last}'"
         return content(archive, [f"(FROM ensemble WHERE issue_date {span})" for span in spans])
 
     days = snowy()
     tage.ingest(archive, rivers.save(days, "R.csv"))
     before = issued()
     assert archive.column("SELECT max(first_day)::TEXT FROM calibration") == ["2005-09-30"]
-    days.loc["2008-07-16":, "flow_mm"] *= 3
-    days.loc["2009-01-01":"2009-06-30", "flow_mm"] = np.nan
+    days.loc[day:last, "flow_mm"] *= 3
+    days.loc[days[day:last].index[30:60], "flow_mm"] = np.nan
     tage.ingest(archive, rivers.save(days, "R.csv"), replace=True)
     after = issued()
     assert [before[span] == after[span] for span in before] == [True, False]

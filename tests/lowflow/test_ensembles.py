@@ -6,7 +6,7 @@ import pytest
 
 import tage
 from support import plain_gr4j, rivers
-from support.commands import content
+from support.commands import Recorder, content
 
 
 def check_against_plain_runs(archive, basin, days, period, leads):
@@ -85,11 +85,12 @@ def test_a_forecast_is_issued_on_every_day_of_the_span(studied):
 
 def test_batches_and_threads_do_not_change_the_members(studied, monkeypatch):
     before = content(studied, ["ensemble", "ensemble_scenario"])
-    monkeypatch.setattr("tage.lowflow.study._MEMBER_BYTES_UNDER_WAY", 1)
-    monkeypatch.setattr("tage.threads.core_count", lambda: 3)
-    studied.execute("UPDATE finished_step SET stale = true")
-    tage.hindcast(studied, experiment="national")
-    assert studied.column("SELECT DISTINCT stale FROM finished_step") == [False]
+    monkeypatch.setattr("tage.methods.lowflow.hindcast.batch._MEMBER_BYTES_UNDER_WAY", 1)
+    monkeypatch.setattr("tage.core.threads.core_count", lambda: 3)
+    studied.execute("UPDATE fingerprint SET checksum = -1 WHERE source = 'flow'")
+    monitor = Recorder()
+    tage.hindcast(studied, experiment="national", monitor=monitor)
+    assert len(monitor.worked) == 2
     assert content(studied, ["ensemble", "ensemble_scenario"]) == before
 
 

@@ -4,9 +4,10 @@ import pytest
 
 import tage
 from support import rivers
-from support.commands import Recorder, content
-from tage.lowflow.experiments import find_experiment
-from tage.lowflow.settings import Settings, changed, preset_settings
+from support.commands import Recorder, cli, content
+from tage.archive.migrations import own_tables
+from tage.methods.lowflow.experiments import find_experiment
+from tage.methods.lowflow.settings import Settings, changed, preset_settings
 
 LOW_DAYS = "SELECT sum(low_flow_days) FROM hpum WHERE basin = 'SLOW'"
 ALERTS = "SELECT sum(hits + false_alarms) FROM contingency WHERE system = 'forecast'"
@@ -69,10 +70,38 @@ def test_settings_edited_in_sql_hide_the_scores_that_they_outdate(studied, patch
         tage.report(studied)
 
 
-def test_a_basin_that_cannot_be_rescored_shows_no_old_score(studied):
-    with pytest.raises(tage.DataError, match="DRY cannot be scored: a threshold in m³/s"):
-        tage.score(studied, threshold_value=2.5, threshold_unit="m3s")
-    assert studied.rows("FROM hpum WHERE basin = 'DRY'") == []
+EVERYTHING = [table for table in own_tables() if table != "failed_step"]
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("score --threshold-value 2.5 --threshold-unit m3s", "DRY cannot be scored: a threshold"),
+        ("hindcast --preset national --threshold-value 2 --threshold-unit m3s", "needs its area"),
+        ("hindcast --preset national --replace --snow on", "lacks temperature"),
+        ("hindcast --experiment new --snow on", "lacks temperature"),
+        ("forecast --experiment new --date 2001-01-01", "too short"),
+        ("flood hindcast", "no hourly record"),
+        ("check SLOW --against DRY", "no area"),
+    ],
+)
+def test_a_refused_command_changes_nothing(studied_copy, command, message):
+    with tage.Archive() as archive:
+        before = content(archive, EVERYTHING)
+    assert message in cli(command, status=1).stderr
+    with tage.Archive() as archive:
+        assert content(archive, EVERYTHING) == before
+
+
+def test_a_qmna_refused_on_a_seasonal_gauge_leaves_the_report_working(archive):
+    days = rivers.slow()
+    days.loc[days.index.month == 1, "flow_mm"] = None
+    tage.ingest(archive, rivers.save(days, "R.csv"))
+    horizons = tage.hindcast(archive, preset="national", leads=1, score=True)
+    with pytest.raises(tage.DataError, match=r"two calendar years.*Nothing was changed"):
+        tage.score(archive, return_period=5)
+    assert tage.score(archive).equals(horizons)
+    assert tage.report(archive).is_file()
 
 
 def test_a_threshold_in_cubic_metres_goes_through_the_area(studied):

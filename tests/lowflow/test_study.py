@@ -17,10 +17,10 @@ from support import rivers
 from support.commands import cli, content
 from support.pages import text_of
 from tage.archive import member_files
-from tage.lowflow import jobs, sizing
-from tage.lowflow.experiments import find_experiment
-from tage.lowflow.scoring import _sorted_lists
-from tage.threads import map_ahead
+from tage.core.threads import map_ahead
+from tage.methods.lowflow.experiments import find_experiment
+from tage.methods.lowflow.hindcast import jobs, sizing
+from tage.methods.lowflow.hindcast.scoring import _sorted_lists
 
 MEMBERS = ["ensemble_member", "forecast_statistic", "hpum"]
 
@@ -103,6 +103,23 @@ def test_an_archive_whose_members_are_gone_opens_and_says_so(studied):
     assert "members of basin DRY are missing" in cli("report", 1).stderr
     cli("remove --experiment far")
     assert cli("sql 'SELECT count(*) FROM ensemble_member'").stdout
+
+
+def test_one_experiments_lost_members_do_not_stop_the_others(studied):
+    for name in "lost", "kept":
+        tage.hindcast(
+            studied, experiment=name, preset="national", leads=1, score=True, members_dir=name
+        )
+    count = "SELECT count(flow_mm) FROM ensemble_member WHERE experiment = '{}'"
+    before = {name: studied.column(count.format(name)) for name in ("national", "kept", "lost")}
+    studied.close()
+    Path("lost").rename("unmounted")
+    for name in "national", "kept":
+        assert str(before[name][0]) in cli(["sql", count.format(name), "--format", "csv"]).stdout
+    cli("report --experiment kept")
+    assert "members of basin DRY are missing" in cli(["sql", count.format("lost")], 1).stderr
+    Path("unmounted").rename("lost")
+    assert str(before["lost"][0]) in cli(["sql", count.format("lost"), "--format", "csv"]).stdout
 
 
 def test_any_code_comes_back_from_its_partition(archive, tmp_path):

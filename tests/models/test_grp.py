@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import plain_grp
-from tage.examples.flood import simulated_torrent
 from tage.models.grp import GRP
+from tage.workflows.demo.flood import simulated_torrent
 
 MODEL = GRP(350, 21 / 4, 2.5, 0.45)
 HOURS = simulated_torrent(1)[:700]

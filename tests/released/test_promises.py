@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from importlib import import_module
 from pathlib import Path
 
 import duckdb
@@ -10,6 +11,7 @@ import pytest
 
 import tage
 from support import interface
+from tage.archive.results import TABLES
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "interface-9.json").read_text("utf-8"))
@@ -68,3 +70,27 @@ def test_released_tables_and_views_keep_their_columns_in_order(archive):
 
 def test_released_macros_keep_their_arguments(archive):
     assert interface.macros(archive).items() >= RELEASED["macros"].items()
+
+
+def test_a_released_archive_knows_what_was_stale_and_notices_new_changes():
+    unpack(9)
+    stale = "SELECT DISTINCT step FROM result_status WHERE state <> 'current' ORDER BY 1"
+    with tage.Archive() as archive:
+        assert archive.rows("SELECT DISTINCT basin FROM result_status WHERE stale") == [("DRY",)]
+        archive.execute("UPDATE observation SET precip_mm = precip_mm + 1, flow_m3s = flow_m3s * 2")
+        archive.execute("UPDATE hourly_observation SET precip_mm = precip_mm + 1")
+        assert set(archive.column(stale)) == set(TABLES) - {"forecast fit"}
+        assert archive.rows("SELECT experiment FROM experiment WHERE imported") == [("other",)]
+
+
+def test_an_old_path_gives_the_very_same_objects():
+    from tage.errors import DataError
+    from tage.lowflow.api import hindcast
+
+    assert (DataError, hindcast, tage.monitor.Monitor) == (
+        tage.DataError,
+        tage.hindcast,
+        tage.Monitor,
+    )
+    with pytest.raises(ModuleNotFoundError):
+        import_module("tage.lowflow.nothing")

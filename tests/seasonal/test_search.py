@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tage.examples.seasonal import simulated_seasons
-from tage.seasonal.search import Search, balanced_samples, nested_predictions
-from tage.seasonal.zones import slide, zone_types
+from tage.methods.seasonal.search import Search, balanced_samples, nested_predictions
+from tage.methods.seasonal.zones import slide, zone_types
+from tage.workflows.demo.seasonal import simulated_seasons
 
 
 def zones_of(rain):

@@ -12,10 +12,10 @@ import tage
 from support import rivers
 from support.commands import Recorder, cli
 from support.pages import text_of
-from tage.examples.grids import write_netcdf
-from tage.examples.seasonal import AXES, simulated_seasons
 from tage.loaders import Source
 from tage.loaders.seasonal import read_yearly
+from tage.workflows.demo.grids import write_netcdf
+from tage.workflows.demo.seasonal import AXES, simulated_seasons
 
 YEARS = np.arange(1991, 2017)
 RAIN, FLOWS = simulated_seasons(26)

@@ -13,7 +13,7 @@ from scores.probability import brier_score, crps_for_ensemble
 
 import tage
 from support import plain_scores, rivers
-from tage.lowflow.experiments import find_experiment
+from tage.methods.lowflow.experiments import find_experiment
 
 CASES = {
     "national": ("SLOW", {}),

@@ -1,0 +1,14 @@
+-- One row per basin with weather: how far a model can read its record.
+CREATE OR REPLACE VIEW usable_record AS
+WITH weather AS (
+    SELECT basin, max(date) AS last_weather_day
+    FROM observation
+    WHERE precip_mm + pet_mm IS NOT NULL
+    GROUP BY basin
+)
+
+SELECT basin, last_weather_day, max(date) FILTER (flow_mm IS NOT NULL) AS last_flow_day
+FROM weather
+JOIN trusted_observation USING (basin)
+WHERE date <= last_weather_day
+GROUP BY basin, last_weather_day;

@@ -1,0 +1,19 @@
+-- One row per stored result of any method: whether it still holds, and if not, what has changed.
+--
+-- 'outdated': a setting that it depends on has changed. 'stale': its data have. The column `stale`
+-- tells of the data alone.
+CREATE OR REPLACE VIEW result_status AS
+SELECT
+    experiment, basin, step, item,
+    CASE
+        WHEN bool_or(checksum <> checksum_now AND source = 'settings') THEN 'outdated'
+        WHEN bool_or(checksum <> checksum_now) THEN 'stale'
+        ELSE 'current'
+    END AS state,
+    bool_or(checksum <> checksum_now AND source <> 'settings') AS stale,
+    list_sort(list_distinct(
+        list(if(source = 'settings', source, source || ' of ' || subject))
+            FILTER (checksum <> checksum_now)
+    )) AS changed
+FROM computed_fingerprint
+GROUP BY experiment, basin, step, item;

@@ -1,0 +1,83 @@
+"""What an archive holds, and what remains to be done."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from tage.archive import Archive, staleness
+
+_COMPANIONS = {
+    "Hourly records": """
+        SELECT basin, min(time) AS first_time, max(time) AS last_time,
+            count(precip_mm) AS rain_hours, count(coalesce(flow_mm, flow_m3s)) AS flow_hours
+        FROM hourly_observation GROUP BY basin ORDER BY basin
+    """,
+    "Fields": """
+        SELECT field, min(date) AS first_day, max(date) AS last_day, count(*) AS days
+        FROM field_day GROUP BY field ORDER BY field
+    """,
+    "Other experiments": """
+        SELECT experiment, method, date_trunc('second', used_at) AS last_used FROM experiment
+        WHERE method <> 'lowflow' ORDER BY method, experiment
+    """,
+    "Gauges checked": "SELECT basin, against, model, step FROM gauge_comparison ORDER BY basin",
+    "Suspect periods": "SELECT basin, first_day, last_day, note FROM suspect_period ORDER BY ALL",
+}
+
+
+@dataclass(frozen=True)
+class Status:
+    """A row per basin; per experiment and basin, each step's state, last forecast and failure.
+
+    `companions` holds what the other methods stand on and have made, by heading. `stale` lists the
+    results of any method whose data or settings have changed.
+    """
+
+    basins: pd.DataFrame
+    results: pd.DataFrame
+    forecasts: pd.DataFrame
+    failures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    companions: dict[str, pd.DataFrame] = field(default_factory=dict)
+    stale: list[staleness.Stale] = field(default_factory=list)
+
+
+def status(archive: Archive) -> Status:
+    """The archive's records and results.
+
+    A step is `current`, `stale` (its data changed), `outdated` (settings changed) or missing.
+    `new_days` counts the days appended to a record since; they leave its results valid.
+    """
+    return Status(
+        basins=archive.query(
+            """
+            SELECT
+                basin, name, first_day, last_day,
+                missing_flow_days AS no_flow, missing_forcing_days AS no_forcing
+            FROM basin_record WHERE first_day IS NOT NULL ORDER BY basin
+            """
+        ),
+        results=archive.query(
+            """
+            SELECT
+                experiment,
+                basin,
+                max(state) FILTER (step = 'calibrate') AS calibrate,
+                max(state) FILTER (step = 'hindcast') AS hindcast,
+                max(state) FILTER (step = 'score') AS score,
+                greatest(max(coalesce(last_weather_day, last_day) - record_last_day), 0) AS new_days
+            FROM step_status JOIN basin_record USING (basin) LEFT JOIN usable_record USING (basin)
+            GROUP BY experiment, basin ORDER BY experiment, basin
+            """
+        ),
+        companions={heading: archive.query(sql) for heading, sql in _COMPANIONS.items()},
+        stale=staleness.find(archive),
+        failures=archive.query("FROM failed_step ORDER BY experiment, basin"),
+        forecasts=archive.query(
+            """
+            SELECT
+                experiment, basin, count(*) AS forecasts, max(issue_date) AS last_issue,
+                if(arg_max(stale, issue_date), 'stale', 'current') AS state
+            FROM forecast_status GROUP BY experiment, basin ORDER BY experiment, basin
+            """
+        ),
+    )

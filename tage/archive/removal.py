@@ -1,0 +1,63 @@
+"""Removing basins and experiments."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import duckdb
+import pandas as pd
+
+from tage.archive import Archive, member_files, results, staleness
+from tage.archive.experiments import delete_rows, method_of
+from tage.archive.records import select_basins
+from tage.core.errors import ArchiveError, SettingsError
+
+
+def remove(
+    archive: Archive,
+    *,
+    basins: str | Sequence[str] = (),
+    experiment: str | None = None,
+    field: str | None = None,
+) -> pd.DataFrame:
+    """Delete basins, an experiment, or with both, those basins' results in that experiment.
+
+    `field` is a gridded field to delete instead. The disk space is given back. Returns the number
+    of rows removed from each table.
+    """
+    conditions: dict[str, list[str]] = {}
+    if basins:
+        conditions["basin"] = select_basins(archive, basins)
+    if experiment is not None:
+        conditions["experiment"] = [method_of(archive, experiment)[0]]
+    if field is not None:
+        if conditions or field not in archive.column("SELECT field FROM field"):
+            raise SettingsError("Give --field alone, with a name that `tage status` lists.")
+        conditions["field"] = [field]
+    if not conditions:
+        raise SettingsError("There is nothing to remove. Give --basin or --experiment.")
+    with member_files.tidied(archive), archive.transaction():
+        counts = Counter(results.discard_checks(archive, _checks_lost(archive, conditions)))
+        counts.update(delete_rows(archive, **conditions))
+        staleness.refresh_flags(archive)
+        member_files.link(archive)
+    try:
+        archive.compact()
+    except (duckdb.Error, OSError) as error:
+        raise ArchiveError(
+            f"The rows are removed, but their space is not given back: {error}. "
+            "Free some disk space, then run `tage compact`."
+        ) from None
+    return pd.DataFrame({"table": list(counts), "rows": list(counts.values())})
+
+
+def _checks_lost(archive: Archive, conditions: dict[str, list[str]]) -> list[str]:
+    """The gauges whose check is among the results removed, or has a removed gauge as reference."""
+    checks = archive.rows("SELECT basin, against, experiment FROM gauge_comparison")
+    basins = set(conditions.get("basin", ()))
+    if "experiment" not in conditions:
+        return [gauge for gauge, against, _ in checks if basins & {gauge, *against}]
+    return [
+        gauge
+        for gauge, _, name in checks
+        if name in conditions["experiment"] and (gauge in basins or not basins)
+    ]

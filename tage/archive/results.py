@@ -1,0 +1,128 @@
+"""The results of every method: where each step keeps them, and what they were computed from.
+
+A result is stale when its stored fingerprint is not the one that today's archive gives. The view
+`result_status` is that rule, so it holds whatever changed the data, and in any DuckDB client.
+"""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from tage.archive.connection import Connection
+
+TABLES = {
+    "calibrate": ("calibration", "daily_state"),
+    "hindcast": ("ensemble", "ensemble_scenario", "member_file", "error_coefficient"),
+    "score": ("threshold", "target_day", "forecast_statistic", "tally"),
+    "forecast fit": ("forecast_calibration", "forecast_error_coefficient"),
+    "forecast": ("issued_forecast", "forecast_day"),
+    "flood hindcast": ("flood_calibration", "flood_hindcast"),
+    "flood forecast": ("flood_issue", "flood_member"),
+    "analogues hindcast": ("analogue_fit", "analogue_rain", "analogue_set"),
+    "analogues forecast": ("analogue_member", "analogue_rain", "analogue_set"),
+    "seasonal fit": (
+        "seasonal_grid",
+        "seasonal_hindcast",
+        "seasonal_year",
+        "seasonal_zone",
+        "seasonal_candidate",
+        "seasonal_prediction",
+        "seasonal_winner",
+        "seasonal_permutation",
+    ),
+    "seasonal forecast": ("seasonal_issue",),
+    "check": ("gauge_comparison", "gauge_pair", "gauge_fit", "gauge_error", "gauge_episode"),
+}
+
+_THIS_RESULT = """
+    experiment IS NOT DISTINCT FROM $experiment AND basin IS NOT DISTINCT FROM $basin
+    AND step = $step AND item = $item
+"""
+_INPUT_COLUMNS = pa.schema({"source": pa.string(), "subject": pa.string(), "up_to": pa.string()})
+
+
+class Input(NamedTuple):
+    """Something that a step read, of a kind that the view `computed_fingerprint` knows.
+
+    `subject` is its basin or field. A series was read up to the day or hour `up_to`.
+    """
+
+    source: str
+    subject: str
+    up_to: date | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """What one run of a step stored. `item` tells apart several, such as the days of forecasts."""
+
+    step: str
+    experiment: str | None
+    basin: str | None = None
+    item: str = ""
+
+
+def record(
+    archive: Connection,
+    result: Result,
+    settings: str,
+    inputs: Iterable[Input],
+    *,
+    rests_on: Result | None = None,
+) -> None:
+    """Note what a result is computed from, given its settings as JSON. Then call `seal`.
+
+    One that rests on another takes on its inputs too, so it is stale whenever that one is.
+    """
+    rows = [("settings", settings, None), *((s, of, to and str(to)) for s, of, to in inputs)]
+    with archive.staged("inputs", pa.table([*zip(*rows, strict=True)], schema=_INPUT_COLUMNS)):
+        archive.execute(f"DELETE FROM fingerprint WHERE {_THIS_RESULT}", **asdict(result))
+        archive.execute(
+            "INSERT INTO fingerprint SELECT $experiment, $basin, $step, $item, *, NULL FROM inputs",
+            **asdict(result),
+        )
+    if rests_on:
+        archive.execute(
+            f"""
+            INSERT INTO fingerprint
+            SELECT * REPLACE ($own_step AS step, $own_item AS item) FROM fingerprint
+            WHERE {_THIS_RESULT} AND source <> 'settings'
+            """,
+            own_step=result.step,
+            own_item=result.item,
+            **asdict(rests_on),
+        )
+
+
+def seal(archive: Connection) -> None:
+    """Take the checksums of the inputs just recorded, before their transaction ends."""
+    archive.execute(
+        """
+        INSERT INTO fingerprint
+        SELECT * EXCLUDE (checksum) FROM computed_fingerprint WHERE checksum IS NULL;
+        DELETE FROM fingerprint WHERE checksum IS NULL
+        """
+    )
+
+
+def discard(archive: Connection, step: str, experiment: str, basin: str | None = None) -> None:
+    """Delete what a step stored in an experiment, for one basin or for all."""
+    key = {"experiment": experiment} | ({} if basin is None else {"basin": basin})
+    where = " AND ".join(f"{column} = ${column}" for column in key)
+    archive.execute(f"DELETE FROM finished_step WHERE {where} AND step = $step", step=step, **key)
+    if archive.change(f"DELETE FROM fingerprint WHERE {where} AND step = $step", step=step, **key):
+        for table in TABLES[step]:
+            archive.execute(f"DELETE FROM {table} WHERE {where}", **key)
+
+
+def discard_checks(archive: Connection, gauges: list[str]) -> dict[str, int]:
+    """Delete those gauges' checks, whatever their experiment, and count each table's rows."""
+    these = "WHERE basin IN (SELECT unnest(CAST($codes AS VARCHAR[])))"
+    archive.execute(f"DELETE FROM fingerprint {these} AND step = 'check'", codes=gauges)
+    return {
+        table: archive.change(f"DELETE FROM {table} {these}", codes=gauges)
+        for table in TABLES["check"]
+    }

@@ -1,0 +1,132 @@
+"""Finding the results that no longer hold, and telling the user how to redo them."""
+
+import shlex
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+
+from tage.archive import migrations
+from tage.archive.connection import Connection
+from tage.archive.results import TABLES, Result
+from tage.core.monitor import Monitor
+
+_NAMED = 3
+# A fit that is stale is redone by the next forecast, and nothing shows it until then.
+_SHOWN = "state <> 'current' AND step <> 'forecast fit'"
+_ITEM_OPTIONS = {"forecast": "--date", "flood forecast": "--time", "seasonal forecast": "--year"}
+
+
+@dataclass(frozen=True)
+class Stale(Result):
+    """A result that no longer holds. `changed` names the inputs, such as `flow of A1`."""
+
+    changed: tuple[str, ...] = ()
+
+    @property
+    def remedy(self) -> str:
+        """The command that redoes it, less any files that it reads."""
+        if self.step == "check":
+            return f"tage check {shlex.quote(self.basin or '')}"
+        words = ["tage", *self.step.split(), "--experiment", self.experiment or ""]
+        if self.step in _ITEM_OPTIONS:
+            words += [_ITEM_OPTIONS[self.step], self.item]
+        return shlex.join(words)
+
+
+def find(
+    archive: Connection, steps: Collection[str] = (), experiments: Collection[str] = ()
+) -> list[Stale]:
+    """The stale or outdated results, of some steps and experiments or of all."""
+    chosen = {"step": list(steps), "experiment": list(experiments)}
+    chosen = {column: values for column, values in chosen.items() if values}
+    return _matching(archive, "".join(f" AND {c} IN ${c}" for c in chosen), **chosen)
+
+
+def behind_query(
+    archive: Connection, query: str, keys: Mapping[str, Collection[str]]
+) -> list[Stale]:
+    """The stale results in the tables that a query reads, through whatever views.
+
+    `keys` may hold the values of `experiment` and of `basin` that its rows are about.
+    """
+    read = migrations.names_behind(query)
+    if not (steps := [step for step, tables in TABLES.items() if read.intersection(tables)]):
+        return []
+    return [
+        result
+        for result in find(archive, steps)
+        if all(getattr(result, key) in (None, *values) for key, values in keys.items())
+    ]
+
+
+def follow_change(archive: Connection, subject: str, first: date, monitor: Monitor) -> None:
+    """Warn of the results that are stale for having read a basin or field, from `first` on."""
+    readers = """
+        SELECT DISTINCT basin, step, item FROM fingerprint
+        WHERE subject = $subject AND source <> 'settings' AND coalesce(up_to >= $first, true)
+    """
+    if not (read := archive.rows(readers, subject=subject, first=first)):
+        return
+    basins, steps, items = (list(set(column)) for column in zip(*read, strict=True))
+    these = " AND step IN $steps AND item IN $items AND (basin IS NULL OR basin IN $basins)"
+    found = _matching(archive, these, steps=steps, items=items, basins=[*filter(None, basins), ""])
+    if own := [one for one in found if any(c.endswith(f" of {subject}") for c in one.changed)]:
+        names = sorted({one.experiment or "gauge checks" for one in own})
+        monitor.warn(
+            f"{subject} has changed, so results in {', '.join(names)} are now stale. "
+            "`tage status` says how to redo them."
+        )
+    refresh_flags(archive, subject, items)
+
+
+def refresh_flags(
+    archive: Connection, basin: str | None = None, items: list[str] | None = None
+) -> None:
+    """Copy the verdicts into the two tables that have a column `stale` for programs to read."""
+    key = {} if basin is None else {"basin": basin, "items": items}
+    these = "" if basin is None else "AND basin = $basin AND item IN $items"
+    for table, same in (
+        ("finished_step", "own.step = found.step"),
+        ("issued_forecast", "found.step = 'forecast' AND CAST(issue_date AS VARCHAR) = item"),
+    ):
+        is_kind = "step = 'forecast'" if table == "issued_forecast" else "item = ''"
+        archive.execute(
+            f"""
+            UPDATE {table} AS own SET stale = found.stale
+            FROM (FROM result_status WHERE {is_kind} {these}) AS found
+            WHERE own.experiment = found.experiment AND own.basin = found.basin AND {same}
+                AND own.stale <> found.stale
+            """,
+            **key,
+        )
+
+
+def describe(found: list[Stale]) -> list[str]:
+    """A sentence for each experiment and step, with what changed and what to run."""
+    sentences = []
+    for (experiment, step), group in groupby(found, lambda one: (one.experiment, one.step)):
+        own = list(group)
+        changed = sorted({name for one in own for name in one.changed})
+        remedies = list(dict.fromkeys(f"`{one.remedy}`" for one in own))
+        sentences.append(
+            f"Stale: {step}{f' of {experiment}' if experiment else ''}, after a change in the "
+            f"{_some(changed)}. Run {_some(remedies)}."
+        )
+    return sentences
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more
+
+
+def _matching(archive: Connection, condition: str, **values: object) -> list[Stale]:
+    rows = archive.rows(
+        f"""
+        SELECT step, experiment, basin, item, changed FROM result_status WHERE {_SHOWN} {condition}
+        ORDER BY experiment, step NOT IN ('calibrate', 'hindcast'), step, basin, item DESC
+        """,
+        **values,
+    )
+    return [Stale(step, name, basin, item, tuple(why)) for step, name, basin, item, why in rows]

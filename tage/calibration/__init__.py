@@ -1,0 +1,1 @@
+"""Fitting models to observed flows. It works on arrays and knows nothing of the archive."""

@@ -1,0 +1,146 @@
+"""A global search for the parameters that maximise a score.
+
+Rainfall-runoff scores often have two or three summits: GR4J can explain a slow river with a large
+production store or with a large routing store. A single population, as in differential evolution,
+settles on the wrong one too often. So the search screens the whole range, then climbs from several
+distinct hills at once by damped Newton steps. It always asks for many candidates together, which a
+model runs in SIMD lanes. It is deterministic.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import TypeAlias
+
+import numpy as np
+
+from tage.core.arrays import Floats
+from tage.models.parameters import Parameter
+
+Score: TypeAlias = Callable[[Floats], Floats]
+
+_SCREENED = 256
+_POOL = 40  # the best screened points, among which climbers start
+_CLIMBERS = 8
+_BATCH = 64  # candidates per call, so that a model's working arrays stay small
+_MAX_ROUNDS = 60
+_SETTLED_GAIN = 1e-5
+_PATIENCE = 6  # a climber stops once this many rounds at its recent pace would leave it behind
+
+# Distances are in the unit cube that spans the parameters' ranges.
+_WIDEST_PROBE = 0.02
+_NARROWEST_PROBE = 0.002  # any closer, and single-precision noise drowns the curvature
+_SAME_HILL = 0.04
+_STEP_LENGTHS = np.array([0.003, 0.01, 0.03, 0.06, 0.12, 0.3])
+_DAMPINGS = np.geomspace(1e-4, 1e4, 81)[:, np.newaxis]
+
+
+def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
+    """The best parameters found. `score` rates candidates [parameter, candidate]; NaN is worst."""
+
+    def values_at(positions: Floats) -> Floats:
+        return np.stack([p.at(row) for p, row in zip(parameters, positions.T, strict=True)])
+
+    def height(positions: Floats) -> Floats:
+        flat = np.clip(positions.reshape(-1, len(parameters)), 0, 1)
+        scores = [
+            _score_whole_vectors(score, values_at(flat[first : first + _BATCH]))
+            for first in range(0, len(flat), _BATCH)
+        ]
+        finite = np.nan_to_num(np.concatenate(scores, dtype=float), nan=-1e30, neginf=-1e30)
+        # Poor scores fall off a cliff. asinh tames it, and is nearly linear between 0 and 1.
+        return np.reshape(np.arcsinh(finite), positions.shape[:-1])
+
+    sample = _even_sample(_SCREENED, len(parameters))
+    return values_at(_climb(height, _distinct_hills(sample, height(sample))))
+
+
+def _score_whole_vectors(score: Score, candidates: Floats) -> Floats:
+    """Pad to a multiple of 8: a leftover lane runs in scalar code, and costs a whole vector."""
+    count = candidates.shape[1]
+    return score(np.pad(candidates, ((0, 0), (0, -count % 8)), mode="edge"))[:count]
+
+
+def _even_sample(count: int, dimensions: int) -> Floats:
+    """A Kronecker sequence on the generalised golden ratio. SciPy's take a second to import."""
+    ratio = np.roots([1, *[0] * (dimensions - 1), -1, -1]).real.max()
+    strides = ratio ** -np.arange(1, dimensions + 1)
+    return np.asarray((0.5 + np.outer(np.arange(count), strides)) % 1)
+
+
+def _distinct_hills(sample: Floats, heights: Floats) -> Floats:
+    """Of the best points, those farthest from any better one (Preuss 2010)."""
+    best = sample[np.argsort(-heights, kind="stable")[:_POOL]]
+    return best[np.argsort(-_distance_to_better(best), kind="stable")[:_CLIMBERS]]
+
+
+def _distance_to_better(ranked: Floats) -> Floats:
+    distances = np.linalg.norm(ranked[:, np.newaxis] - ranked, axis=-1)
+    is_better = np.tri(len(ranked), k=-1, dtype=bool)
+    return np.asarray(np.where(is_better, distances, np.inf).min(axis=1))
+
+
+def _climb(height: Score, positions: Floats) -> Floats:
+    """Take every start [climber, dimension] to its summit, and return the highest."""
+    stencil = _stencil(positions.shape[1])
+    heights = height(positions)
+    probes = np.full(len(positions), _WIDEST_PROBE)
+    paces = np.zeros(len(positions))
+    climbing = np.arange(len(positions))
+    for _ in range(_MAX_ROUNDS):
+        probe = probes[climbing, np.newaxis]
+        centres = np.clip(positions[climbing], probe, 1 - probe)
+        around = centres[:, np.newaxis] + probe[:, np.newaxis] * stencil
+        heights_around = height(around)
+        ahead = np.stack(
+            [
+                _newton_trials(positions[climber], around[row], heights_around[row])
+                for row, climber in enumerate(climbing)
+            ]
+        )
+        tried = np.concatenate([around, ahead], axis=1)
+        heights_tried = np.concatenate([heights_around, height(ahead)], axis=1)
+
+        settled, earlier = np.zeros(len(positions), bool), heights.copy()
+        for row, climber in enumerate(climbing):
+            best = heights_tried[row].argmax()
+            gain, stride = heights_tried[row, best] - heights[climber], 0.0
+            if gain > 0:
+                stride = float(np.linalg.norm(tried[row, best] - positions[climber]))
+                positions[climber], heights[climber] = tried[row, best], heights_tried[row, best]
+            settled[climber] = gain < _SETTLED_GAIN and probes[climber] == _NARROWEST_PROBE
+            probes[climber] = np.clip(stride / 4, _NARROWEST_PROBE, _WIDEST_PROBE)
+        paces = np.maximum(heights - earlier, paces / 2)
+        settled |= heights + _PATIENCE * paces < heights.max()
+        ranking = np.argsort(-heights, kind="stable")
+        settled[ranking] |= _distance_to_better(positions[ranking]) < _SAME_HILL
+        climbing = climbing[~settled[climbing]]
+        if not len(climbing):
+            break
+    return np.asarray(positions[heights.argmax()])
+
+
+def _stencil(dimensions: int) -> Floats:
+    """Just enough points around the origin to determine a quadratic."""
+    axes = np.eye(dimensions)
+    return np.vstack([np.zeros(dimensions), axes, -axes, *map(sum, combinations(axes, 2))])
+
+
+def _newton_trials(position: Floats, around: Floats, heights: Floats) -> Floats:
+    """The top of the quadratic through the probed points, within each of several step lengths."""
+    dimensions = len(position)
+    rows, columns = np.triu_indices(dimensions)
+    offsets = around - position
+    terms = np.column_stack([np.ones(len(around)), offsets, offsets[:, rows] * offsets[:, columns]])
+    coefficients = np.linalg.solve(terms, heights)
+    slope = coefficients[1 : 1 + dimensions]
+    hessian = np.zeros((dimensions, dimensions))
+    hessian[rows, columns] = coefficients[1 + dimensions :]
+    hessian += hessian.T
+
+    # A parameter pressed against its bound stays there, and the others move as if it were fixed.
+    free = ~(((position == 0) & (slope < 0)) | ((position == 1) & (slope > 0)))
+    curvature, directions = np.linalg.eigh(-hessian * np.outer(free, free))
+    damping = _DAMPINGS - curvature.min(initial=0)
+    steps = ((slope * free) @ directions / (curvature + damping)) @ directions.T
+    misfit = np.abs(np.linalg.norm(steps, axis=1) - _STEP_LENGTHS[:, np.newaxis])
+    return np.asarray(np.clip(position + steps[misfit.argmin(axis=1)], 0, 1))

@@ -1,0 +1,99 @@
+"""The split-sample test (Klemeš 1986): fit on each half of a record, judge on the other."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tage.calibration.criteria import Objective
+from tage.calibration.optimiser import maximise
+from tage.core.arrays import Floats
+from tage.core.errors import DataError
+from tage.models import Model, Simulation
+from tage.models.record import Record
+
+WARM_UP_DAYS = 365
+MIN_YEARS = 4
+MIN_FORECAST_YEARS = 3
+MIN_FLOW_DAYS = 365
+
+
+@dataclass(frozen=True)
+class Period:
+    """Days `first` to `last` of a record, as positions in it."""
+
+    first: int
+    last: int
+
+    @property
+    def days(self) -> slice:
+        """The period itself."""
+        return slice(self.first, self.last + 1)
+
+    @property
+    def run(self) -> slice:
+        """The period with its warm-up."""
+        return slice(self.first - WARM_UP_DAYS, self.last + 1)
+
+
+def whole_span(record: Record, fewest_years: int = MIN_FORECAST_YEARS) -> Period:
+    """From the first observed flow that leaves room for a warm-up, to the last."""
+    observed = WARM_UP_DAYS + np.flatnonzero(~np.isnan(record.flow[WARM_UP_DAYS:]))
+    years = _whole_years(*record.dates[observed[[0, -1]]]) if len(observed) else 0
+    if years < fewest_years:
+        raise DataError(
+            f"The record of basin {record.basin} is too short: it has {years} whole years of flow "
+            f"after one year of warm-up, and {fewest_years} are needed. Ingest a longer record."
+        )
+    span = Period(int(observed[0]), int(observed[-1]))
+    _check_flows(record, span)
+    return span
+
+
+def split(record: Record) -> tuple[Period, Period]:
+    """Cut the usable span after half of its whole years, rounded down."""
+    span = whole_span(record, MIN_YEARS)
+    first, last = span.first, span.last
+    years = _whole_years(record.dates[first], record.dates[last])
+    start = pd.Timestamp(record.dates[first])
+    middle = first + (start + pd.DateOffset(years=years // 2) - start).days
+    periods = Period(first, middle - 1), Period(middle, last)
+    for period in periods:
+        _check_flows(record, period)
+    return periods
+
+
+def fit(model: Model, record: Record, period: Period, objective: Objective) -> Floats:
+    """The parameters that best reproduce the flows of a period."""
+    forcing, observed = record.forcing[period.run], record.flow[period.days]
+    return maximise(
+        lambda sets: objective(model.simulate_sets(forcing, sets)[WARM_UP_DAYS:], observed),
+        model.parameters,
+    )
+
+
+def simulate(model: Model, record: Record, period: Period, parameters: Floats) -> Simulation:
+    """Run a period from the default state. The result includes the warm-up."""
+    return model.simulate(record.forcing[period.run], parameters)
+
+
+def _whole_years(first: np.datetime64, last: np.datetime64) -> int:
+    start, end = pd.Timestamp(first), pd.Timestamp(last + 1)
+    years = end.year - start.year
+    return years - (start + pd.DateOffset(years=years) > end)
+
+
+def _check_flows(record: Record, period: Period) -> None:
+    flow = record.flow[period.days]
+    flow = flow[~np.isnan(flow)]
+    span = f"from {record.dates[period.first]} to {record.dates[period.last]}"
+    if len(flow) < MIN_FLOW_DAYS:
+        raise DataError(
+            f"Basin {record.basin} has only {len(flow)} observed flows {span}, and a fit needs "
+            f"{MIN_FLOW_DAYS}. Ingest the missing flows."
+        )
+    if flow.min() == flow.max():
+        raise DataError(
+            f"The flow of basin {record.basin} is constant {span}, so no model can be fitted. "
+            "Check the flow column."
+        )

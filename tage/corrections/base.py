@@ -1,0 +1,56 @@
+"""What every error model takes and gives."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from tage.core.arrays import Dates, Floats, Integers
+
+Coefficients: TypeAlias = dict[str, Floats]  # flat arrays, so that a table can hold them
+
+
+@dataclass(frozen=True)
+class Run:
+    """A simulation beside the flows observed on its days, which are NaN where not to be seen.
+
+    `filling` is each store's content over its capacity, by the store's name.
+    """
+
+    dates: Dates
+    simulated: Floats
+    observed: Floats
+    filling: dict[str, Floats]
+
+
+class ErrorModel(ABC):
+    """Learns how a model errs, and corrects daily members accordingly.
+
+    `updating` corrects them from the latest errors. `noise` corrects their bias, and adds the
+    errors that cannot be foreseen.
+    """
+
+    def __init__(self, *, updating: bool, noise: bool) -> None:
+        self.updating, self.noise = updating, noise
+
+    @abstractmethod
+    def fit(self, run: Run, first: int, horizon: int) -> Coefficients | None:
+        """Learn from the forecasts that a run gives from day `first` on; None if they are few."""
+
+    @abstractmethod
+    def conditions(self, coefficients: Coefficients, run: Run) -> Floats:
+        """[day, term]: what is known at the end of each day of a run, and nothing later."""
+
+    @abstractmethod
+    def apply(
+        self,
+        coefficients: Coefficients,
+        flows: Floats,
+        sizes: Integers,
+        conditions: Floats,
+        keys: Integers | None,
+    ) -> Floats:
+        """Correct the members [member, day ahead] of forecasts that are laid end to end.
+
+        Forecast i has `sizes[i]` members, and `conditions[i]`. A member's draws depend only on
+        `keys[i]` and on its place in the forecast. Without keys, nothing is drawn.
+        """

@@ -1,1 +1,0 @@
-"""Real forecasts: from a basin's latest data, with named thresholds and outside ensembles."""

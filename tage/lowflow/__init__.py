@@ -1,1 +1,0 @@
-"""Low-flow forecasting: calibration, hindcast and scoring."""

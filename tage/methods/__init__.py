@@ -1,0 +1,1 @@
+"""The five methods. Each fills tables, renders nothing, and imports none of the others."""

@@ -1,0 +1,44 @@
+"""Choosing the gauges that best explain another."""
+
+import numpy as np
+import pandas as pd
+
+from tage.archive import Archive
+from tage.methods.gauges.settings import TWO_REFERENCES
+
+FEWEST_VALUES = 12  # as in the view computed_gauge_fit
+
+_LEAST_OVERLAP = 0.7  # of the longest: a reference must let most of the record be checked
+_COPY = 0.999_999  # a correlation that only the same record, rescaled, can reach
+_WORTH_A_SECOND = 0.25  # share of the unexplained variance that a second reference must explain
+
+
+def best_references(archive: Archive, gauges: list[str], model: str) -> dict[str, list[str]]:
+    """For each gauge that has any: the best correlated, and the one that then adds most."""
+    pairs = archive.query("FROM gauge_correlation WHERE months >= $n", n=FEWEST_VALUES)
+    correlations, months = (
+        pairs.pivot(index="basin", columns="other", values=name)
+        for name in ("correlation", "months")
+    )
+    chosen = {}
+    for gauge in (gauge for gauge in gauges if gauge in correlations.index):
+        own = correlations[gauge]
+        overlap = months[gauge].where(own.between(0, _COPY, inclusive="neither"))
+        own = own[overlap >= _LEAST_OVERLAP * overlap.max()]
+        if own.empty:
+            continue
+        first = str(own.idxmax())
+        gains = _gains(own, correlations[first][own.index], own[first])
+        wanted = {"auto": _WORTH_A_SECOND} | dict.fromkeys(TWO_REFERENCES, -np.inf)
+        has_second = gains.max() > wanted.get(model, np.inf)
+        chosen[gauge] = [first, str(gains.idxmax())] if has_second else [first]
+    return chosen
+
+
+def _gains(
+    with_gauge: "pd.Series[float]", with_first: "pd.Series[float]", explained: float
+) -> "pd.Series[float]":
+    """Squared partial correlations given the first reference; negative where more means less."""
+    unexplained = (1 - explained**2) * (1 - with_first.where(with_first < _COPY) ** 2)
+    partial = (with_gauge - explained * with_first) / unexplained**0.5
+    return partial * partial.abs()

@@ -1,0 +1,115 @@
+"""Accepting flows as suspect, and undoing that. The observations themselves are never altered."""
+
+import re
+from datetime import date
+
+import pandas as pd
+
+from tage.archive import Archive, experiments, staleness
+from tage.archive.records import select_basins
+from tage.core.errors import DataError, SettingsError
+from tage.core.monitor import Monitor
+from tage.methods.gauges.comparing import compare_gauges
+from tage.methods.gauges.settings import CheckSettings
+
+_PERIODS = (
+    "SELECT basin, first_day, last_day, note FROM suspect_period WHERE basin = $code ORDER BY 2"
+)
+_OVERLAPPING = "basin = $code AND first_day <= $last AND last_day >= $first"
+_CHECKS_READING = """
+    SELECT
+        basin, against, experiment, model,
+        if(basin IN (SELECT basin FROM gauge_fit WHERE step <> gauge.step), 'auto', step),
+        level, interval_kind
+    FROM gauge_comparison AS gauge WHERE basin = $code OR $code IN against
+"""
+
+
+def accept_suspect(
+    archive: Archive,
+    basin: str,
+    episode: int | str,
+    *,
+    note: str | None = None,
+    monitor: Monitor | None = None,
+) -> pd.DataFrame:
+    """Leave flows out of calibration, updating and scoring. Returns the basin's suspect periods.
+
+    `episode` is a rank in the basin's last check, a day, or days as `2003-06-01/2003-08-31`.
+    """
+    select_basins(archive, basin)
+    first, last = (
+        _ranked(archive, basin, int(episode)) if str(episode).isdecimal() else _days(str(episode))
+    )
+    key = {"code": basin, "first": first, "last": last}
+    if not archive.rows(
+        "FROM trusted_observation WHERE basin = $code AND date BETWEEN $first AND $last AND "
+        "coalesce(flow_mm, flow_m3s) IS NOT NULL LIMIT 1",
+        **key,
+    ):
+        raise DataError(
+            f"Gauge {basin} has no trusted flow from {first} to {last}. Check the days."
+        )
+    with archive.transaction():
+        archive.execute(
+            "INSERT INTO suspect_period VALUES ($code, $first, $last, $note, now() AT TIME ZONE "
+            "'UTC')",
+            note=note,
+            **key,
+        )
+        _follow_change(archive, basin, first, monitor or Monitor())
+    return archive.query(_PERIODS, code=basin)
+
+
+def undo_suspect(
+    archive: Archive, basin: str, days: str, *, monitor: Monitor | None = None
+) -> pd.DataFrame:
+    """Trust again each accepted period that touches those days, or `all`. Returns those left."""
+    select_basins(archive, basin)
+    first, last = (date.min, date.max) if days == "all" else _days(days)
+    with archive.transaction():
+        undone = archive.column(
+            f"DELETE FROM suspect_period WHERE {_OVERLAPPING} RETURNING first_day",
+            code=basin,
+            first=first,
+            last=last,
+        )
+        if not undone:
+            raise DataError(f"Gauge {basin} has no such suspect period. `tage status` lists them.")
+        _follow_change(archive, basin, min(undone), monitor or Monitor())
+    return archive.query(_PERIODS, code=basin)
+
+
+def _days(text: str) -> tuple[date, date]:
+    try:
+        days = [date.fromisoformat(day.strip()) for day in re.split(r"/|\.\.|:", text, maxsplit=1)]
+    except ValueError:
+        raise SettingsError(
+            f"'{text}' is not a day or days. Write 2003-06-01/2003-08-31."
+        ) from None
+    return min(days), max(days)
+
+
+def _ranked(archive: Archive, basin: str, rank: int) -> tuple[date, date]:
+    for first, last in archive.rows(
+        "SELECT first_day, last_day FROM gauge_episode WHERE basin = $code AND rank = $rank",
+        code=basin,
+        rank=rank,
+    ):
+        return first, last
+    raise DataError(f"Gauge {basin} has no episode {rank}. Run `tage check {basin}` to list them.")
+
+
+def _follow_change(archive: Archive, basin: str, first: date, monitor: Monitor) -> None:
+    """Fit again the checks that read those flows, and warn of what else stood on them."""
+    asked = experiments.stored(archive, CheckSettings)
+    for code, against, name, *used in archive.rows(_CHECKS_READING, code=basin):
+        # A check from before gauges had experiments only knows what it chose.
+        names = "model", "step", "level", "interval"
+        settings = (
+            asked[name].model_dump() if name in asked else dict(zip(names, used, strict=True))
+        )
+        planned = experiments.plan(archive, CheckSettings, None, None, settings)
+        for error in compare_gauges(archive, {code: against}, planned):
+            monitor.warn(str(error))
+    staleness.follow_change(archive, basin, first, monitor)

@@ -1,0 +1,140 @@
+"""The one engine: a record, a fit, a source of weather and some issue days give members.
+
+A hindcast and a real forecast differ only in what they pass to `issue_ensembles`.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from tage.core.arrays import Dates, Floats, Integers
+from tage.core.jit import kernel
+from tage.core.threads import map_in_threads
+from tage.methods.lowflow.fitting import Fit, FittedModel, run_of
+from tage.models import Simulation, Traces, Windows
+from tage.models.record import Record
+from tage.scenarios import Scenarios, Weather
+
+_MEMBERS_AT_ONCE = 4096  # whose daily flows stay in cache while they are corrected
+
+
+def target_windows(target_period: int, leads: int) -> Windows:
+    """Lead n is centred n target periods after the issue date."""
+    return Windows(skipped=target_period // 2, length=target_period, count=leads)
+
+
+def daily_windows(days: int) -> Windows:
+    """Each day after the issue date."""
+    return Windows(skipped=0, length=1, count=days)
+
+
+@dataclass(frozen=True)
+class Ensembles:
+    """The forecasts of one year. Forecast i has `sizes[i]` scenarios, which each model runs.
+
+    `flows` is [model, forecast and scenario, window]. `years` is as in `Scenarios`.
+    """
+
+    issue_dates: Dates
+    sizes: Integers
+    years: Integers | None
+    flows: Floats
+
+
+@dataclass(frozen=True)
+class _ReadyModel:
+    """A fitted model that has been run up to the last issue day."""
+
+    fitted: FittedModel
+    simulation: Simulation
+    conditions: Floats | None
+
+
+def issue_ensembles(
+    record: Record,
+    fit: Fit,
+    weather: Weather,
+    issues: Integers,
+    windows: Windows,
+    *,
+    seed: int | None,
+    threads: int = 1,
+) -> list[Ensembles]:
+    """The members of the forecasts issued on those days of the record, averaged over `windows`.
+
+    A forecast reads nothing of the record after its own day, and its members do not depend on
+    which other days are asked for. Without a `seed`, the error model draws nothing.
+    """
+    days = slice(fit.first_day, int(issues[-1]) + 1)
+    models = [_ready(record, days, fit, fitted) for fitted in fit.models]
+    years = record.dates[issues].astype("datetime64[Y]")
+    by_year = np.split(issues, np.flatnonzero(years[1:] != years[:-1]) + 1)
+
+    def one_year(own: Integers) -> Ensembles:
+        dates = record.dates[own]
+        scenarios = weather(dates)
+        members = partial(_members, fit, scenarios, own - fit.first_day, windows)
+        flows = [members(model, _keys(seed, place, dates)) for place, model in enumerate(models)]
+        issued = scenarios.sizes > 0
+        return Ensembles(dates[issued], scenarios.sizes[issued], scenarios.years, np.stack(flows))
+
+    return map_in_threads(one_year, by_year, threads)
+
+
+def _ready(record: Record, days: slice, fit: Fit, fitted: FittedModel) -> _ReadyModel:
+    simulation = fitted.model.simulate(record.forcing[days], fitted.parameters)
+    if fit.error_model is None:
+        return _ReadyModel(fitted, simulation, None)
+    run = run_of(fitted.model, simulation, record.dates[days], record.flow[days])
+    return _ReadyModel(fitted, simulation, fit.error_model.conditions(fitted.coefficients, run))
+
+
+def _keys(seed: int | None, model: int, dates: Dates) -> Integers | None:
+    """A number of its own for each seed, model and issue date."""
+    if seed is None:
+        return None
+    return np.asarray((seed * 64 + model) * 2**22 + dates.astype(np.int64) + 2**20)
+
+
+def _members(
+    fit: Fit,
+    scenarios: Scenarios,
+    origins: Integers,
+    windows: Windows,
+    ready: _ReadyModel,
+    keys: Integers | None,
+) -> Floats:
+    """One model's mean flows [member, window]."""
+    sizes, forecast = scenarios.sizes, partial(ready.fitted.model.forecast, ready.simulation)
+    each_origin = np.repeat(origins, sizes)
+    if fit.error_model is None or ready.conditions is None:
+        return forecast(Traces(scenarios.weather, each_origin, scenarios.starts), windows)
+
+    means = np.empty((len(each_origin), windows.count), np.float32)
+    firsts = np.concatenate([[0], np.cumsum(sizes)])
+    step = max(1, _MEMBERS_AT_ONCE // max(1, int(sizes.max())))
+    for first in range(0, len(sizes), step):
+        batch = np.arange(first, min(first + step, len(sizes)))
+        rows = slice(firsts[batch[0]], firsts[batch[-1] + 1])
+        if len(batch := batch[sizes[batch] > 0]):
+            traces = Traces(scenarios.weather, each_origin[rows], scenarios.starts[rows])
+            daily = fit.error_model.apply(
+                ready.fitted.coefficients,
+                forecast(traces, daily_windows(windows.horizon)),
+                sizes[batch],
+                ready.conditions[origins[batch]],
+                None if keys is None else keys[batch],
+            )
+            _average(daily, windows.skipped, windows.length, means[rows])
+    return means
+
+
+@kernel
+def _average(daily: Floats, skipped: int, length: int, means: Floats) -> None:
+    for member in range(len(daily)):
+        for window in range(means.shape[1]):
+            total = np.float32(0)
+            for day in range(skipped + window * length, skipped + (window + 1) * length):
+                total += daily[member, day]
+            means[member, window] = total / np.float32(length)

@@ -1,0 +1,1 @@
+"""Real forecasts, from a basin's latest data."""

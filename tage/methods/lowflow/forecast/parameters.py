@@ -1,0 +1,115 @@
+"""Fits on the whole record up to a day, which are kept for the forecasts that follow."""
+
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+
+from tage.archive import Archive, results
+from tage.archive.results import Result
+from tage.calibration.criteria import Objective
+from tage.calibration.split_sample import WARM_UP_DAYS, Period, fit, simulate, whole_span
+from tage.core.monitor import Monitor
+from tage.methods.lowflow.experiments import Experiment
+from tage.methods.lowflow.fitting import Fit, FittedModel, error_model_of, fit_errors
+from tage.methods.lowflow.inputs import modelled_inputs
+from tage.methods.lowflow.modelling import choose_snow, models_fitted_on, models_of
+from tage.models import MODELS
+from tage.models.record import Record
+
+_STEP = "forecast fit"
+_OLDEST_DAYS = 365
+_THIS_BASIN = "experiment = $experiment AND basin = $basin"
+_THIS_FIT = f"{_THIS_BASIN} AND record_last_day = $day"
+
+
+def current_fit(
+    archive: Archive, experiment: Experiment, record: Record, monitor: Monitor, *, again: bool
+) -> tuple[Fit, date]:
+    """The fit for a forecast from the record's end, and the last day that it saw.
+
+    A stored one serves if it saw nothing later, is at most a year old, and its data still stand.
+    """
+    key = {"experiment": experiment.name, "basin": record.basin}
+    states = archive.rows(
+        f"SELECT item, state FROM result_status WHERE {_THIS_BASIN} AND step = '{_STEP}'", **key
+    )
+    current = [date.fromisoformat(item) for item, state in states if state == "current"]
+    recent = [day for day in current if 0 <= (record.last_day - day).days <= _OLDEST_DAYS]
+    if recent and not again and (stored := _stored_fit(archive, experiment, record, max(recent))):
+        return stored, max(recent)
+    _keep_only(archive, key, [day for day in current if day != record.last_day])
+    return _new_fit(archive, experiment, record, monitor), record.last_day
+
+
+def _stored_fit(archive: Archive, experiment: Experiment, record: Record, day: date) -> Fit | None:
+    key = {"experiment": experiment.name, "basin": record.basin, "day": day}
+    rows = archive.rows(
+        "SELECT model, parameters, first_day, last_day FROM forecast_calibration "
+        f"WHERE {_THIS_FIT}",
+        **key,
+    )
+    if not rows:
+        return None
+    name, _, *span = rows[0]
+    period = Period(*((own - record.dates[0].item()).days for own in span))
+    # Snow stays as it was chosen then, though the weather since may tip the balance.
+    snowy, temp = name not in MODELS, record.forcing.temp
+    if period.run.start < 0 or (snowy and (temp is None or np.isnan(temp).any())):
+        return None
+    parameters = {model: np.array(values) for model, values, *_ in rows}
+    coefficients = archive.rows(
+        f"SELECT model, name, coefficients FROM forecast_error_coefficient WHERE {_THIS_FIT}", **key
+    )
+    models = [
+        FittedModel(
+            model,
+            parameters[model.name],
+            {name: np.array(values) for of, name, values in coefficients if of == model.name},
+        )
+        for model in models_of(record, period, experiment.settings, snow=snowy)
+    ]
+    return Fit(models, error_model_of(experiment.settings))
+
+
+def _keep_only(archive: Archive, key: dict[str, str], days: list[date]) -> None:
+    kept = {"kept": [str(day) for day in days] or [""], **key}
+    archive.execute(
+        f"DELETE FROM fingerprint WHERE {_THIS_BASIN} AND step = '{_STEP}' AND item NOT IN $kept",
+        **kept,
+    )
+    for table in results.TABLES[_STEP]:
+        others = "CAST(record_last_day AS VARCHAR) NOT IN $kept"
+        archive.execute(f"DELETE FROM {table} WHERE {_THIS_BASIN} AND {others}", **kept)
+
+
+def _new_fit(archive: Archive, experiment: Experiment, record: Record, monitor: Monitor) -> Fit:
+    settings, period, basin = experiment.settings, whole_span(record), record.basin
+    objective = Objective(settings.objective, settings.transform)
+    if obstacle := choose_snow(record, settings).obstacle:
+        monitor.warn(obstacle)
+    key = {"experiment": experiment.name, "basin": basin, "record_last_day": record.last_day}
+    calibrated = []
+    for model in models_fitted_on(record, period, settings):
+        parameters = fit(model, record, period, objective)
+        flow = simulate(model, record, period, parameters).flow[WARM_UP_DAYS:]
+        row = {
+            "model": model.name,
+            "first_day": record.dates[period.first].item(),
+            "last_day": record.dates[period.last].item(),
+            "parameters": parameters,
+            "calibration_score": objective.value(flow, record.flow[period.days]),
+            "settings": settings.for_step("calibrate"),
+        }
+        archive.append("forecast_calibration", pa.Table.from_pylist([row]), **key)
+        calibrated.append((model, parameters))
+    new = fit_errors(record, period, calibrated, settings)
+    if rows := new.coefficient_rows():
+        archive.append("forecast_error_coefficient", pa.Table.from_pylist(rows), **key)
+    results.record(
+        archive,
+        Result(_STEP, experiment.name, basin, str(record.last_day)),
+        settings.for_step("hindcast"),
+        modelled_inputs(basin, settings, record.last_flow_day, record.last_flow_day),
+    )
+    return new

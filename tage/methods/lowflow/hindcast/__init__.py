@@ -1,0 +1,1 @@
+"""Forecasts from every past day, with their calibration and their scores."""

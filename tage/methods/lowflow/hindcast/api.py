@@ -1,0 +1,145 @@
+"""One function per low-flow step. Each does only what is not yet done, and returns a summary.
+
+`experiment` names the stored settings, by default after the preset. `config` is a TOML file of
+settings, and any other keyword is a setting too: `hindcast(archive, leads=6)`. Settings that would
+invalidate stored parameters or members are refused, unless `replace` lets those go. `scheduler` is
+the address of a Dask scheduler whose workers do the computing, or `local`.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tage.archive import Archive
+from tage.archive.records import modelled_basins
+from tage.core.errors import DataError
+from tage.core.monitor import Monitor
+from tage.methods.lowflow.experiments import Experiment, plan_experiment, plan_rescoring
+from tage.methods.lowflow.hindcast.batch import Resources, run_batch
+from tage.methods.lowflow.hindcast.scoring import warn_about_scores
+from tage.methods.lowflow.settings import STEPS
+
+_CHOSEN = "WHERE experiment = $experiment AND basin IN $basins"
+_SUMMARIES = {
+    "calibrate": f"""
+        SELECT
+            basin, model, period, first_day, last_day, parameters,
+            objective, calibration_score, validation_score
+        FROM calibration {_CHOSEN} ORDER BY basin, model, period
+    """,
+    "hindcast": f"""
+        SELECT
+            basin, min(issue_date) AS first_issue, max(issue_date) AS last_issue,
+            count(*) AS issue_dates,
+            min(len(years)) AS fewest_scenarios, max(len(years)) AS most_scenarios
+        FROM ensemble_scenario {_CHOSEN} GROUP BY basin ORDER BY basin
+    """,
+    "score": f"""
+        SELECT basin, name, hpum_days, at_least, low_flow_days
+        FROM basin_hpum JOIN basin USING (basin) {_CHOSEN} ORDER BY basin
+    """,
+}
+
+
+def calibrate(
+    archive: Archive,
+    *,
+    experiment: str | None = None,
+    preset: str | None = None,
+    config: str | Path | None = None,
+    basins: str | list[str] | None = None,
+    replace: bool = False,
+    scheduler: str | None = None,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Fit the model on each half of each record. Returns a row per basin and period."""
+    planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
+    return run_steps(
+        archive,
+        planned,
+        STEPS[:1],
+        modelled_basins(archive, basins, monitor or Monitor()),
+        monitor,
+        Resources(scheduler),
+    )
+
+
+def hindcast(
+    archive: Archive,
+    *,
+    experiment: str | None = None,
+    preset: str | None = None,
+    config: str | Path | None = None,
+    basins: str | list[str] | None = None,
+    replace: bool = False,
+    score: bool = False,
+    members_dir: str | Path | None = None,
+    scheduler: str | None = None,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Issue a forecast on every past day, calibrating first if need be. Returns a row per basin.
+
+    `score` scores each basin in the same pass. With `members_dir`, members go to Parquet files
+    in that folder rather than into the archive.
+    """
+    planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
+    steps, resources = STEPS if score else STEPS[:2], Resources(scheduler, members_dir)
+    return run_steps(
+        archive,
+        planned,
+        steps,
+        modelled_basins(archive, basins, monitor or Monitor()),
+        monitor,
+        resources,
+    )
+
+
+def score(
+    archive: Archive,
+    *,
+    experiment: str | None = None,
+    config: str | Path | None = None,
+    scheduler: str | None = None,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Score every hindcast of an experiment, by default the last used. Returns each basin's HPUM.
+
+    Thresholds and limits given here become the experiment's.
+    """
+    planned = plan_rescoring(archive, experiment, config, settings)
+    basins = hindcast_basins(archive, planned)
+    if not basins:
+        raise DataError(
+            f"Experiment '{planned.name}' has no hindcast to score. "
+            f"Run `tage hindcast --experiment {planned.name}` first."
+        )
+    return run_steps(archive, planned, STEPS[2:], basins, monitor, Resources(scheduler))
+
+
+def hindcast_basins(archive: Archive, experiment: Experiment) -> list[str]:
+    """The basins for which an experiment has a hindcast."""
+    return archive.column(
+        "SELECT basin FROM hindcast_basin WHERE experiment = $name ORDER BY basin",
+        name=experiment.name,
+    )
+
+
+def run_steps(
+    archive: Archive,
+    experiment: Experiment,
+    steps: tuple[str, ...],
+    basins: list[str],
+    monitor: Monitor | None,
+    resources: Resources,
+) -> pd.DataFrame:
+    """Store the experiment and take the basins through the steps. Returns the last's summary."""
+    monitor = monitor or Monitor()
+    monitor.note(str(experiment))
+    basins = run_batch(archive, experiment, steps, basins, monitor, resources)
+    if "score" in steps:
+        warn_about_scores(archive, experiment, basins, monitor)
+    return archive.query(_SUMMARIES[steps[-1]], experiment=experiment.name, basins=basins)

@@ -1,0 +1,160 @@
+"""Taking many basins through the steps: workers compute, and this thread alone writes.
+
+Only a few basins are under way at once, so memory does not grow with their number.
+"""
+
+from collections.abc import Generator, Iterable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from uuid import uuid4
+
+from tage.archive import Archive, experiments, member_files, staleness
+from tage.archive.member_files import MemberFile
+from tage.archive.records import read_record
+from tage.core.cluster import Cluster
+from tage.core.errors import DataError
+from tage.core.monitor import Monitor
+from tage.core.threads import core_count, map_ahead
+from tage.methods.lowflow.experiments import Experiment
+from tage.methods.lowflow.hindcast import sizing, steps
+from tage.methods.lowflow.hindcast.jobs import Job, Outcome, explain, work
+from tage.methods.lowflow.hindcast.scoring import require_thresholds
+from tage.methods.lowflow.hindcast.writer import Writer
+from tage.models.record import Record
+
+_TASKS = {"calibrate": "Calibrating", "hindcast": "Hindcasting", "score": "Scoring"}
+_MEMBER_BYTES_UNDER_WAY = 600e6  # large ensembles go a basin at a time, on all cores
+
+_THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
+_FLOWS = "SELECT date, flow_mm FROM trusted_observation WHERE basin = $basin AND date <= $last"
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where a study computes and where it keeps members. Neither changes its results."""
+
+    scheduler: str | None = None
+    members_dir: str | Path | None = None
+
+
+def run_batch(
+    archive: Archive,
+    experiment: Experiment,
+    wanted: tuple[str, ...],
+    basins: list[str],
+    monitor: Monitor,
+    resources: Resources,
+) -> list[str]:
+    """Store the experiment and bring the steps up to date. Returns the basins that now are."""
+    with ExitStack() as stack:
+        cluster = (
+            stack.enter_context(Cluster(resources.scheduler, monitor))
+            if resources.scheduler
+            else None
+        )
+        folder = _members_folder(archive, experiment.name, resources.members_dir)
+        due = _due_steps(archive, experiment, wanted, basins)
+        sizes = sizing.estimate(archive, experiment.settings, due)
+        new = [s.members for s, own in zip(sizes, due.values(), strict=True) if "hindcast" in own]
+        sizing.require_space(archive, sum(new), sum(s.others for s in sizes), folder, monitor)
+        writer = Writer(archive, experiment)
+        if not due:
+            writer.save_settings()
+
+        largest = max((size.members for size in sizes), default=0) + 1
+        at_once = max(1, min(core_count(), len(due), int(_MEMBER_BYTES_UNDER_WAY / largest)))
+        threads = 1 if cluster else core_count() // at_once
+        stored = {file.basin: file for file in member_files.listed(archive, experiment.name)}
+        records: dict[str, Record | None] = {}  # of the basins under way
+
+        def job(basin: str) -> Job:
+            made = _job(archive, experiment, basin, due[basin], folder, stored.get(basin), threads)
+            records[basin] = made.record if isinstance(made.record, Record) else None
+            return made
+
+        jobs = map(job, due)
+        outcomes = _on_cluster(cluster, jobs, due) if cluster else map_ahead(work, jobs, at_once)
+        stack.enter_context(archive.writing_in_bulk(largest))
+        stack.enter_context(closing(outcomes))
+        failed = set()
+        for basin in monitor.track(list(due), _TASKS[wanted[-1]]):
+            outcome = next(outcomes)
+            writer.commit(basin, outcome, records.pop(basin))
+            for warning in outcome.warnings:
+                monitor.warn(warning)
+            if outcome.failure:
+                failed.add(basin)
+                monitor.refuse(DataError(outcome.failure[1]))
+    if any(own == ("score",) for own in due.values()):  # it may rest on a stale hindcast
+        staleness.refresh_flags(archive)
+    return [basin for basin in basins if basin not in failed]
+
+
+def _due_steps(
+    archive: Archive, experiment: Experiment, wanted: tuple[str, ...], basins: list[str]
+) -> dict[str, tuple[str, ...]]:
+    """For each basin with work to do, the steps from the first that is not finished."""
+    name, due = experiment.name, dict[str, tuple[str, ...]]()
+    usable = "SELECT basin FROM usable_step WHERE experiment = $name AND step = $step"
+    scored = set(archive.column(usable, name=name, step="score"))
+    with archive.rehearsal():
+        experiments.store(archive, name, experiment.settings)
+        if to_rescore := scored - set(archive.column(usable, name=name, step="score")):
+            require_thresholds(archive, experiment, sorted(to_rescore))
+        for position, step in enumerate(wanted):
+            if step == "score":  # thresholds belong to the experiment, so concern all its basins
+                basins = [*basins, *archive.column(usable, name=name, step="hindcast")]
+            finished = steps.finished_basins(archive, experiment, step)
+            due = {basin: wanted[position:] for basin in basins if basin not in finished} | due
+    return dict(sorted(due.items()))
+
+
+def _members_folder(archive: Archive, experiment: str, given: str | Path | None) -> Path | None:
+    """The folder given, or else the one that holds the experiment's members already."""
+    if given is None:
+        given = next((file.folder for file in member_files.listed(archive, experiment)), None)
+        return Path(given) if given else None
+    folder = Path(given).expanduser().resolve()
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def _job(
+    archive: Archive,
+    experiment: Experiment,
+    basin: str,
+    due: tuple[str, ...],
+    folder: Path | None,
+    member_file: MemberFile | None,
+    threads: int,
+) -> Job:
+    key, tables = {"experiment": experiment.name, "basin": basin}, {}
+    record: Record | DataError | None = None
+    if due[0] != "score":
+        try:
+            record = read_record(archive, basin, experiment.settings.fill)
+        except DataError as error:
+            record = error
+        name = f"{uuid4().hex}.parquet"
+        member_file = MemberFile(experiment.name, basin, str(folder), name) if folder else None
+    elif member_file is None:
+        members = f"SELECT lead, target_date, members FROM ensemble {_THIS_BASIN}"
+        tables["ensemble"] = archive.arrow(members, **key)
+    if due[0] == "hindcast":
+        tables["calibration"] = archive.arrow(f"FROM calibration {_THIS_BASIN}", **key)
+    if "score" in due and not isinstance(record, DataError):
+        last = record.last_day if record else steps.last_day_scored(archive, experiment, basin)
+        tables["basin"] = archive.arrow("FROM basin WHERE basin = $basin", basin=basin)
+        tables["observation"] = archive.arrow(_FLOWS, basin=basin, last=last)
+    return Job(experiment, basin, due, record, tables, member_file, threads)
+
+
+def _on_cluster(
+    cluster: Cluster, jobs: Iterable[Job], due: dict[str, tuple[str, ...]]
+) -> Generator[Outcome, None, None]:
+    for (basin, own), result in zip(due.items(), cluster.map(work, jobs), strict=True):
+        if isinstance(result, Exception):
+            yield Outcome(failure=(own[0], explain(basin, own[0], result)))
+        else:
+            yield result

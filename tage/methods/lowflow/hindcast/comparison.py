@@ -1,0 +1,88 @@
+"""Experiments side by side on the same days."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tage.archive import Archive, staleness
+from tage.archive.rows import Rows, fetch
+from tage.core.errors import DataError, SettingsError
+from tage.core.monitor import Monitor
+from tage.methods.lowflow.experiments import Experiment, find_experiment
+from tage.methods.lowflow.settings import SCORING_SETTINGS
+
+_SKILL = """
+    SELECT experiment, basin, score, lead * target_period AS lead_days, value, gain,
+        gain_interval[1] AS gain_low, gain_interval[2] AS gain_high, verdict
+    FROM compare_skill($experiments, $months) JOIN lowflow_setting USING (experiment)
+    ORDER BY basin NULLS FIRST, score, lead, list_position($experiments, experiment)
+"""
+_HPUM = """
+    SELECT experiment, basin, 'hpum_days' AS score, value, gain,
+        gain_interval[1] AS gain_low, gain_interval[2] AS gain_high, verdict
+    FROM compare_hpum($experiments)
+    ORDER BY basin NULLS FIRST, list_position($experiments, experiment)
+"""
+# Per basin, how many different sets of scored days the experiments have.
+_KINDS_OF_DAYS = """
+    SELECT count(DISTINCT days) FROM (
+        SELECT basin, (count(*), min(target_date), max(target_date), max(lead)) AS days
+        FROM forecast_statistic JOIN usable_score USING (experiment, basin)
+        WHERE experiment IN $experiments GROUP BY experiment, basin
+    ) GROUP BY basin
+"""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The experiments, the months compared, and the rows of their skill and of their horizons."""
+
+    experiments: list[Experiment]
+    months: list[int]
+    skill: Rows
+    horizons: Rows | None
+
+
+def compare_experiments(
+    archive: Archive, experiments: Sequence[str], months: Sequence[int], monitor: Monitor
+) -> Comparison:
+    """Set experiments against the first, and warn of what makes that unfair."""
+    names, months = list(dict.fromkeys(experiments)), sorted(set(months))
+    chosen = _comparable(archive, names)
+    if not months or not set(months) <= set(range(1, 13)):
+        raise SettingsError("Months go from 1 to 12. Write them as in --months 6,7,8.")
+    skill = fetch(archive, _SKILL, experiments=names, months=months)
+    if not skill:
+        raise DataError("These experiments have no scored day in common. Run them on a same basin.")
+    for sentence in staleness.describe(staleness.find(archive, ["hindcast", "score"], names)):
+        monitor.warn(sentence)
+    if obstacle := _hpum_obstacle(archive, chosen):
+        monitor.warn(f"Horizons are not compared, as {obstacle}.")
+    horizons = None if obstacle else fetch(archive, _HPUM, experiments=names)
+    return Comparison(chosen, months, skill, horizons)
+
+
+def _comparable(archive: Archive, names: list[str]) -> list[Experiment]:
+    if len(names) < 2:
+        raise SettingsError("Name two experiments or more. The first is the baseline.")
+    chosen = [find_experiment(archive, name) for name in names]
+    if len({experiment.settings.target_period for experiment in chosen}) > 1:
+        raise DataError(
+            "These experiments forecast means over different periods, so no day is the same. "
+            "Run them with one --target-period."
+        )
+    scored = archive.column("SELECT DISTINCT experiment FROM usable_score")
+    for name in (name for name in names if name not in scored):
+        raise DataError(f"Experiment '{name}' has no scores. Run `tage score --experiment {name}`.")
+    return chosen
+
+
+def _hpum_obstacle(archive: Archive, chosen: list[Experiment]) -> str | None:
+    differing = {
+        name for other in chosen for name in other.settings.differences(chosen[0].settings)
+    }
+    if unfair := sorted(differing & {*SCORING_SETTINGS, "seed"}):
+        return f"the experiments differ in {', '.join(unfair)}"
+    names = [experiment.name for experiment in chosen]
+    if max(archive.column(_KINDS_OF_DAYS, experiments=names)) > 1:
+        return "the experiments do not cover the same days and leads"
+    return None

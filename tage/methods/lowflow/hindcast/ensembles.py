@@ -1,0 +1,89 @@
+"""The hindcast step: an ensemble forecast from every day of the usable span."""
+
+import numpy as np
+import pyarrow as pa
+
+from tage.archive.connection import lists_of
+from tage.calibration.split_sample import split
+from tage.core.arrays import Floats, Integers
+from tage.core.errors import DataError
+from tage.core.jit import kernel
+from tage.methods.lowflow.engine import Ensembles, issue_ensembles, target_windows
+from tage.methods.lowflow.fitting import Fit, fit_errors
+from tage.methods.lowflow.modelling import models_fitted_on
+from tage.methods.lowflow.settings import Settings
+from tage.methods.lowflow.weather import generated_weather
+from tage.models import Windows
+from tage.models.record import Record
+
+
+def hindcast_basin(
+    record: Record, settings: Settings, calibration: pa.Table, threads: int
+) -> dict[str, pa.Table]:
+    """One calibrated basin's rows of `ensemble`, `ensemble_scenario` and `error_coefficient`."""
+    windows = target_windows(settings.target_period, settings.leads)
+    weather = generated_weather(record, settings, windows.horizon)
+    years, coefficients = [], []
+    for period, fit, issues in split_sample_fits(record, settings, calibration):
+        made = issue_ensembles(
+            record, fit, weather, issues, windows, seed=settings.seed, threads=threads
+        )
+        years += [_rows(year, windows) for year in made]
+        coefficients += [row | {"period": period} for row in fit.coefficient_rows()]
+    ensembles, scenarios = map(pa.concat_tables, zip(*years, strict=True))
+    if not len(ensembles):
+        raise DataError(
+            f"Basin {record.basin} has too few years for these scenarios. Use --scenarios replay."
+        )
+    tables = {"ensemble": ensembles, "ensemble_scenario": scenarios}
+    if coefficients:
+        tables["error_coefficient"] = pa.Table.from_pylist(coefficients)
+    return tables
+
+
+def split_sample_fits(
+    record: Record, settings: Settings, calibration: pa.Table
+) -> list[tuple[int, Fit, Integers]]:
+    """Each period's number and fit, with the days of the other period, which it forecasts."""
+    parameters = {
+        (row["model"], row["period"]): np.array(row["parameters"])
+        for row in calibration.to_pylist()
+    }
+    first, second = split(record)
+    fits: list[tuple[int, Fit, Integers]] = []
+    for number, fitted_on, other in (2, second, first), (1, first, second):
+        models = models_fitted_on(record, fitted_on, settings)
+        calibrated = [(model, parameters[model.name, number]) for model in models]
+        fit = fit_errors(record, fitted_on, calibrated, settings, other.run.start)
+        fits.append((number, fit, np.arange(other.first, other.last + 1)))
+    return fits
+
+
+def _rows(year: Ensembles, windows: Windows) -> tuple[pa.Table, pa.Table]:
+    dates, sizes = year.issue_dates, year.sizes
+    issue_dates = np.repeat(dates, windows.count)
+    leads = np.tile(np.arange(1, windows.count + 1), len(dates))
+    members = group_by_window(year.flows, sizes)
+    ensembles = {
+        "issue_date": issue_dates,
+        "lead": leads,
+        "target_date": issue_dates + leads * windows.length,
+        "members": lists_of(np.repeat(len(year.flows) * sizes, windows.count), members),
+    }
+    years = pa.nulls(sizes.sum(), pa.int16()) if year.years is None else year.years
+    return pa.table(ensembles), pa.table({"issue_date": dates, "years": lists_of(sizes, years)})
+
+
+@kernel
+def group_by_window(flows: Floats, sizes: Integers) -> Floats:
+    """Reorder [model, forecast and scenario, window] into forecast, window, model, scenario."""
+    grouped = np.empty(flows.size, flows.dtype)
+    first = position = 0
+    for size in sizes:
+        for window in range(flows.shape[2]):
+            for model in range(flows.shape[0]):
+                for scenario in range(first, first + size):
+                    grouped[position] = flows[model, scenario, window]
+                    position += 1
+        first += size
+    return grouped

@@ -1,0 +1,14 @@
+"""What a low-flow result is computed from, for its fingerprint."""
+
+from datetime import date
+
+from tage.archive.results import Input
+from tage.methods.lowflow.settings import CalibrationSettings
+
+
+def modelled_inputs(
+    basin: str, settings: CalibrationSettings, last_weather_day: date, last_flow_day: date
+) -> list[Input]:
+    """What the models read. Each series has its own end, as either may run ahead of the other."""
+    inputs = [Input("weather", basin, last_weather_day), Input("flow", basin, last_flow_day)]
+    return inputs if settings.snow == "off" else [*inputs, Input("hypsometry", basin)]

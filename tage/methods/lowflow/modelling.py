@@ -1,0 +1,59 @@
+"""The models that an experiment runs on a basin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tage.calibration.split_sample import Period
+from tage.core.errors import DataError
+from tage.core.gaps import name_gaps
+from tage.methods.lowflow.settings import CalibrationSettings
+from tage.models import MODELS, Model
+from tage.models.record import Record
+from tage.models.snow import elevation_bands, solid_share
+
+SNOWY_SHARE = 0.05  # of precipitation, from which `auto` turns snow on
+
+
+@dataclass(frozen=True)
+class SnowChoice:
+    """Whether to model snow, and why not where it seems called for."""
+
+    on: bool
+    obstacle: str | None = None
+
+
+def choose_snow(record: Record, settings: CalibrationSettings) -> SnowChoice:
+    """Decide from the weather alone, so that no observed flow can sway a forecast this way."""
+    temp, precip = record.forcing.temp, record.forcing.precip
+    if settings.snow == "off":
+        return SnowChoice(False)
+    temp = np.full(len(precip), np.nan) if temp is None else temp
+    known = ~np.isnan(temp)
+    snowfall = precip[known] @ solid_share(temp[known])
+    if settings.snow == "auto" and snowfall <= SNOWY_SHARE * precip[known].sum():
+        return SnowChoice(False)
+    if known.all():
+        return SnowChoice(True)
+    lacking = f"Basin {record.basin} lacks temperature on {name_gaps(record.dates[~known])}"
+    remedy = "Ingest it" + (", or choose --fill climatology" if known.any() else "")
+    if settings.snow == "on":
+        raise DataError(f"{lacking}, which snow needs. {remedy}.")
+    return SnowChoice(False, f"{lacking}, so its snow is not modelled. {remedy}.")
+
+
+def models_fitted_on(record: Record, period: Period, settings: CalibrationSettings) -> list[Model]:
+    """The experiment's models, with snow if the settings and the weather call for it."""
+    return models_of(record, period, settings, snow=choose_snow(record, settings).on)
+
+
+def models_of(
+    record: Record, period: Period, settings: CalibrationSettings, *, snow: bool
+) -> list[Model]:
+    """The experiment's models. The snow cover is that of the period's weather."""
+    models = [MODELS[name] for name in settings.model.split("+")]
+    weather = record.forcing[period.days]
+    if weather.temp is None or not snow:
+        return models
+    bands = elevation_bands(weather.precip, weather.temp, record.hypsometry)
+    return [model.with_snow(bands) for model in models]

@@ -1,0 +1,40 @@
+"""What a model says of each of its parameters."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from tage.core.arrays import Floats
+
+_SCALES: dict[str, tuple[np.ufunc, np.ufunc]] = {
+    "linear": (np.positive, np.positive),
+    "log": (np.log, np.exp),
+    "asinh": (np.arcsinh, np.sinh),
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A model parameter, its range, and the scale on which that range is searched.
+
+    `store` names the store, `production` or `routing`, whose capacity it is.
+    """
+
+    name: str
+    unit: str
+    low: float
+    high: float
+    scale: Literal["linear", "log", "asinh"] = "linear"
+    store: str | None = None
+
+    @property
+    def label(self) -> str:
+        """The name with its unit, if it has one."""
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    def at(self, position: Floats) -> Floats:
+        """The values at positions from 0 (`low`) to 1 (`high`)."""
+        forward, back = _SCALES[self.scale]
+        low, high = forward(self.low), forward(self.high)
+        return np.asarray(back(low + position * (high - low)))

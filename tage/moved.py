@@ -1,0 +1,100 @@
+"""Import paths of earlier releases, which lead to where the code is now."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import ModuleType
+
+# Within `tage`. A package's modules follow it, unless they have a line of their own.
+_MODULES = {
+    "analogues": "methods.analogues",
+    "analogues.study": "methods.analogues.history",
+    "arrays": "core.arrays",
+    "cluster": "core.cluster",
+    "criteria": "calibration.criteria",
+    "errors": "core.errors",
+    "examples": "workflows.demo",
+    "experiments": "archive.experiments",
+    "files": "core.files",
+    "flood": "methods.flood",
+    "flood.study": "methods.flood.criteria",
+    "forecasting": "methods.lowflow.forecast",
+    "forecasting.weather": "scenarios.outside",
+    "gaps": "core.gaps",
+    "gauges": "methods.gauges",
+    "inventory": "archive.inventory",
+    "jit": "core.jit",
+    "lowflow": "methods.lowflow",
+    "lowflow.api": "methods.lowflow.hindcast.api",
+    "lowflow.calibration": "methods.lowflow.hindcast.calibration",
+    "lowflow.comparison": "methods.lowflow.hindcast.comparison",
+    "lowflow.correction": "corrections.regression",
+    "lowflow.ensembles": "methods.lowflow.hindcast.ensembles",
+    "lowflow.experiments": "methods.lowflow.experiments",
+    "lowflow.forecaster": "methods.lowflow.engine",
+    "lowflow.importing": "methods.lowflow.hindcast.importing",
+    "lowflow.jobs": "methods.lowflow.hindcast.jobs",
+    "lowflow.modelling": "methods.lowflow.modelling",
+    "lowflow.pipeline": "workflows.run",
+    "lowflow.scoring": "methods.lowflow.hindcast.scoring",
+    "lowflow.settings": "methods.lowflow.settings",
+    "lowflow.sizing": "methods.lowflow.hindcast.sizing",
+    "lowflow.steps": "methods.lowflow.hindcast.steps",
+    "lowflow.study": "methods.lowflow.hindcast.batch",
+    "lowflow.weather_check": "methods.lowflow.weather_check",
+    "monitor": "core.monitor",
+    "optimiser": "calibration.optimiser",
+    "record": "archive.records",
+    "removal": "archive.removal",
+    "reports.flood.study": "reports.flood.criteria",
+    "seasonal": "methods.seasonal",
+    "settings": "core.settings",
+    "split_sample": "calibration.split_sample",
+    "threads": "core.threads",
+}
+# Names that have left an old module, or were changed.
+_NAMES = {
+    "experiments": {"Named": "archive.experiments:Experiment"},
+    "flood.study": {"flood_compare": "workflows.flood_criteria:flood_compare"},
+    "forecasting.api": {"load_thresholds": "methods.lowflow.forecast.thresholds:load_thresholds"},
+    "gauges.checking": {"check": "workflows.check:check", "check_all": "workflows.check:check_all"},
+    "lowflow.comparison": {"compare": "workflows.compare:compare"},
+    "lowflow.study": {"Means": "methods.lowflow.hindcast.batch:Resources"},
+}
+
+
+class _OldPaths(MetaPathFinder, Loader):
+    """Gives the very module that has moved, so that its classes and registries exist only once."""
+
+    def find_spec(self, fullname: str, *_: object, **__: object) -> ModuleSpec | None:
+        new = _new_path(fullname)
+        return ModuleSpec(fullname, self) if new and find_spec(new) else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        moved = import_module(str(_new_path(module.__name__)))
+        for name, home in _NAMES.get(module.__name__.removeprefix("tage."), {}).items():
+            path, new_name = home.split(":")
+            setattr(moved, name, getattr(import_module(f"tage.{path}"), new_name))
+        sys.modules[module.__name__] = moved
+
+
+def install() -> None:
+    """Let `import` find the old paths."""
+    sys.meta_path.insert(0, _OldPaths())
+
+
+def submodule(name: str) -> ModuleType:
+    """A module that used to be an attribute of `tage`."""
+    if name not in _MODULES:
+        raise AttributeError(f"module 'tage' has no attribute {name!r}")
+    return import_module(f"tage.{name}")
+
+
+def _new_path(old: str) -> str | None:
+    root, _, path = old.partition(".")
+    package, _, module = path.partition(".")
+    if root == "tage" and path in _MODULES:
+        return f"tage.{_MODULES[path]}"
+    return f"tage.{_MODULES[package]}.{module}" if root == "tage" and package in _MODULES else None

@@ -1,0 +1,58 @@
+"""Sources of weather, which are what the forecasting engine takes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from tage.core.arrays import Dates, Floats
+from tage.models import Forcing
+from tage.scenarios.base import Scenarios
+
+# The scenarios of the forecasts issued on some days of one year.
+Weather: TypeAlias = Callable[[Dates], Scenarios]
+
+
+def repeated(weather: Weather, fewest: int) -> Weather:
+    """Each forecast's scenarios over and over, until it has that many members or more."""
+
+    def source(issue_dates: Dates) -> Scenarios:
+        scenarios = weather(issue_dates)
+        each = np.split(np.arange(len(scenarios.starts)), np.cumsum(scenarios.sizes)[:-1])
+        each = [np.tile(own, math.ceil(fewest / max(len(own), 1))) for own in each]
+        chosen = np.concatenate(each)
+        return replace(
+            scenarios,
+            sizes=np.array([len(own) for own in each]),
+            starts=scenarios.starts[chosen],
+            years=None if scenarios.years is None else scenarios.years[chosen],
+        )
+
+    return source
+
+
+def without_rain(weather: Weather, horizon: int) -> Weather:
+    """One scenario a forecast: no rain, each day's highest PET, and its mean temperature."""
+
+    def driest(members: Floats) -> Floats:
+        _, pet, temp = members
+        return np.stack([0 * pet[:1], pet.max(0, keepdims=True), temp.mean(0, keepdims=True)])
+
+    return lambda dates: from_members([*map(driest, to_members(weather(dates), horizon))])
+
+
+def to_members(scenarios: Scenarios, horizon: int) -> list[Floats]:
+    """Each forecast's weather, as [rain or PET or temperature, member, day]."""
+    days = scenarios.weather[scenarios.starts[:, np.newaxis] + np.arange(horizon)]
+    temp = np.full_like(days.pet, np.nan) if days.temp is None else days.temp
+    return np.split(np.stack([days.precip, days.pet, temp]), np.cumsum(scenarios.sizes)[:-1], 1)
+
+
+def from_members(forecasts: list[Floats]) -> Scenarios:
+    """The reverse of `to_members`."""
+    members = np.concatenate(forecasts, axis=1)
+    sizes = np.array([own.shape[1] for own in forecasts])
+    starts = np.arange(members.shape[1]) * members.shape[2]
+    return Scenarios(Forcing(*members.reshape(3, -1)), sizes, starts)

@@ -1,0 +1,1 @@
+"""Steps that compute with a method, and then render what it stored."""

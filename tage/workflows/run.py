@@ -1,0 +1,78 @@
+"""The main job in one call: from files to a report."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tage.archive import Archive
+from tage.core.monitor import Monitor
+from tage.ingestion.from_files import ingest
+from tage.loaders import ReadOptions
+from tage.methods.lowflow.experiments import Experiment, plan_experiment
+from tage.methods.lowflow.hindcast.api import run_steps
+from tage.methods.lowflow.hindcast.batch import Resources
+from tage.methods.lowflow.settings import STEPS
+from tage.reports.api import report
+
+
+def run(
+    archive: Archive,
+    files: str | Path | Iterable[str | Path],
+    *,
+    basin: str | None = None,
+    basins: str | Path | None = None,
+    area_km2: float | None = None,
+    lat: float | None = None,
+    options: ReadOptions | None = None,
+    experiment: str | None = None,
+    preset: str | None = None,
+    config: str | Path | None = None,
+    out: str | Path = "tage-report",
+    lang: str = "en",
+    replace: bool = False,
+    scheduler: str | None = None,
+    members_dir: str | Path | None = None,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Ingest, hindcast, score and report, with their arguments. Returns each basin's HPUM."""
+    planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
+    loads = ingest(
+        archive,
+        files,
+        basin=basin,
+        basins=basins,
+        area_km2=area_km2,
+        lat=lat,
+        options=options,
+        replace=replace,
+        monitor=monitor,
+    )
+    return study(
+        archive,
+        planned,
+        sorted(set(loads["basin"])),
+        out,
+        lang,
+        monitor,
+        Resources(scheduler, members_dir),
+    )
+
+
+def study(
+    archive: Archive,
+    experiment: Experiment,
+    basins: list[str],
+    out: str | Path,
+    lang: str,
+    monitor: Monitor | None,
+    resources: Resources | None = None,
+) -> pd.DataFrame:
+    """Take stored basins through every step, and report on the whole experiment."""
+    Path(out).mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the long work
+    horizons = run_steps(archive, experiment, STEPS, basins, monitor, resources or Resources())
+    if not horizons.empty:
+        report(archive, experiment=experiment.name, out=out, lang=lang, monitor=monitor)
+    return horizons
