@@ -28,6 +28,7 @@ benchmark: .venv/has-benchmark
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/skill.py
+	$(BIN)/python benchmarks/reliability.py
 	$(BIN)/python benchmarks/companions.py
 	$(BIN)/python benchmarks/national.py
 

@@ -1,7 +1,9 @@
+-- New columns are filled by ALTER, as DuckDB cannot alter a table after updating it in the same
+-- transaction, and later migrations share this one's.
 ALTER TABLE experiment ADD COLUMN imported BOOLEAN DEFAULT false;
 COMMENT ON COLUMN experiment.imported IS 'Whether the members came from another system''s files';
 COMMENT ON COLUMN experiment.method IS 'lowflow, flood, analogues, seasonal or gauges';
-UPDATE experiment SET imported = true WHERE preset = 'imported';
+ALTER TABLE experiment ALTER imported TYPE BOOLEAN USING preset = 'imported';
 
 ALTER TABLE gauge_comparison ADD COLUMN experiment VARCHAR;
 COMMENT ON COLUMN gauge_comparison.experiment IS 'Name of the settings asked for, if they are known';
@@ -10,7 +12,8 @@ ALTER TABLE calibration ADD COLUMN production_capacity_mm DOUBLE;
 ALTER TABLE calibration ADD COLUMN routing_capacity_mm DOUBLE;
 COMMENT ON COLUMN calibration.production_capacity_mm IS 'Capacity of the production store, mm';
 COMMENT ON COLUMN calibration.routing_capacity_mm IS 'Capacity of the routing store, mm';
-UPDATE calibration SET production_capacity_mm = parameters[1], routing_capacity_mm = parameters[3];
+ALTER TABLE calibration ALTER production_capacity_mm TYPE DOUBLE USING parameters[1];
+ALTER TABLE calibration ALTER routing_capacity_mm TYPE DOUBLE USING parameters[3];
 
 CREATE TABLE error_coefficient (
     experiment VARCHAR NOT NULL,

@@ -16,12 +16,14 @@ from .methods.analogues.hindcast import analogue_hindcast as analogue_hindcast
 from .methods.flood.forecast import flood_forecast as flood_forecast
 from .methods.flood.hindcast import flood_hindcast as flood_hindcast
 from .methods.gauges.suspects import accept_suspect as accept_suspect
+from .methods.gauges.suspects import trust_flows as trust_flows
 from .methods.gauges.suspects import undo_suspect as undo_suspect
 from .methods.lowflow.forecast.api import forecast as forecast
 from .methods.lowflow.forecast.thresholds import load_thresholds as load_thresholds
 from .methods.lowflow.hindcast.api import calibrate as calibrate
 from .methods.lowflow.hindcast.api import hindcast as hindcast
 from .methods.lowflow.hindcast.api import score as score
+from .methods.lowflow.hindcast.api import verify as verify
 from .methods.lowflow.hindcast.importing import import_ensembles as import_ensembles
 from .methods.lowflow.weather_check import check_scenarios as check_scenarios
 from .methods.seasonal.fit import seasonal_fit as seasonal_fit

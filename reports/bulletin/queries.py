@@ -12,7 +12,7 @@ RANKING = """
     SELECT
         basin, name, simulated, credit, area_km2, issue_date, last_flow_day, scenarios,
         outside_weather IS NOT NULL AS has_outside_weather, forecast_risk.stale,
-        horizon.stale AS horizon_stale,
+        horizon.stale AS horizon_stale, basis, set_aside, unknown_weather,
         threshold, named, probability, likely_crossing, useful_days,
         coalesce(to_m3s(1, area_km2), 1) AS scale,
         flow_mm * scale AS last_flow,
@@ -58,6 +58,15 @@ BASIN = {
         SELECT severity, week, first_day, probability FROM weekly_probability
         {_THIS_FORECAST} AND week <= 12
         ORDER BY severity, week
+    """,
+    "track_record": f"""
+        SELECT threshold, chance_pct, forecasts, happened FROM forecast_track_record
+        {_THIS_FORECAST}
+    """,
+    "bands": """
+        SELECT weighted_avg(coverage_80, forecasts) AS coverage_80 FROM band_score
+        WHERE experiment = $experiment AND basin = $basin AND days_ahead <= 30
+            AND month IN neighbouring_months(month(CAST($day AS DATE)))
     """,
     "earlier": """
         SELECT

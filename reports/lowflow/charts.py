@@ -96,14 +96,16 @@ def store_filling(axes: Axes, filling: Rows) -> None:
     axes.set(ylim=(0, 100), xlim=(dates[0], dates[-1]), ylabel=t("filling_axis"))
 
 
-@chart(HALF, legend_rows=0)
-def crpss_by_lead(axes: Axes, scores: Rows) -> None:
-    """CRPSS within its bootstrap interval."""
+@chart(HALF)
+def crpss_by_lead(axes: Axes, scores: Rows, recession: Rows) -> None:
+    """CRPSS within its bootstrap interval, beside that of a recession from the day's flow."""
     days = scores.column("lead_days")
     axes.fill_between(
         days, scores.column("low"), scores.column("high"), color=SKY, alpha=0.35, lw=0
     )
-    axes.plot(days, scores.column("crpss"), ".-", color=BLUE)
+    axes.plot(days, scores.column("crpss"), ".-", color=BLUE, label=t("forecast"))
+    theirs = recession.column("lead_days"), recession.column("recession_crpss")
+    axes.plot(*theirs, ".--", color=INK, lw=1, label=t("recession"))
     _lead_axes(axes, "skill")
 
 

@@ -102,11 +102,17 @@ BASIN = {
         ORDER BY date
     """,
     "ensemble_scores": f"""
-        SELECT lead * target_period AS lead_days, crps, score.crpss, coverage_80,
+        SELECT lead * target_period AS lead_days, crps, ordinary_crps, score.crpss, coverage_80,
             bounds.crpss[1] AS low, bounds.crpss[2] AS high
         FROM annual_ensemble_score AS score
         JOIN annual_skill_interval AS bounds USING (experiment, basin, lead)
         JOIN lowflow_setting USING (experiment)
+        {_THIS_BASIN}
+        ORDER BY lead
+    """,
+    "recession": f"""
+        SELECT lead * target_period AS lead_days, recession_crpss, skill_recession
+        FROM recession_score JOIN lowflow_setting USING (experiment)
         {_THIS_BASIN}
         ORDER BY lead
     """,

@@ -1,28 +1,21 @@
--- One row per experiment, basin and issue date with a scored hindcast: how many days are useful.
+-- One row per experiment, basin and issue date whose skill is measured: how many days are useful.
 --
--- A day is useful if it is no further ahead than the HPUM of its month, and so are the days before.
--- A month that had no low flow takes the basin's HPUM.
+-- They come from the replay, or else from the hindcast, and `basis` says which. `stale` is of that
+-- measurement.
 CREATE OR REPLACE VIEW forecast_horizon AS
 WITH months AS (
-    SELECT
-        experiment, basin, month, stale,
-        coalesce(
-            hpum_days,
-            ratio(sum(hpum_days * low_flow_days) OVER own, sum(low_flow_days) OVER own)
-        ) AS reach
-    FROM hpum
-    WINDOW own AS (PARTITION BY experiment, basin)
+    SELECT experiment, basin, month, useful_days, basis, 'verify' AS step FROM replay_horizon
+    UNION ALL
+    SELECT experiment, basin, month, useful_days, 'hindcast', 'score' FROM hindcast_horizon
 )
 
-SELECT
-    experiment, basin, issue_date,
-    unbroken_run(date - issue_date, date - issue_date <= reach) AS useful_days,
-    bool_or(months.stale) AS stale
-FROM forecast_day
-JOIN issued_forecast USING (experiment, basin, issue_date)
+SELECT experiment, basin, issue_date, useful_days, measured.stale, basis
+FROM issued_forecast
 JOIN experiment USING (experiment)
 JOIN months USING (experiment, basin)
-WHERE month = month(date) AND reach IS NOT NULL
-    -- A hindcast with other settings says nothing of this forecast.
+JOIN (FROM result_status WHERE step IN ('verify', 'score')) AS measured
+    USING (experiment, basin, step)
+WHERE month = month(issue_date)
+    -- A measurement with other settings says nothing of this forecast.
     AND settings_match(experiment.settings, issued_forecast.settings)
-GROUP BY experiment, basin, issue_date;
+QUALIFY row_number() OVER (PARTITION BY experiment, basin, issue_date ORDER BY step = 'score') = 1;

@@ -12,6 +12,7 @@ SELECT
     basin, date, precip_mm, pet_mm, temp_c,
     if(set_aside, NULL, flow_mm) AS flow_mm,
     if(set_aside, NULL, flow_m3s) AS flow_m3s,
-    coalesce(set_aside, false) AS set_aside
+    coalesce(set_aside, false) AS set_aside,
+    flow_quality
 FROM observation
 LEFT JOIN suspect_days USING (basin, date);

@@ -33,5 +33,5 @@ SELECT
     bias_by_lead[hpum_leads] AS bias,
     stale
 FROM runs
-JOIN scored_basin USING (experiment, basin)
+LEFT JOIN scored_basin USING (experiment, basin)
 JOIN lowflow_setting USING (experiment);

@@ -18,5 +18,6 @@ CREATE OR REPLACE MACRO ensemble_statistics(sorted, rank, observed, threshold, l
     'crps': fair_crps(sorted, rank, observed),
     'rank': rank,
     'ties': count_equal(sorted, rank, observed),
-    'covered': observed BETWEEN plotting_quantile(sorted, 1) AND plotting_quantile(sorted, 9)
+    'covered': observed BETWEEN plotting_quantile(sorted, 1) AND plotting_quantile(sorted, 9),
+    'ordinary_crps': ordinary_crps(sorted, rank, observed)
 };

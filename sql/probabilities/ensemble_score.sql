@@ -1,6 +1,7 @@
 -- One row per experiment, basin, month and lead: fair CRPS, its skill, and coverage, on all days.
 --
--- To pool months, weight by `days`, and take the skill of the pooled CRPS.
+-- To pool months, weight by `days`, and take the skill of the pooled CRPS. The ordinary CRPS is
+-- higher than the fair one by what the ensemble loses for having few members.
 CREATE OR REPLACE VIEW ensemble_score AS
 SELECT
     experiment,
@@ -11,7 +12,8 @@ SELECT
     avg(forecast.crps) AS crps,
     avg(climate.crps) AS crps_climatology,
     skill(avg(forecast.crps), avg(climate.crps), 0) AS crpss,
-    avg(CAST(forecast.covered AS INTEGER)) AS coverage_80
+    avg(CAST(forecast.covered AS INTEGER)) AS coverage_80,
+    avg(forecast.ordinary_crps) AS ordinary_crps
 FROM forecast_statistic AS forecast
 JOIN target_day AS climate USING (experiment, basin, target_date)
 JOIN usable_score USING (experiment, basin)

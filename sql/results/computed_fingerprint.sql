@@ -15,16 +15,22 @@ shares AS (
                 + coalesce(checksum(place_of(date, 2), temp_c), 0)
             WHEN 'flow' THEN checksum(place_of(date, 0), flow_mm)
             WHEN 'discharge' THEN checksum(place_of(date, 0), flow_m3s)
+            WHEN 'flags' THEN checksum(place_of(date, 0), if(is_doubtful(flow_quality), 1, NULL))
         END AS share
     FROM inputs
     JOIN observation ON observation.basin = subject
-    WHERE source IN ('rain', 'weather', 'flow', 'discharge') AND date <= up_to
+    WHERE source IN ('rain', 'weather', 'flow', 'discharge', 'flags') AND date <= up_to
 
     UNION ALL
     SELECT inputs.*, checksum(place_of(first_day, 3), last_day - first_day)
     FROM inputs
-    JOIN suspect_period ON suspect_period.basin = subject
-    WHERE source IN ('flow', 'discharge') AND first_day <= up_to
+    JOIN (
+        SELECT basin, first_day, last_day, unnest(['flow', 'discharge']) AS bears_on
+        FROM suspect_period
+        UNION ALL
+        SELECT basin, first_day, last_day, 'flags' FROM vouched_period
+    ) AS period ON period.basin = subject AND bears_on = source
+    WHERE first_day <= up_to
 
     UNION ALL
     SELECT

@@ -109,7 +109,7 @@ def plan(
     config: str | Path | None,
     changes: Mapping[str, Any],
     *,
-    replace: bool = False,
+    replace: bool | None = False,
     preset: str | None = None,
 ) -> Experiment[Kind]:
     """Work out an experiment, and store nothing yet.
@@ -117,6 +117,7 @@ def plan(
     Changes override the TOML file, which overrides the stored settings. The preset is the base of
     a new experiment, and of one that moves to another preset or is to be replaced. Without a name,
     the experiment is named after its preset, or is the one that has these settings, or is new.
+    `replace` is None for a command that has no such option.
     """
     given, known = (read_config(config) if config else {}), listed(archive, kind)
     if kind.PRESETS:
@@ -142,7 +143,7 @@ def plan(
         costly = [used for step, used in _outdated(archive, planned) if step not in _CHEAP_STEPS]
         changed = earlier.settings.differences(planned.settings)
         if conflicts := {key: changed[key] for key in changed if any(key in c for c in costly)}:
-            raise would_discard(name, conflicts)
+            raise would_discard(name, conflicts, can_replace=replace is not None)
     return planned
 
 
@@ -171,11 +172,14 @@ def _outdated(archive: Connection, experiment: Experiment[Kind]) -> list[tuple[s
     )
 
 
-def would_discard(name: str, conflicts: Mapping[str, Any]) -> SettingsError:
+def would_discard(
+    name: str, conflicts: Mapping[str, Any], *, can_replace: bool = True
+) -> SettingsError:
     """The refusal of settings that are not those of an experiment's results."""
     return SettingsError(
         f"Experiment '{name}' has results made with {spelled(conflicts)}. "
-        "Keep them by naming a new one with --experiment, or discard them with --replace."
+        "Keep them by naming a new one with --experiment"
+        f"{', or discard them with --replace' if can_replace else ''}."
     )
 
 

@@ -22,6 +22,7 @@ _COMPANIONS = {
     """,
     "Gauges checked": "SELECT basin, against, model, step FROM gauge_comparison ORDER BY basin",
     "Suspect periods": "SELECT basin, first_day, last_day, note FROM suspect_period ORDER BY ALL",
+    "Flows vouched for": "SELECT basin, first_day, last_day, note FROM vouched_period ORDER BY ALL",
 }
 
 
@@ -64,7 +65,9 @@ def status(archive: Archive) -> Status:
                 max(state) FILTER (step = 'calibrate') AS calibrate,
                 max(state) FILTER (step = 'hindcast') AS hindcast,
                 max(state) FILTER (step = 'score') AS score,
-                greatest(max(coalesce(last_weather_day, last_day) - record_last_day), 0) AS new_days
+                greatest(max(coalesce(last_weather_day, last_day) - record_last_day), 0)
+                    AS new_days,
+                max(state) FILTER (step = 'verify') AS verify
             FROM step_status JOIN basin_record USING (basin) LEFT JOIN usable_record USING (basin)
             GROUP BY experiment, basin ORDER BY experiment, basin
             """

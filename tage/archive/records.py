@@ -1,6 +1,7 @@
 """Choosing basins, and reading their daily records out of the archive."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from difflib import get_close_matches
 
@@ -13,6 +14,8 @@ from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.models import Forcing
 from tage.models.record import Record
+
+FORCING = ["precip_mm", "pet_mm"]
 
 
 def select_basins(
@@ -74,10 +77,25 @@ def read_record(
 
     `climatology` takes the calendar day's mean weather; `dry` does too, but with no rain.
     """
+    days = read_days(archive, basin, until)
+    days = days.loc[: days[FORCING].dropna().index[-1]]
+    missing = days.index[days[FORCING].isna().any(axis=1)].to_numpy().astype("datetime64[D]")
+    if len(missing) and fill == "none":
+        raise DataError(
+            f"Basin {basin} has a gap in rain or PET: {name_gaps(missing)}. "
+            "Ingest the missing values, or choose --fill dry or --fill climatology."
+        )
+    return replace(as_record(archive, basin, filled(days, fill)), filled_days=len(missing))
+
+
+def read_days(archive: Archive, basin: str, until: date | None) -> pd.DataFrame:
+    """Every day from the first with rain and PET, to the last with those or with a flow."""
     days = archive.query(
         """
-        SELECT date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s FROM trusted_observation
-        WHERE basin = $basin AND date <= $until ORDER BY date
+        SELECT
+            date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s,
+            CAST(is_doubtful(flow_quality) AS DOUBLE) AS doubtful
+        FROM trusted_observation WHERE basin = $basin AND date <= $until ORDER BY date
         """,
         basin=basin,
         until=until or date.max,
@@ -85,33 +103,38 @@ def read_record(
     if days.empty and until:
         raise DataError(f"Basin {basin} has no data up to {until}. Give a later --date.")
     _refuse_missing_variables(basin, days)
-    forced = days.index[days["precip_mm"].notna() & days["pet_mm"].notna()]
+    forced = days[FORCING].dropna().index
     if forced.empty:
         raise DataError(f"Basin {basin} has no day with both rain and PET. Ingest them.")
-    calendar = pd.date_range(forced[0], forced[-1])
-    days = days.reindex(calendar)
-    dates = calendar.to_numpy().astype("datetime64[D]")
-    forcing = days[["precip_mm", "pet_mm"]]
-    missing = forcing.isna().any(axis=1).to_numpy()
-    if missing.any():
-        if fill == "none":
-            raise DataError(
-                f"Basin {basin} has a gap in rain or PET: {name_gaps(dates[missing])}. "
-                "Ingest the missing values, or choose --fill dry or --fill climatology."
-            )
-        usual = _usual(forcing)
-        forcing = forcing.fillna(usual.assign(precip_mm=0.0) if fill == "dry" else usual)
-    temp = days[["temp_c"]] if fill == "none" else days[["temp_c"]].fillna(_usual(days[["temp_c"]]))
+    last = max(forced[-1], days["flow_mm"].dropna().index[-1])
+    return days.reindex(pd.date_range(forced[0], last))
+
+
+def filled(days: pd.DataFrame, fill: str) -> pd.DataFrame:
+    """Those days, with their gaps in weather filled as `read_record` says."""
+    if fill == "none":
+        return days
+    usual = _usual(days[[*FORCING, "temp_c"]])
+    return days.fillna(usual.assign(precip_mm=0.0) if fill == "dry" else usual)
+
+
+def as_record(archive: Archive, basin: str, days: pd.DataFrame) -> Record:
+    """Days that have no gap in forcing, with what else the archive knows of their basin."""
+    dates = days.index.to_numpy().astype("datetime64[D]")
     (hypsometry,) = archive.column("SELECT hypsometry_m FROM basin WHERE basin = $code", code=basin)
+    vouched = np.zeros(len(dates), bool)
+    for first, last in archive.rows(
+        "SELECT first_day, last_day FROM vouched_period WHERE basin = $code", code=basin
+    ):
+        vouched |= (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
     return Record(
         basin,
         dates,
-        Forcing(
-            forcing["precip_mm"].to_numpy(), forcing["pet_mm"].to_numpy(), temp["temp_c"].to_numpy()
-        ),
+        Forcing(*(days[name].to_numpy() for name in (*FORCING, "temp_c"))),
         days["flow_mm"].to_numpy(),
-        filled_days=int(missing.sum()),
         hypsometry=np.array(hypsometry) if hypsometry else None,
+        doubtful=days["doubtful"].to_numpy() == 1,
+        vouched=vouched,
     )
 
 

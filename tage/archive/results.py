@@ -17,6 +17,7 @@ TABLES = {
     "calibrate": ("calibration", "daily_state"),
     "hindcast": ("ensemble", "ensemble_scenario", "member_file", "error_coefficient"),
     "score": ("threshold", "target_day", "forecast_statistic", "tally"),
+    "verify": ("replay", "replay_descent"),
     "forecast fit": ("forecast_calibration", "forecast_error_coefficient"),
     "forecast": ("issued_forecast", "forecast_day"),
     "flood hindcast": ("flood_calibration", "flood_hindcast"),
@@ -112,10 +113,10 @@ def discard(archive: Connection, step: str, experiment: str, basin: str | None =
     """Delete what a step stored in an experiment, for one basin or for all."""
     key = {"experiment": experiment} | ({} if basin is None else {"basin": basin})
     where = " AND ".join(f"{column} = ${column}" for column in key)
-    archive.execute(f"DELETE FROM finished_step WHERE {where} AND step = $step", step=step, **key)
-    if archive.change(f"DELETE FROM fingerprint WHERE {where} AND step = $step", step=step, **key):
-        for table in TABLES[step]:
-            archive.execute(f"DELETE FROM {table} WHERE {where}", **key)
+    for table in "finished_step", "fingerprint":
+        archive.execute(f"DELETE FROM {table} WHERE {where} AND step = $step", step=step, **key)
+    for table in TABLES[step]:
+        archive.execute(f"DELETE FROM {table} WHERE {where}", **key)
 
 
 def discard_checks(archive: Connection, gauges: list[str]) -> dict[str, int]:

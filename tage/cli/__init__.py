@@ -40,6 +40,7 @@ _COMMANDS: tuple[Command, ...] = (
     lowflow.calibrate,
     lowflow.hindcast,
     lowflow.score,
+    forecasting.verify,
     forecasting.forecast,
     forecasting.thresholds,
     lowflow.report,

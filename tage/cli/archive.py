@@ -43,7 +43,10 @@ def status(db: Db = None) -> None:
             for message in found.failures["message"][found.failures["experiment"] == name]:
                 monitor.summarise(f"Failed: {message}")
             # A stale step has its own sentence at the end.
-            if results["score"].isna().any():
+            if (
+                results["score"].isna().any()
+                and results["calibrate"].notna().any() | experiment.imported
+            ):
                 again = results["hindcast"].isna().any()
                 steps = "`tage hindcast`, then `tage score`," if again else "`tage score`"
                 monitor.summarise(f"To finish it, run {steps} with --experiment {name}.")

@@ -10,9 +10,11 @@ from tage.cli.options import (
     ChosenBasins,
     Config,
     Db,
+    Discard,
     Lang,
     Language,
     Preset,
+    Scheduler,
     StoredExperiment,
     option,
     with_reading_options,
@@ -43,7 +45,7 @@ def forecast(
     options: "tage.ReadOptions",
     settings: dict[str, Any],
 ) -> None:
-    """Forecast from each basin's last day of data.
+    """Forecast from each basin's last flow or weather.
 
     Example: tage forecast --date 2011-06-01 --out bulletin
     """
@@ -66,6 +68,27 @@ def forecast(
             month = f"{risks['issue_date'].max():%Y-%m}"
             page = tage.report(archive, month=month, lang=lang, out=out, monitor=monitor)
             print(f"\nBulletin: {page}")
+
+
+@with_settings(HindcastSettings.model_fields)
+def verify(
+    *,
+    basin: ChosenBasins = None,
+    experiment: StoredExperiment = None,
+    preset: Preset = None,
+    config: Config = None,
+    replace: Discard = False,
+    scheduler: Scheduler = None,
+    db: Db = None,
+    settings: dict[str, Any],
+) -> None:
+    """Replay the forecast on past years, to learn how far to trust it.
+
+    Example: tage verify --basin H010002001
+    """
+    settings |= {"experiment": experiment, "preset": preset, "config": config, "replace": replace}
+    with session(db) as (archive, monitor):
+        show(tage.verify(archive, basins=basin, scheduler=scheduler, monitor=monitor, **settings))
 
 
 @with_reading_options

@@ -23,8 +23,11 @@ def check(
     accept: Annotated[
         str | None, option(metavar="RANK|DAY/DAY", help="Set those flows aside as suspect.")
     ] = None,
-    note: Annotated[str | None, option(metavar="TEXT", help="Why they are.")] = None,
-    undo: Annotated[str | None, option(metavar="DAY|all", help="Trust them again.")] = None,
+    trust: Annotated[
+        str | None, option(metavar="DAY/DAY", help="Make forecasts believe those flows.")
+    ] = None,
+    note: Annotated[str | None, option(metavar="TEXT", help="Why.")] = None,
+    undo: Annotated[str | None, option(metavar="DAY|all", help="Take back either verdict.")] = None,
     out: Out = Path("tage-report/gauges"),
     lang: Lang = Language.en,
     db: Db = None,
@@ -34,11 +37,21 @@ def check(
 
     Example: tage check 54057 --against 54032 --against 54002
     """
-    if every == (code is not None) or (every and (against or accept or undo)):
+    verdicts = [days for days in (accept, trust, undo) if days]
+    if every == (code is not None) or (every and (against or verdicts)):
         raise SettingsError("Give a gauge's code, or --all without --against, --accept or --undo.")
-    if (accept and undo) or ((accept or undo) and (against or settings)) or (note and not accept):
-        raise SettingsError("Give --accept, with any --note, or --undo, in a command of its own.")
+    if (
+        len(verdicts) > 1
+        or (verdicts and (against or settings))
+        or (note and not (accept or trust))
+    ):
+        raise SettingsError(
+            "Give --accept or --trust, with any --note, or --undo, in a command of its own."
+        )
     with session(db) as (archive, monitor):
+        if code and trust:
+            show(tage.trust_flows(archive, code, trust, note=note, monitor=monitor))
+            return
         if code and (accept or undo):
             if accept:
                 periods = tage.accept_suspect(archive, code, accept, note=note, monitor=monitor)

@@ -20,6 +20,7 @@ from tage.cli.options import (
     NewExperiment,
     Out,
     Preset,
+    Scheduler,
     StoredExperiment,
     option,
     with_reading_options,
@@ -33,9 +34,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-Scheduler = Annotated[
-    str | None, option(metavar="ADDRESS", help="Compute on this Dask cluster, or a `local` one.")
-]
 MembersDir = Annotated[
     Path | None, option(metavar="DIR", help="Keep members as Parquet in this shared folder.")
 ]
@@ -88,7 +86,7 @@ def run(
     options: "tage.ReadOptions",
     settings: dict[str, Any],
 ) -> None:
-    """Ingest, hindcast, score and report in one go.
+    """Ingest, hindcast, score, verify and report in one go.
 
     Example: tage run records/ --basins basins.csv
     """

@@ -48,6 +48,9 @@ Preset = Annotated[
 Config = Annotated[Path | None, option(metavar="FILE.toml", help="A file of settings.")]
 Discard = Annotated[bool, option("--replace", help="Discard results made with other settings.")]
 Variable = Annotated[str | None, option(metavar="NAME", help="Of several in the file, the one.")]
+Scheduler = Annotated[
+    str | None, option(metavar="ADDRESS", help="Compute on this Dask cluster, or a `local` one.")
+]
 ChosenBasins = Annotated[
     list[str] | None, option(metavar="CODE", help="Only this basin; may be repeated.")
 ]

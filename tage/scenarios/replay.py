@@ -8,11 +8,37 @@ from tage.scenarios.base import Request, Scenarios
 
 _FEWEST_PAST_YEARS = 3
 _OUTLOOK_DAYS = 90
+_SHIFTS = np.array([0, -7, 7, -14, 14])
+_USUAL_SHIFTS = 3
+_ENOUGH_MEMBERS = 50
 
 
 def other_years(request: Request) -> Scenarios:
     """One member per other year that can cover the horizon."""
     return _scenarios(request, *_candidates(request))
+
+
+def shifted_years(request: Request) -> Scenarios:
+    """Each other year from the same calendar day, a week earlier and a week later.
+
+    A record that would give under 50 members is also shifted by two weeks. A member that would
+    read one of the forecast's own days, or leave the record, is left out.
+    """
+    years = _years(request)
+    others = years != request.year
+    shifts = _SHIFTS[: shift_count(others.sum())]
+    starts = _candidates(request)[0][:, :, np.newaxis] + shifts  # [issue, year, shift]
+    own_starts = (request.issue_dates - request.dates[0]).astype(np.int64) + 1
+    usable = (starts >= 0) & (starts + request.horizon <= len(request.dates))
+    usable &= np.abs(starts - own_starts[:, np.newaxis, np.newaxis]) >= request.horizon
+    usable &= others[:, np.newaxis]
+    replayed = np.broadcast_to(years.astype(np.int16)[:, np.newaxis] + 1970, starts.shape)
+    return Scenarios(request.weather, usable.sum(axis=(1, 2)), starts[usable], replayed[usable])
+
+
+def shift_count(years: float) -> int:
+    """From how many start days `shifted_years` replays each of so many years."""
+    return _USUAL_SHIFTS if years * _USUAL_SHIFTS >= _ENOUGH_MEMBERS else len(_SHIFTS)
 
 
 def past_years(request: Request) -> Scenarios:

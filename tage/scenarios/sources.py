@@ -33,6 +33,17 @@ def repeated(weather: Weather, fewest: int) -> Weather:
     return source
 
 
+def share_of(weather: Weather, part: int, parts: int) -> Weather:
+    """Every so many members of a single forecast, such that the parts together hold them all."""
+
+    def source(issue_dates: Dates) -> Scenarios:
+        scenarios = weather(issue_dates)
+        starts = scenarios.starts[part::parts]
+        return Scenarios(scenarios.weather, np.array([len(starts)]), starts)
+
+    return source
+
+
 def without_rain(weather: Weather, horizon: int) -> Weather:
     """One scenario a forecast: no rain, each day's highest PET, and its mean temperature."""
 

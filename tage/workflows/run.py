@@ -37,7 +37,7 @@ def run(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Ingest, hindcast, score and report, with their arguments. Returns each basin's HPUM."""
+    """Ingest, hindcast, score, verify and report, with their arguments. Returns the HPUMs."""
     planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
     loads = ingest(
         archive,
@@ -72,7 +72,9 @@ def study(
 ) -> pd.DataFrame:
     """Take stored basins through every step, and report on the whole experiment."""
     Path(out).mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the long work
-    horizons = run_steps(archive, experiment, STEPS, basins, monitor, resources or Resources())
+    horizons = run_steps(
+        archive, experiment, (*STEPS, "verify"), basins, monitor, resources or Resources()
+    )
     if not horizons.empty:
         report(archive, experiment=experiment.name, out=out, lang=lang, monitor=monitor)
     return horizons

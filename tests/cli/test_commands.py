@@ -96,7 +96,7 @@ def test_status_says_what_is_stale_and_what_to_run(studied_copy):
     assert "now stale" in cli("ingest SLOW.csv --replace").stderr
     said = cli("status").stdout
     assert "stale" in said
-    assert "run `tage hindcast`" in said
+    assert "change in the weather of SLOW. Run `tage hindcast --experiment national`" in said
 
 
 def test_a_dry_run_creates_no_archive(tmp_path):

@@ -67,7 +67,7 @@ def test_nothing_after_the_date_changes_the_forecast(archive):
         views = "forecast_day", "forecast_threshold", "usual_flow", "daily_probability"
         chosen = [f"(FROM {view} WHERE issue_date = '2006-06-01')" for view in views]
         assert content(archive, chosen) == content(then, chosen)
-        assert members(then, "R").shape == (102, 33)
+        assert members(then, "R").shape == (120, 33)
 
 
 def test_the_daily_routine_reuses_parameters_and_needs_no_hindcast(studied):
@@ -87,9 +87,7 @@ def test_the_daily_routine_reuses_parameters_and_needs_no_hindcast(studied):
 
 
 def test_an_updated_forecast_starts_from_the_observed_flow(archive):
-    days = rivers.slow()
-    wander = np.convolve(np.random.RandomState(5).normal(0, 0.022, len(days)), np.ones(200), "same")
-    days["flow_mm"] *= np.exp(wander)
+    days = rivers.drifting(rivers.slow())
     days.loc["2011-06-15":, "precip_mm"] = 0
     days.loc["2011-05-01":, "flow_mm"] *= 1.8
     tage.ingest(archive, rivers.save(days, "R.csv"))
@@ -99,12 +97,12 @@ def test_an_updated_forecast_starts_from_the_observed_flow(archive):
     )
     no_rain = archive.column("SELECT no_rain_mm FROM forecast_day ORDER BY date")
     assert no_rain[0] == pytest.approx(days["flow_mm"][-5:].mean(), rel=0.15)
-    assert no_rain[60] < np.quantile(members(archive, "R")[:, 60], 0.5) * 0.8
+    assert no_rain[-1] < 0.8 * np.median(members(archive, "R")[:, -1])
 
 
 def test_a_new_area_refits_the_model(archive, shared):
     """Flows are in m³/s, so a wrong area had given wrong depths to fit on."""
-    days = pd.read_csv(shared / "data/daily_fr/H010002001.csv.gz", index_col="date")
+    days = pd.read_csv(shared / "data/daily_fr/H010002001.csv", index_col="date")
     days["flow_m3s"] = days["flow_mm"] * 686 / 86.4
     file = rivers.save(days[["precip_mm", "pet_mm", "flow_m3s"]], "R.csv")
     with tage.Archive("fresh.duckdb") as fresh:

@@ -20,13 +20,6 @@ def snowy():
     return days.assign(temp_c=rivers.temperature(days.index, mean=6))
 
 
-def drifting():
-    """A river whose flow wanders from any model's for months at a time."""
-    days = rivers.slow()
-    wander = np.convolve(np.random.RandomState(5).normal(0, 0.022, len(days)), np.ones(200), "same")
-    return days.assign(flow_mm=(days["flow_mm"] * np.exp(wander)).round(3))
-
-
 def skill(archive, experiment, basin="R", **settings):
     tage.hindcast(archive, experiment=experiment, preset="national", leads=1, **settings)
     tage.score(archive)
@@ -61,7 +54,7 @@ def test_no_later_flow_of_its_period_reaches_a_forecast(archive, first, day, las
 
 
 def test_updating_follows_a_drifting_river_and_the_error_model_widens_the_ensemble(archive):
-    tage.ingest(archive, rivers.save(drifting(), "R.csv"))
+    tage.ingest(archive, rivers.save(rivers.drifting(rivers.slow()), "R.csv"))
     plain, plain_coverage = skill(archive, "plain")
     updated, _ = skill(archive, "updated", updating=True)
     _, widened_coverage = skill(archive, "widened", error_model=True)
@@ -84,7 +77,7 @@ def test_a_missing_last_flow_uses_the_one_before_and_a_long_gap_forgets_it(archi
             GROUP BY issue_date ORDER BY issue_date"""
         )
 
-    days = drifting()
+    days = rivers.drifting(rivers.slow())
     days.loc["2009-06-02":"2009-12-31", "flow_mm"] = np.nan
     observed, just_missing, long_missing = medians(days)
     assert observed > 1.2

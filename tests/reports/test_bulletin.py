@@ -44,7 +44,7 @@ def test_basins_are_ranked_by_risk(studied):
 
 
 def test_each_doubt_is_stated_only_where_it_applies(studied):
-    doubts = "Stale data", "is missing", "Observations have been corrected"
+    doubts = "Stale data", "is missing", "its data have been corrected"
     assert not any(doubt in bulletin(studied) for doubt in doubts)
     days = rivers.slow()[:"2010-05-10"]
     days.loc["2010-05-08":, "flow_mm"] = None
@@ -56,8 +56,8 @@ def test_each_doubt_is_stated_only_where_it_applies(studied):
     assert "Stale data: this forecast starts from 10 May 2010, 22 days" in page
     assert "The flow of 10 May 2010 is missing. The last one observed is 3 days older" in page
     assert "on 7 May 2010 (age: 25 days" in page
-    assert page.count("Observations have been corrected") == 1
-    assert page.count("Trust unknown") == 2  # LATE has no hindcast, and DRY no low flow
+    assert page.count("its data have been corrected") == 1
+    assert page.count("Trust unknown") == 1  # LATE has no hindcast
 
 
 def test_earlier_forecasts_are_checked_against_what_was_known_then(studied):

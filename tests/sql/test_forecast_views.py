@@ -35,18 +35,17 @@ def test_probabilities_crossing_and_deficit_on_paper(studied):
     ) == [("watch", 0.25, None)]
 
 
-@pytest.mark.parametrize(
-    ("june", "july", "useful"),
-    [(0, 44, 0), (22, 44, 22), (44, 11, 29), (33, 33, 33), (44, None, 44)],
-)
-def test_a_day_is_useful_within_its_own_months_horizon(studied, june, july, useful):
+def test_without_a_replay_the_horizon_follows_the_hindcasts_skill(studied):
+    """Leads count 11, 5.5, 5.5 and 0 days. Forecasts of other seasons do not count."""
     studied.execute(
-        f"""CREATE OR REPLACE VIEW hpum AS
-        SELECT 'national' AS experiment, 'SLOW' AS basin, * FROM (
-            VALUES (6, {june}, 10), (7, {july or "NULL"}, {10 if july else 0})
-        ) AS months (month, hpum_days, low_flow_days)"""
+        """UPDATE target_day SET crps = 1;
+        UPDATE forecast_statistic SET crps = if(
+            month(target_date - 11 * lead) IN (5, 6, 7), [0.5, 0.9, 0.7, 1.2][lead], 9
+        )"""
     )
-    assert studied.column("SELECT useful_days FROM forecast_horizon") == [useful]
+    assert studied.rows(f"SELECT useful_days, basis FROM forecast_horizon {SLOW}") == [
+        (22, "hindcast")
+    ]
 
 
 def test_a_dry_rivers_statistical_thresholds_are_one_that_dry_members_pass(studied):

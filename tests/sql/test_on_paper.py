@@ -103,6 +103,8 @@ def test_a_query_on_one_basin_reads_no_other(studied):
 
     def unfiltered_scans(node):
         details = node["extra_info"]
+        if "subject" in str(details.get("Conditions")):  # filtered as it runs: see the next test
+            return []
         is_long = str(details.get("Table")).endswith(
             ("ensemble", "statistic", "observation", "tally", "pair")
         )
@@ -122,6 +124,17 @@ def test_a_query_on_one_basin_reads_no_other(studied):
             found[view] = scans
     assert found == {}
     assert unfiltered_scans(json.loads(studied.rows("EXPLAIN (FORMAT json) FROM hpum")[0][1])[0])
+
+
+def test_a_fingerprint_reads_only_the_records_that_it_names(studied):
+    def rows_read(node):
+        is_record = str(node.get("extra_info", {}).get("Table")).endswith(".observation")
+        own = node["operator_cardinality"] if is_record else 0
+        return own + sum(map(rows_read, node["children"]))
+
+    query = "EXPLAIN (ANALYZE, FORMAT json) FROM scored_basin WHERE basin = 'SLOW'"
+    (days,) = studied.column("SELECT count(*) FROM observation WHERE basin = 'SLOW'")
+    assert days <= rows_read(json.loads(studied.rows(query)[0][1])) < 2 * days
 
 
 @given(

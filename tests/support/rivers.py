@@ -25,12 +25,16 @@ def temperature(dates, mean):
     return (mean + 9 * summer + np.random.RandomState(3).normal(0, 3, len(dates))).round(1)
 
 
+def gauged(days, parameters=SLOW_PARAMETERS, seed=1, error=0.08):
+    """That weather with the flows of a plain GR4J, and gauging errors."""
+    flow, _ = plain_gr4j.run(days["precip_mm"], days["pet_mm"], parameters)
+    errors = np.random.RandomState(seed).normal(0, error, len(days))
+    return days.assign(flow_mm=flow * np.exp(errors))
+
+
 @cache
 def _river(parameters, seed):
-    days = weather(seed=seed)
-    flow, _ = plain_gr4j.run(days["precip_mm"], days["pet_mm"], parameters)
-    errors = np.random.RandomState(seed).normal(0, 0.08, len(days))
-    return days.assign(flow_mm=flow * np.exp(errors))
+    return gauged(weather(seed=seed), parameters, seed)
 
 
 def slow():
@@ -46,6 +50,12 @@ def dry():
     days = _river((90.0, -3.0, 20.0, 1.4), 2).copy()
     days["flow_mm"] = (days["flow_mm"] - days["flow_mm"].quantile(0.35)).clip(lower=0)
     return days.round(2)
+
+
+def drifting(days):
+    """Those days, with a flow that wanders from any model's for months at a time."""
+    wander = np.convolve(np.random.RandomState(5).normal(0, 0.022, len(days)), np.ones(200), "same")
+    return days.assign(flow_mm=(days["flow_mm"] * np.exp(wander)).round(3))
 
 
 def save(days, path):

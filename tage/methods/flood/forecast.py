@@ -66,7 +66,7 @@ def flood_forecast(
         raise SettingsError("The warning must be a positive flow, and its unit m3s or mm.")
     if not (experiment or config or settings):
         experiment = next(iter(archive.column(_LAST_HINDCAST, basins=chosen)), None)
-    planned = experiments.plan(archive, FloodSettings, experiment, config, settings)
+    planned = experiments.plan(archive, FloodSettings, experiment, config, settings, replace=None)
     scenarios = read_rain(Source(rain), options or ReadOptions())
     require_basin_column(rain, scenarios, chosen)
     asked, outlooks = _Options(scenarios, Path(rain), _as_utc(time), warning, warning_unit), []

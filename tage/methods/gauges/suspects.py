@@ -1,4 +1,4 @@
-"""Accepting flows as suspect, and undoing that. The observations themselves are never altered."""
+"""The user's word on flows: suspect, or right. The observations themselves are never altered."""
 
 import re
 from datetime import date
@@ -16,6 +16,7 @@ _PERIODS = (
     "SELECT basin, first_day, last_day, note FROM suspect_period WHERE basin = $code ORDER BY 2"
 )
 _OVERLAPPING = "basin = $code AND first_day <= $last AND last_day >= $first"
+_NEW_PERIOD = "VALUES ($code, $first, $last, $note, now() AT TIME ZONE 'UTC')"
 _CHECKS_READING = """
     SELECT
         basin, against, experiment, model,
@@ -42,42 +43,76 @@ def accept_suspect(
         _ranked(archive, basin, int(episode)) if str(episode).isdecimal() else _days(str(episode))
     )
     key = {"code": basin, "first": first, "last": last}
-    if not archive.rows(
-        "FROM trusted_observation WHERE basin = $code AND date BETWEEN $first AND $last AND "
-        "coalesce(flow_mm, flow_m3s) IS NOT NULL LIMIT 1",
-        **key,
-    ):
-        raise DataError(
-            f"Gauge {basin} has no trusted flow from {first} to {last}. Check the days."
-        )
+    _require_flows(archive, basin, first, last)
     with archive.transaction():
-        archive.execute(
-            "INSERT INTO suspect_period VALUES ($code, $first, $last, $note, now() AT TIME ZONE "
-            "'UTC')",
-            note=note,
-            **key,
-        )
+        archive.execute(f"INSERT INTO suspect_period {_NEW_PERIOD}", note=note, **key)
         _follow_change(archive, basin, first, monitor or Monitor())
     return archive.query(_PERIODS, code=basin)
+
+
+def trust_flows(
+    archive: Archive,
+    basin: str,
+    days: str,
+    *,
+    note: str | None = None,
+    monitor: Monitor | None = None,
+) -> pd.DataFrame:
+    """Vouch for the flows of a day or days, so that no forecast sets them aside by itself.
+
+    Returns the basin's periods vouched for.
+    """
+    select_basins(archive, basin)
+    first, last = _days(days)
+    key = {"code": basin, "first": first, "last": last}
+    if archive.rows(f"FROM suspect_period WHERE {_OVERLAPPING}", **key):
+        raise DataError(f"Gauge {basin} has flows accepted as suspect then. Undo that with --undo.")
+    _require_flows(archive, basin, first, last)
+    with archive.transaction():
+        archive.execute(f"INSERT INTO vouched_period {_NEW_PERIOD}", note=note, **key)
+        staleness.follow_change(archive, basin, first, monitor or Monitor())
+    return archive.query(_PERIODS.replace("suspect_period", "vouched_period"), code=basin)
 
 
 def undo_suspect(
     archive: Archive, basin: str, days: str, *, monitor: Monitor | None = None
 ) -> pd.DataFrame:
-    """Trust again each accepted period that touches those days, or `all`. Returns those left."""
+    """Forget each period accepted or vouched for that touches those days, or `all`.
+
+    Returns the suspect periods left.
+    """
     select_basins(archive, basin)
     first, last = (date.min, date.max) if days == "all" else _days(days)
     with archive.transaction():
-        undone = archive.column(
-            f"DELETE FROM suspect_period WHERE {_OVERLAPPING} RETURNING first_day",
-            code=basin,
-            first=first,
-            last=last,
-        )
+        undone = [
+            day
+            for table in ("suspect_period", "vouched_period")
+            for day in archive.column(
+                f"DELETE FROM {table} WHERE {_OVERLAPPING} RETURNING first_day",
+                code=basin,
+                first=first,
+                last=last,
+            )
+        ]
         if not undone:
-            raise DataError(f"Gauge {basin} has no such suspect period. `tage status` lists them.")
+            raise DataError(f"Gauge {basin} has no such period. `tage status` lists them.")
         _follow_change(archive, basin, min(undone), monitor or Monitor())
     return archive.query(_PERIODS, code=basin)
+
+
+def _require_flows(archive: Archive, basin: str, first: date, last: date) -> None:
+    if not archive.rows(
+        """
+        FROM trusted_observation WHERE basin = $code AND date BETWEEN $first AND $last
+            AND coalesce(flow_mm, flow_m3s) IS NOT NULL LIMIT 1
+        """,
+        code=basin,
+        first=first,
+        last=last,
+    ):
+        raise DataError(
+            f"Gauge {basin} has no trusted flow from {first} to {last}. Check the days."
+        )
 
 
 def _days(text: str) -> tuple[date, date]:

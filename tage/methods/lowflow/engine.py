@@ -11,7 +11,7 @@ import numpy as np
 from tage.core.arrays import Dates, Floats, Integers
 from tage.core.jit import kernel
 from tage.core.threads import map_in_threads
-from tage.methods.lowflow.fitting import Fit, FittedModel, run_of
+from tage.methods.lowflow.fitting import LIMITS, Fit, FittedModel, run_of
 from tage.models import Simulation, Traces, Windows
 from tage.models.record import Record
 from tage.scenarios import Scenarios, Weather
@@ -66,8 +66,8 @@ def issue_ensembles(
     A forecast reads nothing of the record after its own day, and its members do not depend on
     which other days are asked for. Without a `seed`, the error model draws nothing.
     """
-    days = slice(fit.first_day, int(issues[-1]) + 1)
-    models = [_ready(record, days, fit, fitted) for fitted in fit.models]
+    known = record[fit.first_day : int(issues[-1]) + 1]
+    models = [_ready(known, fit, fitted) for fitted in fit.models]
     years = record.dates[issues].astype("datetime64[Y]")
     by_year = np.split(issues, np.flatnonzero(years[1:] != years[:-1]) + 1)
 
@@ -82,11 +82,11 @@ def issue_ensembles(
     return map_in_threads(one_year, by_year, threads)
 
 
-def _ready(record: Record, days: slice, fit: Fit, fitted: FittedModel) -> _ReadyModel:
-    simulation = fitted.model.simulate(record.forcing[days], fitted.parameters)
+def _ready(record: Record, fit: Fit, fitted: FittedModel) -> _ReadyModel:
+    simulation = fitted.model.simulate(record.forcing, fitted.parameters)
     if fit.error_model is None:
         return _ReadyModel(fitted, simulation, None)
-    run = run_of(fitted.model, simulation, record.dates[days], record.flow[days])
+    run = run_of(fitted.model, simulation, record, fitted.coefficients[LIMITS])
     return _ReadyModel(fitted, simulation, fit.error_model.conditions(fitted.coefficients, run))
 
 

@@ -30,12 +30,28 @@ def plan_experiment(
     config: str | Path | None,
     changes: Mapping[str, Any],
     *,
-    replace: bool,
+    replace: bool | None,
 ) -> Experiment:
     """Work out its settings, and store nothing yet."""
     return experiments.plan(
         archive, Settings, name, config, changes, replace=replace, preset=preset
     )
+
+
+def plan_last_used(
+    archive: Archive,
+    name: str | None,
+    preset: str | None,
+    config: str | Path | None,
+    changes: Mapping[str, Any],
+    *,
+    replace: bool | None,
+) -> Experiment:
+    """The same, but by default the last used that is not imported."""
+    if not (name or preset or config):
+        own = (one.name for one in stored_experiments(archive).values() if not one.imported)
+        name = next(own, None)
+    return plan_experiment(archive, name, preset, config, changes, replace=replace)
 
 
 def plan_rescoring(

@@ -1,17 +1,21 @@
 """What a forecast learns from the past: each model's parameters, and its error model."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tage.calibration.split_sample import WARM_UP_DAYS, Period, simulate
-from tage.core.arrays import Dates, Floats
+from tage.calibration.split_sample import WARM_UP_DAYS, Period
+from tage.core.arrays import Floats, Mask
 from tage.core.errors import DataError
 from tage.corrections import Coefficients, ErrorModel, Run
-from tage.corrections.regression import Regression
+from tage.corrections.daily import DailyErrors
+from tage.corrections.screening import learn_limits
+from tage.methods.lowflow.doubts import set_aside
 from tage.methods.lowflow.settings import HindcastSettings
 from tage.models import Model, Simulation
 from tage.models.record import Record
+
+LIMITS = "screening limits"  # their name among the coefficients
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ def error_model_of(settings: HindcastSettings) -> ErrorModel | None:
     """The one that an experiment corrects its members with, if any."""
     if not (settings.updating or settings.error_model):
         return None
-    return Regression(updating=settings.updating, noise=settings.error_model)
+    return DailyErrors(updating=settings.updating, noise=settings.error_model)
 
 
 def fit_errors(
@@ -59,22 +63,34 @@ def fit_errors(
     if error_model is None:
         return Fit([FittedModel(*pair) for pair in calibrated], None, first_day)
     # In a hindcast, the warm-up may lie in the period that is being forecast.
-    observed = np.concatenate([np.full(WARM_UP_DAYS, np.nan), record.flow[period.days]])
-    models = []
+    flow = np.concatenate([np.full(WARM_UP_DAYS, np.nan), record.flow[period.days]])
+    seen, models = replace(record[period.run], flow=flow), []
     for model, parameters in calibrated:
-        simulation = simulate(model, record, period, parameters)
-        run = run_of(model, simulation, record.dates[period.run], observed)
+        simulation = model.simulate(seen.forcing, parameters)
+        limits = learn_limits(seen.flow, simulation.flow, seen.forcing.precip)
+        run = run_of(model, simulation, seen, limits)
         if (coefficients := error_model.fit(run, WARM_UP_DAYS, settings.reach)) is None:
             raise DataError(
                 f"Basin {record.basin} has too few unbroken flows to learn the model's errors "
                 "from. Ingest the missing ones, or choose --preset national."
             )
-        models.append(FittedModel(model, parameters, coefficients))
+        models.append(FittedModel(model, parameters, coefficients | {LIMITS: limits}))
     return Fit(models, error_model, first_day)
 
 
-def run_of(model: Model, simulation: Simulation, dates: Dates, observed: Floats) -> Run:
-    """A simulation as error models take it."""
+def run_of(model: Model, simulation: Simulation, record: Record, limits: Floats) -> Run:
+    """A simulation of a record as error models take it, without the flows that are set aside."""
     capacities = model.capacities(simulation.parameters)
     filling = {name: simulation.stores[name] / mm for name, mm in capacities.items()}
-    return Run(dates, simulation.flow, observed, filling)
+    believed = np.where(set_aside(record, simulation.flow, limits), np.nan, record.flow)
+    return Run(record.dates, simulation.flow, believed, filling)
+
+
+def unbelieved(record: Record, fit: Fit) -> Mask:
+    """The flows that a fit's first model sets aside. Without an error model, it learns how now."""
+    fitted, own = fit.models[0], record[fit.first_day :]
+    simulated = fitted.model.simulate(own.forcing, fitted.parameters).flow
+    limits = fitted.coefficients.get(LIMITS)
+    if limits is None:
+        limits = learn_limits(own.flow, simulated, own.forcing.precip)
+    return np.concatenate([np.zeros(fit.first_day, bool), set_aside(own, simulated, limits)])

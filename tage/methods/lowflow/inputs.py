@@ -12,3 +12,8 @@ def modelled_inputs(
     """What the models read. Each series has its own end, as either may run ahead of the other."""
     inputs = [Input("weather", basin, last_weather_day), Input("flow", basin, last_flow_day)]
     return inputs if settings.snow == "off" else [*inputs, Input("hypsometry", basin)]
+
+
+def screened_inputs(basin: str, last_flow_day: date) -> list[Input]:
+    """What else decides which flows are believed: producers' flags, and the user's word."""
+    return [Input("flags", basin, last_flow_day)]

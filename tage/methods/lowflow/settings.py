@@ -30,7 +30,13 @@ _PROTOTYPE = {
     "rousseau_limit": 0.1,
 }
 PRESETS: dict[str, dict[str, Any]] = {
-    "best": {"model": "gr6j", "snow": "auto", "updating": True, "error_model": True},
+    "best": {
+        "model": "gr6j",
+        "snow": "auto",
+        "scenarios": "shifted",
+        "updating": True,
+        "error_model": True,
+    },
     "national": {},
     "prototype": _PROTOTYPE | {"threshold": "qmna", "reference": "own"},
     # A skill of 0.1 against 2/9 is an RPS of 0.20.
@@ -95,7 +101,7 @@ class HindcastSettings(CalibrationSettings):
     target_period: int = Field(11, ge=1, description="Days in a target period, and between leads.")
     leads: int = Field(12, ge=1, description="Number of leads.")
     scenarios: str = Field(
-        "replay", description="The members' weather: replay, past, outlook, markov or knn."
+        "replay", description="The members' weather: replay, shifted, past, outlook, markov or knn."
     )
     members: int | None = Field(
         None, ge=2, le=MAX_MEMBERS, description="Scenarios drawn by outlook, markov and knn."
@@ -108,9 +114,14 @@ class HindcastSettings(CalibrationSettings):
     seed: Seed = 0
 
     @property
+    def forecast_days(self) -> int:
+        """How many days a real forecast covers."""
+        return self.target_period * self.leads
+
+    @property
     def reach(self) -> int:
         """How many days ahead the last target period ends."""
-        return self.target_period * self.leads + self.target_period // 2
+        return self.forecast_days + self.target_period // 2
 
     @model_validator(mode="after")
     def _check_scenarios(self) -> Self:
@@ -125,7 +136,7 @@ class HindcastSettings(CalibrationSettings):
 
     @model_validator(mode="after")
     def _check_horizon(self) -> Self:
-        if self.target_period * self.leads > MAX_HORIZON_DAYS:
+        if self.forecast_days > MAX_HORIZON_DAYS:
             raise ValueError(
                 f"{self.leads} leads of {self.target_period} days reach beyond "
                 f"{MAX_HORIZON_DAYS} days. Lower leads or target_period."
@@ -210,6 +221,7 @@ _STEP_SETTINGS: dict[str, type[BaseSettings]] = {
     "calibrate": CalibrationSettings,
     "hindcast": HindcastSettings,
     "score": ThresholdSettings,
+    "verify": HindcastSettings,
 }
 SCORING_SETTINGS = [
     name for name in Settings.model_fields if name not in HindcastSettings.model_fields

@@ -3,6 +3,9 @@
 from tage.methods.lowflow.settings import HindcastSettings
 from tage.models.record import Record
 from tage.scenarios import GENERATORS, Request, Weather
+from tage.scenarios.sources import repeated
+
+_SMOOTH_MEMBERS = 100
 
 
 def generated_weather(record: Record, settings: HindcastSettings, horizon: int) -> Weather:
@@ -10,3 +13,8 @@ def generated_weather(record: Record, settings: HindcastSettings, horizon: int) 
     generate = GENERATORS[settings.scenarios]
     choices = settings.members, settings.seed, settings.outlook
     return lambda dates: generate(Request(record.dates, record.forcing, dates, horizon, *choices))
+
+
+def smoothed(weather: Weather, settings: HindcastSettings) -> Weather:
+    """A real forecast repeats its scenarios under other draws, which steadies its chances."""
+    return repeated(weather, _SMOOTH_MEMBERS) if settings.error_model else weather

@@ -13,7 +13,7 @@ from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.loaders import ReadOptions, Source
 from tage.loaders.ensembles import read_ensembles
-from tage.methods.lowflow.experiments import plan_experiment, stored_experiments
+from tage.methods.lowflow.experiments import plan_last_used
 from tage.methods.lowflow.forecast.issuing import ForecastOptions, forecast_basin
 
 _SUMMARY = """
@@ -42,16 +42,13 @@ def forecast(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Forecast from each basin's last day of data, or from `date`, using nothing later.
+    """Forecast from each basin's last flow or weather, or from `date`, using nothing later.
 
     The experiment defaults to the last used. `weather` is a file with a weather ensemble for the
     first days. Returns a row per basin, the most at risk first.
     """
     monitor = monitor or Monitor()
-    if not (experiment or preset or config):
-        own = (name for name, stored in stored_experiments(archive).items() if not stored.imported)
-        experiment = next(own, None)
-    planned = plan_experiment(archive, experiment, preset, config, settings, replace=False)
+    planned = plan_last_used(archive, experiment, preset, config, settings, replace=None)
     chosen = modelled_basins(archive, basins, monitor)
     rows = _read_weather(weather, options or ReadOptions(), chosen) if weather else None
     asked = ForecastOptions(_as_day(date), recalibrate, rows, str(weather) if weather else None)

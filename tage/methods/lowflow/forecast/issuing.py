@@ -1,7 +1,8 @@
 """One basin's real forecast."""
 
-from dataclasses import dataclass
-from datetime import date
+import shlex
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime
 
 import numpy as np
 import pandas as pd
@@ -9,19 +10,24 @@ import pyarrow as pa
 
 from tage.archive import Archive, experiments, results
 from tage.archive.connection import as_lists
-from tage.archive.records import read_record
+from tage.core.arrays import Dates, Floats
 from tage.core.errors import DataError
+from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.methods.lowflow.engine import daily_windows, issue_ensembles
 from tage.methods.lowflow.experiments import Experiment
+from tage.methods.lowflow.fitting import Fit, unbelieved
+from tage.methods.lowflow.forecast.latest import Latest, guesses, read_latest
 from tage.methods.lowflow.forecast.parameters import current_fit
-from tage.methods.lowflow.inputs import modelled_inputs
-from tage.methods.lowflow.weather import generated_weather
+from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
+from tage.methods.lowflow.settings import Settings
+from tage.methods.lowflow.weather import generated_weather, smoothed
+from tage.models.record import Record
+from tage.scenarios import Scenarios, Weather
 from tage.scenarios.outside import begun_with
-from tage.scenarios.sources import repeated, without_rain
+from tage.scenarios.sources import repeated, share_of, without_rain
 
-# With an error model, scenarios are repeated under other draws until there are this many members.
-_SMOOTH_MEMBERS = 100
+_NAMED_DAYS = 10  # before the last flow believed, within which those set aside are named
 _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_date = $issue_date"
 
 
@@ -39,61 +45,115 @@ def forecast_basin(
     archive: Archive, experiment: Experiment, basin: str, asked: ForecastOptions, monitor: Monitor
 ) -> date:
     """Store a forecast in place of any from the same day, and return that day."""
-    settings = experiment.settings
-    horizon = settings.leads * settings.target_period
-    record = read_record(archive, basin, settings.fill, until=asked.day)
+    settings, horizon = experiment.settings, experiment.settings.forecast_days
+    latest = read_latest(archive, basin, settings.fill, asked.day)
+    record, with_weather = latest.record, latest.record[: latest.weather_days]
     issue = record.last_day
     if asked.day and issue < asked.day:
-        ending = f"The weather of basin {basin} ends on {issue}"
+        ending = f"The record of basin {basin} ends on {issue}"
         if (asked.day - issue).days >= horizon:
             raise DataError(f"{ending}, too long before {asked.day}. Ingest newer data.")
         monitor.warn(f"{ending}, so its forecast starts from there.")
     experiments.save(archive, experiment)
-    fit, fitted_on = current_fit(archive, experiment, record, monitor, again=asked.recalibrate)
+    fit, fitted_on = current_fit(
+        archive, experiment, with_weather, monitor, again=asked.recalibrate
+    )
 
     weather = generated_weather(record, settings, horizon)
-    if not (scenarios := int(weather(record.dates[-1:]).sizes[0])):
+    if not (scenarios := _count(weather(record.dates[-1:]))):
         raise DataError(f"Basin {basin} has too few years of weather. Ingest a longer record.")
     if (outside := _outside_weather(asked, basin, monitor)) is not None:
         (latitude,) = archive.column("SELECT lat FROM basin WHERE basin = $basin", basin=basin)
         weather = begun_with({issue: outside}, weather, horizon, latitude, str(asked.weather_file))
-    if settings.error_model:
-        weather = repeated(weather, _SMOOTH_MEMBERS)
-    today, days = np.array([len(record.dates) - 1]), daily_windows(horizon)
-    (members,) = issue_ensembles(record, fit, weather, today, days, seed=settings.seed)
-    (dry,) = issue_ensembles(record, fit, without_rain(weather, horizon), today, days, seed=None)
+    believed, set_aside = _screened(record, fit)
+    records = guesses(replace(latest, record=believed), fit.models[0])
+    days = _days(records, fit, smoothed(weather, settings), settings)
+    unknown = record.dates[latest.recent_unknown]
+    _tell(latest, set_aside, monitor)
 
     key = {"experiment": experiment.name, "basin": basin, "issue_date": issue}
     for table in results.TABLES["forecast"]:
         archive.execute(f"DELETE FROM {table} {_THIS_FORECAST}", **key)
-    rows = {
-        "date": record.dates[-1] + np.arange(1, horizon + 1),
-        "members": as_lists(members.flows.reshape(-1, horizon).T),
-        "no_rain_mm": dry.flows.min(axis=(0, 1)),
+    archive.append("forecast_day", days, **key)
+    row = {
+        "last_flow_day": believed.last_flow_day,
+        "calibrated_on": fitted_on,
+        "scenarios": scenarios,
+        "outside_weather": None if outside is None else asked.weather_file,
+        "settings": settings.for_step("hindcast"),
+        "stale": False,
+        "issued_at": datetime.now(UTC).replace(tzinfo=None),
+        "set_aside": set_aside.tolist(),
+        "unknown_weather": unknown.tolist(),
     }
-    archive.append("forecast_day", pa.table(rows), **key)
-    archive.execute(
-        """
-        INSERT INTO issued_forecast VALUES (
-            $experiment, $basin, $issue_date, $last_flow, $calibrated, $scenarios, $outside,
-            $settings, false, now() AT TIME ZONE 'UTC'
-        )
-        """,
-        last_flow=record.last_flow_day,
-        calibrated=fitted_on,
-        scenarios=scenarios,
-        outside=None if outside is None else asked.weather_file,
-        settings=settings.for_step("hindcast"),
-        **key,
-    )
+    archive.append("issued_forecast", pa.Table.from_pylist([row]), **key)
     results.record(
         archive,
         results.Result("forecast", experiment.name, basin, str(issue)),
         settings.for_step("hindcast"),
-        modelled_inputs(basin, settings, issue, issue),
+        modelled_inputs(basin, settings, with_weather.last_day, record.last_flow_day)
+        + screened_inputs(basin, record.last_flow_day),
     )
     results.seal(archive)
     return issue
+
+
+def _count(scenarios: Scenarios) -> int:
+    """How many years, or generated series, a forecast's weather comes from."""
+    return len(scenarios.starts if scenarios.years is None else np.unique(scenarios.years))
+
+
+def _screened(record: Record, fit: Fit) -> tuple[Record, Dates]:
+    """The record with only the flows that are believed, and the recent days set aside.
+
+    Flows are judged once, under the usual weather where it is unknown. Under each guess, a false
+    spike would be believed as soon as some past storm could explain it.
+    """
+    doubted = unbelieved(record, fit)
+    flow = np.where(doubted, np.nan, record.flow)
+    believed = replace(record, flow=flow, vouched=np.ones(len(flow), bool))
+    recent = record.dates > np.datetime64(believed.last_flow_day) - _NAMED_DAYS
+    return believed, record.dates[doubted & recent]
+
+
+def _days(records: list[Record], fit: Fit, weather: Weather, settings: Settings) -> pa.Table:
+    """The rows of `forecast_day`. The members are shared out among guesses of the same record."""
+    horizon, dates = settings.forecast_days, records[0].dates
+    today, weather = np.array([len(dates) - 1]), repeated(weather, len(records))
+
+    def flows(record: Record, own: Weather, seed: int | None) -> Floats:
+        return issue_ensembles(record, fit, own, today, daily_windows(horizon), seed=seed)[0].flows
+
+    members = [
+        flows(record, share_of(weather, part, len(records)), settings.seed + part * 2**31)
+        for part, record in enumerate(records)
+    ]
+    return pa.table(
+        {
+            "date": dates[-1] + np.arange(1, horizon + 1),
+            "members": as_lists(np.concatenate(members, axis=1).reshape(-1, horizon).T),
+            "no_rain_mm": flows(records[0], without_rain(weather, horizon), None).min(axis=(0, 1)),
+        }
+    )
+
+
+def _tell(latest: Latest, set_aside: Dates, monitor: Monitor) -> None:
+    basin, dates = latest.record.basin, latest.record.dates
+    if len(set_aside):
+        monitor.warn(
+            f"Basin {basin}: the flow of {name_gaps(set_aside)} is set aside, as flagged by its "
+            "producer or unexplained by the rain. Check the gauge. If the flow is right, this "
+            f"forecast is not: run `tage check {shlex.quote(basin)} --trust "
+            f"{set_aside[0]}/{set_aside[-1]}`, then forecast again."
+        )
+    recent = dates[latest.recent_unknown]
+    if len(recent):
+        monitor.warn(
+            f"Basin {basin}: the weather of {name_gaps(recent)} is unknown, so the members take "
+            "it from past years."
+        )
+    if len(older := np.setdiff1d(dates[latest.unknown.any(axis=0)], recent)):
+        monitor.note(f"Basin {basin}: gaps in weather were filled in on {name_gaps(older)}.")
 
 
 def _outside_weather(asked: ForecastOptions, basin: str, monitor: Monitor) -> pd.DataFrame | None:

@@ -1,5 +1,6 @@
 """Fits on the whole record up to a day, which are kept for the forecasts that follow."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,16 +10,19 @@ from tage.archive import Archive, results
 from tage.archive.results import Result
 from tage.calibration.criteria import Objective
 from tage.calibration.split_sample import WARM_UP_DAYS, Period, fit, simulate, whole_span
+from tage.core.arrays import Floats
 from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import Experiment
-from tage.methods.lowflow.fitting import Fit, FittedModel, error_model_of, fit_errors
-from tage.methods.lowflow.inputs import modelled_inputs
+from tage.methods.lowflow.fitting import Fit, FittedModel, error_model_of, fit_errors, unbelieved
+from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
 from tage.methods.lowflow.modelling import choose_snow, models_fitted_on, models_of
-from tage.models import MODELS
+from tage.methods.lowflow.settings import Settings
+from tage.models import MODELS, Model
 from tage.models.record import Record
 
 _STEP = "forecast fit"
 _OLDEST_DAYS = 365
+_RAW_DAYS = 30
 _THIS_BASIN = "experiment = $experiment AND basin = $basin"
 _THIS_FIT = f"{_THIS_BASIN} AND record_last_day = $day"
 
@@ -84,14 +88,20 @@ def _keep_only(archive: Archive, key: dict[str, str], days: list[date]) -> None:
 
 
 def _new_fit(archive: Archive, experiment: Experiment, record: Record, monitor: Monitor) -> Fit:
-    settings, period, basin = experiment.settings, whole_span(record), record.basin
+    settings, basin, last_flow_day = experiment.settings, record.basin, record.last_flow_day
     objective = Objective(settings.objective, settings.transform)
     if obstacle := choose_snow(record, settings).obstacle:
         monitor.warn(obstacle)
+    period, calibrated = _calibrated(record, settings, objective)
+    # The newest flows are raw, and a single gross one could decide the parameters.
+    doubted = unbelieved(record, Fit([FittedModel(*calibrated[0])]))
+    doubted[:-_RAW_DAYS] = False
+    if doubted.any():
+        record = replace(record, flow=np.where(doubted, np.nan, record.flow))
+        period, calibrated = _calibrated(record, settings, objective)
+
     key = {"experiment": experiment.name, "basin": basin, "record_last_day": record.last_day}
-    calibrated = []
-    for model in models_fitted_on(record, period, settings):
-        parameters = fit(model, record, period, objective)
+    for model, parameters in calibrated:
         flow = simulate(model, record, period, parameters).flow[WARM_UP_DAYS:]
         row = {
             "model": model.name,
@@ -102,7 +112,6 @@ def _new_fit(archive: Archive, experiment: Experiment, record: Record, monitor: 
             "settings": settings.for_step("calibrate"),
         }
         archive.append("forecast_calibration", pa.Table.from_pylist([row]), **key)
-        calibrated.append((model, parameters))
     new = fit_errors(record, period, calibrated, settings)
     if rows := new.coefficient_rows():
         archive.append("forecast_error_coefficient", pa.Table.from_pylist(rows), **key)
@@ -110,6 +119,15 @@ def _new_fit(archive: Archive, experiment: Experiment, record: Record, monitor: 
         archive,
         Result(_STEP, experiment.name, basin, str(record.last_day)),
         settings.for_step("hindcast"),
-        modelled_inputs(basin, settings, record.last_flow_day, record.last_flow_day),
+        modelled_inputs(basin, settings, last_flow_day, last_flow_day)
+        + screened_inputs(basin, last_flow_day),
     )
     return new
+
+
+def _calibrated(
+    record: Record, settings: Settings, objective: Objective
+) -> tuple[Period, list[tuple[Model, Floats]]]:
+    period = whole_span(record)
+    models = models_fitted_on(record, period, settings)
+    return period, [(model, fit(model, record, period, objective)) for model in models]

@@ -15,7 +15,12 @@ from tage.archive import Archive
 from tage.archive.records import modelled_basins
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
-from tage.methods.lowflow.experiments import Experiment, plan_experiment, plan_rescoring
+from tage.methods.lowflow.experiments import (
+    Experiment,
+    plan_experiment,
+    plan_last_used,
+    plan_rescoring,
+)
 from tage.methods.lowflow.hindcast.batch import Resources, run_batch
 from tage.methods.lowflow.hindcast.scoring import warn_about_scores
 from tage.methods.lowflow.settings import STEPS
@@ -38,6 +43,26 @@ _SUMMARIES = {
     "score": f"""
         SELECT basin, name, hpum_days, at_least, low_flow_days
         FROM basin_hpum JOIN basin USING (basin) {_CHOSEN} ORDER BY basin
+    """,
+    "verify": f"""
+        WITH crossings AS (
+            SELECT
+                basin, sum(forecasts) AS forecasts,
+                sum(expected) AS expected, sum(happened) AS happened
+            FROM crossing_reliability {_CHOSEN} GROUP BY basin
+        ),
+        bands AS (
+            SELECT
+                basin, weighted_avg(coverage_80, forecasts) AS coverage_80,
+                skill(sum(crps * forecasts), sum(crps_climatology * forecasts), 0)
+                    AS skill_climatology,
+                skill(sum(crps * forecasts), sum(crps_recession * forecasts), 0) AS skill_recession
+            FROM band_score {_CHOSEN} AND days_ahead <= 30 GROUP BY basin
+        )
+        SELECT
+            basin, CAST(forecasts AS BIGINT) AS chances_given, expected AS crossings_expected,
+            CAST(happened AS BIGINT) AS crossings, bands.* EXCLUDE (basin)
+        FROM bands FULL JOIN crossings USING (basin) ORDER BY basin
     """,
 }
 
@@ -120,6 +145,28 @@ def score(
     return run_steps(archive, planned, STEPS[2:], basins, monitor, Resources(scheduler))
 
 
+def verify(
+    archive: Archive,
+    *,
+    experiment: str | None = None,
+    preset: str | None = None,
+    config: str | Path | None = None,
+    basins: str | list[str] | None = None,
+    replace: bool = False,
+    scheduler: str | None = None,
+    monitor: Monitor | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Replay the real forecast once a week over the record, out of sample. Returns a row per basin.
+
+    The experiment defaults to the last used. A row sets the crossings that the 30-day chances
+    expected beside those that happened, and scores the daily flows of the first 30 days.
+    """
+    planned = plan_last_used(archive, experiment, preset, config, settings, replace=replace)
+    chosen = modelled_basins(archive, basins, monitor or Monitor())
+    return run_steps(archive, planned, ("verify",), chosen, monitor, Resources(scheduler))
+
+
 def hindcast_basins(archive: Archive, experiment: Experiment) -> list[str]:
     """The basins for which an experiment has a hindcast."""
     return archive.column(
@@ -136,10 +183,14 @@ def run_steps(
     monitor: Monitor | None,
     resources: Resources,
 ) -> pd.DataFrame:
-    """Store the experiment and take the basins through the steps. Returns the last's summary."""
+    """Store the experiment and take the basins through the steps. Returns a summary."""
     monitor = monitor or Monitor()
     monitor.note(str(experiment))
     basins = run_batch(archive, experiment, steps, basins, monitor, resources)
     if "score" in steps:
         warn_about_scores(archive, experiment, basins, monitor)
-    return archive.query(_SUMMARIES[steps[-1]], experiment=experiment.name, basins=basins)
+    return archive.query(
+        _SUMMARIES["score" if "score" in steps else steps[-1]],
+        experiment=experiment.name,
+        basins=basins,
+    )

@@ -21,9 +21,15 @@ from tage.methods.lowflow.hindcast import sizing, steps
 from tage.methods.lowflow.hindcast.jobs import Job, Outcome, explain, work
 from tage.methods.lowflow.hindcast.scoring import require_thresholds
 from tage.methods.lowflow.hindcast.writer import Writer
+from tage.methods.lowflow.settings import STEPS
 from tage.models.record import Record
 
-_TASKS = {"calibrate": "Calibrating", "hindcast": "Hindcasting", "score": "Scoring"}
+_TASKS = {
+    "calibrate": "Calibrating",
+    "hindcast": "Hindcasting",
+    "score": "Scoring",
+    "verify": "Replaying",
+}
 _MEMBER_BYTES_UNDER_WAY = 600e6  # large ensembles go a basin at a time, on all cores
 
 _THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
@@ -78,7 +84,7 @@ def run_batch(
         stack.enter_context(archive.writing_in_bulk(largest))
         stack.enter_context(closing(outcomes))
         failed = set()
-        for basin in monitor.track(list(due), _TASKS[wanted[-1]]):
+        for basin in monitor.track(list(due), _TASKS[max(wanted, key=("verify", *STEPS).index)]):
             outcome = next(outcomes)
             writer.commit(basin, outcome, records.pop(basin))
             for warning in outcome.warnings:
@@ -86,7 +92,7 @@ def run_batch(
             if outcome.failure:
                 failed.add(basin)
                 monitor.refuse(DataError(outcome.failure[1]))
-    if any(own == ("score",) for own in due.values()):  # it may rest on a stale hindcast
+    if any(own[0] == "score" for own in due.values()):  # it may rest on a stale hindcast
         staleness.refresh_flags(archive)
     return [basin for basin in basins if basin not in failed]
 
@@ -94,7 +100,7 @@ def run_batch(
 def _due_steps(
     archive: Archive, experiment: Experiment, wanted: tuple[str, ...], basins: list[str]
 ) -> dict[str, tuple[str, ...]]:
-    """For each basin with work to do, the steps from the first that is not finished."""
+    """For each basin with work to do, the steps that are not finished and those on top of them."""
     name, due = experiment.name, dict[str, tuple[str, ...]]()
     usable = "SELECT basin FROM usable_step WHERE experiment = $name AND step = $step"
     scored = set(archive.column(usable, name=name, step="score"))
@@ -102,11 +108,13 @@ def _due_steps(
         experiments.store(archive, name, experiment.settings)
         if to_rescore := scored - set(archive.column(usable, name=name, step="score")):
             require_thresholds(archive, experiment, sorted(to_rescore))
-        for position, step in enumerate(wanted):
+        for step in wanted:
+            own = basins
             if step == "score":  # thresholds belong to the experiment, so concern all its basins
-                basins = [*basins, *archive.column(usable, name=name, step="hindcast")]
-            finished = steps.finished_basins(archive, experiment, step)
-            due = {basin: wanted[position:] for basin in basins if basin not in finished} | due
+                own = [*basins, *archive.column(usable, name=name, step="hindcast")]
+            unfinished = set(own) - steps.finished_basins(archive, experiment, step)
+            for basin in unfinished | set(due if step in STEPS else ()):
+                due[basin] = (*due.get(basin, ()), step)
     return dict(sorted(due.items()))
 
 
@@ -131,20 +139,24 @@ def _job(
 ) -> Job:
     key, tables = {"experiment": experiment.name, "basin": basin}, {}
     record: Record | DataError | None = None
-    if due[0] != "score":
+    if due != ("score",):
         try:
             record = read_record(archive, basin, experiment.settings.fill)
         except DataError as error:
             record = error
+    if "hindcast" in due:
         name = f"{uuid4().hex}.parquet"
         member_file = MemberFile(experiment.name, basin, str(folder), name) if folder else None
-    elif member_file is None:
+    elif "score" in due and member_file is None:
         members = f"SELECT lead, target_date, members FROM ensemble {_THIS_BASIN}"
         tables["ensemble"] = archive.arrow(members, **key)
     if due[0] == "hindcast":
         tables["calibration"] = archive.arrow(f"FROM calibration {_THIS_BASIN}", **key)
     if "score" in due and not isinstance(record, DataError):
-        last = record.last_day if record else steps.last_day_scored(archive, experiment, basin)
+        if record and "hindcast" in due:
+            last = record.last_day
+        else:
+            last = steps.last_day_scored(archive, experiment, basin)
         tables["basin"] = archive.arrow("FROM basin WHERE basin = $basin", basin=basin)
         tables["observation"] = archive.arrow(_FLOWS, basin=basin, last=last)
     return Job(experiment, basin, due, record, tables, member_file, threads)

@@ -10,6 +10,7 @@ from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.hindcast.calibration import calibrate_basin
 from tage.methods.lowflow.hindcast.ensembles import hindcast_basin
+from tage.methods.lowflow.hindcast.replays import verify_basin
 from tage.methods.lowflow.hindcast.scoring import score_basin
 from tage.models.record import Record
 
@@ -78,6 +79,11 @@ def _take_step(
         return calibrate_basin(job.record, settings, monitor, job.threads)
     if job.record and step == "hindcast":
         return hindcast_basin(job.record, settings, tables["calibration"], job.threads)
+    if job.record and step == "verify":
+        # It calibrates for itself if need be, so that neither it nor a hindcast discards the other.
+        if "calibration" not in tables:
+            tables |= calibrate_basin(job.record, settings, monitor, job.threads)
+        return verify_basin(job.record, settings, tables["calibration"], job.threads)
     if job.member_file and "ensemble" not in tables:
         tables["ensemble"] = job.member_file.read()
     inputs = tables["basin"], tables["observation"], tables["ensemble"]

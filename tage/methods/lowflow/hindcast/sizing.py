@@ -10,11 +10,13 @@ from tage.core.errors import ArchiveError
 from tage.core.monitor import Monitor
 from tage.methods.lowflow.settings import Settings
 from tage.scenarios.base import DEFAULT_MEMBERS
+from tage.scenarios.replay import shift_count
 
 # Measured on archives, and rounded up. A member is counted uncompressed.
 _BYTES_PER_MEMBER = 4
 _BYTES_PER_DAY_AND_MODEL = 40
-_BYTES_PER_SCORED_FORECAST = 40
+_BYTES_PER_SCORED_FORECAST = 44
+_BYTES_PER_VERIFIED_DAY = 1400
 _WORTH_SAYING = 500e6
 
 
@@ -32,13 +34,20 @@ def estimate(archive: Archive, settings: Settings, due: dict[str, tuple[str, ...
     days, models, sizes = dict(archive.rows(extents)), len(settings.model.split("+")), []
     generated = settings.scenarios in ("markov", "knn")
     for basin, steps in due.items():
-        scenarios = settings.members or (DEFAULT_MEMBERS if generated else days[basin] / 365 - 1)
+        years = days[basin] / 365 - 1
+        replayed = years * (shift_count(years) if settings.scenarios == "shifted" else 1)
+        scenarios = settings.members or (DEFAULT_MEMBERS if generated else replayed)
         forecasts = max(days[basin] - WARM_UP_DAYS, 0) * settings.leads
         sizes.append(
             Size(
-                (steps != ("calibrate",)) * forecasts * scenarios * models * _BYTES_PER_MEMBER,
+                bool({"hindcast", "score"} & {*steps})
+                * forecasts
+                * scenarios
+                * models
+                * _BYTES_PER_MEMBER,
                 ("calibrate" in steps) * days[basin] * models * _BYTES_PER_DAY_AND_MODEL
-                + ("score" in steps) * forecasts * _BYTES_PER_SCORED_FORECAST,
+                + ("score" in steps) * forecasts * _BYTES_PER_SCORED_FORECAST
+                + ("verify" in steps) * days[basin] * _BYTES_PER_VERIFIED_DAY,
             )
         )
     return sizes

@@ -7,7 +7,7 @@ from tage.archive import results
 from tage.archive.connection import Connection
 from tage.archive.results import Input, Result
 from tage.methods.lowflow.experiments import Experiment
-from tage.methods.lowflow.inputs import modelled_inputs
+from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
 from tage.methods.lowflow.settings import STEPS
 from tage.models.record import Record
 
@@ -18,10 +18,10 @@ _CURRENT = """
     WHERE experiment = $experiment AND step = $step AND state = 'current'
 """
 # Appended days leave results current, yet a step that is asked for takes them in.
-_CALIBRATED_SHORT = """
+_READ_SHORT = """
     SELECT basin FROM fingerprint JOIN usable_record USING (basin)
-    WHERE experiment = $experiment AND step = 'calibrate'
-        AND up_to < if(source = 'flow', last_flow_day, last_weather_day)
+    WHERE experiment = $experiment AND step = $step
+        AND up_to < if(source = 'weather', last_weather_day, last_flow_day)
 """
 _SCORED_SHORT = """
     SELECT basin FROM finished_step JOIN basin_record USING (basin)
@@ -32,8 +32,8 @@ _SCORED_SHORT = """
 def finished_basins(archive: Connection, experiment: Experiment, step: str) -> set[str]:
     """The basins for which a step need not be run again, unless an earlier one is."""
     finished = set(archive.column(_CURRENT, experiment=experiment.name, step=step))
-    if finished and step == STEPS[0]:
-        finished -= set(archive.column(_CALIBRATED_SHORT, experiment=experiment.name))
+    if finished and step in ("calibrate", "verify"):
+        finished -= set(archive.column(_READ_SHORT, experiment=experiment.name, step=step))
     if finished and experiment.imported:
         finished -= set(archive.column(_SCORED_SHORT, experiment=experiment.name))
     return finished
@@ -66,7 +66,7 @@ def discard(archive: Connection, experiment: str, basin: str, step: str) -> None
         "WHERE experiment = $name AND basin = $code AND step IN $later",
         name=experiment,
         code=basin,
-        later=list(STEPS[STEPS.index(step) :]),
+        later=list(STEPS[STEPS.index(step) :]) if step in STEPS else [step],
     ):
         results.discard(archive, finished, experiment, basin)
 
@@ -85,9 +85,11 @@ def last_day_scored(archive: Connection, experiment: Experiment, basin: str) -> 
 
 
 def mark_modelled(archive: Connection, experiment: Experiment, step: str, record: Record) -> None:
-    """Note that a basin is calibrated or hindcast, and from what."""
+    """Note that a basin is calibrated, hindcast or verified, and from what."""
     basin, settings = record.basin, experiment.settings
     inputs = modelled_inputs(basin, settings, record.last_day, record.last_flow_day)
+    if step != "calibrate" and (settings.updating or settings.error_model):
+        inputs += screened_inputs(basin, record.last_flow_day)
     if step == "hindcast":
         inputs.append(Input("parameters", basin))
     mark_finished(archive, experiment, basin, step, record.last_day)

@@ -1,0 +1,51 @@
+-- One row per experiment, basin and lead: the hindcast beside a recession from the day's flow.
+--
+-- That recession changes the issue day's flow as it changed from the same date in each other year.
+-- Scores are fair CRPS, on one issue day a week.
+CREATE OR REPLACE VIEW recession_score AS
+WITH days AS (
+    SELECT
+        experiment, basin, target_date, crps, observed_mm,
+        avg(observed_mm) OVER (PARTITION BY experiment, basin) / 100 AS offset_mm
+    FROM target_day
+    JOIN usable_score USING (experiment, basin)
+),
+
+issues AS (
+    SELECT
+        days.*,
+        unnest(range(1, leads + 1)) AS lead,
+        target_date - CAST(unnest(range(1, leads + 1)) * target_period AS INTEGER) AS date
+    FROM days
+    JOIN lowflow_setting USING (experiment)
+),
+
+recessions AS (
+    SELECT
+        issues.*,
+        flow_mm + offset_mm AS start_mm,
+        (observed_mm + offset_mm) / (flow_mm + offset_mm) AS change,
+        list_sort(list((observed_mm + offset_mm) / (flow_mm + offset_mm)) OVER same_day) AS changes
+    FROM issues
+    JOIN trusted_observation USING (basin, date)
+    WHERE dayofyear(date) % 7 = 4 AND flow_mm IS NOT NULL
+    WINDOW same_day AS (PARTITION BY experiment, basin, lead, dayofyear(date))
+),
+
+leads AS (
+    SELECT
+        experiment, basin, lead,
+        avg(forecast.crps) AS crps,
+        avg(recessions.crps) AS crps_climatology,
+        avg(start_mm * other_years_crps(changes, change)) AS crps_recession
+    FROM recessions
+    JOIN forecast_statistic AS forecast USING (experiment, basin, target_date, lead)
+    WHERE len(changes) > 2
+    GROUP BY experiment, basin, lead
+)
+
+SELECT
+    *,
+    skill(crps_recession, crps_climatology, 0) AS recession_crpss,
+    skill(crps, crps_recession, 0) AS skill_recession
+FROM leads;

@@ -1,0 +1,38 @@
+-- One row per replayed forecast, threshold and event: its chance, its outcome, and Brier scores.
+--
+-- The event is that a week's mean, or the lowest flow so far, is below the threshold. A crossing
+-- counts only where the river was not yet below, and so do the years that make its climatology.
+CREATE OR REPLACE VIEW replay_chance AS
+WITH events AS (
+    SELECT
+        experiment, basin, issue_date, day_of_year, quantity, days_ahead, threshold, severity,
+        greatest(threshold_mm, just_above(0)) AS bound,
+        CAST(observed_mm < bound AS INTEGER) AS outcome,
+        sorted_below(quantiles, bound) / len(quantiles) AS probability,
+        len(changes) - 1 AS other_years,
+        sorted_below(changes, (bound + offset_mm) / (issue_flow_mm + offset_mm)) AS receding
+    FROM replay_outcome
+    JOIN replay_threshold USING (experiment, basin)
+    WHERE quantity IN ('week', 'lowest')
+        AND (quantity = 'week' OR NOT is_below(issue_flow_mm, threshold_mm))
+),
+
+referred AS (
+    SELECT
+        *,
+        count(*) OVER alike - 1 AS alike_years,
+        ratio(sum(outcome) OVER alike - outcome, alike_years) AS usual,
+        ratio(greatest(receding - outcome, 0), other_years) AS recession
+    FROM events
+    WINDOW alike AS (PARTITION BY experiment, basin, quantity, days_ahead, day_of_year, threshold)
+)
+
+SELECT
+    experiment, basin, issue_date,
+    month(issue_date) AS month,
+    quantity, days_ahead, threshold, severity, probability,
+    outcome = 1 AS happened,
+    (probability - outcome) ** 2 AS brier,
+    fair_brier(usual, alike_years, outcome) AS brier_climatology,
+    fair_brier(recession, other_years, outcome) AS brier_recession
+FROM referred;

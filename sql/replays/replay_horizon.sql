@@ -1,0 +1,23 @@
+-- One row per experiment, replayed basin and month of issue: how many days ahead are useful.
+--
+-- Each week adds its useful share of seven days, and no more than the week before did. `basis` says
+-- whether the weeks that count were judged at the 'thresholds', at 'low flows' in general, or 'both'.
+CREATE OR REPLACE VIEW replay_horizon AS
+WITH weeks AS (
+    SELECT
+        *,
+        min(useful_share(skill)) OVER (PARTITION BY experiment, basin, month ORDER BY week) AS share
+    FROM replay_skill
+)
+
+SELECT
+    experiment, basin, month,
+    CAST(if(min(share) = 1, leads * target_period, round(7 * sum(share))) AS BIGINT) AS useful_days,
+    CASE
+        WHEN bool_and(at_thresholds) FILTER (share > 0 OR week = 1) THEN 'thresholds'
+        WHEN bool_or(at_thresholds) FILTER (share > 0 OR week = 1) THEN 'both'
+        ELSE 'low flows'
+    END AS basis
+FROM weeks
+JOIN lowflow_setting USING (experiment)
+GROUP BY experiment, basin, month, leads, target_period;

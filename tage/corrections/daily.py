@@ -1,0 +1,206 @@
+"""Updating and the error model, day by day.
+
+For a few days ahead, the knots, the simulation's error in log flow is regressed on what is known on
+the issue date and on what the simulated flow has done since. The fit is under observed weather, and
+is applied to each member as if its weather had come true. What remains is added as a path of noise.
+"""
+
+import numpy as np
+
+from tage.core.arrays import Floats, Integers
+from tage.core.jit import kernel
+from tage.corrections.base import ErrorModel, Run
+from tage.corrections.noise import COMPARED_DAYS, chosen_paths, fit_course, noise_paths
+from tage.corrections.regression import Regression, regress
+from tage.corrections.simd_math import exp32, log32
+from tage.corrections.terms import (
+    AGE,
+    CHANGE,
+    CONSTANT,
+    LAST_ERROR,
+    LEVEL,
+    OLDEST,
+    START,
+    UNDISTURBED,
+    Scale,
+    conditions_of,
+    design,
+    responses,
+    shift_terms,
+    spread_terms,
+)
+
+_KNOTS = np.array([1, 2, 4, 8, 15, 30, 60, 90, 140, 200, 260, 320, 380, 440])
+_FEWEST_TARGETS = 200
+_MOST_TARGETS = 4000  # neighbouring days err alike, so a long record can be thinned
+_HEADROOM = np.float32(2)  # times its own flow or the record's highest, which no member passes
+_HIGHEST_LOG = 20  # keeps the exponential finite whatever a gauge says
+
+
+class DailyErrors(ErrorModel):
+    """Regressions at fixed days ahead, and noise with the roughness of the basin's own errors."""
+
+    def __init__(self, *, updating: bool, noise: bool) -> None:
+        super().__init__(updating=updating, noise=noise)
+        self._shift = shift_terms(updating=updating, noise=noise)
+        self._spread = spread_terms(updating=updating)
+
+    def fit(self, run: Run, first: int, horizon: int) -> dict[str, Floats] | None:
+        if np.count_nonzero(~np.isnan(run.observed[first:])) < _FEWEST_TARGETS:
+            return None
+        scale = Scale.of(run.simulated[first:], run.observed[first:])
+        known = conditions_of(run, scale, updating=self.updating)
+        issues = first + np.flatnonzero(known[first:, AGE] == 0)
+        beyond = np.full(_KNOTS[-1], np.nan)
+        levels = np.concatenate([scale.level(run.simulated), np.zeros(len(beyond))])
+        errors = np.concatenate([scale.level(run.observed), beyond]) - levels
+
+        fits = []
+        for ahead in _KNOTS[: 1 + np.searchsorted(_KNOTS, horizon + OLDEST)]:
+            days = issues[~np.isnan(errors[issues + ahead])]
+            if len(days) < _FEWEST_TARGETS:
+                break  # further days keep the last knot
+            days = days[:: 1 + len(days) // _MOST_TARGETS]
+            fits.append(self._regress(known[days], levels[days + ahead], errors[days + ahead]))
+        if len(fits) <= np.searchsorted(_KNOTS, COMPARED_DAYS[-1]):
+            return None
+        coefficients = {"scale": np.array(scale), "knots": _KNOTS[: len(fits)].astype(float)}
+        for name, values in zip(Regression._fields, zip(*fits, strict=True), strict=True):
+            coefficients[name] = np.concatenate(values)
+
+        days = issues[:: 1 + len(issues) // _MOST_TARGETS]
+        targets = days + COMPARED_DAYS[:, np.newaxis]
+        standardised = self._standardise(
+            coefficients, known[days], levels[targets], errors[targets]
+        )
+        # Thresholds are crossed in recessions, where the error moves less than after rain.
+        receding = (levels <= np.median(known[days, START])) & (np.diff(levels, prepend=0) <= 0)
+        course = fit_course(standardised, receding[targets], updating=self.updating)
+        return coefficients | {"course": np.array(course)}
+
+    def conditions(self, coefficients: dict[str, Floats], run: Run) -> Floats:
+        return conditions_of(run, Scale(*coefficients["scale"]), updating=self.updating)
+
+    def apply(
+        self,
+        coefficients: dict[str, Floats],
+        flows: Floats,
+        sizes: Integers,
+        conditions: Floats,
+        keys: Integers | None,
+    ) -> Floats:
+        days = flows.shape[1] + int(conditions[:, AGE].max(initial=0))
+        daily, most = _between_knots(coefficients, np.arange(1, days + 1)), sizes.max(initial=0)
+        if self.noise and keys is not None:
+            paths = noise_paths(coefficients["course"], daily.quantiles, updating=self.updating)
+            chosen = chosen_paths(keys, most)
+        else:
+            paths, chosen = np.zeros((1, days), np.float32), np.zeros((len(sizes), most), np.int64)
+        shift, spread, limits = (
+            np.ascontiguousarray(values.T, np.float32)
+            for values in (daily.shift, daily.spread, daily.limits)
+        )
+        known = np.ascontiguousarray(conditions, np.float32)
+        scale = coefficients["scale"].astype(np.float32)
+        regressions = self._shift, shift, self._spread, spread, limits
+        _correct(flows, sizes.astype(np.int64), known, scale, *regressions, paths, chosen)
+        return flows
+
+    def _regress(self, known: Floats, levels: Floats, errors: Floats) -> Regression:
+        prior = np.zeros(len(self._shift))
+        if self.updating:
+            # Shrinking towards the last error, not zero, lets members start from the last flow.
+            last = known[:, LAST_ERROR]
+            prior[0] = np.clip(last @ errors / (last @ last + 1e-9), 0, 1)
+        shift, spread = (design(terms, known, levels) for terms in (self._shift, self._spread))
+        return regress(shift, spread, errors, prior)
+
+    def _standardise(
+        self, coefficients: dict[str, Floats], known: Floats, levels: Floats, errors: Floats
+    ) -> Floats:
+        """What the regressions leave of `errors` [compared day, forecast], over its size."""
+        daily = _between_knots(coefficients, COMPARED_DAYS)
+        standardised = [
+            (error - design(self._shift, known, level) @ shift)
+            / np.exp(design(self._spread, known, level) @ spread)
+            for level, error, shift, spread in zip(levels, errors, *daily[:2], strict=True)
+        ]
+        return np.array(standardised)
+
+
+def _between_knots(coefficients: dict[str, Floats], days: Integers) -> Regression:
+    """The values [day, term] of some days ahead, interpolated in the logarithm of time."""
+    knots = coefficients["knots"]
+    position = np.interp(np.log(days), np.log(knots), np.arange(len(knots)))
+    before = position.astype(np.int64)
+    after, share = np.minimum(before + 1, len(knots) - 1), (position - before)[:, np.newaxis]
+    tables = (
+        coefficients[name].reshape(len(knots), len(coefficients[name]) // len(knots))
+        for name in Regression._fields
+    )
+    return Regression(*(table[before] * (1 - share) + table[after] * share for table in tables))
+
+
+@kernel
+def _sum_terms(terms: Integers, coefficients: Floats, known: Floats, sums: Floats) -> None:
+    """Fill `sums` [response, day] for one forecast, which its members then share."""
+    sums[:] = 0
+    for term in range(len(terms)):
+        total, weights = sums[terms[term, 1]], coefficients[term, int(known[AGE]) :]
+        condition = known[terms[term, 0]]
+        for day in range(len(total)):
+            total[day] += condition * weights[day]
+
+
+@kernel
+def _correct(
+    flows: Floats,
+    sizes: Integers,
+    conditions: Floats,
+    scale: Floats,
+    shift_terms: Integers,
+    shift: Floats,
+    spread_terms: Integers,
+    spread: Floats,
+    limits: Floats,
+    paths: Floats,
+    chosen: Integers,
+) -> None:
+    """Each loop over days touches few arrays, or it would not compile to SIMD."""
+    offset, centre, deviation, step, record = scale
+    per_deviation, per_step = np.float32(1) / deviation, np.float32(1) / step
+    # A hair above, so that in single precision a member never falls under the value it ties with.
+    step *= np.float32(1 + 2**-22)
+    days = flows.shape[1]
+    mean, size = np.empty((4, days), np.float32), np.empty((4, days), np.float32)
+    levels, noise = np.empty(days, np.float32), np.empty(days, np.float32)
+    first = 0
+    for forecast in range(len(sizes)):
+        known = conditions[forecast]
+        start, age = known[START], int(known[AGE])
+        widest, lowest, highest = limits[0, age:], limits[1, age:], limits[2, age:]
+        _sum_terms(shift_terms, shift, known, mean)
+        _sum_terms(spread_terms, spread, known, size)
+        for member in range(sizes[forecast]):
+            flow, path = flows[first + member], paths[chosen[forecast, member], age:]
+            for day in range(days):
+                levels[day] = (log32(flow[day] + offset) - centre) * per_deviation
+            for day in range(days):
+                level, undisturbed, change = responses(levels[day], start)
+                levels[day] += mean[CONSTANT, day] + mean[LEVEL, day] * level + (
+                    mean[UNDISTURBED, day] * undisturbed + mean[CHANGE, day] * change
+                )  # fmt: skip
+                noise[day] = size[CONSTANT, day] + size[LEVEL, day] * level + (
+                    size[UNDISTURBED, day] * undisturbed
+                )  # fmt: skip
+            for day in range(days):
+                log_size = max(min(noise[day], widest[day]), np.float32(-_HIGHEST_LOG))
+                noise[day] = min(max(exp32(log_size) * path[day], lowest[day]), highest[day])
+            for day in range(days):
+                log_flow = centre + deviation * (levels[day] + noise[day])
+                log_flow = min(max(log_flow, np.float32(-_HIGHEST_LOG)), np.float32(_HIGHEST_LOG))
+                ceiling = _HEADROOM * max(flow[day], record)
+                corrected = min(max(exp32(log_flow) - offset, np.float32(0)), ceiling)
+                # Like the gauge: where it reads 0.07 or 0.08, a flow of 0.077 is not below 0.08.
+                flow[day] = np.rint(corrected * per_step) * step
+        first += sizes[forecast]

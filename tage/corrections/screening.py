@@ -1,0 +1,156 @@
+"""Observed flows that neither rain nor the model can explain, to be kept out of the updating.
+
+A flow is judged against the last flows that were believed, carried forward as the model moves, so
+the model's bias does not count. Where there is doubt the lower flow wins, since a false all-clear
+is the worst outcome: a fall has wider limits than a rise, and is followed sooner.
+
+Flows and rain are daily, in mm.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tage.core.arrays import Floats, Integers
+from tage.core.jit import kernel
+
+# Wider than a real change of level, to a third or back, and well short of a slipped decimal point.
+_RISE, _FALL = 4.0, 5.0
+_RETURN = 2.0  # a flow within this factor of an earlier level is a return to it
+_DWINDLING = 0.5  # the share of its flow left to a river that is taken to be drying up
+_RECENT_FLOWS = 7  # more than a fault lasts, so that one which slips through hides no true flow
+_FALL_PATIENCE, _RISE_PATIENCE = 5, 10  # flows set aside in a row before a change is followed
+_FORMER_LEVEL_DAYS = 90  # how long the level before such a change is remembered
+_LONG_GAP_DAYS, _GAP_SLACK = 10, 4.0
+_STORM_DAYS, _INITIAL_LOSS_MM = 3, 10.0
+_FEWEST_STORMS = 50
+_LEAST_RETENTION_MM, _USUAL_RETENTION_MM, _MOST_RETENTION_MM = 20.0, 200.0, 2000.0
+_LEAST_TRICKLE_MM = 1e-6
+
+
+def learn_limits(observed: Floats, simulated: Floats, precip: Floats) -> Floats:
+    """A basin's trickle, retention and ceiling, in mm. `observed` is NaN where missing.
+
+    From a trickle the river may run dry overnight. The retention bounds the runoff of a storm.
+    No flow can reach the ceiling. Observed flows act only through quantiles, to resist faults.
+    """
+    steps = np.abs(np.diff(observed))
+    # Where flows are coarsely rounded, the last step above zero may be all that is left to lose.
+    resolution = _quantile(steps[steps > 0], 0.1)
+    low_flow = _quantile(observed[observed >= 0], 0.02)
+    trickle = max(low_flow / 2, 1.5 * resolution, simulated.mean() / 100, _LEAST_TRICKLE_MM)
+    ceiling = max(3 * precip.max(), 3 * simulated.max(), 100 * simulated.mean(), trickle)
+    return np.array([trickle, _retention(observed, simulated, precip, trickle), ceiling])
+
+
+def unexplained(
+    observed: Floats, simulated: Floats, precip: Floats, limits: Floats, trusted: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """The days whose flow is set aside. A day's verdict reads no later day.
+
+    `observed` is NaN where missing. A `trusted` flow is never set aside, and becomes the reference.
+    """
+    if not len(observed) == len(simulated) == len(precip) == len(trusted):
+        raise ValueError("The series to screen must cover the same days.")
+    trickle, retention, ceiling = limits
+    excess = _storm_rain(precip)
+    runoff = excess**2 / (excess + retention)  # the form of the SCS curve-number method
+    impossible = (observed > ceiling) & ~trusted
+    flow = np.where(np.isnan(observed) | impossible, -1.0, observed)
+    # The trickle keeps the model's ratios finite when it runs dry.
+    return np.asarray(impossible | _screen(flow, simulated + trickle, runoff, trusted, trickle))
+
+
+def _quantile(values: Floats, share: float) -> float:
+    return float(np.quantile(values, share)) if len(values) else 0.0
+
+
+def _storm_rain(precip: Floats) -> Floats:
+    """The rain of each day and those just before, less what only wets the ground."""
+    total = precip.astype(np.float64)
+    for lag in range(1, _STORM_DAYS):
+        total[lag:] += precip[:-lag]
+    return np.maximum(total - _INITIAL_LOSS_MM, 0)
+
+
+def _retention(observed: Floats, simulated: Floats, precip: Floats, trickle: float) -> float:
+    """The retention whose runoff covers the rise that the model missed in 99 storms out of 100."""
+    model, excess = simulated + trickle, _storm_rain(precip)[1:]
+    expected = np.maximum(observed[:-1], trickle) * np.maximum(model[1:] / model[:-1], 1)
+    missed = observed[1:] - expected
+    storms = (excess > _INITIAL_LOSS_MM / 2) & np.isfinite(missed)
+    if storms.sum() < _FEWEST_STORMS:
+        return _USUAL_RETENTION_MM
+    missed, excess = np.maximum(missed[storms], _LEAST_TRICKLE_MM), excess[storms]
+    retention = _quantile(excess**2 / missed - excess, 0.01)
+    return min(max(retention, _LEAST_RETENTION_MM), _MOST_RETENTION_MM)
+
+
+@kernel
+def _screen(
+    flow: Floats, model: Floats, runoff: Floats, trusted: NDArray[np.bool_], trickle: float
+) -> NDArray[np.bool_]:
+    """Judge each day in turn. A negative flow is a missing one."""
+    set_aside = np.zeros(len(flow), np.bool_)
+    recent = np.full(_RECENT_FLOWS, -1)  # the days last believed, newest first
+    former, refused = -1, 0
+    for day in range(len(flow)):
+        if flow[day] < 0:
+            continue
+        if recent[0] < 0:
+            recent[:] = day  # the first flow is believed, since the model may still be warming up
+        last = recent[0]
+        low, high = _lowest(flow, model, recent, day), _highest(flow, model, recent, day, trickle)
+        if day - last - refused > _LONG_GAP_DAYS:
+            # The river may have done much unseen, and the model is as good a guide as an old flow.
+            low, high = min(low, model[day]) / _GAP_SLACK, max(high, model[day]) * _GAP_SLACK
+        too_high = flow[day] > _RISE * high + runoff[day]
+        too_low = low > trickle and flow[day] < low / _FALL
+        if too_high or too_low:
+            patience = _RISE_PATIENCE if too_high else _FALL_PATIENCE
+            if _is_back(flow, model, former, day):
+                former = -1
+            elif trusted[day] or refused >= patience:
+                former = last
+            else:
+                set_aside[day] = True
+                refused += 1
+                continue
+            recent[:] = day  # a new level, of which the earlier flows say nothing
+        for age in range(_RECENT_FLOWS - 1, 0, -1):
+            recent[age] = recent[age - 1]
+        recent[0], refused = day, 0
+    return set_aside
+
+
+@kernel
+def _lowest(flow: Floats, model: Floats, recent: Integers, day: int) -> float:
+    """The lowest of the recent flows, each lowered if the model has fallen since."""
+    newer, older = flow[recent[0]], flow[recent[-1]]
+    for age, earlier in enumerate(recent):
+        level = flow[earlier] * min(model[day] / model[earlier], 1.0)
+        if age < _RECENT_FLOWS // 2:
+            newer = min(newer, level)
+        else:
+            older = min(older, level)
+    # A river that is dwindling much faster than the model may well go on to nothing.
+    return 0.0 if newer <= older * _DWINDLING else float(min(newer, older))
+
+
+@kernel
+def _highest(flow: Floats, model: Floats, recent: Integers, day: int, trickle: float) -> float:
+    """The last flow, raised if the model has risen since, or enough to regain a recent level."""
+    highest = max(flow[recent[0]], trickle) * max(model[day] / model[recent[0]], 1.0)
+    for earlier in recent[1:]:
+        level = flow[earlier] * min(model[day] / model[earlier], 1.0)
+        highest = max(highest, level * _RETURN / _RISE)
+    return float(highest)
+
+
+@kernel
+def _is_back(flow: Floats, model: Floats, former: int, day: int) -> bool:
+    """Whether the flow is at its level of before the last change, which may have been a fault."""
+    if former < 0 or day - former > _FORMER_LEVEL_DAYS:
+        return False
+    carried = flow[former] * model[day] / model[former]
+    low, high = min(flow[former], carried), max(flow[former], carried)
+    return bool(low / _RETURN <= flow[day] <= high * _RETURN)

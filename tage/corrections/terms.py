@@ -1,0 +1,146 @@
+"""The terms of the daily regressions: a condition of the issue date times a member's response.
+
+Flows are taken as levels: log(flow + offset), less the simulation's mean, over its deviation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tage.core.arrays import Floats, Integers
+from tage.core.jit import kernel
+from tage.corrections.base import Run
+from tage.scenarios.base import day_of_year
+
+# Columns of the conditions. AGE is the number of days since the day that the others describe.
+ONE, SINE, COSINE, PRODUCTION, ROUTING, START, AGE, SURPRISE, MISFIT = range(9)
+LAST_ERROR = 9
+_SEASON, _STORES, _ERRORS = [ONE, SINE, COSINE], [PRODUCTION, ROUTING], [*range(LAST_ERROR, 14)]
+CONSTANT, LEVEL, UNDISTURBED, CHANGE = range(4)  # the responses
+
+OLDEST = 60  # days for which a forecast can start from the last observed flow
+_CALM = 0.02  # a daily change in log flow below which a day counts as fully calm
+
+
+class Scale(NamedTuple):
+    """The flows that a model was fitted on. `step` is the gauge's resolution, in mm/day."""
+
+    offset: float
+    centre: float
+    deviation: float
+    step: float
+    highest: float
+
+    @classmethod
+    def of(cls, simulated: Floats, observed: Floats) -> "Scale":
+        """From the days of a fit."""
+        offset = max(float(np.nanmean(observed)) / 100, 1e-6)
+        log_flow = np.log(simulated + offset)
+        gaps = np.diff(np.unique(observed[~np.isnan(observed)]))
+        # Not the smallest gap, which one value from another source would set.
+        step = float(np.quantile(gaps, 0.1, method="lower")) if len(gaps) else 0.0
+        deviation = max(float(log_flow.std()), 0.01)
+        highest = float(np.nanmax(observed))
+        return cls(offset, float(log_flow.mean()), deviation, max(step, 1e-7), highest)
+
+    def level(self, flow: Floats) -> Floats:
+        """Of a flow in mm/day."""
+        return np.asarray((np.log(flow + self.offset) - self.centre) / self.deviation)
+
+
+def shift_terms(*, updating: bool, noise: bool) -> Integers:
+    """The terms of the error's mean: [term, (condition, response)]."""
+    terms = []
+    if updating:
+        terms += [(error, response) for response in (CONSTANT, UNDISTURBED) for error in _ERRORS]
+    if noise:
+        terms += [(season, response) for response in (CONSTANT, LEVEL) for season in _SEASON]
+        terms += [(store, response) for response in (CONSTANT, UNDISTURBED) for store in _STORES]
+        terms += [(ONE, UNDISTURBED), (ONE, CHANGE)]
+    return np.array(terms, np.int64).reshape(-1, 2)
+
+
+def spread_terms(*, updating: bool) -> Integers:
+    """The terms of the logarithm of the error's size. The first is the constant."""
+    terms = [(season, response) for response in (CONSTANT, LEVEL) for season in _SEASON]
+    terms += [(ONE, UNDISTURBED), (START, CONSTANT), (PRODUCTION, CONSTANT)]
+    if updating:
+        terms += [(SURPRISE, CONSTANT), (MISFIT, CONSTANT)]
+    return np.array(terms, np.int64)
+
+
+@kernel
+def responses(level: np.float32, start: np.float32) -> tuple[np.float32, np.float32, np.float32]:
+    """A member's level, how little rain has raised it, and its change, within familiar bounds."""
+    change = level - start
+    raised = np.float32(1) + np.float32(0.75) * max(change, np.float32(0))
+    return (
+        min(max(level, np.float32(-2.5)), np.float32(3)),
+        np.float32(1) / (raised * raised),
+        min(max(change, np.float32(-3)), np.float32(3)),
+    )
+
+
+@kernel
+def design(terms: Integers, conditions: Floats, levels: Floats) -> Floats:
+    """The matrix [forecast, term] of a regression, for members that have reached `levels`."""
+    matrix = np.empty((len(levels), len(terms)))
+    for row in range(len(levels)):
+        level, undisturbed, change = responses(
+            np.float32(levels[row]), np.float32(conditions[row, START])
+        )
+        factors = (np.float32(1), level, undisturbed, change)
+        for term in range(len(terms)):
+            matrix[row, term] = conditions[row, terms[term, 0]] * factors[terms[term, 1]]
+    return matrix
+
+
+def conditions_of(run: Run, scale: Scale, *, updating: bool) -> Floats:
+    """What is known at the end of each day, and nothing later: [day, condition]."""
+    days = np.arange(len(run.dates))
+    known = np.zeros((len(days), _ERRORS[-1] + 1))
+    angle = 2 * np.pi * day_of_year(run.dates) / 365.25
+    known[:, ONE], known[:, SINE], known[:, COSINE] = 1, np.sin(angle), np.cos(angle)
+    known[:, PRODUCTION] = run.filling.get("production", 0)
+    known[:, ROUTING] = run.filling.get("routing", 0)
+    known[:, START] = scale.level(run.simulated)
+    if not updating:
+        return known
+
+    errors = _recent_errors(run, scale)
+    last_seen = np.maximum.accumulate(np.where(np.isnan(run.observed), -OLDEST, days))
+    silence = days - last_seen
+    known[:, _ERRORS] = errors.ffill().fillna(0).to_numpy() * 0.5 ** (silence[:, np.newaxis] / 20)
+    last, recent = known[:, _ERRORS[:2]].T
+    known[:, SURPRISE] = np.log(np.abs(last - recent) + 0.02)
+    known[:, MISFIT] = np.log(np.abs(last) + 0.05)
+    # Without today's flow, the forecast is the one from the last observed day, further ahead.
+    age = np.minimum(silence, OLDEST)
+    known = known[np.maximum(days - age, 0)]
+    known[:, AGE] = age
+    return known
+
+
+def _recent_errors(run: Run, scale: Scale) -> pd.DataFrame:
+    """The last error in level, and fading means of the earlier ones."""
+    observed, simulated = pd.Series(run.observed), pd.Series(run.simulated)
+
+    def level(flow: "pd.Series[float]") -> "pd.Series[float]":
+        return pd.Series(scale.level(flow.to_numpy()))
+
+    def fading(series: "pd.Series[float]", half_life: float) -> "pd.Series[float]":
+        return series.ewm(halflife=half_life).mean()
+
+    error = level(observed) - level(simulated)
+    # On the day of a flood the error is mostly one of timing, which says little about next month.
+    motion = fading(level(observed).diff().abs(), 1) + fading(level(simulated).diff().abs(), 1)
+    calm = (1 / (motion * scale.deviation + _CALM) ** 2).where(error.notna())
+    errors = [
+        error,
+        fading(error, 3),
+        fading(error, 20),
+        (fading(error * calm, 3) / fading(calm, 3)).fillna(error),
+        level(fading(observed, 15)) - level(fading(simulated.where(observed.notna()), 15)),
+    ]
+    return pd.concat(errors, axis=1)

@@ -1,0 +1,25 @@
+"""Which observed flows a forecast does not believe. The stored values are never altered."""
+
+import numpy as np
+
+from tage.core.arrays import Floats, Mask
+from tage.corrections.screening import unexplained
+from tage.models.record import Record
+
+# A forecast that is blind for a whole flagged summer would give false all-clears.
+_MOST_FLAGGED_IN_A_ROW = 10
+
+
+def set_aside(record: Record, simulated: Floats, limits: Floats) -> Mask:
+    """The flows that their producer flags, or that rain and the model cannot explain.
+
+    A day's verdict reads no later day. Flows that the user vouches for are always believed.
+    """
+    observed, flagged = ~np.isnan(record.flow), np.zeros(len(record.flow), bool)
+    vouched = flagged.copy() if record.vouched is None else record.vouched
+    if record.doubtful is not None:
+        count = np.cumsum(record.doubtful & observed)
+        in_a_row = count - np.maximum.accumulate(np.where(observed & ~record.doubtful, count, 0))
+        flagged = record.doubtful & observed & ~vouched & (in_a_row <= _MOST_FLAGGED_IN_A_ROW)
+    flow = np.where(flagged, np.nan, record.flow)
+    return flagged | unexplained(flow, simulated, record.forcing.precip, limits, vouched)

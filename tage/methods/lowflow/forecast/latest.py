@@ -1,0 +1,118 @@
+"""A record up to its newest data, whose weather may lag behind its flows or have short gaps."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from tage.archive import Archive
+from tage.archive.records import FORCING, as_record, filled, read_days
+from tage.core.arrays import Floats, Integers, Mask
+from tage.core.errors import DataError
+from tage.core.gaps import name_gaps, split_gaps
+from tage.methods.lowflow.engine import daily_windows
+from tage.methods.lowflow.fitting import FittedModel
+from tage.models import Forcing, Traces
+from tage.models.record import Record
+
+_SHORT_GAP_DAYS = 10
+_RECENT_DAYS = 30  # before these, a short gap no longer matters, and keeps the usual weather
+_LONGEST_LAG_DAYS = 300  # so that last year's weather for those days is known
+_MOST_GUESSES, _FEWEST_GUESSES = 8, 3
+_SHIFTS = np.array([0, -7, 7])
+
+
+@dataclass(frozen=True)
+class Latest:
+    """`record` has the usual weather where `unknown` [rain or PET or temperature, day] says so.
+
+    Its first `weather_days` end with the last day that has rain and PET.
+    """
+
+    record: Record
+    unknown: Mask
+    weather_days: int
+
+    @property
+    def recent_unknown(self) -> Integers:
+        """The days whose weather is carried as an ensemble."""
+        days = np.flatnonzero(self.unknown.any(axis=0))
+        return days[days >= self.weather_days - _RECENT_DAYS]
+
+
+def read_latest(archive: Archive, basin: str, fill: str, until: date | None) -> Latest:
+    """Read up to the last flow or weather, whichever is later. `fill` serves for long gaps."""
+    days = read_days(archive, basin, until)
+    dates = days.index.to_numpy().astype("datetime64[D]")
+    unknown = days[[*FORCING, "temp_c"]].isna().to_numpy().T.copy()
+    weather_days = int(np.flatnonzero(~unknown[:2].any(axis=0))[-1]) + 1
+    if len(dates) - weather_days > _LONGEST_LAG_DAYS:
+        raise DataError(
+            f"The weather of basin {basin} ends on {dates[weather_days - 1]}, long before its "
+            "flows. Ingest newer weather, or forecast from then with --date."
+        )
+
+    def long_gaps(missing: Mask) -> list[np.ndarray]:
+        gaps = split_gaps(dates[:weather_days][missing[:weather_days]])
+        return [gap for gap in gaps if len(gap) > _SHORT_GAP_DAYS and fill == "none"]
+
+    if gaps := long_gaps(unknown[:2].any(axis=0)):
+        raise DataError(
+            f"Basin {basin} has a long gap in rain or PET: {name_gaps(np.concatenate(gaps))}. "
+            "Ingest the missing values, or forecast with --experiment filled --fill climatology."
+        )
+    whole = filled(days, "climatology" if fill == "none" else fill)
+    if unknown[2].all() or long_gaps(unknown[2]):  # then snow is not modelled
+        whole, unknown[2] = whole.assign(temp_c=days["temp_c"]), False
+    return Latest(as_record(archive, basin, whole), unknown, weather_days)
+
+
+def guesses(latest: Latest, fitted: FittedModel) -> list[Record]:
+    """The record, several times over, with past years' weather on its recent unknown days.
+
+    Where flows were observed meanwhile, the years that best explain them are taken. Otherwise the
+    guesses run from dry to wet. The driest comes first.
+    """
+    record, unknown = latest.record, latest.recent_unknown
+    if not len(unknown):
+        return [record]
+    first, weather = int(unknown[0]), _stacked(record.forcing)
+    days = np.arange(first, len(record.dates))
+    years_back = np.round(365.25 * np.arange(1, first // 365 + 1)).astype(int)
+    offsets = (years_back[:, np.newaxis] + _SHIFTS).ravel()
+    past = weather[:, days - offsets[offsets <= first, np.newaxis]]
+    candidates = np.where(
+        latest.unknown[:, np.newaxis, first:], past, weather[:, np.newaxis, first:]
+    )
+
+    count = candidates.shape[1]
+    chosen = np.argsort(candidates[0].sum(axis=1), kind="stable")
+    if np.isnan(record.flow[first:]).all():
+        kept = min(count, _MOST_GUESSES)
+        chosen = chosen[((np.arange(kept) + 0.5) * count / kept).astype(int)]
+    else:
+        kept = min(max(count // 5, _FEWEST_GUESSES), _MOST_GUESSES)
+        best = np.argsort(_misfits(record, fitted, first, candidates), kind="stable")[:kept]
+        chosen = chosen[np.isin(chosen, best)]
+    return [
+        replace(record, forcing=Forcing(*np.hstack([weather[:, :first], candidates[:, one]])))
+        for one in chosen
+    ]
+
+
+def _stacked(forcing: Forcing) -> Floats:
+    temp = np.full(len(forcing), np.nan) if forcing.temp is None else forcing.temp
+    return np.stack([forcing.precip, forcing.pet, temp])
+
+
+def _misfits(record: Record, fitted: FittedModel, first: int, candidates: Floats) -> Floats:
+    """How far each candidate [variable, candidate, day] moves the model's error in log flow."""
+    _, count, days = candidates.shape
+    before = fitted.model.simulate(record.forcing[:first], fitted.parameters)
+    weather = Forcing(*candidates.reshape(3, -1))
+    traces = Traces(weather, np.full(count, first - 1), days * np.arange(count))
+    simulated = fitted.model.forecast(before, traces, daily_windows(days))
+    offset = np.nanmean(record.flow) / 100
+    earlier = np.log((record.flow[:first] + offset) / (before.flow + offset))
+    errors = np.log((record.flow[first:] + offset) / (simulated + offset))
+    return np.asarray(np.nansum((errors - earlier[~np.isnan(earlier)][-1]) ** 2, axis=1))
