@@ -12,11 +12,15 @@ WITH days AS (
     FROM climatology
     JOIN threshold USING (experiment, basin)
     WHERE threshold.calendar_day = calendar_day(target_date)
+),
+
+summarised AS (
+    SELECT
+        experiment, basin, target_date, observed_mm, threshold_mm, lower_bound_mm, upper_bound_mm,
+        ensemble_statistics(
+            sorted, below, observed_mm, threshold_mm, lower_bound_mm, upper_bound_mm
+        ) AS statistics
+    FROM days
 )
 
-SELECT
-    experiment, basin, target_date, observed_mm, threshold_mm, lower_bound_mm, upper_bound_mm,
-    unnest(ensemble_statistics(
-        sorted, below, observed_mm, threshold_mm, lower_bound_mm, upper_bound_mm
-    ))
-FROM days;
+SELECT * EXCLUDE (statistics), unnest(statistics) FROM summarised;

@@ -44,11 +44,11 @@ def definitions() -> dict[str, str]:
     return {name: sources[name] for name in order}
 
 
-def names_behind(query: str) -> set[str]:
-    """The words of a query, and the tables that TAGE's views among them take their rows from."""
-    # These read every result only to tell whether it is stale.
-    names, unread = set[str](), set(re.findall(r"\w+", query.lower()))
-    while unread := unread - names - {"result_status", "computed_fingerprint"}:
+def names_behind(sql: str) -> set[str]:
+    """The words of some SQL, and the views, macros and tables that TAGE's among them stand on."""
+    names, unread = set[str](), set(re.findall(r"\w+", sql.lower()))
+    # The fingerprints read every result, but only to tell whether it is stale.
+    while unread := unread - names - {"computed_fingerprint"}:
         names |= unread
         unread = {used for name in unread for used in _names_used(definitions().get(name, ""))}
     return names

@@ -1,23 +1,27 @@
 """Empty archives in memory, where TAGE's views can run on a few rows."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from tage.archive import migrations
 from tage.archive.connection import Connection
 
-_idle: list[Connection] = []  # installing the views takes longer than scoring a basin
+# Making one takes about as long as scoring a basin.
+_idle: defaultdict[tuple[str, ...], list[Connection]] = defaultdict(list)
 
 
 @contextmanager
-def scratch_archive(threads: int) -> Iterator[Connection]:
-    """An archive for this block alone. Whatever the block does to it is undone."""
+def scratch_archive(threads: int, views: tuple[str, ...]) -> Iterator[Connection]:
+    """An archive with those views, for this block alone. Whatever the block does is undone."""
     try:
-        scratch = _idle.pop()
+        scratch = _idle[views].pop()
     except IndexError:
         scratch = Connection(None)
-        migrations.upgrade(scratch, 0)
+        needed = migrations.names_behind(" ".join(views))
+        definitions = [sql for name, sql in migrations.definitions().items() if name in needed]
+        scratch.execute("\n".join([*migrations.migrations(), *definitions]))
     scratch.execute(f"SET threads = {threads}")
     with scratch.rehearsal():
         yield scratch
-    _idle.append(scratch)
+    _idle[views].append(scratch)

@@ -17,6 +17,7 @@ from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.hindcast import steps
 
+_VIEWS = tuple(f"computed_{table}" for table in steps.TABLES["score"])
 _WHY_NO_THRESHOLD = {
     "value": "a threshold in m³/s needs its area. Ingest it with --area or --basins",
     "qmna": "a QMNA needs two calendar years without a missing flow. Use --threshold quantile",
@@ -29,7 +30,7 @@ def score_basin(
 ) -> dict[str, pa.Table]:
     """One basin's rows of the scoring tables, from its rows of `basin` and `observation`."""
     code = basin["basin"][0].as_py()
-    with scratch_archive(threads) as scratch:
+    with scratch_archive(threads, _VIEWS) as scratch:
         experiments.store(scratch, experiment.name, experiment.settings)
         scratch.append("basin", basin)
         scratch.append("observation", flows, basin=code)
