@@ -18,6 +18,7 @@ ABLATIONS = {
     "without snow": {"snow": "off"},
     "without updating": {"updating": False},
     "without the error model": {"error_model": False},
+    "with one member a year": {"scenarios": "replay"},
     "with GR4J pooled in": {"model": "gr4j+gr6j"},
     "with Markov weather": {"scenarios": "markov"},
     "with neighbour weather": {"scenarios": "knn"},

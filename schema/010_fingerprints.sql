@@ -1,6 +1,6 @@
 -- New columns are filled by ALTER, as DuckDB cannot alter a table after updating it in the same
 -- transaction, and later migrations share this one's.
-ALTER TABLE experiment ADD COLUMN imported BOOLEAN DEFAULT false;
+ALTER TABLE experiment ADD COLUMN imported BOOLEAN;
 COMMENT ON COLUMN experiment.imported IS 'Whether the members came from another system''s files';
 COMMENT ON COLUMN experiment.method IS 'lowflow, flood, analogues, seasonal or gauges';
 ALTER TABLE experiment ALTER imported TYPE BOOLEAN USING preset = 'imported';

@@ -94,7 +94,12 @@ def submodule(name: str) -> ModuleType:
 
 def _new_path(old: str) -> str | None:
     root, _, path = old.partition(".")
-    package, _, module = path.partition(".")
-    if root == "tage" and path in _MODULES:
-        return f"tage.{_MODULES[path]}"
-    return f"tage.{_MODULES[package]}.{module}" if root == "tage" and package in _MODULES else None
+    if root != "tage":
+        return None
+    parent, _, module = path.rpartition(".")
+    # `from tage.lowflow import jobs` asks for the old module within the new package.
+    old_parent = next((was for was, now in _MODULES.items() if now == parent), parent)
+    new = _MODULES.get(f"{old_parent}.{module}".lstrip("."))
+    if new is None and parent in _MODULES:
+        new = f"{_MODULES[parent]}.{module}"
+    return None if new in (None, path) else f"tage.{new}"

@@ -15,6 +15,8 @@ from support import rivers
 from support.commands import Recorder, cli, content
 from tage.core import cluster
 
+pytestmark = pytest.mark.slow
+
 RESULTS = ["calibration", "daily_state", "ensemble_member", "forecast_statistic", "tally", "hpum"]
 STUDY = {"preset": "national", "leads": 3, "score": True}
 

@@ -9,6 +9,8 @@ from tage.calibration.optimiser import Parameter, maximise
 from tage.calibration.split_sample import Period, fit
 from tage.models import MODELS, Forcing
 
+pytestmark = pytest.mark.slow
+
 GR4J = MODELS["gr4j"]
 SQUARE = [Parameter("x", "", -2, 2), Parameter("y", "", -2, 2)]
 

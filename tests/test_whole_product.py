@@ -16,6 +16,8 @@ from tage.archive.migrations import own_tables
 from tage.reports.gauges.site import write_checks
 from tage.reports.language import speaking
 
+pytestmark = pytest.mark.slow
+
 COMPANION_PAGES = [
     "flood/index.html",
     "flood/basin-SIMULATED-TORRENT.html",

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
+from typing import Any
 
 from tage.archive import migrations
 from tage.archive.connection import Connection
@@ -14,24 +15,29 @@ from tage.core.monitor import Monitor
 _NAMED = 3
 # A fit that is stale is redone by the next forecast, and nothing shows it until then.
 _SHOWN = "state <> 'current' AND step <> 'forecast fit'"
-_ITEM_OPTIONS = {"forecast": "--date", "flood forecast": "--time", "seasonal forecast": "--year"}
+# The command that redoes each step's result, where its name and --experiment are not enough.
+_REMEDIES = {
+    "import": "import-ensembles FILE --experiment {experiment} --replace",
+    "forecast": "forecast --experiment {experiment} --date {item}",
+    "flood forecast": "flood forecast --experiment {experiment} --time {item} --rain FILE",
+    "analogues forecast": "analogues forecast --experiment {experiment} --fields FILE",
+    "seasonal fit": "seasonal fit --experiment {experiment} --forecasts {file} --basin {of}",
+    "seasonal forecast": (
+        "seasonal forecast --experiment {experiment} --year {item} --forecasts FILE"
+    ),
+    "check": "check {basin} {against}",
+}
 
 
 @dataclass(frozen=True)
 class Stale(Result):
-    """A result that no longer holds. `changed` names the inputs, such as `flow of A1`."""
+    """A result that no longer holds, and the command that redoes it.
+
+    `changed` names the inputs, such as `flow of A1`.
+    """
 
     changed: tuple[str, ...] = ()
-
-    @property
-    def remedy(self) -> str:
-        """The command that redoes it, less any files that it reads."""
-        if self.step == "check":
-            return f"tage check {shlex.quote(self.basin or '')}"
-        words = ["tage", *self.step.split(), "--experiment", self.experiment or ""]
-        if self.step in _ITEM_OPTIONS:
-            words += [_ITEM_OPTIONS[self.step], self.item]
-        return shlex.join(words)
+    remedy: str = ""
 
 
 def find(
@@ -122,11 +128,26 @@ def _some(names: list[str]) -> str:
 
 
 def _matching(archive: Connection, condition: str, **values: object) -> list[Stale]:
-    rows = archive.rows(
+    rows = archive.arrow(
         f"""
-        SELECT step, experiment, basin, item, changed FROM result_status WHERE {_SHOWN} {condition}
+        SELECT
+            step, experiment, basin, item, changed, imported, against,
+            settings ->> 'forecasts' AS file, settings ->> 'basin' AS "of"
+        FROM (FROM result_status WHERE {_SHOWN} {condition})
+        LEFT JOIN experiment USING (experiment)
+        LEFT JOIN (SELECT basin, against FROM gauge_comparison) USING (basin)
         ORDER BY experiment, step NOT IN ('calibrate', 'hindcast'), step, basin, item DESC
         """,
         **values,
-    )
-    return [Stale(step, name, basin, item, tuple(why)) for step, name, basin, item, why in rows]
+    ).to_pylist()
+    return [
+        Stale(r["step"], r["experiment"], r["basin"], r["item"], tuple(r["changed"]), _remedy(r))
+        for r in rows
+    ]
+
+
+def _remedy(row: dict[str, Any]) -> str:
+    step = "import" if row["imported"] and row["step"] == "hindcast" else row["step"]
+    words = {name: shlex.quote(str(value)) for name, value in row.items()}
+    words["against"] = " ".join(f"--against {shlex.quote(code)}" for code in row["against"] or ())
+    return "tage " + _REMEDIES.get(step, step + " --experiment {experiment}").format(**words)

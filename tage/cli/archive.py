@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import tage
 from tage.cli.options import ChosenBasins, Db, option
 from tage.cli.session import session, show
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 class Format(StrEnum):
@@ -43,11 +46,9 @@ def status(db: Db = None) -> None:
             for message in found.failures["message"][found.failures["experiment"] == name]:
                 monitor.summarise(f"Failed: {message}")
             # A stale step has its own sentence at the end.
-            if (
-                results["score"].isna().any()
-                and results["calibrate"].notna().any() | experiment.imported
-            ):
-                again = results["hindcast"].isna().any()
+            begun = results[results["calibrate"].notna() | results["hindcast"].notna()]
+            if begun["score"].isna().any():
+                again = begun["hindcast"].isna().any()
                 steps = "`tage hindcast`, then `tage score`," if again else "`tage score`"
                 monitor.summarise(f"To finish it, run {steps} with --experiment {name}.")
         for heading, rows in found.companions.items():
@@ -76,12 +77,11 @@ def sql(
         rows = archive.run_script(query)
         if write:
             staleness.refresh_flags(archive)
-        keys = {
-            c: rows[c].unique().to_pylist()
-            for c in ("experiment", "basin")
-            if rows.column_names.count(c) == 1
-        }
-        found = staleness.find(archive) if write else staleness.behind_query(archive, query, keys)
+        found = (
+            staleness.find(archive)
+            if write
+            else staleness.behind_query(archive, query, _keys(rows))
+        )
         for sentence in staleness.describe(found):
             monitor.warn(sentence)
     if rows.num_columns:
@@ -136,6 +136,15 @@ def compact(db: Db = None) -> None:
         before = _size(archive)
         archive.compact()
         print(f"{before} became {_size(archive)}.")
+
+
+def _keys(rows: "pa.Table") -> dict[str, list[str]]:
+    """The experiments and basins that some rows are about, where they say."""
+    return {
+        name: column.unique().to_pylist()
+        for name, column in zip(rows.column_names, rows.columns, strict=True)
+        if name in ("experiment", "basin") and column.type == "string"
+    }
 
 
 def _size(archive: "tage.Archive") -> str:

@@ -11,6 +11,8 @@ from support.commands import Recorder, cli, content
 from tage.workflows.demo.analogues import LAT, LON, simulated_weather
 from tage.workflows.demo.grids import write_netcdf
 
+pytestmark = pytest.mark.slow
+
 RAIN, HEIGHTS = simulated_weather("2006-12-31")
 BOUNDS = np.array([0, 1, 5, 10, 25, 50, 100])
 WINTER = {"months": "12,1", "analogues": 20}

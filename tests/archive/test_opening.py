@@ -11,6 +11,8 @@ import tage
 from support.commands import cli, content
 from tage.archive import migrations
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def held_by_another_process(path, read_only=False, seconds=None):

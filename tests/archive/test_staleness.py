@@ -16,6 +16,8 @@ from support import rivers
 from support.commands import Recorder, cli
 from support.pages import text_of
 
+pytestmark = pytest.mark.slow
+
 STALE = "SELECT DISTINCT step FROM result_status WHERE state <> 'current' ORDER BY step"
 PRIME = 2**31 - 1
 
@@ -76,7 +78,7 @@ def test_sql_and_exports_warn_of_the_stale_results_behind_their_rows(studied_cop
     assert "SLOW" in cli("sql 'SELECT basin FROM finished_step WHERE stale'").stdout
     assert "Stale: score of national" in cli("sql 'FROM roc_curve'").stderr
     assert "Stale: forecast of national" in cli("export weekly_probability w.csv").stderr
-    for query in "FROM alert_score WHERE basin = 'DRY'", "FROM observation LIMIT 1":
+    for query in "FROM alert_score WHERE basin = 'DRY'", "SELECT list(basin) AS basin FROM basin":
         assert not cli(["sql", query]).stderr
     assert "is stale" in text_of(cli("report --month 2010-06").stdout.split()[-1])
 
@@ -121,7 +123,9 @@ def test_members_imported_in_cubic_metres_depend_on_the_area(studied):
     Path("f.csv").write_text("issue_date,member,date,flow_m3s\n2005-06-01,1,2005-06-12,2")
     tage.import_ensembles(studied, "f.csv", experiment="other", basin="SLOW")
     studied.execute("UPDATE basin SET area_km2 = 100")
-    assert studied.column(STALE) == ["hindcast"]
+    assert [result.remedy for result in tage.status(studied).stale] == [
+        "tage import-ensembles FILE --experiment other --replace"
+    ]
     tage.import_ensembles(studied, "f.csv", experiment="other", basin="SLOW", replace=True)
     assert studied.column(STALE) == []
 
@@ -156,7 +160,7 @@ def test_members_imported_in_cubic_metres_depend_on_the_area(studied):
             "seasonal-MONSOON",
             "seasonal_outlook",
             [
-                "seasonal fit --experiment seasonal-MONSOON --basin MONSOON --forecasts seasons.nc",
+                "seasonal fit --experiment seasonal-MONSOON --forecasts seasons.nc --basin MONSOON",
                 "seasonal forecast --forecasts seasons.nc",
             ],
         ),

@@ -8,6 +8,8 @@ import pytest
 from support import rivers
 from support.commands import COMMANDS, cli
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_command_has_an_example_and_takes_db(command):

@@ -16,10 +16,12 @@ MODEL, PERSISTENCE, STEP, DAYS = DailyErrors(updating=True, noise=True), 0.9, 0.
 
 @pytest.fixture(scope="module")
 def run():
-    """The error in log flow is an autoregression."""
+    """The error in log flow is an autoregression, still on most days and jumping on a few."""
     random, dates = np.random.default_rng(1), np.datetime64("1990-01-01") + np.arange(DAYS)
     simulated = np.exp(np.cos(np.arange(DAYS) / 58.1) / 2)
-    errors = np.convolve(random.normal(0, STEP, DAYS), PERSISTENCE ** np.arange(99))[:DAYS]
+    errors = np.convolve(random.laplace(0, STEP / 2**0.5, DAYS), PERSISTENCE ** np.arange(99))[
+        :DAYS
+    ]
     return Run(dates, simulated, simulated * np.exp(errors), {})
 
 

@@ -12,6 +12,8 @@ from support.commands import Recorder, cli, content
 from support.pages import text_of
 from tage.workflows.demo.flood import PARAMETERS, simulated_torrent
 
+pytestmark = pytest.mark.slow
+
 
 def torrent(hours=3000, **changes):
     """Columns are changed over slices of rows, as in `flow_mm=(10, 20, 0)`."""

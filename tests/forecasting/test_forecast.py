@@ -11,6 +11,8 @@ from support import plain_gr4j, rivers
 from support.commands import Recorder, cli, content
 from tage.models.oudin import oudin_pet
 
+pytestmark = pytest.mark.slow
+
 DAY = "2010-06-01"
 
 
@@ -97,6 +99,7 @@ def test_an_updated_forecast_starts_from_the_observed_flow(archive):
     )
     no_rain = archive.column("SELECT no_rain_mm FROM forecast_day ORDER BY date")
     assert no_rain[0] == pytest.approx(days["flow_mm"][-5:].mean(), rel=0.15)
+    assert (np.diff(no_rain) <= 0).all()
     assert no_rain[-1] < 0.8 * np.median(members(archive, "R")[:, -1])
 
 

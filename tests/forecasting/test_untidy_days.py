@@ -11,6 +11,8 @@ from support import rivers
 from support.commands import Recorder, cli, content
 from support.pages import text_of
 
+pytestmark = pytest.mark.slow
+
 DAY = "2009-07-20"
 
 

@@ -14,6 +14,8 @@ from tage.archive.records import read_record
 from tage.archive.results import TABLES
 from tage.workflows.demo.gauges import simulated_network
 
+pytestmark = pytest.mark.slow
+
 FLOWS = simulated_network()
 BRANCHES = ["north", "south"]
 

@@ -9,6 +9,8 @@ import tage
 from support import rivers
 from support.commands import Recorder, content
 
+pytestmark = pytest.mark.slow
+
 EVERYTHING = "basin", "observation", "ingestion"
 
 

@@ -9,6 +9,8 @@ from support import rivers
 from support.commands import Recorder, cli, content
 from support.services import STATION, serving
 
+pytestmark = pytest.mark.slow
+
 
 def days(first, last):
     return pd.date_range(first, last).strftime("%Y-%m-%d")

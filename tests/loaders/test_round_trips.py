@@ -17,6 +17,8 @@ from support import rivers
 from support.commands import content
 from tage.loaders import ReadOptions, Source, read_records
 
+pytestmark = pytest.mark.slow
+
 FRENCH_MONTHS = "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc."
 DATES = {
     "iso": date.isoformat,

@@ -1,7 +1,10 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 import tage
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_french_basins_give_the_baseline(archive, shared):

@@ -9,6 +9,8 @@ import tage
 from support import rivers
 from support.commands import Recorder, content
 
+pytestmark = pytest.mark.slow
+
 SKILL = """
     SELECT crpss, coverage_80 FROM annual_ensemble_score
     WHERE experiment = $experiment AND basin = $basin AND lead = 1

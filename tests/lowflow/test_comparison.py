@@ -10,6 +10,8 @@ import tage
 from support.commands import Recorder, cli
 from support.pages import queries_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def bench_file(studied_file, tmp_path_factory):

@@ -8,6 +8,8 @@ import tage
 from support import plain_gr4j, rivers
 from support.commands import Recorder, content
 
+pytestmark = pytest.mark.slow
+
 
 def check_against_plain_runs(archive, basin, days, period, leads):
     """Rebuild the ensembles of awkward and ordinary issue dates from the method's definition."""

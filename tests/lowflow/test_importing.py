@@ -10,6 +10,8 @@ from support.commands import cli, content
 from tage.loaders import Source
 from tage.loaders.formats import fews
 
+pytestmark = pytest.mark.slow
+
 SCORES = "SELECT month, lead, crps FROM ensemble_score WHERE experiment = $name AND basin = 'SLOW'"
 
 

@@ -22,6 +22,8 @@ from tage.methods.lowflow.experiments import find_experiment
 from tage.methods.lowflow.hindcast import jobs, sizing
 from tage.methods.lowflow.hindcast.scoring import _sorted_lists
 
+pytestmark = pytest.mark.slow
+
 MEMBERS = ["ensemble_member", "forecast_statistic", "hpum"]
 
 

@@ -85,6 +85,7 @@ def test_a_released_archive_knows_what_was_stale_and_notices_new_changes():
 
 def test_an_old_path_gives_the_very_same_objects():
     from tage.errors import DataError
+    from tage.lowflow import jobs
     from tage.lowflow.api import hindcast
 
     assert (DataError, hindcast, tage.monitor.Monitor) == (
@@ -92,5 +93,6 @@ def test_an_old_path_gives_the_very_same_objects():
         tage.hindcast,
         tage.Monitor,
     )
+    assert jobs is import_module("tage.methods.lowflow.hindcast.jobs")
     with pytest.raises(ModuleNotFoundError):
         import_module("tage.lowflow.nothing")

@@ -8,6 +8,8 @@ from support import rivers
 from support.pages import text_of
 from tage.reports.maps import _rings, side_by_side
 
+pytestmark = pytest.mark.slow
+
 BASINS = """code,name,area_km2,lat,lon
 B0,Dore,90,45.6,3.6
 B1,Éon,1200,48,-2

@@ -7,6 +7,8 @@ import tage
 from support import rivers
 from support.pages import queries_of, text_of
 
+pytestmark = pytest.mark.slow
+
 
 def bulletin(archive, month="2010-06", **options):
     return text_of(tage.report(archive, month=month, **options))

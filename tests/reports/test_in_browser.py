@@ -8,6 +8,8 @@ import pytest
 import tage
 from support.browser import open_and_check
 
+pytestmark = pytest.mark.slow
+
 PAGES = [
     "index.html",
     "basin-SLOW.html",

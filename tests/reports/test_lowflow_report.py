@@ -11,6 +11,8 @@ from support import rivers
 from support.pages import queries_of, text_of
 from tage.reports.pages import page_name
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = ["<script>alert(1)</script>", "'; DROP TABLE basin; --", "../x", "$basin {{ 7*7 }} [red]"]
 
 

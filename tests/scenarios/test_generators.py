@@ -94,10 +94,10 @@ def test_the_diagnostic_on_paper_and_for_each_generator(archive):
 
 @pytest.mark.parametrize("day", ["2005-01-02", "2005-12-30", "2008-02-29"])
 @pytest.mark.parametrize("horizon", [10, 366])
-def test_shifted_years_start_within_two_weeks_and_never_read_the_forecasts_days(day, horizon):
+def test_shifted_years_start_a_week_apart_and_never_read_the_forecasts_days(day, horizon):
     request = replace(REQUEST, issue_dates=np.array([day], "datetime64[D]"), horizon=horizon)
     starts = GENERATORS["shifted"](request).starts
     own = np.searchsorted(request.dates, request.issue_dates) + 1
     assert (np.abs(starts - own) >= horizon).all()
     assert len(set(starts)) == len(starts) > 40
-    assert set(np.round(((starts - own + 100) % 365.25 - 100) / 7)) == {-2, -1, 0, 1, 2}
+    assert set(np.round(((starts - own + 100) % 365.25 - 100) / 7)) == {-1, 0, 1}

@@ -17,6 +17,8 @@ from tage.loaders.seasonal import read_yearly
 from tage.workflows.demo.grids import write_netcdf
 from tage.workflows.demo.seasonal import AXES, simulated_seasons
 
+pytestmark = pytest.mark.slow
+
 YEARS = np.arange(1991, 2017)
 RAIN, FLOWS = simulated_seasons(26)
 RAIN = RAIN.astype("f4").astype(float)

@@ -15,6 +15,8 @@ import tage
 from support import plain_scores, rivers
 from tage.methods.lowflow.experiments import find_experiment
 
+pytestmark = pytest.mark.slow
+
 CASES = {
     "national": ("SLOW", {}),
     "qmna-own": ("SLOW", {"return_period": 3, "reference": "own", "alert_criterion": 0.1}),

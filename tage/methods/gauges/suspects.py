@@ -95,7 +95,10 @@ def undo_suspect(
             )
         ]
         if not undone:
-            raise DataError(f"Gauge {basin} has no such period. `tage status` lists them.")
+            raise DataError(
+                f"Gauge {basin} has no such suspect period, nor one vouched for. "
+                "`tage status` lists them."
+            )
         _follow_change(archive, basin, min(undone), monitor or Monitor())
     return archive.query(_PERIODS, code=basin)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tage.core.arrays import Floats, Mask
+from tage.core.arrays import Floats, Integers, Mask
 from tage.corrections.screening import unexplained
 from tage.models.record import Record
 
@@ -19,7 +19,9 @@ def set_aside(record: Record, simulated: Floats, limits: Floats) -> Mask:
     vouched = flagged.copy() if record.vouched is None else record.vouched
     if record.doubtful is not None:
         count = np.cumsum(record.doubtful & observed)
-        in_a_row = count - np.maximum.accumulate(np.where(observed & ~record.doubtful, count, 0))
+        in_a_row: Integers = count - np.maximum.accumulate(
+            np.where(observed & ~record.doubtful, count, 0)
+        )
         flagged = record.doubtful & observed & ~vouched & (in_a_row <= _MOST_FLAGGED_IN_A_ROW)
     flow = np.where(flagged, np.nan, record.flow)
     return flagged | unexplained(flow, simulated, record.forcing.precip, limits, vouched)

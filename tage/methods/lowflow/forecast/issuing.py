@@ -9,23 +9,20 @@ import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive, experiments, results
-from tage.archive.connection import as_lists
-from tage.core.arrays import Dates, Floats
+from tage.core.arrays import Dates
 from tage.core.errors import DataError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
-from tage.methods.lowflow.engine import daily_windows, issue_ensembles
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.fitting import Fit, unbelieved
 from tage.methods.lowflow.forecast.latest import Latest, guesses, read_latest
+from tage.methods.lowflow.forecast.members import forecast_days
 from tage.methods.lowflow.forecast.parameters import current_fit
 from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
-from tage.methods.lowflow.settings import Settings
 from tage.methods.lowflow.weather import generated_weather, smoothed
 from tage.models.record import Record
-from tage.scenarios import Scenarios, Weather
+from tage.scenarios import Scenarios
 from tage.scenarios.outside import begun_with
-from tage.scenarios.sources import repeated, share_of, without_rain
 
 _NAMED_DAYS = 10  # before the last flow believed, within which those set aside are named
 _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_date = $issue_date"
@@ -67,7 +64,7 @@ def forecast_basin(
         weather = begun_with({issue: outside}, weather, horizon, latitude, str(asked.weather_file))
     believed, set_aside = _screened(record, fit)
     records = guesses(replace(latest, record=believed), fit.models[0])
-    days = _days(records, fit, smoothed(weather, settings), settings)
+    days = forecast_days(records, fit, smoothed(weather, settings), settings)
     unknown = record.dates[latest.recent_unknown]
     _tell(latest, set_aside, monitor)
 
@@ -114,27 +111,6 @@ def _screened(record: Record, fit: Fit) -> tuple[Record, Dates]:
     believed = replace(record, flow=flow, vouched=np.ones(len(flow), bool))
     recent = record.dates > np.datetime64(believed.last_flow_day) - _NAMED_DAYS
     return believed, record.dates[doubted & recent]
-
-
-def _days(records: list[Record], fit: Fit, weather: Weather, settings: Settings) -> pa.Table:
-    """The rows of `forecast_day`. The members are shared out among guesses of the same record."""
-    horizon, dates = settings.forecast_days, records[0].dates
-    today, weather = np.array([len(dates) - 1]), repeated(weather, len(records))
-
-    def flows(record: Record, own: Weather, seed: int | None) -> Floats:
-        return issue_ensembles(record, fit, own, today, daily_windows(horizon), seed=seed)[0].flows
-
-    members = [
-        flows(record, share_of(weather, part, len(records)), settings.seed + part * 2**31)
-        for part, record in enumerate(records)
-    ]
-    return pa.table(
-        {
-            "date": dates[-1] + np.arange(1, horizon + 1),
-            "members": as_lists(np.concatenate(members, axis=1).reshape(-1, horizon).T),
-            "no_rain_mm": flows(records[0], without_rain(weather, horizon), None).min(axis=(0, 1)),
-        }
-    )
 
 
 def _tell(latest: Latest, set_aside: Dates, monitor: Monitor) -> None:

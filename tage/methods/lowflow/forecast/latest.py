@@ -45,7 +45,7 @@ def read_latest(archive: Archive, basin: str, fill: str, until: date | None) -> 
     days = read_days(archive, basin, until)
     dates = days.index.to_numpy().astype("datetime64[D]")
     unknown = days[[*FORCING, "temp_c"]].isna().to_numpy().T.copy()
-    weather_days = int(np.flatnonzero(~unknown[:2].any(axis=0))[-1]) + 1
+    weather_days = int(np.flatnonzero(~(unknown[0] | unknown[1]))[-1]) + 1
     if len(dates) - weather_days > _LONGEST_LAG_DAYS:
         raise DataError(
             f"The weather of basin {basin} ends on {dates[weather_days - 1]}, long before its "
@@ -56,7 +56,7 @@ def read_latest(archive: Archive, basin: str, fill: str, until: date | None) -> 
         gaps = split_gaps(dates[:weather_days][missing[:weather_days]])
         return [gap for gap in gaps if len(gap) > _SHORT_GAP_DAYS and fill == "none"]
 
-    if gaps := long_gaps(unknown[:2].any(axis=0)):
+    if gaps := long_gaps(unknown[0] | unknown[1]):
         raise DataError(
             f"Basin {basin} has a long gap in rain or PET: {name_gaps(np.concatenate(gaps))}. "
             "Ingest the missing values, or forecast with --experiment filled --fill climatology."

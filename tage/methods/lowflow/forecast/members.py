@@ -1,0 +1,52 @@
+"""The rows of `forecast_day`: a real forecast's daily members, and its flow without rain."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from tage.archive.connection import as_lists
+from tage.core.arrays import Floats
+from tage.methods.lowflow.engine import daily_windows, issue_ensembles
+from tage.methods.lowflow.fitting import Fit
+from tage.methods.lowflow.settings import Settings
+from tage.models.record import Record
+from tage.scenarios import Weather
+from tage.scenarios.sources import repeated, share_of, without_rain
+
+_SEEDS = 2**31  # that a user can choose from
+
+
+def forecast_days(
+    records: list[Record], fit: Fit, weather: Weather, settings: Settings
+) -> pa.Table:
+    """The members are shared out among guesses of the same record, of which the first is driest."""
+    horizon, parts = settings.forecast_days, len(records)
+    weather = repeated(weather, parts)
+    members = [
+        _flows(record, fit, share_of(weather, part, parts), horizon, settings.seed + part * _SEEDS)
+        for part, record in enumerate(records)
+    ]
+    return pa.table(
+        {
+            "date": records[0].dates[-1] + np.arange(1, horizon + 1),
+            "members": as_lists(np.concatenate(members, axis=1).reshape(-1, horizon).T),
+            "no_rain_mm": _no_rain(records[0], fit, without_rain(weather, horizon), horizon),
+        }
+    )
+
+
+def _flows(record: Record, fit: Fit, weather: Weather, horizon: int, seed: int | None) -> Floats:
+    """[model, member, day] from the record's last day."""
+    today = np.array([len(record.dates) - 1])
+    return issue_ensembles(record, fit, weather, today, daily_windows(horizon), seed=seed)[0].flows
+
+
+def _no_rain(record: Record, fit: Fit, dry: Weather, horizon: int) -> Floats:
+    """It rises only as the model does, by melting snow: a fading correction brings no water."""
+    corrected: Floats = _flows(record, fit, dry, horizon, None).min(axis=(0, 1))
+    if fit.error_model is None:
+        return corrected
+    plain = _flows(record, replace(fit, error_model=None), dry, horizon, None).mean(axis=(0, 1))
+    risen = np.cumsum(np.diff(plain, prepend=plain[0]).clip(0))
+    return np.asarray(np.minimum.accumulate(corrected - risen) + risen)
