@@ -21,7 +21,7 @@ lint: .venv/has-test,lint
 	rm -rf build
 	$(INSTALL) --no-deps --target build/typed .
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tage
-	cd build/typed && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cp pyproject.toml build/typed && cd build/typed && ../../$(BIN)/lint-imports --no-cache
 	rm -rf build
 
 benchmark: .venv/has-benchmark

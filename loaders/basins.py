@@ -12,8 +12,8 @@ from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
 from tage.loaders.tables.table import Cell, Table, text_of
-from tage.loaders.tables.words import plain
 from tage.loaders.vocabulary import split_unit
+from tage.loaders.words import plain
 
 # The earlier word wins. CAMELS-FR's headers start with sta, CAMELS-GB's and Caravan's with gauge.
 _WORDS = {

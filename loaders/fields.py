@@ -8,7 +8,7 @@ import numpy as np
 from tage.core.arrays import Dates, Floats
 from tage.loaders.grids import HECTOPASCALS, Grid, Mesh, read_grids
 from tage.loaders.source import Source
-from tage.loaders.tables.words import plain
+from tage.loaders.words import plain
 
 _GRAVITY = 9.80665
 _METRES = dict.fromkeys(("m", "gpm", "meter", "meters", "metre", "metres"), 1.0)

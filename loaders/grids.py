@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tage.core.arrays import Floats
 from tage.loaders.source import Source
 from tage.loaders.tables.netcdf import is_netcdf, open_netcdf, times_of
-from tage.loaders.tables.words import plain
+from tage.loaders.words import plain
 
 HECTOPASCALS = {"hpa": 1.0, "mb": 1.0, "mbar": 1.0, "millibar": 1.0, "millibars": 1.0, "pa": 0.01}
 

@@ -8,7 +8,6 @@ from tage.loaders.reading import ReadOptions
 from tage.loaders.tables.dates import looks_like_date
 from tage.loaders.tables.table import Cell, Table, text_of
 from tage.loaders.tables.times import clock_column
-from tage.loaders.tables.words import plain
 from tage.loaders.vocabulary import (
     CELSIUS,
     FLOW_UNIT_CHOICES,
@@ -20,6 +19,7 @@ from tage.loaders.vocabulary import (
     split_unit,
     understand,
 )
+from tage.loaders.words import plain
 
 _STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 

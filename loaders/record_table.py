@@ -16,7 +16,6 @@ from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
 from tage.loaders.tables.table import Table, text_of
 from tage.loaders.tables.times import is_sub_daily, read_times
-from tage.loaders.tables.words import plain
 from tage.loaders.vocabulary import (
     FLOW_UNITS,
     MILLIMETRES,
@@ -27,6 +26,7 @@ from tage.loaders.vocabulary import (
     split_unit,
     understand,
 )
+from tage.loaders.words import plain
 
 _TEMPERATURE = -90, 60, "is not an air temperature in °C. State its unit in the header"
 _FLOW = 0, np.inf, "is a negative flow. Correct it, or declare it with --missing"

@@ -14,8 +14,8 @@ from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import read_numbers
 from tage.loaders.tables.table import Cell, text_of
-from tage.loaders.tables.words import plain
 from tage.loaders.vocabulary import split_unit, understand
+from tage.loaders.words import plain
 
 _VALUE_WORDS = ("value", "valeur", "predictand")
 

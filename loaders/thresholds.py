@@ -12,7 +12,6 @@ from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import read_numbers
 from tage.loaders.tables.table import Cell, Table, text_of
-from tage.loaders.tables.words import plain
 from tage.loaders.vocabulary import (
     FLOW_UNIT_CHOICES,
     FLOW_UNITS,
@@ -22,6 +21,7 @@ from tage.loaders.vocabulary import (
     split_unit,
     understand,
 )
+from tage.loaders.words import plain
 
 _LABELS = ("threshold", "seuil", "level", "niveau", "name", "nom")
 _VALUES = ("value", "valeur")

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from tage.core.arrays import Floats
 from tage.core.errors import SettingsError
-from tage.loaders.tables.words import plain
+from tage.loaders.words import plain
 
 Quantity = TypeVar("Quantity", float, Floats)
 

@@ -26,6 +26,7 @@ _MODULES = {
     "gauges": "methods.gauges",
     "inventory": "archive.inventory",
     "jit": "core.jit",
+    "loaders.tables.words": "loaders.words",
     "lowflow": "methods.lowflow",
     "lowflow.api": "methods.lowflow.hindcast.api",
     "lowflow.calibration": "methods.lowflow.hindcast.calibration",

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from tage.loaders.source import Source
-from tage.loaders.tables.words import plain
 from tage.loaders.vocabulary import FLOW_UNITS, MILLIMETRES
+from tage.loaders.words import plain
 
 _DAY = timedelta(days=1)
 _STEP_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}

@@ -11,7 +11,7 @@ import pyarrow as pa
 from tage.core.arrays import Dates
 from tage.loaders.limits import FIRST_YEAR, LAST_YEAR
 from tage.loaders.tables.table import Cell, Table, text_of
-from tage.loaders.tables.words import plain
+from tage.loaders.words import plain
 
 _MONTH_NAMES = (
     "jan january janv janvier",

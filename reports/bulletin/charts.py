@@ -33,7 +33,8 @@ def fan_chart(axes: Axes, basin: Mapping[str, Any]) -> None:
     q10, q25, q50, q75, q90, no_rain = (
         scale * fan.column(f"{name}_mm") for name in ("q10", "q25", "q50", "q75", "q90", "no_rain")
     )
-    observed = scale * recent.column("flow_mm")
+    doubted = np.isin(recent.column("date"), np.array(basin["crossed_out"] or (), "datetime64[D]"))
+    observed = np.where(doubted, np.nan, scale * recent.column("flow_mm"))
     axes.plot(recent.column("date"), observed, color=INK, label=t("observed"))
     axes.plot(ahead, q50, color=BLUE, lw=2, label=t("middle_forecast"))
     axes.plot(ahead, no_rain, color=INK, ls=":", lw=1.2, label=t("no_rain"))
@@ -64,6 +65,10 @@ def fan_chart(axes: Axes, basin: Mapping[str, Any]) -> None:
         axes.axvspan(edge, end, color="#c8cdd3", alpha=0.55, lw=0, zorder=3, label=label)
         axes.axvline(edge, color=GREY, lw=1.2, ls="--", zorder=3)
     flow_axis(axes, np.concatenate([observed, low, high, q90, no_rain, levels]), room_below=0.04)
+    if doubted.any():  # held at the edge, since a wrong flow may be off any scale
+        flows = np.clip(scale * recent.column("flow_mm")[doubted], *axes.get_ylim())
+        style: dict[str, Any] = {"color": INK, "ms": 5, "clip_on": False, "zorder": 6}
+        axes.plot(recent.column("date")[doubted], flows, "x", label=t("flow_set_aside"), **style)
     month_axis(axes)
     unit = "m³/s" if basin["area_km2"] else t("mm_per_day")
     axes.set(xlim=(days[0], days[-1]), ylabel=t("flow_in", unit=unit))

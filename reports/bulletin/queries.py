@@ -12,7 +12,9 @@ RANKING = """
     SELECT
         basin, name, simulated, credit, area_km2, issue_date, last_flow_day, scenarios,
         outside_weather IS NOT NULL AS has_outside_weather, forecast_risk.stale,
-        horizon.stale AS horizon_stale, basis, set_aside, unknown_weather,
+        horizon.stale AS horizon_stale, basis, unknown_weather,
+        issued_forecast.set_aside AS crossed_out,
+        list_filter(crossed_out, lambda day: day > last_flow_day - 10) AS set_aside,
         threshold, named, probability, likely_crossing, useful_days,
         coalesce(to_m3s(1, area_km2), 1) AS scale,
         flow_mm * scale AS last_flow,

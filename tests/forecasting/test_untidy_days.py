@@ -121,10 +121,11 @@ def test_a_short_gap_is_bridged_and_a_long_one_gets_a_hint_that_works(studied_co
     gap = "UPDATE observation SET precip_mm = NULL WHERE basin = 'SLOW' AND date BETWEEN {}"
     cli(["sql", "--write", gap.format("'2011-06-25' AND '2011-06-25'")])
     assert "weather of 2011-06-25 is unknown" in cli("forecast").stderr
+    assert "filled in on 1 days" in cli("verify --basin SLOW").stderr
     cli(["sql", "--write", gap.format("'2011-04-01' AND '2011-04-30'")])
     refusal = cli("forecast", status=1).stderr
     assert "--replace" not in cli("forecast --fill dry", status=2).stderr
-    cli(f"forecast --leads 1 {refusal.split('or forecast with')[1].split('.')[0]}")
+    cli(f"forecast --leads 1 {refusal.split('or go on with')[1].split('.')[0]}")
 
 
 def test_late_weather_that_arrives_leaves_the_forecast_current(archive):

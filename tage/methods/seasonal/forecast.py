@@ -11,7 +11,7 @@ from tage.core.monitor import Monitor
 from tage.loaders import Source
 from tage.loaders.grids import Mesh
 from tage.loaders.seasonal import read_hindcasts
-from tage.loaders.tables.words import plain
+from tage.loaders.words import plain
 from tage.methods.seasonal.fit import target_years, tell_skill
 from tage.methods.seasonal.settings import SeasonalSettings
 

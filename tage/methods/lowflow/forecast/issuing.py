@@ -24,7 +24,8 @@ from tage.models.record import Record
 from tage.scenarios import Scenarios
 from tage.scenarios.outside import begun_with
 
-_NAMED_DAYS = 10  # before the last flow believed, within which those set aside are named
+# Days before the last flow believed: those set aside are kept for the chart, and named in warnings.
+_KEPT_DAYS, _NAMED_DAYS = 60, 10
 _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_date = $issue_date"
 
 
@@ -44,7 +45,7 @@ def forecast_basin(
     """Store a forecast in place of any from the same day, and return that day."""
     settings, horizon = experiment.settings, experiment.settings.forecast_days
     latest = read_latest(archive, basin, settings.fill, asked.day)
-    record, with_weather = latest.record, latest.record[: latest.weather_days]
+    record, with_weather = latest.record, latest.with_weather
     issue = record.last_day
     if asked.day and issue < asked.day:
         ending = f"The record of basin {basin} ends on {issue}"
@@ -66,7 +67,9 @@ def forecast_basin(
     records = guesses(replace(latest, record=believed), fit.models[0])
     days = forecast_days(records, fit, smoothed(weather, settings), settings)
     unknown = record.dates[latest.recent_unknown]
-    _tell(latest, set_aside, monitor)
+    _tell(
+        latest, set_aside[set_aside > np.datetime64(believed.last_flow_day) - _NAMED_DAYS], monitor
+    )
 
     key = {"experiment": experiment.name, "basin": basin, "issue_date": issue}
     for table in results.TABLES["forecast"]:
@@ -109,7 +112,7 @@ def _screened(record: Record, fit: Fit) -> tuple[Record, Dates]:
     doubted = unbelieved(record, fit)
     flow = np.where(doubted, np.nan, record.flow)
     believed = replace(record, flow=flow, vouched=np.ones(len(flow), bool))
-    recent = record.dates > np.datetime64(believed.last_flow_day) - _NAMED_DAYS
+    recent = record.dates > np.datetime64(believed.last_flow_day) - _KEPT_DAYS - 1
     return believed, record.dates[doubted & recent]
 
 

@@ -34,6 +34,12 @@ class Latest:
     weather_days: int
 
     @property
+    def with_weather(self) -> Record:
+        """The record as far as its weather goes, which is what a model can be fitted on."""
+        filled_days = int(self.unknown[:2, : self.weather_days].any(axis=0).sum())
+        return replace(self.record[: self.weather_days], filled_days=filled_days)
+
+    @property
     def recent_unknown(self) -> Integers:
         """The days whose weather is carried as an ensemble."""
         days = np.flatnonzero(self.unknown.any(axis=0))
@@ -59,7 +65,7 @@ def read_latest(archive: Archive, basin: str, fill: str, until: date | None) -> 
     if gaps := long_gaps(unknown[0] | unknown[1]):
         raise DataError(
             f"Basin {basin} has a long gap in rain or PET: {name_gaps(np.concatenate(gaps))}. "
-            "Ingest the missing values, or forecast with --experiment filled --fill climatology."
+            "Ingest the missing values, or go on with --experiment filled --fill climatology."
         )
     whole = filled(days, "climatology" if fill == "none" else fill)
     if unknown[2].all() or long_gaps(unknown[2]):  # then snow is not modelled

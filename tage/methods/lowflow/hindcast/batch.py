@@ -17,6 +17,7 @@ from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.core.threads import core_count, map_ahead
 from tage.methods.lowflow.experiments import Experiment
+from tage.methods.lowflow.forecast.latest import read_latest
 from tage.methods.lowflow.hindcast import sizing, steps
 from tage.methods.lowflow.hindcast.jobs import Job, Outcome, explain, work
 from tage.methods.lowflow.hindcast.scoring import require_thresholds
@@ -141,7 +142,7 @@ def _job(
     record: Record | DataError | None = None
     if due != ("score",):
         try:
-            record = read_record(archive, basin, experiment.settings.fill)
+            record = _read(archive, basin, experiment.settings.fill, due)
         except DataError as error:
             record = error
     if "hindcast" in due:
@@ -160,6 +161,13 @@ def _job(
         tables["basin"] = archive.arrow("FROM basin WHERE basin = $basin", basin=basin)
         tables["observation"] = archive.arrow(_FLOWS, basin=basin, last=last)
     return Job(experiment, basin, due, record, tables, member_file, threads)
+
+
+def _read(archive: Archive, basin: str, fill: str, due: tuple[str, ...]) -> Record:
+    """A replay of the real forecast puts up with short gaps in weather, as that forecast does."""
+    if due == ("verify",):
+        return read_latest(archive, basin, fill, None).with_weather
+    return read_record(archive, basin, fill)
 
 
 def _on_cluster(
