@@ -107,9 +107,6 @@ def crpss_by_lead(axes: Axes, scores: Rows, recession: Rows) -> None:
     theirs = recession.column("lead_days"), recession.column("recession_crpss")
     axes.plot(*theirs, ".--", color=INK, lw=1, label=t("recession"))
     _lead_axes(axes, "skill")
-    # At long leads a recession is far worse than climatology, and would flatten the rest.
-    lowest = np.nanmin(scores.column("low").astype(float), initial=0) - 0.15
-    axes.set_ylim(bottom=max(axes.get_ylim()[0], lowest))
 
 
 @chart(HALF)

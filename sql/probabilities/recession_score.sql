@@ -1,12 +1,11 @@
 -- One row per experiment, basin and lead: the hindcast beside a recession from the day's flow.
 --
--- That recession changes the issue day's flow as it changed from the same date in each other year.
--- Scores are fair CRPS, on one issue day a week.
+-- The recession is that of `replay_outcome`. Scores are fair CRPS, on one issue day a week.
 CREATE OR REPLACE VIEW recession_score AS
 WITH days AS (
     SELECT
         experiment, basin, target_date, crps, observed_mm,
-        avg(observed_mm) OVER (PARTITION BY experiment, basin) / 100 AS offset_mm
+        greatest(avg(observed_mm) OVER (PARTITION BY experiment, basin) / 100, 1e-9) AS offset_mm
     FROM target_day
     JOIN usable_score USING (experiment, basin)
 ),
@@ -20,15 +19,25 @@ issues AS (
     JOIN lowflow_setting USING (experiment)
 ),
 
-recessions AS (
+starts AS (
     SELECT
         issues.*,
-        flow_mm + offset_mm AS start_mm,
-        (observed_mm + offset_mm) / (flow_mm + offset_mm) AS change,
-        list_sort(list((observed_mm + offset_mm) / (flow_mm + offset_mm)) OVER same_day) AS changes
+        recession_start(
+            flow_mm + offset_mm,
+            regr_slope(ln(observed_mm + offset_mm), ln(flow_mm + offset_mm)) OVER four_weeks
+        ) AS start
     FROM issues
     JOIN trusted_observation USING (basin, date)
     WHERE dayofyear(date) % 7 = 4 AND flow_mm IS NOT NULL
+    WINDOW four_weeks AS (PARTITION BY experiment, basin, lead, dayofyear(date) // 28)
+),
+
+recessions AS (
+    SELECT
+        *,
+        (observed_mm + offset_mm) / start AS change,
+        list_sort(list((observed_mm + offset_mm) / start) OVER same_day) AS changes
+    FROM starts
     WINDOW same_day AS (PARTITION BY experiment, basin, lead, dayofyear(date))
 ),
 
@@ -37,7 +46,7 @@ leads AS (
         experiment, basin, lead,
         avg(forecast.crps) AS crps,
         avg(recessions.crps) AS crps_climatology,
-        avg(start_mm * other_years_crps(changes, change)) AS crps_recession
+        avg(start * other_years_crps(changes, change)) AS crps_recession
     FROM recessions
     JOIN forecast_statistic AS forecast USING (experiment, basin, target_date, lead)
     WHERE len(changes) > 2

@@ -20,7 +20,7 @@ months AS (
         avg(greatest(least(beyond, 45) - greatest(below, 5), 0) / (beyond - below)) AS coverage_80,
         avg(ordinary_crps(quantiles, below, observed_mm)) AS crps,
         avg(other_years_crps(every_year_mm, observed_mm)) AS crps_climatology,
-        avg((issue_flow_mm + offset_mm) * other_years_crps(changes, change)) AS crps_recession
+        avg(start * other_years_crps(changes, change)) AS crps_recession
     FROM ranked
     GROUP BY experiment, basin, month(issue_date), days_ahead
 )

@@ -10,7 +10,7 @@ WITH events AS (
         CAST(observed_mm < bound AS INTEGER) AS outcome,
         sorted_below(quantiles, bound) / len(quantiles) AS probability,
         len(changes) - 1 AS other_years,
-        sorted_below(changes, (bound + offset_mm) / (issue_flow_mm + offset_mm)) AS receding
+        sorted_below(changes, (bound + offset_mm) / start) AS receding
     FROM replay_outcome
     JOIN replay_threshold USING (experiment, basin)
     WHERE quantity IN ('week', 'lowest')

@@ -1,22 +1,34 @@
 -- One row per row of `replay` that agrees with the settings, with what the other years did.
 --
--- Replays fall on the same days of every year. `change` is the observed flow over the issue day's,
--- both raised by a hundredth of the mean. A recession applies the other years' changes to today's.
+-- Replays fall on the same days of every year. `change` is the observed flow over `start`, what a
+-- recession keeps of the issue day's. Flows are raised by a hundredth of the mean, for dry rivers.
 CREATE OR REPLACE VIEW replay_outcome AS
-WITH offset_flows AS (
+WITH offsets AS (
     SELECT
         replay.*,
         dayofyear(issue_date) AS day_of_year,
-        avg(issue_flow_mm) OVER (PARTITION BY experiment, basin, quantity) / 100 AS offset_mm,
-        (observed_mm + offset_mm) / (issue_flow_mm + offset_mm) AS change
+        greatest(avg(issue_flow_mm) OVER (PARTITION BY experiment, basin, quantity) / 100, 1e-9)
+            AS offset_mm
     FROM replay
     JOIN usable_step USING (experiment, basin)
     WHERE step = 'verify'
+),
+
+starts AS (
+    SELECT
+        *,
+        recession_start(
+            issue_flow_mm + offset_mm,
+            regr_slope(ln(observed_mm + offset_mm), ln(issue_flow_mm + offset_mm)) OVER four_weeks
+        ) AS start
+    FROM offsets
+    WINDOW four_weeks AS (PARTITION BY experiment, basin, quantity, days_ahead, day_of_year // 28)
 )
 
 SELECT
     *,
+    (observed_mm + offset_mm) / start AS change,
     list_sort(list(observed_mm) OVER same_day) AS every_year_mm,
-    list_sort(list(change) OVER same_day) AS changes
-FROM offset_flows
+    list_sort(list((observed_mm + offset_mm) / start) OVER same_day) AS changes
+FROM starts
 WINDOW same_day AS (PARTITION BY experiment, basin, quantity, days_ahead, day_of_year);

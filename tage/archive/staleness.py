@@ -136,7 +136,7 @@ def _matching(archive: Connection, condition: str, **values: object) -> list[Sta
         FROM (FROM result_status WHERE {_SHOWN} {condition})
         LEFT JOIN experiment USING (experiment)
         LEFT JOIN (SELECT basin, against FROM gauge_comparison) USING (basin)
-        ORDER BY experiment, step NOT IN ('calibrate', 'hindcast'), step, basin, item DESC
+        ORDER BY experiment, step LIKE '%forecast', step, basin, item DESC
         """,
         **values,
     ).to_pylist()

@@ -45,9 +45,13 @@ def other_years(rows):
         yield row, rows[(rows.index.day_of_year == day.day_of_year) & (rows.index != day)]
 
 
-def recession(row, others, offset):
-    changes = (others["observed_mm"] + offset) / (others["issue_flow_mm"] + offset)
-    return (changes * (row["issue_flow_mm"] + offset) - offset).to_numpy()
+def recession(rows, row, others, offset):
+    season = rows[rows.index.day_of_year // 28 == row.name.day_of_year // 28]
+    slope, _ = np.polyfit(
+        *np.log(season[["issue_flow_mm", "observed_mm"]].to_numpy().T + offset), 1
+    )
+    lead = (row["issue_flow_mm"] + offset) / (others["issue_flow_mm"] + offset)
+    return ((others["observed_mm"] + offset) * lead ** np.clip(slope, 0, 1) - offset).to_numpy()
 
 
 def offset_of(archive, quantity):
@@ -109,7 +113,8 @@ def test_what_was_observed_is_the_records(verified):
 )
 def test_the_chances_scores_match_numpy(verified, view, quantity, days):
     offset, scores = offset_of(verified, quantity), []
-    for row, others in other_years(replayed(verified, quantity, days)):
+    rows = replayed(verified, quantity, days)
+    for row, others in other_years(rows):
         alike = others if quantity == "week" else others[others["issue_flow_mm"] >= WATCH]
         is_open = quantity == "week" or row["issue_flow_mm"] >= WATCH
         if row.name.month == 5 and is_open and len(alike) > 1:
@@ -118,7 +123,7 @@ def test_the_chances_scores_match_numpy(verified, view, quantity, days):
                 [
                     (np.mean(row["quantiles"].astype(float) < WATCH) - happened) ** 2,
                     fair_brier(alike["observed_mm"] < WATCH, happened),
-                    fair_brier(recession(row, others, offset) < WATCH, happened),
+                    fair_brier(recession(rows, row, others, offset) < WATCH, happened),
                 ]
             )
     ((count, *found),) = verified.rows(
@@ -131,7 +136,8 @@ def test_the_chances_scores_match_numpy(verified, view, quantity, days):
 
 def test_the_bands_scores_match_numpy(verified):
     offset, scores = offset_of(verified, "day"), []
-    for row, others in other_years(replayed(verified, "day", 14)):
+    rows = replayed(verified, "day", 14)
+    for row, others in other_years(rows):
         if row.name.month == 8:
             quantiles, observed = row["quantiles"].astype(float), row["observed_mm"]
             apart = np.abs(np.subtract.outer(quantiles, quantiles)).mean()
@@ -140,7 +146,7 @@ def test_the_bands_scores_match_numpy(verified):
                     quantiles[4] <= observed <= quantiles[44],
                     np.abs(quantiles - observed).mean() - apart / 2,
                     fair_crps(others["observed_mm"].to_numpy(), observed),
-                    fair_crps(recession(row, others, offset), observed),
+                    fair_crps(recession(rows, row, others, offset), observed),
                 ]
             )
     (found,) = verified.rows(
@@ -156,7 +162,9 @@ def test_the_hindcasts_recession_and_ordinary_crps_match_numpy(studied):
     rows, scores = rows[rows.index.day_of_year % 7 == 4], []
     for row, others in other_years(rows):
         if row.name >= pd.Timestamp("2000-09-30"):
-            scores.append(fair_crps(recession(row, others, means.mean() / 100), row["observed_mm"]))
+            scores.append(
+                fair_crps(recession(rows, row, others, means.mean() / 100), row["observed_mm"])
+            )
     this = "WHERE basin = 'SLOW' AND lead = 2"
     assert studied.column(f"SELECT crps_recession FROM recession_score {this}") == [
         pytest.approx(np.mean(scores), rel=1e-4)
