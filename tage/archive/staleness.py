@@ -59,11 +59,10 @@ def behind_query(
     read = migrations.names_behind(query)
     if not (steps := [step for step, tables in TABLES.items() if read.intersection(tables)]):
         return []
-    return [
-        result
-        for result in find(archive, steps)
-        if all(getattr(result, key) in (None, *values) for key, values in keys.items())
-    ]
+    # An empty text keeps the lists from being empty, which SQL could not give a type to.
+    named = {key: [*filter(None, values), ""] for key, values in keys.items()}
+    these = "".join(f" AND coalesce({key} IN ${key}, true)" for key in named)
+    return _matching(archive, f" AND step IN $steps{these}", steps=steps, **named)
 
 
 def follow_change(archive: Connection, subject: str, first: date, monitor: Monitor) -> None:

@@ -40,6 +40,9 @@ def test_a_released_archive_opens_whole(version):
             "SELECT sum(days) FROM tally"
         )
         assert tage.report(archive).is_file()
+        (month,) = archive.column("SELECT strftime(max(issue_date), '%Y-%m') FROM issued_forecast")
+        assert tage.report(archive, month=month).is_file()
+        assert len(tage.forecast(archive))
 
 
 @pytest.mark.parametrize("path", RELEASED["python"])
