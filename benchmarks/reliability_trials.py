@@ -18,7 +18,7 @@ from tage.methods.lowflow.hindcast.calibration import calibrate_basin
 from tage.methods.lowflow.hindcast.ensembles import split_sample_fits
 from tage.methods.lowflow.modelling import models_fitted_on
 from tage.methods.lowflow.settings import preset_settings
-from tage.methods.lowflow.weather import generated_weather, smoothed
+from tage.methods.lowflow.weather import daily_weather
 
 BEST = preset_settings("best")
 FAULTS = 10, 100, 0.001, 0
@@ -38,7 +38,7 @@ def _summer_days(record, days):
 
 def _members(record, fitted, days, known=None):
     """[member, day ahead] of each forecast, with weather from `known` or else the whole record."""
-    weather = smoothed(generated_weather(known or record, BEST, BEST.forecast_days), BEST)
+    weather = daily_weather(known or record, None, BEST)
     return [
         members
         for year in issue_ensembles(record, fitted, weather, days, daily_windows(30), seed=0)

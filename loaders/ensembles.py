@@ -1,4 +1,4 @@
-"""Ensembles of flow or weather: long tables, NetCDF, and Delft-FEWS PI-XML."""
+"""Ensembles of flow: long tables, NetCDF, and Delft-FEWS PI-XML."""
 
 from collections.abc import Sequence
 
@@ -39,7 +39,7 @@ def read_ensembles(source: Source, options: ReadOptions) -> pd.DataFrame:
         keys["issue_date"] = read_dates(table, issue, options.date_order)
     for name in "member", "basin":
         if (position := layout.position(table.header, name)) is not None:
-            keys[name] = _labels(table, position)
+            keys[name] = labels(table, position)
 
     rows = pd.DataFrame(keys | read_values(table, columns, options)).drop_duplicates()
     for row in rows.index[rows.duplicated(list(keys))][:1]:
@@ -48,9 +48,10 @@ def read_ensembles(source: Source, options: ReadOptions) -> pd.DataFrame:
     return rows.dropna(axis=1, how="all")
 
 
-def _labels(table: Table, position: int) -> np.ndarray:
+def labels(table: Table, position: int) -> np.ndarray:
+    """A column of names, none of which may be empty."""
     cells = list(table.columns[position])
-    labels = {cell: text_of(cell) for cell in dict.fromkeys(cells)}
-    for cell in (cell for cell, label in labels.items() if not label):
+    names = {cell: text_of(cell) for cell in dict.fromkeys(cells)}
+    for cell in (cell for cell, label in names.items() if not label):
         raise table.error("is empty. Fill it in on every row", position, cell)
-    return np.array([labels[cell] for cell in cells], object)
+    return np.array([names[cell] for cell in cells], object)

@@ -83,7 +83,7 @@ def read_grids(source: Source, roles: tuple[str, ...], variable: str | None = No
             name: data
             for name, data in variables.items()
             if {"lat", "lon"}
-            <= {_role(d, variables.get(d)) for d in data.dimensions if d in variables}
+            <= {axis_role(d, variables.get(d)) for d in data.dimensions if d in variables}
         }
         if not gridded:
             raise source.error("no variable has a latitude and a longitude axis. Regrid it")
@@ -101,7 +101,7 @@ def _grid(source: Source, name: str, variables: Any, wanted: tuple[str, ...]) ->
     values[np.isinf(values)] = np.nan
     axes: dict[str, NDArray[Any]] = {}
     for dimension, size in zip(data.dimensions, data.shape, strict=True):
-        role = _role(dimension, variables.get(dimension))
+        role = axis_role(dimension, variables.get(dimension))
         if role in ("lat", "lon", *wanted) and role not in axes:
             axes[role] = _coordinates(source, role, dimension, variables.get(dimension), size)
         elif size != 1:
@@ -111,7 +111,7 @@ def _grid(source: Source, name: str, variables: Any, wanted: tuple[str, ...]) ->
             )
     values = values.reshape([len(coordinates) for coordinates in axes.values()])
     for scalar, coordinate in variables.items():
-        role = _role(scalar, coordinate)
+        role = axis_role(scalar, coordinate)
         if not coordinate.dimensions and role in wanted and role not in axes:
             axes[role] = _coordinates(source, role, scalar, coordinate, 1)
             values = values[..., np.newaxis]
@@ -134,7 +134,8 @@ def _grid(source: Source, name: str, variables: Any, wanted: tuple[str, ...]) ->
     )
 
 
-def _role(name: str, variable: Any) -> str:
+def axis_role(name: str, variable: Any) -> str:
+    """Which axis of a grid a coordinate is; empty if none."""
     unit = str(getattr(variable, "units", ""))
     if " since " in unit:
         return "time"

@@ -21,6 +21,7 @@ from tage.loaders.vocabulary import (
     MILLIMETRES,
     PER_DAY,
     PER_HOUR,
+    PER_SECOND,
     UNITS,
     Unit,
     split_unit,
@@ -31,7 +32,7 @@ from tage.loaders.words import plain
 _TEMPERATURE = -90, 60, "is not an air temperature in °C. State its unit in the header"
 _FLOW = 0, np.inf, "is a negative flow. Correct it, or declare it with --missing"
 # Values outside these ranges cannot be. PET formulas give slightly negative values under dew.
-_POSSIBLE = {
+POSSIBLE = {
     "precip_mm": (0, 2000, "is negative or impossible rain. Correct it, or use --missing"),
     "pet_mm": (-1, 100, "is a negative or impossible PET. Correct it, or use --missing"),
     **dict.fromkeys(("temp_c", "tmin", "tmax"), _TEMPERATURE),
@@ -98,22 +99,29 @@ def read_row_times(
 
 
 def read_values(
-    table: Table, columns: Columns, options: ReadOptions, *, hourly: bool = False
+    table: Table,
+    columns: Columns,
+    options: ReadOptions,
+    *,
+    hourly: bool = False,
+    noise_mm: float = 0,
 ) -> dict[str, Floats]:
-    """Each variable in its stored unit, checked."""
+    """Each variable in its stored unit, checked. Rain down to −`noise_mm` is taken as none."""
     positions = {name: position for name, (position, _) in columns.values.items()}
-    signed = [positions[name] for name in positions if _POSSIBLE[name] is _TEMPERATURE]
+    signed = [positions[name] for name in positions if POSSIBLE[name] is _TEMPERATURE]
     numbers = read_numbers(table, list(positions.values()), options, signed)
     values = {}
     for name, (position, unit) in columns.values.items():
         values[name] = _converted(numbers[position], unit)
         written = plain(columns.written_units[position])
-        if hourly and written in PER_DAY:
+        if hourly and written in PER_DAY + PER_SECOND:
             values[name] = values[name] / 24
         if written in PER_HOUR and not hourly:
             cause = f"column {table.header[position]!r} is per hour, but the rows are days"
             raise table.source.error(f"{cause}. Give daily totals, or times", table.header_line)
-        low, high, cause = _POSSIBLE[name]
+        if name == "precip_mm" and noise_mm:
+            values[name] = np.where(values[name] < -noise_mm, values[name], values[name].clip(0))
+        low, high, cause = POSSIBLE[name]
         impossible = np.flatnonzero((values[name] < low) | (values[name] > high))
         if len(impossible):
             raise table.error(cause, position, table.columns[position][impossible[0]])

@@ -45,7 +45,15 @@ PER_DAY = [
 ]
 PER_HOUR = ["mmh", "mmhr", "mmhour", "mmperhour", "mmheure", "mmparheure", "mmh1"]
 _MM = " ".join(["mm millimetres millimeters", *PER_DAY, *PER_HOUR])
-_DEPTHS = _spellings({MILLIMETRES: _MM, Unit("in/day", 25.4): "in inch inches inday"})
+PER_SECOND = ["kgm2s1", "kgm2s", "mms1", "mms"]
+_DEPTHS = _spellings(
+    {
+        MILLIMETRES: f"{_MM} kgm2",
+        Unit("in/day", 25.4): "in inch inches inday",
+        Unit("m/day", 1000): "m metres meters mofwaterequivalent",
+        Unit("kg/m²/s", 86_400): " ".join(PER_SECOND),
+    }
+)
 _TEMPERATURES = _spellings(
     {
         CELSIUS: "c degc oc celsius degreesc degrees degres degrescelsius",
@@ -70,7 +78,9 @@ UNITS = {"precip": _DEPTHS, "pet": _DEPTHS, "flow": FLOW_UNITS} | dict.fromkeys(
 _RECORD_WORDS = {
     "date": "targetdate validtime date dates datesr datetime dateheure timestamp "
     "datetimeutc timeutc yyyymmdd aaaammjj aaaammjjhh time temps",
-    "issue": "issuedate issue issued forecastdate forecastreferencetime referencetime dateemission",
+    "issue": "issuedate issue issued forecastdate forecastreferencetime referencetime dateemission "
+    "run rundate init initdate inittime",
+    "lead": "lead leadtime leadday leaddays echeance",
     "member": "member membre realization realisation ensemblemember scenario number",
     "year": "year yr yyyy annee an",
     "month": "month mnth mon mo mois",
@@ -79,11 +89,12 @@ _RECORD_WORDS = {
     "basin": "basin bassin basinid basincode codebassin codestation stationcode stationid gaugeid "
     "siteno code station gauge catchment site",
     "precip": "precip precipitation precipitations p ptot prcp prec ppt rain rainfall pluie pluies "
-    "pluviometrie rr totalprecipitation precipitationsum precipitationamount tp",
+    "pluviometrie rr totalprecipitation precipitationsum precipitationamount tp "
+    "pr precipitationflux",
     "pet": "pet e etp evap pe e0 et0 eto evaporation evapotranspiration potentialevaporation "
-    "potentialevapotranspiration evapotranspirationpotentielle",
+    "potentialevapotranspiration evapotranspirationpotentielle et0faoevapotranspiration",
     "temp": "temp t temperature tmean tmoy tavg tair tas meantemperature airtemperature "
-    "temperaturemoyenne t2m",
+    "temperaturemoyenne t2m 2mtemperature temperature2mmean",
     "tmin": "tmin tn tempmin mintemperature temperaturemin",
     "tmax": "tmax tx tempmax maxtemperature temperaturemax",
     "flow": "flow q qobs qo qj qjm qmnj debit debits discharge streamflow runoff riverflow "
@@ -100,6 +111,7 @@ _WITH_UNIT = {
     for word, role in _ROLES.items()
     for unit in UNITS.get(role, ())
     for filler in ("", "en", "in")
+    if unit != "m" or len(word) > 3 or word == "tp"  # PM or ETPM is not in metres
 }
 
 

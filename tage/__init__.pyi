@@ -9,6 +9,7 @@ from .core.monitor import Monitor as Monitor
 from .exports.api import export as export
 from .ingestion.from_files import ingest as ingest
 from .ingestion.from_services import fetch as fetch
+from .ingestion.weather import ingest_weather as ingest_weather
 from .loaders import ReadOptions as ReadOptions
 from .methods.analogues.fields import ingest_fields as ingest_fields
 from .methods.analogues.forecast import analogue_forecast as analogue_forecast

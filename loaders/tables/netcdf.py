@@ -15,7 +15,7 @@ from tage.loaders.vocabulary import UNITS, understand
 
 _SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _LEADS = ("lead", "leadtime", "lead_time", "step", "forecast_period")
-_STEPS = {"days": 86_400.0, "hours": 3600.0, "seconds": 1.0}
+_STEPS = {"day": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0, "nanosecond": 1e-9}
 _AXES = {"date": "date", "issue": "issue_date", "member": "member", "basin": "basin"}
 
 
@@ -50,7 +50,7 @@ def times_of(variable: Any) -> NDArray[np.datetime64]:
 def read_netcdf(source: Source) -> Table:
     """Variables and coordinates are known by name or `standard_name`, as a table's headers are."""
     with open_netcdf(source) as variables:
-        roles = {name: _role(name, variable) for name, variable in variables.items()}
+        roles = {name: role_of(name, variable) for name, variable in variables.items()}
         data = {name: variables[name] for name in roles if roles[name] in UNITS}
         layouts = {variable.dimensions for variable in data.values()}
         if len(layouts) != 1:
@@ -66,9 +66,9 @@ def read_netcdf(source: Source) -> Table:
                     size if d in variable.dimensions else 1
                     for d, size in zip(dimensions, shape, strict=True)
                 ]
-                axes[role] = _coordinate(source, role, variable).reshape(along)
+                axes[role] = coordinate(source, role, variable).reshape(along)
         for position, name in enumerate(dimensions):
-            if name not in variables and _role(name, None) == "member":
+            if name not in variables and role_of(name, None) == "member":
                 axes["member"] = np.indices(shape, sparse=True)[position] + 1
             elif shape[position] > 1 and all(axis.shape[position] == 1 for axis in axes.values()):
                 raise source.error(f"its dimension {name} is not understood. Average over it")
@@ -85,7 +85,8 @@ def read_netcdf(source: Source) -> Table:
     return from_arrow(source, pa.table({name: pa.array(columns[name]) for name in columns}))
 
 
-def _role(name: str, variable: Any) -> str | None:
+def role_of(name: str, variable: Any) -> str | None:
+    """What a variable or a dimension stands for, in the words of a table's headers."""
     names = getattr(variable, "standard_name", ""), name
     if any(candidate in _LEADS for candidate in names):
         return "lead"
@@ -93,11 +94,12 @@ def _role(name: str, variable: Any) -> str | None:
     return next((heading.role for heading in headings if heading), None)
 
 
-def _coordinate(source: Source, role: str, variable: Any) -> NDArray[Any]:
+def coordinate(source: Source, role: str, variable: Any) -> NDArray[Any]:
+    """Times, leads or names, as the role has it."""
     if role in ("date", "issue"):
         return times_of(variable)
     if role != "lead":
         return np.asarray(variable[:]).astype(str)
-    if (unit := getattr(variable, "units", "")) not in _STEPS:
+    if (unit := str(getattr(variable, "units", "")).removesuffix("s")) not in _STEPS:
         raise source.error(f"its leads are in {unit!r}. Give them in days or hours")
-    return np.array(variable[:] * _STEPS[unit], np.int64).astype("timedelta64[s]")
+    return np.array(np.round(variable[:] * _STEPS[unit]), np.int64).astype("timedelta64[s]")

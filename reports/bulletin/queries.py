@@ -11,7 +11,8 @@ RANKING = """
     )
     SELECT
         basin, name, simulated, credit, area_km2, issue_date, last_flow_day, scenarios,
-        outside_weather IS NOT NULL AS has_outside_weather, forecast_risk.stale,
+        weather, weather_source, weather_run, weather_days, provisional_weather,
+        forecast_risk.stale, tried_with, same_weather,
         horizon.stale AS horizon_stale, basis, unknown_weather,
         issued_forecast.set_aside AS crossed_out,
         list_filter(crossed_out, lambda day: day > last_flow_day - 10) AS set_aside,
@@ -62,13 +63,19 @@ BASIN = {
         ORDER BY severity, week
     """,
     "track_record": f"""
-        SELECT threshold, chance_pct, forecasts, happened FROM forecast_track_record
+        SELECT threshold, chance_pct, forecasts, happened, tried_with FROM forecast_track_record
         {_THIS_FORECAST}
     """,
     "bands": """
-        SELECT weighted_avg(coverage_80, forecasts) AS coverage_80 FROM band_score
+        SELECT weather, weighted_avg(coverage_80, forecasts) AS coverage_80 FROM band_score
         WHERE experiment = $experiment AND basin = $basin AND days_ahead <= 30
             AND month IN neighbouring_months(month(CAST($day AS DATE)))
+        GROUP BY weather
+    """,
+    "rain": f"""
+        SELECT first_day, expected_mm, q10_mm, q90_mm, usual_mm, week FROM forecast_rain
+        {_THIS_FORECAST}
+        ORDER BY week
     """,
     "earlier": """
         SELECT

@@ -27,7 +27,8 @@ SELECT
         "rousseau_limit": "DOUBLE",
         "skill_limit": "DOUBLE",
         "reference": "VARCHAR",
-        "reference_rps": "DOUBLE"
+        "reference_rps": "DOUBLE",
+        "weather_source": "VARCHAR"
     }'))
 FROM experiment
 WHERE method = 'lowflow';

@@ -3,7 +3,7 @@ CREATE OR REPLACE VIEW usable_record AS
 WITH weather AS (
     SELECT basin, max(date) AS last_weather_day
     FROM observation
-    WHERE precip_mm + pet_mm IS NOT NULL
+    WHERE precip_mm + pet_mm IS NOT NULL AND weather_provisional IS NOT true
     GROUP BY basin
 )
 

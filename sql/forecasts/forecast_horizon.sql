@@ -1,21 +1,35 @@
 -- One row per experiment, basin and issue date whose skill is measured: how many days are useful.
 --
 -- They come from the replay, or else from the hindcast, and `basis` says which. `stale` is of that
--- measurement.
+-- measurement. It had the forecast's own kind of weather if `same_weather`. Otherwise it had past
+-- years', since skill that came from a weather forecast says nothing of any other weather.
 CREATE OR REPLACE VIEW forecast_horizon AS
 WITH months AS (
-    SELECT experiment, basin, month, useful_days, basis, 'verify' AS step FROM replay_horizon
+    SELECT experiment, basin, month, useful_days, basis, weather AS tried_with, 'verify' AS step
+    FROM replay_horizon
     UNION ALL
-    SELECT experiment, basin, month, useful_days, 'hindcast', 'score' FROM hindcast_horizon
+    SELECT
+        experiment, basin, month, useful_days, 'hindcast',
+        if(weather_source IS NULL, 'past years', 'corrected'), 'score'
+    FROM hindcast_horizon
+    JOIN lowflow_setting USING (experiment)
 )
 
-SELECT experiment, basin, issue_date, useful_days, measured.stale, basis
+SELECT
+    experiment, basin, issue_date, useful_days, measured.stale, basis, tried_with,
+    tried_with = weather AND (
+        weather = 'past years'
+        OR weather_source IS NOT DISTINCT FROM (experiment.settings ->> 'weather_source')
+    ) AS same_weather
 FROM issued_forecast
 JOIN experiment USING (experiment)
 JOIN months USING (experiment, basin)
 JOIN (FROM result_status WHERE step IN ('verify', 'score')) AS measured
     USING (experiment, basin, step)
 WHERE month = month(issue_date)
+    AND (same_weather OR tried_with = 'past years')
     -- A measurement with other settings says nothing of this forecast.
     AND settings_match(experiment.settings, issued_forecast.settings)
-QUALIFY row_number() OVER (PARTITION BY experiment, basin, issue_date ORDER BY step = 'score') = 1;
+QUALIFY row_number() OVER (
+    PARTITION BY experiment, basin, issue_date ORDER BY step = 'score', NOT same_weather
+) = 1;

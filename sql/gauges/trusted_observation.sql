@@ -13,6 +13,7 @@ SELECT
     if(set_aside, NULL, flow_mm) AS flow_mm,
     if(set_aside, NULL, flow_m3s) AS flow_m3s,
     coalesce(set_aside, false) AS set_aside,
-    flow_quality
+    flow_quality,
+    weather_provisional
 FROM observation
 LEFT JOIN suspect_days USING (basin, date);

@@ -1,4 +1,4 @@
--- One row per experiment, basin, month of issue and days ahead: the band of that day's flow.
+-- One row per experiment, basin, month of issue, days ahead and weather: that day's band.
 --
 -- A gauge's rounding makes flows tie with an end of the band. Such a flow counts by the share of
 -- its ties that lie inside. To pool rows, weight by `forecasts`.
@@ -14,7 +14,7 @@ WITH ranked AS (
 
 months AS (
     SELECT
-        experiment, basin, month(issue_date) AS month, days_ahead,
+        experiment, basin, month(issue_date) AS month, days_ahead, weather,
         count(*) AS forecasts,
         -- The 49 quantiles leave 50 equally likely gaps, of which the band is the middle 40.
         avg(greatest(least(beyond, 45) - greatest(below, 5), 0) / (beyond - below)) AS coverage_80,
@@ -22,7 +22,7 @@ months AS (
         avg(other_years_crps(every_year_mm, observed_mm)) AS crps_climatology,
         avg(start * other_years_crps(changes, change)) AS crps_recession
     FROM ranked
-    GROUP BY experiment, basin, month(issue_date), days_ahead
+    GROUP BY experiment, basin, month(issue_date), days_ahead, weather
 )
 
 SELECT

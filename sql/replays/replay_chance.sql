@@ -6,6 +6,7 @@ CREATE OR REPLACE VIEW replay_chance AS
 WITH events AS (
     SELECT
         experiment, basin, issue_date, day_of_year, quantity, days_ahead, threshold, severity,
+        weather,
         greatest(threshold_mm, just_above(0)) AS bound,
         CAST(observed_mm < bound AS INTEGER) AS outcome,
         sorted_below(quantiles, bound) / len(quantiles) AS probability,
@@ -34,5 +35,6 @@ SELECT
     outcome = 1 AS happened,
     (probability - outcome) ** 2 AS brier,
     fair_brier(usual, alike_years, outcome) AS brier_climatology,
-    fair_brier(recession, other_years, outcome) AS brier_recession
+    fair_brier(recession, other_years, outcome) AS brier_recession,
+    weather
 FROM referred;

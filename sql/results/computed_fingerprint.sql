@@ -44,8 +44,22 @@ SELECT
             WHERE field = subject AND date <= up_to AND source = 'field'
         ),
         (
-            SELECT sum(checksum(1, if(source = 'area', area_km2, list_checksum(hypsometry_m))))
-            FROM basin WHERE basin = subject AND source IN ('area', 'hypsometry')
+            SELECT sum(member_checksum(run, precip_mm, pet_mm, temp_c)) FROM weather_run AS own
+            WHERE own.source = subject AND own.basin = input.basin AND run <= up_to
+                AND input.source = 'runs'
+        ),
+        (
+            SELECT sum(member_checksum(run, precip_mm, pet_mm, temp_c)) FROM weather_run AS own
+            WHERE own.source = subject AND own.basin = input.basin AND run = up_to
+                AND input.source = 'run'
+        ),
+        (
+            SELECT sum(checksum(1, CASE source
+                WHEN 'area' THEN area_km2
+                WHEN 'latitude' THEN lat
+                ELSE list_checksum(hypsometry_m)
+            END))
+            FROM basin WHERE basin = subject AND source IN ('area', 'latitude', 'hypsometry')
         ),
         (
             SELECT sum(checksum(CAST(period AS BIGINT), list_checksum(parameters))) FROM calibration

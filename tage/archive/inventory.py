@@ -12,6 +12,7 @@ _COMPANIONS = {
             count(precip_mm) AS rain_hours, count(coalesce(flow_mm, flow_m3s)) AS flow_hours
         FROM hourly_observation GROUP BY basin ORDER BY basin
     """,
+    "Weather forecasts": "FROM weather_source ORDER BY source, basin",
     "Fields": """
         SELECT field, min(date) AS first_day, max(date) AS last_day, count(*) AS days
         FROM field_day GROUP BY field ORDER BY field

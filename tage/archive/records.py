@@ -75,10 +75,14 @@ def read_record(
 ) -> Record:
     """Read a basin's record, up to `until`. A gap in forcing is refused, unless `fill` is given.
 
-    `climatology` takes the calendar day's mean weather; `dry` does too, but with no rain.
+    `climatology` takes the calendar day's mean weather; `dry` does too, but with no rain. The
+    last days are left out if their weather is provisional.
     """
     days = read_days(archive, basin, until)
-    days = days.loc[: days[FORCING].dropna().index[-1]]
+    lasting = days[FORCING][days["provisional"] != 1].dropna()
+    if lasting.empty:
+        raise DataError(f"Basin {basin} has only provisional weather. Fetch its earlier years.")
+    days = days.loc[: lasting.index[-1]]
     missing = days.index[days[FORCING].isna().any(axis=1)].to_numpy().astype("datetime64[D]")
     if len(missing) and fill == "none":
         raise DataError(
@@ -94,7 +98,8 @@ def read_days(archive: Archive, basin: str, until: date | None) -> pd.DataFrame:
         """
         SELECT
             date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s,
-            CAST(is_doubtful(flow_quality) AS DOUBLE) AS doubtful
+            CAST(is_doubtful(flow_quality) AS DOUBLE) AS doubtful,
+            CAST(weather_provisional AS DOUBLE) AS provisional
         FROM trusted_observation WHERE basin = $basin AND date <= $until ORDER BY date
         """,
         basin=basin,

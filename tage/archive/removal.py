@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import duckdb
 import pandas as pd
 
-from tage.archive import Archive, member_files, results, staleness
+from tage.archive import Archive, member_files, results, staleness, weather_runs
 from tage.archive.experiments import delete_rows, method_of
 from tage.archive.records import select_basins
 from tage.core.errors import ArchiveError, SettingsError
@@ -18,11 +18,12 @@ def remove(
     basins: str | Sequence[str] = (),
     experiment: str | None = None,
     field: str | None = None,
+    source: str | None = None,
 ) -> pd.DataFrame:
     """Delete basins, an experiment, or with both, those basins' results in that experiment.
 
-    `field` is a gridded field to delete instead. The disk space is given back. Returns the number
-    of rows removed from each table.
+    `field` is a gridded field to delete instead, and `source` a source of weather forecasts. The
+    disk space is given back. Returns the number of rows removed from each table.
     """
     conditions: dict[str, list[str]] = {}
     if basins:
@@ -33,11 +34,20 @@ def remove(
         if conditions or field not in archive.column("SELECT field FROM field"):
             raise SettingsError("Give --field alone, with a name that `tage status` lists.")
         conditions["field"] = [field]
-    if not conditions:
+    if source is not None:
+        if conditions.keys() - {"basin"}:
+            raise SettingsError("Give --source alone, or with --basin.")
+        weather_runs.require_source(archive, source)
+    if not conditions and source is None:
         raise SettingsError("There is nothing to remove. Give --basin or --experiment.")
     with member_files.tidied(archive), archive.transaction():
-        counts = Counter(results.discard_checks(archive, _checks_lost(archive, conditions)))
-        counts.update(delete_rows(archive, **conditions))
+        if source is None:
+            counts = Counter(results.discard_checks(archive, _checks_lost(archive, conditions)))
+            counts.update(delete_rows(archive, **conditions))
+        else:
+            counts = Counter(
+                weather_run=weather_runs.delete(archive, source, conditions.get("basin"))
+            )
         staleness.refresh_flags(archive)
         member_files.link(archive)
     try:

@@ -66,7 +66,7 @@ def behind_query(
 
 
 def follow_change(archive: Connection, subject: str, first: date, monitor: Monitor) -> None:
-    """Warn of the results that are stale for having read a basin or field, from `first` on."""
+    """Warn of the results that are stale for reading a basin, field or source from `first` on."""
     readers = """
         SELECT DISTINCT basin, step, item FROM fingerprint
         WHERE subject = $subject AND source <> 'settings' AND coalesce(up_to >= $first, true)
@@ -82,15 +82,15 @@ def follow_change(archive: Connection, subject: str, first: date, monitor: Monit
             f"{subject} has changed, so results in {', '.join(names)} are now stale. "
             "`tage status` says how to redo them."
         )
-    refresh_flags(archive, subject, items)
+    refresh_flags(archive, [*filter(None, basins), ""], items)
 
 
 def refresh_flags(
-    archive: Connection, basin: str | None = None, items: list[str] | None = None
+    archive: Connection, basins: list[str] | None = None, items: list[str] | None = None
 ) -> None:
     """Copy the verdicts into the two tables that have a column `stale` for programs to read."""
-    key = {} if basin is None else {"basin": basin, "items": items}
-    these = "" if basin is None else "AND basin = $basin AND item IN $items"
+    key = {} if basins is None else {"basins": basins, "items": items}
+    these = "" if basins is None else "AND basin IN $basins AND item IN $items"
     for table, same in (
         ("finished_step", "own.step = found.step"),
         ("issued_forecast", "found.step = 'forecast' AND CAST(issue_date AS VARCHAR) = item"),

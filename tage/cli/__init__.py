@@ -36,6 +36,7 @@ _COMMANDS: tuple[Command, ...] = (
     lowflow.demo,
     lowflow.run,
     inputs.ingest,
+    inputs.ingest_weather,
     inputs.fetch,
     lowflow.calibrate,
     lowflow.hindcast,

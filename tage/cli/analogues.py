@@ -90,6 +90,10 @@ def forecast(
         Path | None,
         option(metavar="FILE", help="Write the members, for `tage forecast --weather`."),
     ] = None,
+    source: Annotated[
+        str | None,
+        option(metavar="NAME", help="Store the members as a run of this weather source."),
+    ] = None,
     experiment: StoredExperiment = None,
     out: Out = _OUT,
     lang: Lang = Language.en,
@@ -108,6 +112,7 @@ def forecast(
             variable=variable,
             experiment=experiment,
             weather=weather,
+            source=source,
             monitor=monitor,
         )
         show_with_report(archive, days, out, lang)

@@ -115,15 +115,20 @@ def remove(
         str | None, option(metavar="NAME", help="This experiment, or these basins' part of it.")
     ] = None,
     field: Annotated[str | None, option(metavar="NAME", help="This gridded field.")] = None,
+    source: Annotated[
+        str | None, option(metavar="NAME", help="This source of weather forecasts.")
+    ] = None,
     db: Db = None,
 ) -> None:
-    """Delete basins, an experiment or a field.
+    """Delete basins, an experiment, a field or a source of weather.
 
     Example: tage remove --experiment prototype
     """
     with session(db) as (archive, _):
         before = _size(archive)
-        removed = tage.remove(archive, basins=basin or (), experiment=experiment, field=field)
+        removed = tage.remove(
+            archive, basins=basin or (), experiment=experiment, field=field, source=source
+        )
         print(f"Removed {removed['rows'].sum():,} rows. {before} became {_size(archive)}.")
 
 

@@ -17,7 +17,7 @@ from tage.cli.options import (
     option,
     with_reading_options,
 )
-from tage.cli.session import session
+from tage.cli.session import session, show
 from tage.ingestion.addresses import HUBEAU_URL, OPEN_METEO_URL
 
 
@@ -59,6 +59,36 @@ def ingest(
             replace=replace,
             dry_run=dry_run,
             monitor=monitor,
+        )
+
+
+@with_reading_options
+def ingest_weather(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files or folders.")],
+    *,
+    source: Annotated[str, option(metavar="NAME", help="Name for these forecasts.")],
+    basin: Annotated[
+        list[str] | None, option(metavar="CODE", help="A basin that they are for; may be repeated.")
+    ] = None,
+    replace: Annotated[bool, option("--replace", help="Overwrite runs that differ.")] = False,
+    db: Db = None,
+    options: "tage.ReadOptions",
+) -> None:
+    """Load a weather model's forecasts, past or present.
+
+    Example: tage ingest-weather seas5/*.nc --source seas5 --basin 45003
+    """
+    with session(db) as (archive, monitor):
+        show(
+            tage.ingest_weather(
+                archive,
+                files,
+                source=source,
+                basins=basin,
+                options=options,
+                replace=replace,
+                monitor=monitor,
+            )
         )
 
 

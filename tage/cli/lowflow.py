@@ -42,7 +42,8 @@ MembersDir = Annotated[
 def demo(
     every: Annotated[bool, option("--all", help="Run the five methods, into one site.")] = False,
     method: Annotated[
-        str | None, option(metavar="NAME", help="Only flood, analogues, seasonal or gauges.")
+        str | None,
+        option(metavar="NAME", help="Only flood, analogues, seasonal, gauges or weather."),
     ] = None,
     out: Out = Path("tage-demo"),
     lang: Lang = Language.en,

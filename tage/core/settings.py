@@ -19,6 +19,8 @@ from pydantic import (
 
 from tage.core.errors import SettingsError
 
+NO_SOURCE = "none"  # in place of the name of a source of weather forecasts
+
 
 def _as_list(value: object) -> object:
     if isinstance(value, str):

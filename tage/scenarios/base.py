@@ -1,6 +1,8 @@
 """What every scenario generator takes and gives."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,17 +50,35 @@ class Request:
 
 
 @dataclass(frozen=True)
+class RunUsed:
+    """The weather model's run that gives a forecast its first `days`."""
+
+    first_day: date
+    days: int
+    corrected: bool
+
+
+def kind_of(run: RunUsed | None) -> str:
+    """A forecast's kind of weather, as the archive names it."""
+    if run is None:
+        return "past years"
+    return "corrected" if run.corrected else "uncorrected"
+
+
+@dataclass(frozen=True)
 class Scenarios:
     """The members of many forecasts, laid end to end.
 
     Forecast i has `sizes[i]` members. Member j reads `weather` from day `starts[j]`. It replays
-    the year `years[j]`, unless the weather is generated.
+    the year `years[j]`, unless the weather is generated. `runs` has the issue dates whose members
+    begin with a weather forecast.
     """
 
     weather: Forcing
     sizes: Integers
     starts: Integers
     years: Integers | None = None
+    runs: Mapping[date, RunUsed] = field(default_factory=dict)
 
 
 def from_resampled_days(request: Request, days: Integers) -> Scenarios:

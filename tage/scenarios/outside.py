@@ -1,74 +1,105 @@
-"""Weather ensembles from outside, which another source continues where they end."""
+"""Beginning members with a weather model's run, which other weather continues where it ends."""
 
-from collections.abc import Mapping
-from datetime import date
+import math
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
-import pandas as pd
 
-from tage.core.arrays import Dates, Floats
-from tage.core.errors import DataError
-from tage.models.oudin import oudin_pet
-from tage.scenarios.base import Scenarios
-from tage.scenarios.sources import Weather, from_members, to_members
+from tage.core.arrays import Dates, Floats, Integers
+from tage.models import Forcing
+from tage.scenarios.base import Request, RunUsed, Scenarios, day_of_year
+from tage.scenarios.run_correction import PastRuns, corrected
+from tage.scenarios.runs import Runs
+from tage.scenarios.sources import Weather, stacked
 
-_VARIABLES = "precip_mm", "pet_mm", "temp_c"
-_MOST_PAIRS = 500
+UNCORRECTED_DAYS = 15  # for which any of today's weather models is better than none
+_SEASON_DAYS = 10  # runs that start within the same ten days of the year share a correction
 
 
-def begun_with(
-    runs: Mapping[date, pd.DataFrame],
-    weather: Weather,
-    horizon: int,
-    latitude: float | None,
-    label: str,
-) -> Weather:
-    """Start the forecast of each issue date in `runs` with those rows of member, date and weather.
+@dataclass(frozen=True)
+class Outside:
+    """Runs, and the basin's record that they are corrected against.
 
-    Outside members are paired with those of `weather`. What one lacks comes from its partner too,
-    except PET that Oudin's formula gives. `label` names the runs in errors.
+    With `past_only`, years after the forecast's own are not learnt from.
     """
 
+    runs: Runs
+    dates: Dates
+    observed: Forcing
+    seed: int = 0
+    past_only: bool = False
+
+
+def begun_with(outside: Outside, weather: Weather, horizon: int) -> Weather:
+    """Start each forecast with the latest run that begins by its first day.
+
+    Each of the run's members is paired with one of `weather`, which gives what it lacks.
+    """
+    runs = outside.runs
+
     def source(issue_dates: Dates) -> Scenarios:
-        forecasts = to_members(weather(issue_dates), horizon)
-        for position, issue in enumerate(issue_dates.tolist()):
-            if issue in runs:
-                members = _members(runs[issue], issue, horizon, latitude, label)
-                forecasts[position] = _paired(members, forecasts[position])
-        return from_members(forecasts)
+        usual, year = weather(issue_dates), _Year(outside, issue_dates, horizon)
+        latest = np.searchsorted(runs.first_days, issue_dates + 1, "right") - 1
+        partners = np.split(np.arange(len(usual.starts)), np.cumsum(usual.sizes)[:-1])
+        series, starts, used = [stacked(usual.weather)], [], {}
+        length = len(usual.weather)
+        for place, (issue, run) in enumerate(zip(issue_dates, latest.tolist(), strict=True)):
+            own = partners[place]
+            starts.append(usual.starts[own])
+            if run < 0 or not len(own):
+                continue
+            age = int((issue + 1 - runs.first_days[run]).astype(int))
+            members, is_corrected = year.members(run, len(own))
+            if not (given := members[:, :, age : age + horizon]).size:
+                continue
+            partners[place] = own = np.resize(own, given.shape[1])
+            series.append(_continued(given, series[0], usual.starts[own], horizon))
+            starts[place] = length + horizon * np.arange(len(own))
+            length += series[-1].shape[1]
+            used[issue.item()] = RunUsed(runs.first_days[run].item(), given.shape[2], is_corrected)
+        chosen = np.concatenate(partners)
+        return replace(
+            usual,
+            weather=Forcing(*np.hstack(series)),
+            sizes=np.array([len(own) for own in partners]),
+            starts=np.concatenate(starts),
+            years=None if usual.years is None else usual.years[chosen],
+            runs=used,
+        )
 
     return source
 
 
-def _members(
-    rows: pd.DataFrame, issue: date, horizon: int, latitude: float | None, label: str
-) -> list[Floats]:
-    """Each one's weather [variable, day] from the day after the issue date."""
-    first = pd.Timestamp(issue) + pd.Timedelta(days=1)
-    ahead = rows[rows["date"].between(first, first + pd.Timedelta(days=horizon - 1))]
-    ahead = ahead.reindex(columns=["member", "date", *_VARIABLES]).dropna(subset="precip_mm")
-    if ahead.empty:
-        raise DataError(f"{label} has no rain from {first:%Y-%m-%d} on. Give a later ensemble.")
-    if latitude is not None:
-        day_of_year = ahead["date"].dt.day_of_year.to_numpy()
-        computed = oudin_pet(day_of_year, ahead["temp_c"].to_numpy(), latitude)
-        ahead["pet_mm"] = ahead["pet_mm"].fillna(pd.Series(computed, ahead.index))
-    members = []
-    for member, days in ahead.sort_values("date").groupby("member"):
-        for day in pd.date_range(first, days["date"].iloc[-1]).difference(list(days["date"]))[:1]:
-            raise DataError(
-                f"{label}: member {member!s} has no rain on {day:%Y-%m-%d}. "
-                "Each must start on the day after the last data, and have no gap."
-            )
-        members.append(days[list(_VARIABLES)].to_numpy(float).T)
-    return members
+class _Year:
+    """The runs as the forecasts of one year take them: corrected without reading that year."""
+
+    def __init__(self, outside: Outside, issue_dates: Dates, horizon: int) -> None:
+        request = Request(outside.dates, outside.observed, issue_dates, horizon)
+        learnable = request.learnable()
+        if outside.past_only:
+            learnable &= outside.dates < issue_dates[0]
+        observed = np.where(learnable, stacked(outside.observed), np.nan)
+        self._runs, self._seed = outside.runs, outside.seed
+        self._fit = cache(PastRuns(outside.runs, outside.dates, observed).fit)
+        self.members = cache(self._members)
+
+    def _members(self, run: int, partners: int) -> tuple[Floats, bool]:
+        """[variable, member, day] that can be shared out evenly, and whether it is corrected."""
+        given, first_day = self._runs.members(run), self._runs.first_days[run]
+        day = int(day_of_year(np.array([first_day]))[0])
+        spans = self._fit(day - day % _SEASON_DAYS + _SEASON_DAYS // 2, given.shape[2])
+        count = given.shape[1]
+        if spans is None:
+            each = math.ceil(partners / count)
+            return np.repeat(given[:, :, :UNCORRECTED_DAYS], each, axis=1), False
+        random = np.random.default_rng([self._seed, int(first_day.astype(int)) + 2**20])
+        chosen = np.resize(random.permutation(count), partners * math.ceil(count / partners))
+        return corrected(given[:, chosen], first_day, spans, random), True
 
 
-def _paired(outside: list[Floats], others: Floats) -> Floats:
-    each = max(1, min(others.shape[1], _MOST_PAIRS // len(outside)))
-    pairs = others[:, np.arange(each * len(outside)) % others.shape[1]]
-    for position, days in enumerate(outside):
-        given = days[:, np.newaxis]
-        own = pairs[:, position * each : (position + 1) * each, : days.shape[1]]
-        own[...] = np.where(np.isnan(given), own, given)
-    return pairs
+def _continued(given: Floats, usual: Floats, starts: Integers, horizon: int) -> Floats:
+    """Members [variable, member and day], with the usual weather wherever none is given."""
+    members = usual[:, starts[:, np.newaxis] + np.arange(horizon)]
+    np.copyto(members[:, :, : given.shape[2]], given, where=~np.isnan(given))
+    return members.reshape(len(members), -1)

@@ -54,11 +54,16 @@ def without_rain(weather: Weather, horizon: int) -> Weather:
     return lambda dates: from_members([*map(driest, to_members(weather(dates), horizon))])
 
 
+def stacked(weather: Forcing) -> Floats:
+    """Rain, PET and temperature along a first axis. A temperature that is lacking is NaN."""
+    temp = np.full_like(weather.pet, np.nan) if weather.temp is None else weather.temp
+    return np.stack([weather.precip, weather.pet, temp])
+
+
 def to_members(scenarios: Scenarios, horizon: int) -> list[Floats]:
     """Each forecast's weather, as [rain or PET or temperature, member, day]."""
     days = scenarios.weather[scenarios.starts[:, np.newaxis] + np.arange(horizon)]
-    temp = np.full_like(days.pet, np.nan) if days.temp is None else days.temp
-    return np.split(np.stack([days.precip, days.pet, temp]), np.cumsum(scenarios.sizes)[:-1], 1)
+    return np.split(stacked(days), np.cumsum(scenarios.sizes)[:-1], 1)
 
 
 def from_members(forecasts: list[Floats]) -> Scenarios:

@@ -188,7 +188,7 @@ def test_a_forecast_of_past_fields_is_their_hindcast(tried, method):
 def test_members_begin_the_weather_of_a_low_flow_forecast(studied_copy):
     cli(["analogues", "ingest", fields("z.nc")])
     fields("next.nc", slice(900, 904), time=pd.date_range("2010-06-02", periods=4))
-    result = cli("analogues forecast --basin SLOW --fields next.nc --weather rain.csv")
+    result = cli("analogues forecast --basin SLOW --fields next.nc --weather rain.csv --source ana")
     assert "skill of teweles-wobus here is unknown" in result.stderr
     members = pd.read_csv("rain.csv").pivot(index="date", columns="member", values="precip_mm")
     assert members.shape == (4, 50)
@@ -197,4 +197,7 @@ def test_members_begin_the_weather_of_a_low_flow_forecast(studied_copy):
         assert sorted(members.loc["2010-06-04"]) == sorted(sample)
         before = content(archive, ["forecast_day"])
         tage.forecast(archive, basins="SLOW", date="2010-06-01", weather="rain.csv")
-        assert content(archive, ["forecast_day"]) != before
+        from_file = content(archive, ["forecast_day"])
+        assert from_file != before
+        tage.forecast(archive, basins="SLOW", date="2010-06-01", weather_source="ana")
+        assert content(archive, ["forecast_day"]) == from_file

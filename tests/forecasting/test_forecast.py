@@ -166,8 +166,8 @@ def test_outside_weather_is_continued_by_archive_years(studied, file):
     weather.to_dataframe().to_csv("w.csv")
     weather.transpose().to_netcdf("w.nc")
     tage.forecast(studied, basins="SLOW", date=DAY, weather=file)
-    precip, pet = (np.tile(series, 2) for series in earlier_summers())
-    precip[:3] = np.repeat(weather["rain"].to_numpy()[:, 1:], 10, axis=0).T
+    precip, pet = earlier_summers()
+    precip[:3] = np.repeat(weather["rain"].to_numpy()[:, 1:], 5, axis=0).T
     np.testing.assert_allclose(members(studied), plain_run(studied, precip, pet), rtol=1e-4)
 
 
@@ -179,7 +179,7 @@ def test_outside_temperature_gives_the_pet(studied):
     precip, pet = earlier_summers()
     precip[0], pet[0] = 0, oudin_pet(np.array([153]), np.array([30.0]), 45)
     np.testing.assert_allclose(members(studied), plain_run(studied, precip, pet), rtol=1e-4)
-    assert "nothing for basin DRY" in monitor.warnings[0]
+    assert "nothing for basin DRY" in " ".join(monitor.warnings)
 
 
 @pytest.mark.parametrize(
@@ -189,7 +189,8 @@ def test_outside_temperature_gives_the_pet(studied):
         ("member,date,P|1,2010-05-03,1", "no rain from 2010-06-02 on"),
         ("member,date,P|1,2010-06-02,1|1,2010-06-02,2", "line 3: this member and day came before"),
         ("member,date,T|1,2010-06-02,1", "has no rain"),
-        ("date,P|2010-06-02,1", "no header names a member"),
+        ("member,P|1,1", "no header names a date"),
+        ("run,date,P|2010-06-01,2010-06-02,1|2010-06-03,2010-06-03,1", "of several days"),
     ],
 )
 def test_unusable_weather_is_refused_and_the_stored_forecast_stays(studied, rows, message):

@@ -99,3 +99,12 @@ def test_an_old_path_gives_the_very_same_objects():
     assert jobs is import_module("tage.methods.lowflow.hindcast.jobs")
     with pytest.raises(ModuleNotFoundError):
         import_module("tage.lowflow.nothing")
+
+
+def test_a_released_hindcast_is_not_taken_for_one_with_a_weather_source():
+    unpack(9)
+    with (
+        tage.Archive() as archive,
+        pytest.raises(tage.SettingsError, match="weather_source = None"),
+    ):
+        tage.hindcast(archive, experiment="national", weather_source="seas5")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tage.archive import Archive, experiments, results
+from tage.archive import Archive, experiments, results, weather_runs
 from tage.archive.connection import literal
 from tage.archive.experiments import Experiment
 from tage.core.arrays import Dates, Floats
@@ -17,6 +17,7 @@ from tage.core.monitor import Monitor
 from tage.exports.api import export
 from tage.loaders import Source, find_files
 from tage.loaders.fields import Field, read_fields
+from tage.loaders.runs import Run
 from tage.methods.analogues.fields import complete_days, require_same_grid, situations_on
 from tage.methods.analogues.hindcast import find_analogues, known_methods
 from tage.methods.analogues.history import History, analogue_rows, plan, prepare, store_rain
@@ -46,16 +47,20 @@ def analogue_forecast(
     variable: str | None = None,
     experiment: str | None = None,
     weather: str | Path | None = None,
+    source: str | None = None,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
     """Forecast each day of the files `fields`. Returns a row per basin and day.
 
     The experiment defaults to the last one with these basins. `weather` is a file to write the
-    members to, for `tage.forecast(weather=...)`.
+    members to, for `tage.forecast(weather=...)`. With `source`, they are stored as a run of that
+    source of weather forecasts.
     """
     monitor, (method,) = monitor or Monitor(), known_methods(method)[:1]
     if method in YARDSTICKS:
         raise SettingsError(f"{method} is only a yardstick. Leave out --method, or choose another.")
+    if source is not None:
+        weather_runs.check_name(source)
     asked = [basins] if isinstance(basins, str) else list(basins or ())
     history = prepare(archive, _experiment(archive, experiment, asked))
     name, asked = history.experiment.name, asked or list(history.experiment.settings.basins)
@@ -76,23 +81,21 @@ def analogue_forecast(
             "analogue_set", analogue_rows(dates, history.days.dates, found), kind="forecast", **key
         )
         for basin, rain in history.rain.items():
-            archive.append(
-                "analogue_member",
-                _members(dates, history.days.dates, found, rain),
-                basin=basin,
-                **key,
-            )
+            members = _members(dates, history.days.dates, found, rain)
+            archive.append("analogue_member", members, basin=basin, **key)
+            if source and basin in asked:
+                weather_runs.store(archive, source, basin, [_as_run(members)], replace=True)
         for day in days:
             result = results.Result("analogues forecast", name, item=f"{method} {day}")
             results.record(archive, result, settings, history.inputs)
         results.seal(archive)
         if weather:
-            members = f"""
+            query = f"""
                 SELECT basin, member, date, precip_mm FROM analogue_member
                 WHERE experiment = {literal(name)} AND method = {literal(method)}
                     AND CAST(date AS VARCHAR) IN {literal(list(map(str, days)))} ORDER BY ALL
             """
-            export(archive, members, weather, basins=asked)
+            export(archive, query, weather, basins=asked)
     return archive.query(_SUMMARY, days=days, basins=asked, **key)
 
 
@@ -232,3 +235,11 @@ def _members(
             "precip_mm": np.concatenate(rows),
         }
     )
+
+
+def _as_run(members: pa.Table) -> Run:
+    rain = members.to_pandas().pivot(index="member", columns="date", values="precip_mm")
+    days = pd.date_range(rain.columns[0], rain.columns[-1]).date
+    weather = np.full((3, len(rain), len(days)), np.nan)
+    weather[0] = rain.reindex(columns=days)
+    return Run(days[0], list(map(str, rain.index)), weather)

@@ -3,7 +3,9 @@
 A hindcast and a real forecast differ only in what they pass to `issue_ensembles`.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 
 import numpy as np
@@ -15,6 +17,7 @@ from tage.methods.lowflow.fitting import LIMITS, Fit, FittedModel, run_of
 from tage.models import Simulation, Traces, Windows
 from tage.models.record import Record
 from tage.scenarios import Scenarios, Weather
+from tage.scenarios.base import RunUsed
 
 _MEMBERS_AT_ONCE = 4096  # whose daily flows stay in cache while they are corrected
 
@@ -33,13 +36,14 @@ def daily_windows(days: int) -> Windows:
 class Ensembles:
     """The forecasts of one year. Forecast i has `sizes[i]` scenarios, which each model runs.
 
-    `flows` is [model, forecast and scenario, window]. `years` is as in `Scenarios`.
+    `flows` is [model, forecast and scenario, window]. `years` and `runs` are as in `Scenarios`.
     """
 
     issue_dates: Dates
     sizes: Integers
     years: Integers | None
     flows: Floats
+    runs: Mapping[date, RunUsed]
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,8 @@ def issue_ensembles(
         members = partial(_members, fit, scenarios, own - fit.first_day, windows)
         flows = [members(model, _keys(seed, place, dates)) for place, model in enumerate(models)]
         issued = scenarios.sizes > 0
-        return Ensembles(dates[issued], scenarios.sizes[issued], scenarios.years, np.stack(flows))
+        sizes = scenarios.sizes[issued]
+        return Ensembles(dates[issued], sizes, scenarios.years, np.stack(flows), scenarios.runs)
 
     return map_in_threads(one_year, by_year, threads)
 
@@ -118,7 +123,7 @@ def _members(
         batch = np.arange(first, min(first + step, len(sizes)))
         rows = slice(firsts[batch[0]], firsts[batch[-1] + 1])
         if len(batch := batch[sizes[batch] > 0]):
-            traces = Traces(scenarios.weather, each_origin[rows], scenarios.starts[rows])
+            traces = _traces(scenarios, rows, each_origin, windows.horizon)
             daily = fit.error_model.apply(
                 ready.fitted.coefficients,
                 forecast(traces, daily_windows(windows.horizon)),
@@ -128,6 +133,15 @@ def _members(
             )
             _average(daily, windows.skipped, windows.length, means[rows])
     return means
+
+
+def _traces(scenarios: Scenarios, rows: slice, origins: Integers, horizon: int) -> Traces:
+    """Some members, without the weather of the others: a model prepares all that it is given."""
+    weather, starts = scenarios.weather, scenarios.starts[rows]
+    if len(weather) > len(starts) * horizon:
+        weather = weather[(starts[:, np.newaxis] + np.arange(horizon)).ravel()]
+        starts = horizon * np.arange(len(starts))
+    return Traces(weather, origins[rows], starts)
 
 
 @kernel

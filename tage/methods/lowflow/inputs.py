@@ -17,3 +17,11 @@ def modelled_inputs(
 def screened_inputs(basin: str, last_flow_day: date) -> list[Input]:
     """What else decides which flows are believed: producers' flags, and the user's word."""
     return [Input("flags", basin, last_flow_day)]
+
+
+def run_inputs(basin: str, source: str | None, up_to: date, *others: date) -> list[Input]:
+    """The runs up to a day and some others, and the latitude that turns temperature into PET."""
+    if source is None:
+        return []
+    singles = [Input("run", source, day) for day in sorted(set(others))]
+    return [Input("runs", source, up_to), *singles, Input("latitude", basin)]

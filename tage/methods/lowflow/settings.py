@@ -6,13 +6,10 @@ Each field of `Settings` is also a command-line option, a TOML key and a keyword
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    Field,
-    model_validator,
-)
+from pydantic import BeforeValidator, Field, model_validator
 
 from tage.core.errors import SettingsError
-from tage.core.settings import BaseSettings, CommaSeparated, Seed
+from tage.core.settings import NO_SOURCE, BaseSettings, CommaSeparated, Seed
 
 STEPS = ("calibrate", "hindcast", "score")
 MAX_HORIZON_DAYS = 366  # beyond a year, last year's scenario would replay the forecast's own days
@@ -58,11 +55,16 @@ _ACTS_UNDER = {
 }
 
 
+def _source_or_none(name: object) -> object:
+    return None if str(name).strip().lower() == NO_SOURCE else name
+
+
 class CalibrationSettings(BaseSettings):
     """What the parameters and daily states depend on."""
 
     METHOD = "lowflow"
     COMMAND = "run"
+    VERBATIM = ("weather_source",)
 
     model: str = Field(
         "gr4j", description="gr4j, gr5j or gr6j; gr4j+gr6j pools the members of both."
@@ -108,6 +110,9 @@ class HindcastSettings(CalibrationSettings):
     )
     outlook: Annotated[tuple[Probability, Probability, Probability], CommaSeparated] = Field(
         (1 / 3, 1 / 3, 1 / 3), description="Odds of a dry, normal and wet season, as 0.5,0.3,0.2."
+    )
+    weather_source: Annotated[str | None, BeforeValidator(_source_or_none)] = Field(
+        None, description="Begin the members with this source's weather forecasts, or none."
     )
     updating: bool = Field(False, description="Correct members from the latest observed flows.")
     error_model: bool = Field(False, description="Correct the members' bias and spread.")

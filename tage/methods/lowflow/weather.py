@@ -3,6 +3,8 @@
 from tage.methods.lowflow.settings import HindcastSettings
 from tage.models.record import Record
 from tage.scenarios import GENERATORS, Request, Weather
+from tage.scenarios.outside import Outside, begun_with
+from tage.scenarios.runs import Runs
 from tage.scenarios.sources import repeated
 
 _SMOOTH_MEMBERS = 100
@@ -15,6 +17,19 @@ def generated_weather(record: Record, settings: HindcastSettings, horizon: int) 
     return lambda dates: generate(Request(record.dates, record.forcing, dates, horizon, *choices))
 
 
-def smoothed(weather: Weather, settings: HindcastSettings) -> Weather:
-    """A real forecast repeats its scenarios under other draws, which steadies its chances."""
-    return repeated(weather, _SMOOTH_MEMBERS) if settings.error_model else weather
+def informed(
+    weather: Weather, runs: Runs | None, record: Record, settings: HindcastSettings, horizon: int
+) -> Weather:
+    """That weather, begun with a source's runs if there are any."""
+    if not runs:
+        return weather
+    past_only = settings.scenarios == "past"
+    outside = Outside(runs, record.dates, record.forcing, settings.seed, past_only)
+    return begun_with(outside, weather, horizon)
+
+
+def daily_weather(record: Record, runs: Runs | None, settings: HindcastSettings) -> Weather:
+    """A real forecast's. It repeats its scenarios under other draws, which steadies its chances."""
+    weather = generated_weather(record, settings, settings.forecast_days)
+    weather = repeated(weather, _SMOOTH_MEMBERS) if settings.error_model else weather
+    return informed(weather, runs, record, settings, settings.forecast_days)

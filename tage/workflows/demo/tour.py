@@ -11,6 +11,7 @@ from tage.reports.pages import within_site, write_page
 from tage.workflows.demo.lowflow import demo
 
 COMPANIONS = ("flood", "analogues", "seasonal", "gauges")
+_EXAMPLES = {name: name for name in COMPANIONS} | {"weather": "weather_source"}
 
 
 def demo_all(
@@ -38,12 +39,12 @@ def demo_of(
     lang: str = "en",
     monitor: Monitor | None = None,
 ) -> Path:
-    """Run one of the companion methods on generated data. Returns its report's first page."""
-    if method not in COMPANIONS:
-        raise SettingsError(f"Unknown method '{method}'. Choose from {', '.join(COMPANIONS)}.")
+    """Run a companion method, or `weather`, on generated data. Returns its first page."""
+    if method not in _EXAMPLES:
+        raise SettingsError(f"Unknown method '{method}'. Choose from {', '.join(_EXAMPLES)}.")
     Path(out).mkdir(parents=True, exist_ok=True)
     return Path(
-        import_module(f"tage.workflows.demo.{method}").run(
+        import_module(f"tage.workflows.demo.{_EXAMPLES[method]}").run(
             archive, Path(out), lang, monitor or Monitor()
         )
     )

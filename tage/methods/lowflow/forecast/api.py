@@ -1,25 +1,36 @@
 """The `forecast` step."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from tage.archive import Archive
-from tage.archive.records import modelled_basins, require_basin_column
+from tage.archive import Archive, weather_runs
+from tage.archive.records import modelled_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
-from tage.loaders import ReadOptions, Source
-from tage.loaders.ensembles import read_ensembles
-from tage.methods.lowflow.experiments import plan_last_used
+from tage.core.settings import NO_SOURCE
+from tage.ingestion.weather import read_for_basins
+from tage.loaders import ReadOptions
+from tage.loaders.runs import Run
+from tage.methods.lowflow.experiments import Experiment, plan_last_used, stored_experiments
 from tage.methods.lowflow.forecast.issuing import ForecastOptions, forecast_basin
+from tage.methods.lowflow.forecast.outside import WeatherAsked
+from tage.methods.lowflow.settings import changed
+from tage.scenarios.runs import RAIN
 
 _SUMMARY = """
     SELECT
-        basin, issue_date, threshold, probability AS within_30_days, likely_crossing, useful_days
+        basin, issue_date, threshold, probability AS within_30_days, likely_crossing, useful_days,
+        coalesce(
+            coalesce(outside_weather, weather_source) || ', ' || weather_days || ' days', weather
+        ) AS weather
     FROM forecast_risk
+    JOIN issued_forecast USING (experiment, basin, issue_date)
     LEFT JOIN (FROM forecast_horizon WHERE experiment = $experiment)
         USING (experiment, basin, issue_date)
     WHERE experiment = $experiment AND issue_date IN $days
@@ -44,14 +55,18 @@ def forecast(
 ) -> pd.DataFrame:
     """Forecast from each basin's last flow or weather, or from `date`, using nothing later.
 
-    The experiment defaults to the last used. `weather` is a file with a weather ensemble for the
-    first days. Returns a row per basin, the most at risk first.
+    The experiment defaults to the last used. The members begin with the run in the file `weather`,
+    or else with one of `weather_source`, or else with any stored run that is under a week old.
+    Returns a row per basin, the most at risk first.
     """
     monitor = monitor or Monitor()
-    planned = plan_last_used(archive, experiment, preset, config, settings, replace=None)
+    planned, source = _plan(archive, experiment, preset, config, settings)
     chosen = modelled_basins(archive, basins, monitor)
-    rows = _read_weather(weather, options or ReadOptions(), chosen) if weather else None
-    asked = ForecastOptions(_as_day(date), recalibrate, rows, str(weather) if weather else None)
+    outside = WeatherAsked(source)
+    if weather:
+        given = _read_weather(archive, weather, options or ReadOptions(), chosen, monitor)
+        outside = WeatherAsked(source, str(weather), given)
+    asked = ForecastOptions(_as_day(date), recalibrate, outside)
     monitor.note(str(planned))
     issued = {}
     for basin in monitor.track(chosen, "Forecasting"):
@@ -74,11 +89,40 @@ def _as_day(value: date | str | None) -> date | None:
     return value.date() if isinstance(value, datetime) else value
 
 
-def _read_weather(file: str | Path, options: ReadOptions, basins: list[str]) -> pd.DataFrame:
-    rows = read_ensembles(Source(file), options)
-    if "precip_mm" not in rows:
-        raise DataError(f"{file} has no rain. Give a weather ensemble with a column precip_mm.")
-    if "issue_date" in rows and rows["issue_date"].nunique() > 1:
-        raise DataError(f"{file} holds forecasts of several days. Keep only the one to use.")
-    require_basin_column(file, rows, basins)
-    return rows
+def _plan(
+    archive: Archive,
+    name: str | None,
+    preset: str | None,
+    config: str | Path | None,
+    settings: dict[str, Any],
+) -> tuple[Experiment, str | None]:
+    """The experiment, and the source of weather. A stored experiment keeps its own."""
+    asked = settings.get("weather_source")
+    others = {key: value for key, value in settings.items() if key != "weather_source"}
+    planned = plan_last_used(archive, name, preset, config, others, replace=None)
+    if asked is None:
+        source = planned.settings.weather_source
+    else:
+        with_source = replace(
+            planned, settings=changed(planned.settings, {"weather_source": asked})
+        )
+        source = with_source.settings.weather_source
+        planned = planned if planned.name in stored_experiments(archive) else with_source
+    if source:
+        weather_runs.require_source(archive, source)
+    return planned, source or (asked and NO_SOURCE)
+
+
+def _read_weather(
+    archive: Archive, file: str | Path, options: ReadOptions, basins: list[str], monitor: Monitor
+) -> dict[str, Run]:
+    found = read_for_basins(archive, Path(file), options, basins, monitor, shared=len(basins) == 1)
+    for runs in found.values():
+        if len(runs) > 1:
+            raise DataError(
+                f"{file} holds forecasts of several days. Keep only the one to use, or load them "
+                "all with `tage ingest-weather`."
+            )
+        if np.isnan(runs[0].weather[RAIN]).all():
+            raise DataError(f"{file} has no rain. Give a weather ensemble with a column precip_mm.")
+    return {basin: runs[0] for basin, runs in found.items()}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive, experiments, results
@@ -17,12 +16,13 @@ from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.fitting import Fit, unbelieved
 from tage.methods.lowflow.forecast.latest import Latest, guesses, read_latest
 from tage.methods.lowflow.forecast.members import forecast_days
+from tage.methods.lowflow.forecast.outside import WeatherAsked, choose_weather, tell_weather
 from tage.methods.lowflow.forecast.parameters import current_fit
 from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
-from tage.methods.lowflow.weather import generated_weather, smoothed
+from tage.methods.lowflow.weather import daily_weather, generated_weather
 from tage.models.record import Record
 from tage.scenarios import Scenarios
-from tage.scenarios.outside import begun_with
+from tage.scenarios.base import kind_of
 
 # Days before the last flow believed: those set aside are kept for the chart, and named in warnings.
 _KEPT_DAYS, _NAMED_DAYS = 60, 10
@@ -31,12 +31,11 @@ _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_da
 
 @dataclass(frozen=True)
 class ForecastOptions:
-    """What is asked. `weather` is the rows of an outside ensemble, read from `weather_file`."""
+    """What is asked."""
 
     day: date | None
     recalibrate: bool
-    weather: pd.DataFrame | None
-    weather_file: str | None
+    weather: WeatherAsked
 
 
 def forecast_basin(
@@ -57,15 +56,16 @@ def forecast_basin(
         archive, experiment, with_weather, monitor, again=asked.recalibrate
     )
 
-    weather = generated_weather(record, settings, horizon)
-    if not (scenarios := _count(weather(record.dates[-1:]))):
+    today = record.dates[-1:]
+    if not (scenarios := _count(generated_weather(record, settings, horizon)(today))):
         raise DataError(f"Basin {basin} has too few years of weather. Ingest a longer record.")
-    if (outside := _outside_weather(asked, basin, monitor)) is not None:
-        (latitude,) = archive.column("SELECT lat FROM basin WHERE basin = $basin", basin=basin)
-        weather = begun_with({issue: outside}, weather, horizon, latitude, str(asked.weather_file))
+    chosen = choose_weather(archive, basin, issue, asked.weather, monitor)
+    weather = daily_weather(record, chosen.runs, settings)(today)
+    used = weather.runs.get(issue)
+    tell_weather(basin, chosen, used, monitor)
     believed, set_aside = _screened(record, fit)
     records = guesses(replace(latest, record=believed), fit.models[0])
-    days = forecast_days(records, fit, smoothed(weather, settings), settings)
+    days = forecast_days(records, fit, weather, settings)
     unknown = record.dates[latest.recent_unknown]
     _tell(
         latest, set_aside[set_aside > np.datetime64(believed.last_flow_day) - _NAMED_DAYS], monitor
@@ -79,7 +79,12 @@ def forecast_basin(
         "last_flow_day": believed.last_flow_day,
         "calibrated_on": fitted_on,
         "scenarios": scenarios,
-        "outside_weather": None if outside is None else asked.weather_file,
+        "outside_weather": used and chosen.file,
+        "weather": kind_of(used),
+        "weather_source": used and chosen.source,
+        "weather_run": used and used.first_day,
+        "weather_days": used and used.days,
+        "provisional_weather": latest.provisional.tolist(),
         "settings": settings.for_step("hindcast"),
         "stale": False,
         "issued_at": datetime.now(UTC).replace(tzinfo=None),
@@ -92,7 +97,8 @@ def forecast_basin(
         results.Result("forecast", experiment.name, basin, str(issue)),
         settings.for_step("hindcast"),
         modelled_inputs(basin, settings, with_weather.last_day, record.last_flow_day)
-        + screened_inputs(basin, record.last_flow_day),
+        + screened_inputs(basin, record.last_flow_day)
+        + chosen.inputs(basin, issue),
     )
     results.seal(archive)
     return issue
@@ -133,12 +139,3 @@ def _tell(latest: Latest, set_aside: Dates, monitor: Monitor) -> None:
         )
     if len(older := np.setdiff1d(dates[latest.unknown.any(axis=0)], recent)):
         monitor.note(f"Basin {basin}: gaps in weather were filled in on {name_gaps(older)}.")
-
-
-def _outside_weather(asked: ForecastOptions, basin: str, monitor: Monitor) -> pd.DataFrame | None:
-    if asked.weather is None or "basin" not in asked.weather:
-        return asked.weather
-    own = asked.weather[asked.weather["basin"] == basin]
-    if own.empty:
-        monitor.warn(f"{asked.weather_file} has nothing for basin {basin}, which does without.")
-    return None if own.empty else own

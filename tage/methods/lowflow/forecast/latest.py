@@ -7,13 +7,14 @@ import numpy as np
 
 from tage.archive import Archive
 from tage.archive.records import FORCING, as_record, filled, read_days
-from tage.core.arrays import Floats, Integers, Mask
+from tage.core.arrays import Dates, Floats, Integers, Mask
 from tage.core.errors import DataError
 from tage.core.gaps import name_gaps, split_gaps
 from tage.methods.lowflow.engine import daily_windows
 from tage.methods.lowflow.fitting import FittedModel
 from tage.models import Forcing, Traces
 from tage.models.record import Record
+from tage.scenarios.sources import stacked
 
 _SHORT_GAP_DAYS = 10
 _RECENT_DAYS = 30  # before these, a short gap no longer matters, and keeps the usual weather
@@ -26,12 +27,14 @@ _SHIFTS = np.array([0, -7, 7])
 class Latest:
     """`record` has the usual weather where `unknown` [rain or PET or temperature, day] says so.
 
-    Its first `weather_days` end with the last day that has rain and PET.
+    Its first `weather_days` end with the last day that has rain and PET. That of the `provisional`
+    days will be replaced.
     """
 
     record: Record
     unknown: Mask
     weather_days: int
+    provisional: Dates
 
     @property
     def with_weather(self) -> Record:
@@ -70,7 +73,8 @@ def read_latest(archive: Archive, basin: str, fill: str, until: date | None) -> 
     whole = filled(days, "climatology" if fill == "none" else fill)
     if unknown[2].all() or long_gaps(unknown[2]):  # then snow is not modelled
         whole, unknown[2] = whole.assign(temp_c=days["temp_c"]), False
-    return Latest(as_record(archive, basin, whole), unknown, weather_days)
+    provisional = dates[days["provisional"] == 1]
+    return Latest(as_record(archive, basin, whole), unknown, weather_days, provisional)
 
 
 def guesses(latest: Latest, fitted: FittedModel) -> list[Record]:
@@ -82,7 +86,7 @@ def guesses(latest: Latest, fitted: FittedModel) -> list[Record]:
     record, unknown = latest.record, latest.recent_unknown
     if not len(unknown):
         return [record]
-    first, weather = int(unknown[0]), _stacked(record.forcing)
+    first, weather = int(unknown[0]), stacked(record.forcing)
     days = np.arange(first, len(record.dates))
     years_back = np.round(365.25 * np.arange(1, first // 365 + 1)).astype(int)
     offsets = (years_back[:, np.newaxis] + _SHIFTS).ravel()
@@ -104,11 +108,6 @@ def guesses(latest: Latest, fitted: FittedModel) -> list[Record]:
         replace(record, forcing=Forcing(*np.hstack([weather[:, :first], candidates[:, one]])))
         for one in chosen
     ]
-
-
-def _stacked(forcing: Forcing) -> Floats:
-    temp = np.full(len(forcing), np.nan) if forcing.temp is None else forcing.temp
-    return np.stack([forcing.precip, forcing.pet, temp])
 
 
 def _misfits(record: Record, fitted: FittedModel, first: int, candidates: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The rows of `forecast_day`: a real forecast's daily members, and its flow without rain."""
+"""The rows of `forecast_day`: a real forecast's members, their rain, and its flow without any."""
 
 from dataclasses import replace
 
@@ -11,18 +11,20 @@ from tage.methods.lowflow.engine import daily_windows, issue_ensembles
 from tage.methods.lowflow.fitting import Fit
 from tage.methods.lowflow.settings import Settings
 from tage.models.record import Record
-from tage.scenarios import Weather
-from tage.scenarios.sources import repeated, share_of, without_rain
+from tage.scenarios import Scenarios, Weather
+from tage.scenarios.sources import repeated, share_of, to_members, without_rain
 
 _SEEDS = 2**31  # that a user can choose from
+_RAIN_DAYS = 28
 
 
 def forecast_days(
-    records: list[Record], fit: Fit, weather: Weather, settings: Settings
+    records: list[Record], fit: Fit, scenarios: Scenarios, settings: Settings
 ) -> pa.Table:
     """The members are shared out among guesses of the same record, of which the first is driest."""
     horizon, parts = settings.forecast_days, len(records)
-    weather = repeated(weather, parts)
+    weather = repeated(lambda _: scenarios, parts)
+    rain = to_members(scenarios, horizon)[0][0].T.astype(np.float32)
     members = [
         _flows(record, fit, share_of(weather, part, parts), horizon, settings.seed + part * _SEEDS)
         for part, record in enumerate(records)
@@ -32,6 +34,7 @@ def forecast_days(
             "date": records[0].dates[-1] + np.arange(1, horizon + 1),
             "members": as_lists(np.concatenate(members, axis=1).reshape(-1, horizon).T),
             "no_rain_mm": _no_rain(records[0], fit, without_rain(weather, horizon), horizon),
+            "precip_mm": [*rain[:_RAIN_DAYS], *[None] * (horizon - _RAIN_DAYS)],
         }
     )
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from uuid import uuid4
 
-from tage.archive import Archive, experiments, member_files, staleness
+from tage.archive import Archive, experiments, member_files, staleness, weather_runs
 from tage.archive.member_files import MemberFile
 from tage.archive.records import read_record
 from tage.core.cluster import Cluster
@@ -54,6 +54,8 @@ def run_batch(
     resources: Resources,
 ) -> list[str]:
     """Store the experiment and bring the steps up to date. Returns the basins that now are."""
+    if (source := experiment.settings.weather_source) and wanted != ("score",):
+        weather_runs.require_source(archive, source)
     with ExitStack() as stack:
         cluster = (
             stack.enter_context(Cluster(resources.scheduler, monitor))
@@ -140,9 +142,12 @@ def _job(
 ) -> Job:
     key, tables = {"experiment": experiment.name, "basin": basin}, {}
     record: Record | DataError | None = None
+    runs, source = None, experiment.settings.weather_source
     if due != ("score",):
         try:
             record = _read(archive, basin, experiment.settings.fill, due)
+            if source and {"hindcast", "verify"} & {*due}:
+                runs = weather_runs.within(archive, source, record)
         except DataError as error:
             record = error
     if "hindcast" in due:
@@ -160,7 +165,7 @@ def _job(
             last = steps.last_day_scored(archive, experiment, basin)
         tables["basin"] = archive.arrow("FROM basin WHERE basin = $basin", basin=basin)
         tables["observation"] = archive.arrow(_FLOWS, basin=basin, last=last)
-    return Job(experiment, basin, due, record, tables, member_file, threads)
+    return Job(experiment, basin, due, record, tables, member_file, threads, runs)
 
 
 def _read(archive: Archive, basin: str, fill: str, due: tuple[str, ...]) -> Record:

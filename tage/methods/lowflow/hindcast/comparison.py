@@ -22,6 +22,11 @@ _HPUM = """
     FROM compare_hpum($experiments)
     ORDER BY basin NULLS FIRST, list_position($experiments, experiment)
 """
+_RUN_AGES = """
+    SELECT experiment, age_days, forecasts, crpss FROM compare_run_ages($experiments, $months)
+    WHERE lead = 1 ORDER BY age_days, list_position($experiments, experiment)
+"""
+_INFORMED = "SELECT count(weather_run), count(*) FROM ensemble_scenario WHERE experiment = $name"
 # Per basin, how many different sets of scored days the experiments have.
 _KINDS_OF_DAYS = """
     SELECT count(DISTINCT days) FROM (
@@ -34,12 +39,16 @@ _KINDS_OF_DAYS = """
 
 @dataclass(frozen=True)
 class Comparison:
-    """The experiments, the months compared, and the rows of their skill and of their horizons."""
+    """The experiments, the months compared, and the rows of their skill and of their horizons.
+
+    With a weather source, `run_ages` has the skill at the first lead by the age of the run.
+    """
 
     experiments: list[Experiment]
     months: list[int]
     skill: Rows
     horizons: Rows | None
+    run_ages: Rows | None = None
 
 
 def compare_experiments(
@@ -58,7 +67,27 @@ def compare_experiments(
     if obstacle := _hpum_obstacle(archive, chosen):
         monitor.warn(f"Horizons are not compared, as {obstacle}.")
     horizons = None if obstacle else fetch(archive, _HPUM, experiments=names)
-    return Comparison(chosen, months, skill, horizons)
+    ages = _by_run_age(archive, chosen, months, monitor)
+    return Comparison(chosen, months, skill, horizons, ages)
+
+
+def _by_run_age(
+    archive: Archive, chosen: list[Experiment], months: list[int], monitor: Monitor
+) -> Rows | None:
+    """Say how much of each experiment its source informs, and what a fresh run is worth."""
+    if not (with_source := [one for one in chosen if one.settings.weather_source]):
+        return None
+    for experiment in with_source:
+        informed, days = archive.rows(_INFORMED, name=experiment.name)[0]
+        source = f"{experiment.settings.weather_source} informs {informed:,} of the {days:,}"
+        scope = "Skill is compared on those" if informed else "It has shown no skill to use"
+        monitor.note(f"{source} forecasts of {experiment.name}. {scope}.")
+    ages = fetch(archive, _RUN_AGES, experiments=[one.name for one in chosen], months=months)
+    if fresh := [row for row in ages if row["age_days"][0] == 0 and row["crpss"] is not None]:
+        scores = ", ".join(f"{row['experiment']} {row['crpss']:.3f}" for row in fresh)
+        lead = chosen[0].settings.target_period
+        monitor.note(f"CRPSS at {lead} days, on the runs' first days: {scores}.")
+    return ages
 
 
 def _comparable(archive: Archive, names: list[str]) -> list[Experiment]:

@@ -12,17 +12,19 @@ from tage.methods.lowflow.engine import Ensembles, issue_ensembles, target_windo
 from tage.methods.lowflow.fitting import Fit, fit_errors
 from tage.methods.lowflow.modelling import models_fitted_on
 from tage.methods.lowflow.settings import Settings
-from tage.methods.lowflow.weather import generated_weather
+from tage.methods.lowflow.weather import generated_weather, informed
 from tage.models import Windows
 from tage.models.record import Record
+from tage.scenarios.runs import Runs
 
 
 def hindcast_basin(
-    record: Record, settings: Settings, calibration: pa.Table, threads: int
+    record: Record, settings: Settings, calibration: pa.Table, runs: Runs | None, threads: int
 ) -> dict[str, pa.Table]:
     """One calibrated basin's rows of `ensemble`, `ensemble_scenario` and `error_coefficient`."""
     windows = target_windows(settings.target_period, settings.leads)
     weather = generated_weather(record, settings, windows.horizon)
+    weather = informed(weather, runs, record, settings, windows.horizon)
     years, coefficients = [], []
     for period, fit, issues in split_sample_fits(record, settings, calibration):
         made = issue_ensembles(
@@ -71,7 +73,14 @@ def _rows(year: Ensembles, windows: Windows) -> tuple[pa.Table, pa.Table]:
         "members": lists_of(np.repeat(len(year.flows) * sizes, windows.count), members),
     }
     years = pa.nulls(sizes.sum(), pa.int16()) if year.years is None else year.years
-    return pa.table(ensembles), pa.table({"issue_date": dates, "years": lists_of(sizes, years)})
+    runs = [year.runs.get(day) for day in dates.tolist()]
+    scenarios = {
+        "issue_date": dates,
+        "years": lists_of(sizes, years),
+        "weather_run": pa.array([run and run.first_day for run in runs], pa.date32()),
+        "weather_days": pa.array([run and run.days for run in runs], pa.int16()),
+    }
+    return pa.table(ensembles), pa.table(scenarios)
 
 
 @kernel

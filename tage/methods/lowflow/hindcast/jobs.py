@@ -13,6 +13,7 @@ from tage.methods.lowflow.hindcast.ensembles import hindcast_basin
 from tage.methods.lowflow.hindcast.replays import verify_basin
 from tage.methods.lowflow.hindcast.scoring import score_basin
 from tage.models.record import Record
+from tage.scenarios.runs import Runs
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Job:
     tables: dict[str, pa.Table]
     member_file: MemberFile | None
     threads: int
+    runs: Runs | None = None
 
 
 @dataclass
@@ -78,12 +80,12 @@ def _take_step(
     if job.record and step == "calibrate":
         return calibrate_basin(job.record, settings, monitor, job.threads)
     if job.record and step == "hindcast":
-        return hindcast_basin(job.record, settings, tables["calibration"], job.threads)
+        return hindcast_basin(job.record, settings, tables["calibration"], job.runs, job.threads)
     if job.record and step == "verify":
         # It calibrates for itself if need be, so that neither it nor a hindcast discards the other.
         if "calibration" not in tables:
             tables |= calibrate_basin(job.record, settings, monitor, job.threads)
-        return verify_basin(job.record, settings, tables["calibration"], job.threads)
+        return verify_basin(job.record, settings, tables["calibration"], job.runs, job.threads)
     if job.member_file and "ensemble" not in tables:
         tables["ensemble"] = job.member_file.read()
     inputs = tables["basin"], tables["observation"], tables["ensemble"]

@@ -11,9 +11,10 @@ from tage.core.errors import DataError
 from tage.methods.lowflow.engine import Ensembles, daily_windows, issue_ensembles
 from tage.methods.lowflow.hindcast.ensembles import split_sample_fits
 from tage.methods.lowflow.settings import Settings
-from tage.methods.lowflow.weather import generated_weather, smoothed
+from tage.methods.lowflow.weather import daily_weather
 from tage.models.record import Record
-from tage.scenarios.base import day_of_year
+from tage.scenarios.base import day_of_year, kind_of
+from tage.scenarios.runs import Runs
 
 # The same days in every year, so that the other years give the references. As in `recession_score`.
 _ISSUE_DAYS = np.arange(3, 365, 7)
@@ -24,11 +25,11 @@ _FEWEST_OBSERVED = 0.9  # of a span's days, for its lowest flow to count
 
 
 def verify_basin(
-    record: Record, settings: Settings, calibration: pa.Table, threads: int
+    record: Record, settings: Settings, calibration: pa.Table, runs: Runs | None, threads: int
 ) -> dict[str, pa.Table]:
     """One calibrated basin's rows of `replay` and `replay_descent`."""
     horizon = settings.forecast_days
-    weather = smoothed(generated_weather(record, settings, horizon), settings)
+    weather = daily_weather(record, runs, settings)
     due = np.isin(day_of_year(record.dates), _ISSUE_DAYS) & ~np.isnan(record.flow)
     years = [
         replay_rows(record, year)
@@ -73,6 +74,9 @@ def replay_rows(record: Record, year: Ensembles) -> tuple[pa.Table, pa.Table]:
     issued = pa.table({"issue_date": year.issue_dates, "issue_flow_mm": flow[issues]})
     forecast, quantity = np.nonzero(~np.isnan(outcomes))
     replays = {
+        "weather": np.array([kind_of(year.runs.get(d)) for d in year.issue_dates.tolist()])[
+            forecast
+        ],
         "quantity": kinds[quantity],
         "days_ahead": days_ahead[quantity],
         "observed_mm": outcomes[forecast, quantity],

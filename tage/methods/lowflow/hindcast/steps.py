@@ -1,13 +1,13 @@
 """The book-keeping of steps: which are due, which are done, and which failed."""
 
-from datetime import date
+from datetime import date, timedelta
 from importlib.metadata import version
 
 from tage.archive import results
 from tage.archive.connection import Connection
 from tage.archive.results import Input, Result
 from tage.methods.lowflow.experiments import Experiment
-from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
+from tage.methods.lowflow.inputs import modelled_inputs, run_inputs, screened_inputs
 from tage.methods.lowflow.settings import STEPS
 from tage.models.record import Record
 
@@ -90,6 +90,8 @@ def mark_modelled(archive: Connection, experiment: Experiment, step: str, record
     inputs = modelled_inputs(basin, settings, record.last_day, record.last_flow_day)
     if step != "calibrate" and (settings.updating or settings.error_model):
         inputs += screened_inputs(basin, record.last_flow_day)
+    if step != "calibrate":
+        inputs += run_inputs(basin, settings.weather_source, record.last_day + timedelta(1))
     if step == "hindcast":
         inputs.append(Input("parameters", basin))
     mark_finished(archive, experiment, basin, step, record.last_day)

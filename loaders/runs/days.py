@@ -1,0 +1,30 @@
+"""From the steps of a weather model to days. Values are along a last axis, at sorted `times`."""
+
+import numpy as np
+
+from tage.core.arrays import Dates, Floats
+
+
+def daily_means(values: Floats, times: Dates, bounds: Dates) -> Floats:
+    """The mean of the values that fall after each bound and by the next."""
+    within = (times > bounds[:-1, np.newaxis]) & (times <= bounds[1:, np.newaxis])
+    counts = ~np.isnan(values) @ within.T.astype(float)
+    return np.asarray(np.nan_to_num(values) @ within.T / np.where(counts, counts, np.nan))
+
+
+def daily_totals(
+    values: Floats, times: Dates, start: np.datetime64, bounds: Dates, *, accumulated: bool
+) -> Floats:
+    """What fell between bounds, from each step's own amount or from the sum since `start`.
+
+    A day is NaN unless a step ends at each of its bounds.
+    """
+    after = times > start
+    times = np.append(start, times[after])
+    values = np.concatenate([np.zeros((*values.shape[:-1], 1)), values[..., after]], axis=-1)
+    place = np.searchsorted(times, bounds).clip(max=len(times) - 1)
+    known = np.where(times[place] == bounds, 0, np.nan)
+    if accumulated:
+        return np.asarray(np.diff(values[..., place] + known))
+    holes = np.diff(np.cumsum(np.isnan(values), axis=-1)[..., place])
+    return np.where(holes, np.nan, np.diff(np.nancumsum(values, axis=-1)[..., place] + known))

@@ -1,0 +1,73 @@
+"""One run of a weather model, and the checks that hold whatever its file."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+import numpy as np
+
+from tage.core.arrays import Floats
+from tage.loaders.source import Source
+
+VARIABLES = "precip_mm", "pet_mm", "temp_c"
+NOISE_MM = 0.5  # packing and interpolation leave rain this far below zero
+
+_METRES_BELOW = 0.5
+_WEEK = 7
+
+
+@dataclass(frozen=True)
+class Run:
+    """`weather` is [variable, member, day], NaN where it is not given.
+
+    A run is `dated` if its file says when it was issued.
+    """
+
+    first_day: date
+    members: list[str]
+    weather: Floats
+    dated: bool = False
+
+
+@dataclass
+class RunFile:
+    """A file's runs by basin and first day. The basin is None where the file names none."""
+
+    source: Source
+    runs: dict[str | None, dict[date, Run]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, basin: str | None, run: Run) -> None:
+        """Keep a run without its empty members and ends, in place of an earlier one of that day."""
+        given = np.asarray(~np.isnan(run.weather).all(axis=0))
+        if not given.any():
+            return
+        first, last = np.flatnonzero(given.any(axis=0))[[0, -1]].tolist()
+        kept = np.flatnonzero(given.any(axis=1))
+        day, members = run.first_day + timedelta(first), [run.members[i] for i in kept]
+        weather = run.weather[:, kept, first : last + 1]
+        self.runs.setdefault(basin, {})[day] = Run(day, members, weather, run.dated)
+
+    def check_rain(self, name: str, *, has_unit: bool) -> None:
+        """Refuse rain that is plainly not in mm a day. `name` is that of its column."""
+        rains = [run.weather[0] for own in self.runs.values() for run in own.values()]
+        most = max((np.fmax.reduce(rain, axis=None, initial=0) for rain in rains), default=0)
+        if name.strip().lower() == "tp" and not has_unit and 0 < most < _METRES_BELOW:
+            raise self.source.error(
+                f"{name!r} has no unit and is never above {most:.2g}, so it may be in metres. "
+                f'Say which with --column "{name}=precip (m)" or --column "{name}=precip (mm)"'
+            )
+        if most > 10 and all(map(_piles_up, rains)):
+            raise self.source.error(
+                f"{name!r} only ever grows, so it seems to be added up since the start of each "
+                "run. Give each day's own rain, or a NetCDF file in which it is called tp"
+            )
+
+
+def never_falls(rain: Floats) -> bool:
+    """Along the last axis, give or take the noise."""
+    return not (rain < np.fmax.accumulate(rain, axis=-1) - NOISE_MM).any()
+
+
+def _piles_up(rain: Floats) -> bool:
+    rises = (np.diff(rain) > 0).sum()
+    return bool(rain.shape[1] >= _WEEK and rises >= _WEEK - 1 and never_falls(rain))

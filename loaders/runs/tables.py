@@ -1,0 +1,158 @@
+"""Runs in a table: a row per member and day, or a row per day with a column per member."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tage.core.arrays import Integers
+from tage.loaders.ensembles import labels
+from tage.loaders.reading import ReadOptions
+from tage.loaders.record_layout import Columns, RecordLayout
+from tage.loaders.record_table import read_days, read_values
+from tage.loaders.runs.run import NOISE_MM, VARIABLES, Run, RunFile
+from tage.loaders.source import Source
+from tage.loaders.tables.dates import looks_like_date, read_dates
+from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.numbers import read_numbers
+from tage.loaders.tables.table import Cell, Table
+from tage.loaders.vocabulary import UNITS, split_unit, understand
+
+_NUMBERED = re.compile(r"(.*?)[ _.-]*(?:member|membre|mem|ens|m)?[ _.-]*(\d{1,3})", re.IGNORECASE)
+_LONGEST_DAYS = 20_000
+
+
+class _RunLayout(RecordLayout):
+    def header_score(self, cells: Sequence[str]) -> int:
+        named = [((numbered := _numbered(cell)) and numbered[1]) or cell for cell in cells]
+        return super().header_score([*named, "date"] if self.has_leads(cells) else named)
+
+    def has_leads(self, header: Sequence[str]) -> bool:
+        return None not in (self.position(header, "issue"), self.position(header, "lead"))
+
+    def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
+        if (issue := self.position(header, "issue")) is None:
+            return super().is_data(header, cells)
+        return issue < len(cells) and looks_like_date(cells[issue])
+
+
+def read_table_runs(source: Source, options: ReadOptions) -> RunFile:
+    """Without a column for the date of issue, the table is one run."""
+    table = find_table(source, _RunLayout(options), options.sheet)
+    if table is None:
+        raise source.error(
+            "no header names a date and rain. Add one, such as issue_date,date,member,precip_mm"
+        )
+    table.refuse_if_empty()
+    frames, found, rain = [], RunFile(source), ("", True)
+    for member, own, own_options in _members(table, options):
+        columns = _RunLayout(own_options).columns(own)
+        own.refuse_if_empty()
+        frames.append(_rows(own, columns, own_options, member))
+        if "precip_mm" in columns.values:
+            position = columns.values["precip_mm"][0]
+            rain = own.header[position], bool(columns.written_units[position])
+    rows = _once_each(source, pd.concat(frames, ignore_index=True))
+    keys = rows.reindex(columns=["basin", "issue"])
+    for positions in keys.groupby(list(keys), dropna=False).indices.values():
+        own_rows = rows.iloc[positions]
+        found.add(own_rows["basin"].iloc[0] if "basin" in rows else None, _run(source, own_rows))
+    found.check_rain(rain[0], has_unit=rain[1])
+    return found
+
+
+def _numbered(header: str) -> tuple[str, str] | None:
+    """The member and the meaning of `rain_03 (mm)`. A number alone is a member's rain."""
+    name, unit = split_unit(header)
+    if understand(header) or not (match := _NUMBERED.fullmatch(name.strip())):
+        return None
+    heading = understand(match[1] or "precip")
+    if heading is None or heading.role not in UNITS:
+        return None
+    return str(int(match[2])), heading.role + (
+        f" ({unit})" if (unit := unit or heading.unit) else ""
+    )
+
+
+def _members(table: Table, options: ReadOptions) -> Iterator[tuple[str, Table, ReadOptions]]:
+    """Where members are columns, a table for each. Columns without a number are member 0."""
+    layout = _RunLayout(options)
+    roles, members = layout.roles(table.header), dict[str, dict[int, str]]()
+    for position, header in enumerate(table.header):
+        if position not in roles and (numbered := _numbered(header)):
+            members.setdefault(numbered[0], {})[position] = numbered[1]
+    if not members or layout.position(table.header, "member") is not None:
+        yield "1", table, options
+        return
+    keys = [position for position, role in roles.items() if role not in UNITS]
+    bare = {position: role for position, role in roles.items() if role in UNITS}
+    # A variable that has no column per member is the same for them all.
+    varying = {meaning.split()[0] for own in members.values() for meaning in own.values()}
+    shared = [position for position in bare if bare[position] not in varying]
+    if control := {position: "" for position in bare if position not in shared}:
+        members = {"control" if "0" in members else "0": control} | members
+    for member, meanings in members.items():
+        kept = [*keys, *shared, *meanings]
+        own = replace(
+            table,
+            header=[table.header[position] for position in kept],
+            lines=list(table.lines),
+            columns=[table.columns[position] for position in kept],
+        )
+        explained = {table.header[i]: meaning for i, meaning in meanings.items() if meaning}
+        yield member, own, options.with_columns(explained)
+
+
+def _rows(table: Table, columns: Columns, options: ReadOptions, member: str) -> pd.DataFrame:
+    layout = _RunLayout(options)
+    rows: dict[str, object] = {"line": table.lines, "member": member}
+    for name in "member", "basin":
+        if (position := layout.position(table.header, name)) is not None:
+            rows[name] = labels(table, position)
+    if (position := layout.position(table.header, "issue")) is not None:
+        rows["issue"] = issues = read_dates(table, position, options.date_order)
+    if columns.dates:
+        rows["date"] = read_days(table, columns, options)
+    else:
+        rows["date"] = issues + _leads(table, layout.position(table.header, "lead") or 0, options)
+    values = read_values(table, columns, options, noise_mm=NOISE_MM)
+    if not values.keys() & set(VARIABLES):
+        raise table.source.error("it has no rain, PET or temperature. Is it a weather forecast")
+    return pd.DataFrame(rows | {name: values.get(name, np.nan) for name in VARIABLES})
+
+
+def _leads(table: Table, position: int, options: ReadOptions) -> Integers:
+    leads = read_numbers(table, [position], options)[position]
+    for row in np.flatnonzero(~np.isin(leads, np.arange(_LONGEST_DAYS)))[:1]:
+        cause = "is not a whole number of days. Give one row per day"
+        raise table.error(cause, position, table.columns[position][row])
+    if len(steps := np.unique(leads)) > 1 and np.diff(steps).min() > 1:
+        raise table.source.error("its leads are not consecutive days. Give them in days, not hours")
+    return leads.astype(np.int64)
+
+
+def _once_each(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
+    keys = [name for name in ("basin", "issue", "member", "date") if name in rows]
+    if rows.duplicated(keys).any():
+        rows = rows.drop_duplicates([*keys, *VARIABLES])
+        remedy = "Keep one row for each" if "issue" in rows else (
+            "Keep one row for each, or tell the runs apart by a column issue_date"
+        )  # fmt: skip
+        for line in rows.loc[rows.duplicated(keys), "line"].iloc[:1]:
+            raise source.error(
+                f"this member and day came before with another value. {remedy}", line
+            )
+    # Days before a run was issued are not a forecast.
+    return rows[rows["date"] >= rows["issue"]] if "issue" in rows else rows
+
+
+def _run(source: Source, rows: pd.DataFrame) -> Run:
+    dates = rows["date"].to_numpy().astype("datetime64[D]")
+    days = (dates - dates.min()).astype(int)
+    member, names = pd.factorize(rows["member"])
+    source.check_rows(len(names) * (days.max() + 1))
+    weather = np.full((len(VARIABLES), len(names), days.max() + 1), np.nan)
+    weather[:, member, days] = [rows[name].to_numpy() for name in VARIABLES]
+    return Run(dates.min().item(), list(names), weather, "issue" in rows)

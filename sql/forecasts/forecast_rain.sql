@@ -1,0 +1,38 @@
+-- One row per real forecast and each of its first four weeks: the rain expected, and the usual.
+--
+-- Both are means. The usual is of the weeks that began within ten days of the date, in the record
+-- before the forecast.
+CREATE OR REPLACE VIEW forecast_rain AS
+WITH days AS (
+    SELECT
+        experiment, basin, issue_date, date, (date - issue_date + 6) // 7 AS week,
+        unnest(precip_mm) AS rain_mm,
+        generate_subscripts(precip_mm, 1) AS scenario
+    FROM forecast_day
+),
+
+scenarios AS (
+    SELECT experiment, basin, issue_date, week, min(date) AS first_day, sum(rain_mm) AS total_mm
+    FROM days
+    GROUP BY experiment, basin, issue_date, week, scenario
+    HAVING count(*) = 7
+),
+
+weeks AS (
+    SELECT
+        experiment, basin, issue_date, week, first_day,
+        avg(total_mm) AS expected_mm,
+        quantile_cont(total_mm, 0.1) AS q10_mm,
+        quantile_cont(total_mm, 0.9) AS q90_mm
+    FROM scenarios
+    GROUP BY experiment, basin, issue_date, week, first_day
+)
+
+SELECT
+    *,
+    (
+        SELECT 7 * avg(precip_mm) FROM observation
+        WHERE observation.basin = weeks.basin AND date <= issue_date
+            AND (dayofyear(date) - dayofyear(first_day) + 375) % 365 < 27
+    ) AS usual_mm
+FROM weeks;

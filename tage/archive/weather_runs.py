@@ -1,0 +1,148 @@
+"""Storing the runs of weather models, and reading them back as arrays."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as compute
+
+from tage.archive.connection import Connection, lists_of
+from tage.core.arrays import Floats
+from tage.core.errors import DataError, SettingsError
+from tage.core.settings import NO_SOURCE
+from tage.loaders.runs.run import VARIABLES, Run
+from tage.models.oudin import oudin_pet
+from tage.models.record import Record
+from tage.scenarios.base import day_of_year
+from tage.scenarios.runs import PET, TEMP, Runs
+
+_THESE = "source = $source AND basin = $basin"
+_DIFFERENT = " OR ".join(
+    f"coalesce(new.{n}, old.{n}) IS DISTINCT FROM coalesce(old.{n}, new.{n})" for n in VARIABLES
+)
+# A file may bring one variable, or some members, of a run that is stored.
+_MERGED = f"""
+    SELECT run, member, {", ".join(f"coalesce(new.{n}, old.{n}) AS {n}" for n in VARIABLES)}
+    FROM new LEFT JOIN (FROM weather_run WHERE {_THESE}) AS old USING (run, member)
+    WHERE {" OR ".join(f"coalesce(new.{n}, old.{n}) IS DISTINCT FROM old.{n}" for n in VARIABLES)}
+    ORDER BY run, length(member), member
+"""
+
+
+def check_name(source: str) -> None:
+    """Refuse what cannot name a source."""
+    if source != source.strip() or not source.isprintable() or source.lower() in ("", NO_SOURCE):
+        raise SettingsError(f"{source!r} cannot name a source. Give another, such as seas5.")
+
+
+def require_source(archive: Connection, source: str) -> None:
+    """Refuse a source that has no run."""
+    known = archive.column("SELECT DISTINCT source FROM weather_run ORDER BY source")
+    if source not in known:
+        choices = f"Choose from {', '.join(known)}, or load" if known else "Load"
+        raise DataError(
+            f"Unknown weather source '{source}'. {choices} its runs with `tage ingest-weather`."
+        )
+
+
+def store(archive: Connection, source: str, basin: str, runs: Sequence[Run], replace: bool) -> int:
+    """Add runs to a basin's, and return how many of them are new or changed."""
+    key = {"source": source, "basin": basin}
+    with archive.staged("new", _as_rows(runs)):
+        differing = archive.column(
+            f"SELECT run FROM new JOIN (FROM weather_run WHERE {_THESE}) AS old "
+            f"USING (run, member) WHERE {_DIFFERENT} ORDER BY run LIMIT 1",
+            **key,
+        )
+        if differing and not replace:
+            raise DataError(
+                f"basin {basin} has other values stored for the run of {differing[0]} of {source}. "
+                "Use --replace to take the new ones, or name another --source"
+            )
+        changed = archive.arrow(_MERGED, **key)
+    with archive.staged("changed", changed):
+        archive.execute(
+            f"DELETE FROM weather_run WHERE {_THESE} "
+            "AND (run, member) IN (SELECT (run, member) FROM changed)",
+            **key,
+        )
+        archive.append("weather_run", changed, **key)
+    return len(changed["run"].unique())
+
+
+def delete(archive: Connection, source: str, basins: list[str] | None) -> int:
+    """Remove a source's runs, for some basins or for all, and count their rows."""
+    return archive.change(
+        "DELETE FROM weather_run WHERE source = $source "
+        "AND coalesce(basin IN CAST($basins AS VARCHAR[]), true)",
+        source=source,
+        basins=basins,
+    )
+
+
+def _as_rows(runs: Sequence[Run]) -> pa.Table:
+    counts = [len(run.members) for run in runs]
+    sizes = np.repeat([run.weather.shape[2] for run in runs], counts)
+    columns = {
+        "run": pa.array(np.repeat([np.datetime64(run.first_day) for run in runs], counts)),
+        "member": pa.array([member for run in runs for member in run.members], pa.string()),
+    }
+    for variable, name in enumerate(VARIABLES):
+        values = np.concatenate([run.weather[variable].ravel() for run in runs], dtype=np.float32)
+        lacking = np.concatenate([np.isnan(run.weather[variable]).all(axis=1) for run in runs])
+        lists = lists_of(sizes, pa.array(values, from_pandas=True))
+        columns[name] = compute.if_else(lacking, None, lists)
+    return pa.table(columns)
+
+
+def within(archive: Connection, source: str, record: Record) -> Runs:
+    """The runs that a hindcast of a record can use. It is an error if there is none."""
+    runs = read(archive, source, record.basin, record.last_day)
+    if not runs or runs.first_days[-1] < record.dates[0]:
+        raise DataError(
+            f"Basin {record.basin} has no run of {source} within its record. Load some with "
+            "`tage ingest-weather`, or choose the basins that have with --basin."
+        )
+    return runs
+
+
+def read(archive: Connection, source: str, basin: str, last_issue: date) -> Runs:
+    """The runs with rain that begin by the day after `last_issue`."""
+    rows = archive.arrow(
+        f"""
+        FROM weather_run WHERE {_THESE} AND run <= $last AND list_count(precip_mm) > 0
+        ORDER BY run, length(member), member
+        """,
+        source=source,
+        basin=basin,
+        last=last_issue + timedelta(1),
+    )
+    days = rows["run"].to_numpy().astype("datetime64[D]")
+    first_days, firsts, run = np.unique(days, return_index=True, return_inverse=True)
+    member = np.arange(len(rows)) - firsts[run]
+    length = compute.max(compute.list_value_length(rows["precip_mm"])).as_py() or 0
+    shape = len(first_days), len(VARIABLES), member.max(initial=-1) + 1, length
+    weather = np.full(shape, np.nan, np.float32)
+    for variable, name in enumerate(VARIABLES):
+        weather[run, variable, member] = _padded(rows[name], length)
+    return with_pet(archive, basin, Runs(first_days, weather))
+
+
+def _padded(lists: pa.ChunkedArray, length: int) -> Floats:
+    sizes = compute.list_value_length(lists).fill_null(0).to_numpy()
+    padded = np.full((len(sizes), max(length, sizes.max(initial=0))), np.nan, np.float32)
+    padded[np.arange(padded.shape[1]) < sizes[:, np.newaxis]] = compute.list_flatten(lists)
+    return padded[:, :length]
+
+
+def with_pet(archive: Connection, basin: str, runs: Runs) -> Runs:
+    """Give runs Oudin's PET where they have temperature instead, if the latitude is known."""
+    (latitude,) = archive.column("SELECT lat FROM basin WHERE basin = $basin", basin=basin)
+    if latitude is None:
+        return runs
+    weather = runs.weather.copy()
+    dates = runs.first_days[:, np.newaxis, np.newaxis] + np.arange(weather.shape[3])
+    computed = oudin_pet(day_of_year(dates) + 1, weather[:, TEMP], latitude)
+    np.copyto(weather[:, PET], computed, where=np.isnan(weather[:, PET]))
+    return Runs(runs.first_days, weather)

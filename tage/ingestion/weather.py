@@ -1,0 +1,149 @@
+"""The `ingest-weather` step: runs of a weather model, from files into the archive."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tage.archive import Archive, staleness, weather_runs
+from tage.archive.records import select_basins
+from tage.core.errors import DataError, SettingsError
+from tage.core.gaps import name_gaps
+from tage.core.monitor import Monitor
+from tage.loaders import ReadOptions, Source, find_files
+from tage.loaders.places import Place
+from tage.loaders.runs import Run, read_runs
+
+_LONGEST_RUN_DAYS = 400
+_DAYS_TO_JUDGE = 300  # of runs, before their mean rain says anything of their unit
+_ODD, _IMPOSSIBLE = 3, 8  # times the basin's mean rain, or as many times less
+
+
+def ingest_weather(
+    archive: Archive,
+    files: str | Path | Iterable[str | Path],
+    *,
+    source: str,
+    basins: str | Sequence[str] | None = None,
+    options: ReadOptions | None = None,
+    replace: bool = False,
+    monitor: Monitor | None = None,
+) -> pd.DataFrame:
+    """Add weather forecasts to a named source. Returns a row per file and basin.
+
+    A file that names no basin serves each of `basins`. Other values for a stored run need
+    `replace`.
+    """
+    monitor, loads = monitor or Monitor(), []
+    weather_runs.check_name(source)
+    chosen = select_basins(archive, basins)
+    shared = bool(basins) or len(chosen) == 1
+    paths, _ = find_files(files)
+    if not paths:
+        raise DataError("There is no table or NetCDF file among those given. Check the path.")
+    for path in monitor.track(paths, "Loading"):
+        try:
+            found = read_for_basins(
+                archive, path, options or ReadOptions(), chosen, monitor, shared=shared
+            )
+            loads += _load(archive, path, source, found, replace, monitor)
+        except DataError as error:
+            monitor.refuse(error)
+    return pd.DataFrame(loads)
+
+
+def read_for_basins(
+    archive: Archive,
+    path: Path,
+    options: ReadOptions,
+    basins: list[str],
+    monitor: Monitor,
+    *,
+    shared: bool,
+) -> dict[str, list[Run]]:
+    """A file's runs for those basins. If `shared`, one that names no basin serves them all."""
+    places = archive.rows(
+        "SELECT basin, lat, lon, area_km2 FROM basin WHERE basin IN $codes", codes=basins
+    )
+    found = read_runs(Source(path), options, [Place(*place) for place in places])
+    if not found.runs:
+        raise found.source.error("it has no whole day of weather. Download it again")
+    for warning in found.warnings:
+        monitor.warn(f"{path}: {warning}.")
+    if None in found.runs and not shared:
+        raise SettingsError(f"{path} names no basin. Add a column for it, or give --basin.")
+    by_basin = {basin: found.runs.get(basin, found.runs.get(None, {})) for basin in basins}
+    known = archive.column("SELECT basin FROM basin")
+    if unknown := sorted(filter(None, found.runs.keys() - set(known))):
+        monitor.warn(f"{path}: not in the archive, so left out: {', '.join(unknown)}.")
+    return {basin: [own[day] for day in sorted(own)] for basin, own in by_basin.items() if own}
+
+
+def _load(
+    archive: Archive,
+    path: Path,
+    source: str,
+    found: dict[str, list[Run]],
+    replace: bool,
+    monitor: Monitor,
+) -> list[dict[str, object]]:
+    if not found:
+        raise DataError(f"{path} has none of the basins asked for. Check its codes.")
+    try:
+        with archive.transaction():
+            doubts = [doubt for b, runs in found.items() for doubt in _doubts(archive, b, runs)]
+            new = {
+                b: weather_runs.store(archive, source, b, runs, replace)
+                for b, runs in found.items()
+            }
+    except DataError as error:
+        raise DataError(f"{path}: {error}.") from None
+    for doubt in dict.fromkeys(doubts):
+        monitor.warn(f"{path}: {doubt}.")
+    if any(new.values()):
+        first = min(runs[0].first_day for runs in found.values())
+        staleness.follow_change(archive, source, first, monitor)
+    return [
+        {
+            "file": str(path),
+            "basin": basin,
+            "runs": len(runs),
+            "new": new[basin],
+            "first_run": runs[0].first_day,
+            "last_run": runs[-1].first_day,
+            "members": max(len(run.members) for run in runs),
+            "days": max(run.weather.shape[2] for run in runs),
+        }
+        for basin, runs in found.items()
+    ]
+
+
+def _doubts(archive: Archive, basin: str, runs: list[Run]) -> Iterator[str]:
+    """What a user should know of the runs. What cannot be is refused."""
+    rains = [run.weather[0] for run in runs]
+    if (longest := max(rain.shape[1] for rain in rains)) > _LONGEST_RUN_DAYS:
+        raise DataError(
+            f"a run lasts {longest:,} days. Tell the runs apart by a column issue_date, or load "
+            "observed weather with `tage ingest`"
+        )
+    rains = [rain for rain in rains if not np.isnan(rain).all()]
+    if len(rains) < len(runs):
+        yield "some runs have no rain, and are of no use until it is loaded too"
+    days = np.array([run.first_day for run in runs], "datetime64[D]")
+    sizes = np.array([len(run.members) for run in runs])
+    if (fewer := sizes < np.median(sizes)).any():
+        yield f"the runs of {name_gaps(days[fewer])} have fewer members than the others"
+    holes = [0 < np.isnan(run.weather[0]).mean() < 1 for run in runs]
+    if any(holes):
+        yield f"some days' rain is lacking in the runs of {name_gaps(days[holes])}; it is filled in"
+
+    (usual,) = archive.column("SELECT avg(precip_mm) FROM observation WHERE basin = $b", b=basin)
+    months = {run.first_day.month for run in runs}
+    if usual and len(months) > 6 and sum(rain.shape[1] for rain in rains) >= _DAYS_TO_JUDGE:
+        mean = np.mean([np.nanmean(rain) for rain in rains])
+        contrast = f"its rain averages {mean:.2g} mm a day, and basin {basin}'s {usual:.2g}"
+        if not usual / _IMPOSSIBLE < mean < usual * _IMPOSSIBLE:
+            raise DataError(f"{contrast}. Check its unit, and state it in the header")
+        if not usual / _ODD < mean < usual * _ODD:
+            yield f"{contrast}. Check its unit"
