@@ -24,12 +24,13 @@ lint: .venv/has-test,lint
 	cp pyproject.toml build/typed && cd build/typed && ../../$(BIN)/lint-imports --no-cache
 	rm -rf build
 
-benchmark: .venv/has-benchmark
+benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/skill.py
 	$(BIN)/python benchmarks/reliability.py
 	$(BIN)/python benchmarks/weather.py
+	$(BIN)/python benchmarks/services.py
 	$(BIN)/python benchmarks/companions.py
 	$(BIN)/python benchmarks/national.py
 

@@ -12,6 +12,7 @@ import pandas as pd
 from tage.core.errors import DataError, SettingsError
 
 DATE_ORDERS = ("day-first", "month-first")
+PROVISIONAL_FLOW = "provisional"  # the flag of a daily mean that TAGE made from real-time flows
 
 
 def zone_named(name: str) -> tzinfo | None:

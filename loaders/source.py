@@ -3,6 +3,7 @@
 import codecs
 import glob
 import gzip
+import hashlib
 import io
 import re
 import zlib
@@ -24,6 +25,8 @@ EXTENSIONS = (
     ".parquet",
     ".nc",
     ".xml",
+    ".geojson",
+    ".gpkg",
     ".gz",
 )
 
@@ -33,7 +36,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_HEAD_BYTES = 200_000
+_HEAD_BYTES, _PEEK_BYTES = 200_000, 4096
+_GZIP = b"\x1f\x8b"
 
 
 def find_files(arguments: str | Path | Iterable[str | Path]) -> tuple[list[Path], list[Path]]:
@@ -72,7 +76,7 @@ class Source:
             self.check_size(self.path.stat().st_size)
             with self.path.open("rb") as file:
                 content = self._read(file)
-            if content.startswith(b"\x1f\x8b"):
+            if content.startswith(_GZIP):
                 content = self._read(gzip.GzipFile(fileobj=io.BytesIO(content)))
         except (gzip.BadGzipFile, EOFError, zlib.error):
             raise self.error("the gzip data is damaged or cut short. Download it again") from None
@@ -81,6 +85,25 @@ class Source:
         if not content or content.isspace():
             raise self.error("the file is empty. Export or download it again")
         return content
+
+    def peek(self) -> bytes:
+        """The first bytes, decompressed, of a file of any size. Empty if it cannot be read."""
+        try:
+            with self.stream() as file:
+                return file.read(_PEEK_BYTES)
+        except (OSError, EOFError, zlib.error):
+            return b""
+
+    def stream(self) -> io.BufferedIOBase:
+        """The file, to be read bit by bit whatever its size."""
+        with self.path.open("rb") as file:
+            packed = file.read(2) == _GZIP
+        return gzip.GzipFile(self.path) if packed else self.path.open("rb")
+
+    def digest(self) -> str:
+        """Of the file as it is on the disk."""
+        with self.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         """A refusal that names the file, and the line if there is one."""

@@ -9,6 +9,8 @@ from .core.monitor import Monitor as Monitor
 from .exports.api import export as export
 from .ingestion.from_files import ingest as ingest
 from .ingestion.from_services import fetch as fetch
+from .ingestion.stations.lookup import check_services as check_services
+from .ingestion.stations.lookup import stations as stations
 from .ingestion.weather import ingest_weather as ingest_weather
 from .loaders import ReadOptions as ReadOptions
 from .methods.analogues.fields import ingest_fields as ingest_fields
@@ -38,3 +40,4 @@ from .workflows.demo.tour import demo_all as demo_all
 from .workflows.demo.tour import demo_of as demo_of
 from .workflows.flood_criteria import flood_compare as flood_compare
 from .workflows.run import run as run
+from .workflows.update import update as update

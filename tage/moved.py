@@ -24,6 +24,7 @@ _MODULES = {
     "forecasting.weather": "scenarios.outside",
     "gaps": "core.gaps",
     "gauges": "methods.gauges",
+    "ingestion.addresses": "core.addresses",
     "inventory": "archive.inventory",
     "jit": "core.jit",
     "loaders.tables.words": "loaders.words",

@@ -50,6 +50,14 @@ def browser(chromium):
         yield playwright.chromium.launch(executable_path=chromium)
 
 
+@pytest.fixture
+def services():
+    from support.services import standing_in
+
+    with standing_in() as running:
+        yield running
+
+
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

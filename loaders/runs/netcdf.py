@@ -9,19 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tage.core.arrays import Dates, Floats
-from tage.core.errors import DataError
 from tage.loaders.grids import axis_role
-from tage.loaders.places import Place, cell_weights
+from tage.loaders.places import Cells, Place, weighted_means
 from tage.loaders.reading import ReadOptions
-from tage.loaders.runs.days import daily_means, daily_totals
 from tage.loaders.runs.run import NOISE_MM, VARIABLES, Run, RunFile, never_falls
 from tage.loaders.source import Source
+from tage.loaders.steps import daily_means, daily_totals
 from tage.loaders.tables.netcdf import coordinate, open_netcdf, role_of
 from tage.loaders.variables import Variable, check_possible, weather_variables
 from tage.loaders.words import plain
 
 _ORDER = "basin", "issue", "member", "step"
 _ACCUMULATED = "tp", "totalprecipitation"
+_CUT_TO_BASIN_DEGREES = (
+    3  # a grid no wider is taken to have been cut to the basin, and counts whole
+)
+_NEARBY_KM = 100
 _DAY = np.timedelta64(1, "D")
 
 
@@ -49,7 +52,8 @@ def read_netcdf_runs(source: Source, options: ReadOptions, places: Sequence[Plac
         basins: list[str | None] = list(axes.labels.get("basin", [None]))
         cells = None
         if "lat" in axes.dimensions:
-            basins, cells = [place.basin for place in places], _cells(found, axes, places)
+            weights = _cells(found, axes, places)
+            basins, cells = [*weights], np.array([own.ravel() for own in weights.values()])
         values = {name: _values(source, own, axes, cells) for name, own in weather.items()}
     members = list(axes.labels.get("member", ["1"]))
     rain = weather.get("precip_mm")
@@ -120,17 +124,28 @@ def _axes(source: Source, variables: Any, dimensions: tuple[str, ...]) -> _Axes:
     return _Axes(along, labels, issues, times, has_leads and not step.startswith("lead"))
 
 
-def _cells(found: RunFile, axes: _Axes, places: Sequence[Place]) -> Floats:
-    """Weights [place, cell]."""
-    weights = []
+def _cells(found: RunFile, axes: _Axes, places: Sequence[Place]) -> dict[str, Floats]:
+    """The weights of the cells, for each place that the grid serves."""
+    cells, weights = Cells.of_axes(axes.labels["lat"], axes.labels["lon"]), {}
     for place in places:
-        try:
-            own, doubt = cell_weights(place, axes.labels["lat"], axes.labels["lon"])
-        except DataError as error:
-            raise found.source.error(str(error)) from None
-        weights.append(own.ravel())
-        found.warnings += [doubt] if doubt else []
-    return np.array(weights)
+        away, code = cells.distance_km(place), place.basin
+        if place.outline and (shares := cells.shares(place.outline)).sum() > 0.5:
+            weights[code] = shares
+        elif cells.width_degrees <= _CUT_TO_BASIN_DEGREES:
+            weights[code] = cells.areas
+            if away and away > _NEARBY_KM:
+                found.warnings.append(f"the grid is {away:.0f} km from basin {code}")
+        elif away == 0:
+            weights[code] = cells.around(place)
+        else:
+            cause = "has no position" if away is None else f"is {away:.0f} km from the grid"
+            found.warnings.append(f"basin {code} {cause}, and is left out")
+    if not weights:
+        raise found.source.error(
+            "no basin is known to lie in its grid. Give their positions with `tage ingest --basins "
+            "TABLE`, or cut the grid to the basin"
+        )
+    return weights
 
 
 def _values(source: Source, variable: Variable, axes: _Axes, cells: Floats | None) -> Floats:
@@ -148,10 +163,7 @@ def _values(source: Source, variable: Variable, axes: _Axes, cells: Floats | Non
     values = values.reshape(*(sizes.get(role, 1) for role in _ORDER), -1)
     if cells is None:
         return values[..., 0].astype(float)
-    # Cells without a value, such as the sea's, leave their weight to the others.
-    covered = ~np.isnan(values[0]) @ cells.T
-    means = np.nan_to_num(values[0]) @ cells.T / np.where(covered > 0, covered, np.nan)
-    return np.asarray(np.moveaxis(means, -1, 0))
+    return np.moveaxis(weighted_means(values[0], cells)[0], -1, 0)
 
 
 def _days(

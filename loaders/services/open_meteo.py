@@ -1,48 +1,138 @@
-"""Open-Meteo's archive: daily rain and temperature of the ERA5 reanalysis at a point."""
+"""Open-Meteo: ERA5, the analysis of the days that it lacks, and ECMWF's ensemble forecast."""
 
-from dataclasses import replace
-from datetime import date, timedelta
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
 
-from tage.loaders.reading import Basin, Reading, ReadOptions
-from tage.loaders.record_table import readings_of
-from tage.loaders.services.web import Service
+import numpy as np
+import pandas as pd
+
+from tage.core.addresses import OPEN_METEO_URL
+from tage.core.arrays import Floats
+from tage.core.errors import DataError
+from tage.loaders.places import Point
+from tage.loaders.record_table import POSSIBLE
+from tage.loaders.runs.run import NOISE_MM, Run, RunFile
+from tage.loaders.services.flows import understood
+from tage.loaders.services.web import Service, configured
 from tage.loaders.source import Source
-from tage.loaders.tables.table import Table, cell_of, fill
 
-FIRST_DAY = date(1940, 1, 1)
-CREDIT = "Weather: ERA5 (Copernicus Climate Change Service) through Open-Meteo.com."
+NAME = "Open-Meteo"
+FIRST_DAY = date(1940, 1, 2)  # ERA5 has no rain on its first day
+FIRST_ANALYSIS = date(2017, 1, 1)
+CELL_DEGREES = 0.25
+DAYS_PER_QUERY = 3_653
+HOURLY_QUOTA, DAILY_QUOTA = 5_000, 10_000
+SOURCE = "ecmwf"  # the name of its ensemble among the sources of weather forecasts
+CREDIT = "Weather: ERA5 (Copernicus Climate Change Service) and ECMWF, through Open-Meteo.com."
 CAVEATS = (
     "Weather is ERA5 from Open-Meteo. It lags some days behind today, gives point values at the "
-    "gauge rather than basin means, and is free for non-commercial use only."
+    "gauge unless the basin has an outline, and is free for non-commercial use only."
 )
 
-_COLUMNS = {"time": "date", "precipitation_sum": "precip", "temperature_2m_mean": "temp"}
-_DAYS_PER_QUERY = 3_653
+# The default blends models, with breaks where they join.
+REANALYSIS, ANALYSIS, _ENSEMBLE = "era5", "ecmwf_ifs", "ecmwf_ifs025_ensemble"
+_ENSEMBLE_DAYS = 15
+_VARIABLES = {"precip_mm": ("precipitation_sum", "mm"), "temp_c": ("temperature_2m_mean", "°C")}
 
 
-def read_weather(service: Service, basin: Basin, first: date, last: date) -> Reading | None:
-    """The weather at the basin's position between two days, less the days not yet published."""
-    first, rows = max(first, FIRST_DAY), []
-    for offset in range(0, (last - first).days + 1, _DAYS_PER_QUERY):
-        start = first + timedelta(offset)
-        query = {
-            "latitude": basin.lat,
-            "longitude": basin.lon,
-            "start_date": start.isoformat(),
-            "end_date": min(last, start + timedelta(_DAYS_PER_QUERY - 1)).isoformat(),
-            "daily": ",".join(list(_COLUMNS)[1:]),
-            "models": "era5",  # the default blends models, with breaks where they join
-            "timezone": "GMT",
+@dataclass(frozen=True)
+class Sample:
+    """The points that stand for a basin, and its mean altitude in metres if that is known."""
+
+    points: tuple[Point, ...]
+    altitude_m: float | None = None
+
+    def __str__(self) -> str:
+        points = "; ".join(f"{p.lat:g},{p.lon:g} × {p.weight:.3f}" for p in self.points)
+        return points if self.altitude_m is None else f"{points} at {self.altitude_m:.0f} m"
+
+
+def connect(timeout: float, url: str | None = None) -> tuple[Service, Service]:
+    """Its archive and its ensembles. The second's address follows the first's, unless it is set."""
+    archive = configured(NAME, "TAGE_OPEN_METEO", OPEN_METEO_URL, timeout, url)
+    if archive.key and archive.url == OPEN_METEO_URL:
+        archive = replace(archive, url=OPEN_METEO_URL.replace("//", "//customer-"))
+    beside = re.sub(r"archive(?=-api|/?$|/?\?)", "ensemble", archive.url)
+    url = os.environ.get("TAGE_OPEN_METEO_ENSEMBLE_URL") or beside
+    return archive, replace(archive, name=f"{NAME}'s ensemble", url=url)
+
+
+def cost(sample: Sample, first: date, last: date) -> float:
+    """How many calls one query of the archive counts for."""
+    fortnights = max(1, ((last - first).days + 1) / 14)
+    return len(sample.points) * max(1, len(_VARIABLES) / 10 * fortnights)
+
+
+def read_weather(
+    service: Service, sample: Sample, first: date, last: date, model: str
+) -> pd.DataFrame:
+    """The basin's mean `precip_mm` and `temp_c` by day, less the days that have neither."""
+    period = {"start_date": first.isoformat(), "end_date": last.isoformat(), "models": model}
+    answer = service.get_any("", _query(sample.points, sample.altitude_m) | period)
+    with understood(service):
+        answers = answer if isinstance(answer, list) else [answer]
+        weights = [point.weight for point in sample.points]
+        means = {
+            name: np.average(
+                [_values(service, own, name) for own in answers], axis=0, weights=weights
+            )
+            for name in _VARIABLES
         }
-        answer = service.get("", query)
-        try:
-            days = list(zip(*(answer["daily"][name] for name in _COLUMNS), strict=True))
-        except (KeyError, TypeError, ValueError):
-            raise service.unexpected() from None
-        rows += [[cell_of(value) for value in day] for day in days if day[1:] != (None, None)]
-    if not rows:
-        return None
-    source = Source(service.name)
-    table = fill(Table(source, list(_COLUMNS), 0), enumerate(rows, 1), pad=False)
-    (reading,) = readings_of(source, table, ReadOptions(columns=_COLUMNS))
-    return replace(reading, basin=basin, format=service.name)
+        days = pd.DatetimeIndex(answers[0]["daily"]["time"], name="date").as_unit("s")
+        return pd.DataFrame(means, days).round(3).dropna(how="all")
+
+
+def read_ensemble(service: Service, sample: Sample) -> Run:
+    """Today's run, at the basin's middle only: each point costs as much as 11 calls."""
+    lat, lon, weights = np.array(sample.points).T
+    middle = Point(round(lat @ weights, 4), round(lon @ weights, 4), 1)
+    query = _query([middle], sample.altitude_m) | {
+        "models": _ENSEMBLE,
+        "forecast_days": _ENSEMBLE_DAYS,
+    }
+    answer = service.get("", query)
+    rain, found = _VARIABLES["precip_mm"][0], RunFile(Source(service.name))
+    with understood(service):
+        daily = answer["daily"]
+        suffixes = [name.removeprefix(rain) for name in daily if name.startswith(rain)]
+        weather = np.full((3, len(suffixes), len(daily["time"])), np.nan)
+        for variable, name in (0, "precip_mm"), (2, "temp_c"):
+            weather[variable] = [_values(service, answer, name, suffix) for suffix in suffixes]
+        members = [
+            str(int(own[1])) if (own := re.match(r"_member(\d+)", s)) else "0" for s in suffixes
+        ]
+        found.add(None, Run(date.fromisoformat(daily["time"][0]), members, weather, dated=True))
+    if np.isnan(weather[0]).all():
+        raise DataError(f"{service.name} has no rain in today's run yet. Try again later.")
+    (run,) = found.runs[None].values()
+    return run
+
+
+def _query(points: Sequence[Point], altitude_m: float | None) -> dict[str, Any]:
+    # Left to itself, it would give the temperature at the point's own altitude: a gauge's is the
+    # lowest of its basin. With nan it gives that of the cell.
+    altitude = "nan" if altitude_m is None else f"{altitude_m:.0f}"
+    return {
+        "latitude": ",".join(str(point.lat) for point in points),
+        "longitude": ",".join(str(point.lon) for point in points),
+        "elevation": ",".join([altitude] * len(points)),
+        "daily": ",".join(name for name, _ in _VARIABLES.values()),
+        "timezone": "GMT",
+    }
+
+
+def _values(service: Service, answer: dict[str, Any], stored_as: str, suffix: str = "") -> Floats:
+    name, unit = _VARIABLES[stored_as]
+    values = np.array(answer["daily"][name + suffix], float)
+    low, high, _ = POSSIBLE[stored_as]
+    if (given := answer.get("daily_units", {}).get(name + suffix, unit)) != unit and np.isfinite(
+        values
+    ).any():
+        raise DataError(f"{service.name} gives {name} in {given!r}, where {unit} is expected.")
+    for value in values[(values < low - NOISE_MM) | (values > high)][:1]:
+        raise DataError(f"{service.name} gives an impossible {name}, {value:g}. Try again later.")
+    return values.clip(low)

@@ -1,82 +1,207 @@
-"""Asking a JSON service patiently."""
+"""Asking a JSON service patiently, and without ever showing its key."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import os
+import ssl
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
 from time import sleep
 from typing import Any
+from urllib.parse import parse_qsl, urlsplit
 
 import httpx
 
 from tage.core.errors import DataError, SettingsError
 
-_ATTEMPTS = 5
 _RATE_LIMITED = 429
-_RATE_LIMIT_FACTOR = 10  # quotas are per minute, so the waits must add up to more than that
+_RATE_LIMIT_FACTOR = 10  # the shortest quotas are per minute, so the waits add up to more
 _LONGEST_WAIT = 120.0
+_FAILURES_BEFORE_HASTE = 2  # after so many requests in a row, a service is taken to be down
+_MOST_REDIRECTS = 3
 
 
-@dataclass(frozen=True)
+class QuotaError(DataError):
+    """A service will not answer until its quota is renewed."""
+
+
+class RefusedError(DataError):
+    """A service understood a request, and will not grant it."""
+
+
+@dataclass
 class Service:
-    """A base address. A failed request is tried again after `pause` seconds, then twice that."""
+    """A base address. A failed request is tried again after `pause` seconds, then twice that.
+
+    `setting` starts the names of its environment variables, as in `TAGE_USGS_URL`.
+    """
 
     name: str
-    url: str
+    url: str = field(repr=False)
     timeout: float = 60.0
     pause: float = 0.5
+    setting: str = ""
+    attempts: int = 5
+    key: str | None = field(default=None, repr=False)
+    _failures: int = 0
+    _exhausted: QuotaError | None = None
 
     def __post_init__(self) -> None:
         if not self.url.startswith(("http://", "https://")):
             raise SettingsError(f"The address of {self.name} must start with http:// or https://.")
+        if self.key and not (self.key.isascii() and self.key.isprintable()):
+            raise SettingsError(f"The key of {self.name} has odd characters. Copy it again.")
+
+    @property
+    def address(self) -> str:
+        """The address without a password or a query, either of which may be secret."""
+        parts = urlsplit(self.url)
+        return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
     def get(self, path: str, query: Mapping[str, Any]) -> dict[str, Any]:
         """The JSON object at `path`."""
-        url = f"{self.url.rstrip('/')}/{path}".rstrip("/")
-        wait = 0.0
-        for attempt in range(_ATTEMPTS):
-            sleep(wait)
-            wait = self.pause * 2**attempt
-            try:
-                response = httpx.get(url, params=query, timeout=self.timeout, follow_redirects=True)
-            except httpx.InvalidURL as error:
-                raise SettingsError(f"The address of {self.name} is wrong: {error}.") from None
-            except httpx.TimeoutException:
-                problem = f"timed out after {self.timeout:g} s"
-            except httpx.HTTPError as error:
-                problem = f"could not be reached ({error})"
-            else:
-                if response.status_code != _RATE_LIMITED and not response.is_server_error:
-                    return self._content(response)
-                problem = f"answered {response.status_code}{_reason(response)}"
-                if (asked := response.headers.get("Retry-After", "")).isdecimal():
-                    wait = min(float(asked), _LONGEST_WAIT)
-                elif response.status_code == _RATE_LIMITED:
-                    wait *= _RATE_LIMIT_FACTOR
-        raise DataError(f"{self.name} {problem}, {_ATTEMPTS} times running. Try again later.")
-
-    def unexpected(self) -> DataError:
-        """The refusal of an answer that is not in the documented form."""
-        return DataError(f"{self.name} gave an unexpected answer. Check its address, {self.url}.")
-
-    def _content(self, response: httpx.Response) -> dict[str, Any]:
-        if response.status_code not in (200, 206):
-            raise DataError(
-                f"{self.name} refused the request with {response.status_code}{_reason(response)}. "
-                "Check the station, the dates and the service's address."
-            )
-        if (content := _json_object(response)) is None:
+        if not isinstance(content := self.get_any(path, query), dict):
             raise self.unexpected()
         return content
 
+    def get_any(self, path: str, query: Mapping[str, Any]) -> Any:
+        """The JSON at `path`."""
+        if self._exhausted:
+            raise self._exhausted
+        attempts = 1 if self._failures >= _FAILURES_BEFORE_HASTE else self.attempts
+        wait, limited = 0.0, None
+        for attempt in range(attempts):
+            sleep(wait)
+            wait, limited = self.pause * 2**attempt, None
+            try:
+                response = self._ask(path, query)
+            except httpx.InvalidURL:
+                raise SettingsError(f"The address of {self.name} is not a valid URL.") from None
+            except httpx.TimeoutException:
+                problem = f"timed out after {self.timeout:g} s"
+            except httpx.HTTPError as error:
+                problem = f"could not be reached ({self._scrubbed(error)})"
+            else:
+                if response.status_code != _RATE_LIMITED and not response.is_server_error:
+                    self._failures = 0
+                    return self._content(response)
+                problem = f"answered {response.status_code}{self._reason(response)}"
+                limited = response if response.status_code == _RATE_LIMITED else None
+                asked = response.headers.get("Retry-After", "")
+                if limited and (
+                    _renewal(limited) or (asked.isdecimal() and int(asked) > _LONGEST_WAIT)
+                ):
+                    break
+                wait *= _RATE_LIMIT_FACTOR if limited else 1
+                wait = min(float(asked), _LONGEST_WAIT) if asked.isdecimal() else wait
+        if limited:
+            renewal = _renewal(limited) or "later"
+            self._exhausted = QuotaError(
+                f"The quota of {self.name} is used up, and is renewed {renewal}."
+            )
+            raise self._exhausted
+        self._failures += 1
+        times = f", {attempts} times running" if attempts > 1 else ""
+        raise DataError(f"{self.name} {problem}{times}. Try again later.")
 
-def _json_object(response: httpx.Response) -> dict[str, Any] | None:
-    try:
-        content = response.json()
-    except ValueError:
-        return None
-    return content if isinstance(content, dict) else None
+    def pages(
+        self,
+        path: str,
+        query: Mapping[str, Any],
+        rows: str,
+        following: Callable[[dict[str, Any]], str | None],
+    ) -> Iterator[dict[str, Any]]:
+        """The objects listed under `rows`, on every page. `following` finds a page's next link."""
+        followed = set()
+        while True:
+            answer = self.get(path, query)
+            yield from (found := self.listed(answer, rows))
+            if not found or not (link := following(answer)):
+                return
+            if link in followed:
+                raise self.unexpected()
+            followed.add(link)
+            # Only the query is taken from the link, so that every request goes to the same address.
+            query = {**query, **dict(parse_qsl(urlsplit(link).query, keep_blank_values=True))}
+
+    def listed(self, answer: Mapping[str, Any], name: str) -> list[dict[str, Any]]:
+        """The list of objects that an answer holds under a name."""
+        rows = answer.get(name)
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            raise self.unexpected()
+        return rows
+
+    def unexpected(self) -> DataError:
+        """The refusal of an answer that is not in the documented form."""
+        return DataError(
+            f"{self.name} gave an unexpected answer. Check its address, {self.address}."
+        )
+
+    def _ask(self, path: str, query: Mapping[str, Any]) -> httpx.Response:
+        base, _, fixed = self.url.partition("?")
+        url = f"{base.rstrip('/')}/{path}".rstrip("/")
+        headers = {"Accept": "application/json"} | ({"X-Api-Key": self.key} if self.key else {})
+        with httpx.Client(timeout=self.timeout, headers=headers, verify=_certificates()) as client:
+            response = client.get(url, params={**dict(parse_qsl(fixed)), **query})
+            for _ in range(_MOST_REDIRECTS):
+                if (moved := response.next_request) is None:
+                    break
+                if moved.url.netloc.removeprefix(b"customer-") != response.url.netloc:
+                    moved.headers.pop("X-Api-Key", None)
+                response = client.send(moved)
+            return response
+
+    def _content(self, response: httpx.Response) -> Any:
+        if response.status_code not in (200, 206):
+            reason = self._reason(response)
+            remedy = "Check the station, the dates and the service's address"
+            if response.status_code in (401, 403) or "key" in reason.lower():
+                remedy = f"Check ${self.setting}_KEY, and that its plan covers this service"
+            raise RefusedError(
+                f"{self.name} refused the request with {response.status_code}{reason}. {remedy}."
+            )
+        try:
+            return response.json()
+        except ValueError:
+            raise self.unexpected() from None
+
+    def _reason(self, response: httpx.Response) -> str:
+        return f" ({self._scrubbed(reason)[:200]})" if (reason := _reason(response)) else ""
+
+    def _scrubbed(self, text: object) -> str:
+        text = " ".join(str(text).split())
+        for secret in filter(None, (self.key, *dict(parse_qsl(urlsplit(self.url).query)).values())):
+            text = text.replace(secret, "***")
+        return text
+
+
+def configured(name: str, setting: str, default: str, timeout: float, url: str | None) -> Service:
+    """A service at `url` if that is not the default, or else at the environment's address."""
+    if url in (None, default):
+        url = os.environ.get(f"{setting}_URL")
+    key = os.environ.get(f"{setting}_KEY", "").strip() or None
+    return Service(name, url or default, timeout, setting=setting, key=key)
+
+
+@cache
+def _certificates() -> ssl.SSLContext:
+    return httpx.create_ssl_context()
 
 
 def _reason(response: httpx.Response) -> str:
-    content = _json_object(response) or {}
-    reason = content.get("reason") or content.get("message")
-    return f" ({' '.join(str(reason).split())[:200]})" if reason else ""
+    try:
+        content = response.json()
+        return str(
+            content.get("reason") or content.get("message") or content.get("description") or ""
+        )
+    except (ValueError, AttributeError):
+        return ""
+
+
+def _renewal(response: httpx.Response) -> str | None:
+    """When a quota comes back, if that is too late to wait for."""
+    reason = _reason(response)
+    if reason.startswith("Daily"):
+        return "at midnight UTC"
+    if reason.startswith("Hourly") or response.headers.get("X-RateLimit-Remaining") == "0":
+        return "within the hour"
+    return None

@@ -13,7 +13,7 @@ from tage.loaders.tables.columnar import from_arrow
 from tage.loaders.tables.table import Table
 from tage.loaders.vocabulary import UNITS, understand
 
-_SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _LEADS = ("lead", "leadtime", "lead_time", "step", "forecast_period")
 _STEPS = {"day": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0, "nanosecond": 1e-9}
 _AXES = {"date": "date", "issue": "issue_date", "member": "member", "basin": "basin"}
@@ -21,28 +21,36 @@ _AXES = {"date": "date", "issue": "issue_date", "member": "member", "basin": "ba
 
 def is_netcdf(source: Source) -> bool:
     """Whether the content is NetCDF, classic or HDF5."""
-    return source.content.startswith(_SIGNATURES)
+    return source.content.startswith(SIGNATURES)
 
 
 @contextmanager
-def open_netcdf(source: Source) -> Iterator[Any]:
-    """The file's variables by name. What goes wrong in the block is blamed on the file."""
+def open_netcdf(source: Source, *, in_place: bool = False) -> Iterator[Any]:
+    """The file's variables by name. What goes wrong in the block is blamed on the file.
+
+    `in_place` reads from the disk as needed, so the file may be of any size.
+    """
     import netCDF4
 
     try:
-        with netCDF4.Dataset("in-memory", memory=source.content) as dataset:
+        in_place = in_place and source.path.suffix.lower() != ".gz"
+        memory = None if in_place else source.content
+        name = str(source.path.resolve()) if in_place else "in-memory"
+        with netCDF4.Dataset(name, memory=memory) as dataset:
             yield dataset.variables
     except (OSError, RuntimeError, AttributeError, ValueError, OverflowError):
         raise source.error("the NetCDF data is damaged or cut short. Download it again") from None
 
 
-def times_of(variable: Any) -> NDArray[np.datetime64]:
-    """A CF time variable's values, to the second."""
+def times_of(variable: Any, values: Any = None) -> NDArray[np.datetime64]:
+    """A CF time variable's values, or others in its unit, to the second."""
     import netCDF4
 
     calendar = str(getattr(variable, "calendar", "standard"))
     times = netCDF4.num2date(
-        variable[:], variable.units, {"360": "360_day"}.get(calendar, calendar)
+        variable[:] if values is None else values,
+        variable.units,
+        {"360": "360_day"}.get(calendar, calendar),
     )
     return np.array(np.array(times).astype(str), "datetime64[s]")
 

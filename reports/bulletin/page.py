@@ -1,7 +1,7 @@
 """Choosing each basin's forecast for a month, and writing the bulletin."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -21,9 +21,19 @@ FEW_SCENARIOS = 10
 
 
 def write_bulletin(
-    archive: Archive, name: str | None, month: str, out: Path | None, monitor: Monitor
+    archive: Archive,
+    name: str | None,
+    month: str,
+    out: Path | None,
+    monitor: Monitor,
+    *,
+    read_on: date | None = None,
+    failed: Mapping[str, list[str]] | None = None,
 ) -> Path:
-    """One page, from each basin's latest forecast up to the month's end that reaches into it."""
+    """One page, from each basin's latest forecast up to the month's end that reaches into it.
+
+    A daily update gives its day, and by step the basins or files that `failed` in it.
+    """
     try:
         first = datetime.strptime(month, "%Y-%m").date()
     except ValueError:
@@ -32,7 +42,7 @@ def write_bulletin(
     with_forecasts = archive.column("SELECT DISTINCT experiment FROM issued_forecast")
     name = name or next((e for e in stored_experiments(archive) if e in with_forecasts), None)
     experiment = find_experiment(archive, name) if name else None
-    days = {"first": str(first), "last": str(last)}
+    days = {"first": str(first), "last": str(min(last, read_on or last))}
     basins = experiment and fetch(archive, queries.RANKING, experiment=experiment.name, **days)
     if not experiment or not basins:
         raise DataError(f"No forecast covers {month}. Run `tage forecast --date {first}` first.")
@@ -40,6 +50,7 @@ def write_bulletin(
     issued = max(basin["issue_date"] for basin in basins)
     # This month's bulletin is read today; an earlier one, on the day of its latest forecast.
     day = max(issued, first, date.today() if first <= date.today() <= last else first)
+    day = read_on or day
     covered = set(basins.column("basin"))
 
     def sections() -> Iterator[dict[str, Any]]:
@@ -56,8 +67,10 @@ def write_bulletin(
         first=first,
         day=day,
         ranking=basins,
+        failed=failed or {},
         sections=sections(),
         absent=[row for row in fetch(archive, queries.BASINS) if row["basin"] not in covered],
+        old=[row["basin"] for row in basins if (day - row["last_flow_day"]).days > OLD_DAYS],
         old_days=OLD_DAYS,
         few_scenarios=FEW_SCENARIOS,
         fan_chart=fan_chart,

@@ -8,7 +8,7 @@ CREATE OR REPLACE MACRO is_doubtful(flags) AS coalesce(
         flags,
         '(?i)^((0|4|8|12|16)(\.0)?/12(\.0)?|99)$|(^|[/:;,]) *((donn[ée]e|valeur) )?('
         || 'suspect|doubtful|dubious|questionable|unreliable|bad|erroneous|invalid|rejected'
-        || '|douteux|douteuse|suspecte|incertaine?|mauvaise?|erron[ée]e?|invalide|([ap] )?eqp'
+        || '|douteux|douteuse|suspecte|incertaine?|mauvaise?|erron[ée]e?|invalide|([ap] )?eqp|equip'
         || ')( (data|value))? *($|[/:;,])'
     ),
     false

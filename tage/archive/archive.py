@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import stat
 import time
-from contextlib import AbstractContextManager, closing, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -12,8 +14,8 @@ import duckdb
 from tage.archive import member_files, migrations
 from tage.archive.connection import Connection, identifier, literal
 from tage.archive.functions import register_functions
-from tage.core.errors import ArchiveError
-from tage.core.files import draft_of
+from tage.core.errors import ArchiveError, SettingsError
+from tage.core.files import draft_of, replacing
 
 WAIT_SECONDS = 5.0
 
@@ -25,6 +27,21 @@ _IN_BULK = {
     # A parallel insert copies its batches once more to merge them, and the cores are busy anyway.
     "threads": "1",
 }
+_OWN_TO_THE_CONNECTION = """
+    SELECT table_name FROM duckdb_tables() WHERE database_name <> current_database()
+    UNION ALL
+    SELECT view_name FROM duckdb_views() WHERE temporary AND NOT internal
+"""
+_WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+
+
+def check_copy_path(path: Path) -> Path:
+    """Refuse to put a copy in the place of a file that is not one."""
+    if path.exists() and path.stat().st_mode & _WRITABLE:
+        raise SettingsError(
+            f"{path} exists, and is not a read-only copy. Give --copy another path."
+        )
+    return path
 
 
 def archive_path(path: str | Path | None = None) -> Path:
@@ -74,16 +91,8 @@ class Archive(Connection):
     def compact(self) -> None:
         """Give back the space of deleted rows, by copying the rest into a new file."""
         target = self.path.resolve()
-        (name,) = self.column("SELECT current_database()")
-        # ATTACH and CHECKPOINT need to be outside a transaction.
-        self.native.execute("CHECKPOINT")
         with draft_of(target) as draft:
-            self.native.execute(f"ATTACH {literal(str(draft))} AS tage_compacted (TYPE duckdb)")
-            try:
-                self.native.execute(f"COPY FROM DATABASE {identifier(name)} TO tage_compacted")
-                self.native.execute("CHECKPOINT tage_compacted")
-            finally:
-                self.native.execute("DETACH tage_compacted")
+            self._copy_into(draft)
             shutil.copymode(target, draft)
             # The lock is held through the swap, except on Windows, which forbids that.
             if os.name == "nt":
@@ -91,6 +100,41 @@ class Archive(Connection):
             draft.replace(target)
         self.close()
         self._open_in_turn()
+
+    def copy_to(self, path: str | Path) -> None:
+        """Write a read-only copy, which others may keep open without locking this archive.
+
+        It takes the place of an earlier copy at once, and of no other file.
+        """
+        with replacing(check_copy_path(Path(path))) as draft:
+            self._copy_into(draft)
+            draft.chmod(self.path.stat().st_mode & ~_WRITABLE)
+
+    @contextmanager
+    def unlocked(self) -> Iterator[None]:
+        """Let others use the file during the block, which must not use it itself.
+
+        A connection that would lose a transaction, a temporary table or an attached file is kept.
+        """
+        if self._connection.in_transaction() or self.rows(_OWN_TO_THE_CONNECTION):
+            yield
+            return
+        self.close()
+        try:
+            yield
+        finally:
+            self._open_in_turn()
+
+    def _copy_into(self, draft: Path) -> None:
+        (name,) = self.column("SELECT current_database()")
+        # ATTACH and CHECKPOINT need to be outside a transaction.
+        self.native.execute("CHECKPOINT")
+        self.native.execute(f"ATTACH {literal(str(draft))} AS tage_copy (TYPE duckdb)")
+        try:
+            self.native.execute(f"COPY FROM DATABASE {identifier(name)} TO tage_copy")
+            self.native.execute("CHECKPOINT tage_copy")
+        finally:
+            self.native.execute("DETACH tage_copy")
 
     def _create(self) -> None:
         try:

@@ -12,6 +12,11 @@ _COMPANIONS = {
             count(precip_mm) AS rain_hours, count(coalesce(flow_mm, flow_m3s)) AS flow_hours
         FROM hourly_observation GROUP BY basin ORDER BY basin
     """,
+    "Stations": """
+        SELECT basin, service, weather, weather_forecast, weather_wanted, weather_from
+        FROM station ORDER BY basin
+    """,
+    "Outlines": "SELECT basin, round(area_km2, 1) AS km2, source FROM basin_outline ORDER BY 1",
     "Weather forecasts": "FROM weather_source ORDER BY source, basin",
     "Fields": """
         SELECT field, min(date) AS first_day, max(date) AS last_day, count(*) AS days

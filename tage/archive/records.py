@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from difflib import get_close_matches
 
 import numpy as np
@@ -12,10 +12,14 @@ from tage.archive import Archive
 from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
+from tage.loaders.places import Place
 from tage.models import Forcing
 from tage.models.record import Record
 
 FORCING = ["precip_mm", "pet_mm"]
+
+_REVISED = timedelta(120)  # ERA5 replaces its first release within three months
+_FEWEST_SETTLED_FLOWS = 6 * 365
 
 
 def select_basins(
@@ -68,6 +72,32 @@ def area_km2(archive: Archive, basin: str) -> float:
     if area is None:
         raise DataError(f"Basin {basin} has no area to convert m³/s with. Ingest it with --area.")
     return float(area)
+
+
+def places(archive: Archive, basins: Sequence[str] | None = None) -> list[Place]:
+    """Where some basins lie, or all."""
+    rows = archive.rows(
+        """
+        SELECT basin, lat, lon, basin.area_km2, geojson FROM basin
+        LEFT JOIN basin_outline USING (basin)
+        WHERE coalesce(basin IN CAST($codes AS VARCHAR[]), true) ORDER BY basin
+        """,
+        codes=basins and list(basins),
+    )
+    return [Place(*row) for row in rows]
+
+
+def settled(archive: Archive, record: Record) -> Record | None:
+    """A fetched record up to the last quarter that its services have stopped revising.
+
+    What is fitted on it does not go stale every morning. None for any other, or a short one.
+    """
+    quarter = pd.Period(record.last_day - _REVISED, "Q") - 1
+    days = (quarter.end_time.date() - record.dates[0].item()).days + 1
+    if not archive.rows("FROM station WHERE basin = $code", code=record.basin):
+        return None
+    enough = np.isfinite(record.flow[: max(days, 0)]).sum() >= _FEWEST_SETTLED_FLOWS
+    return record[:days] if enough else None
 
 
 def read_record(

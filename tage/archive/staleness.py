@@ -78,7 +78,7 @@ def follow_change(archive: Connection, subject: str, first: date, monitor: Monit
     found = _matching(archive, these, steps=steps, items=items, basins=[*filter(None, basins), ""])
     if own := [one for one in found if any(c.endswith(f" of {subject}") for c in one.changed)]:
         names = sorted({one.experiment or "gauge checks" for one in own})
-        monitor.warn(
+        monitor.outdate(
             f"{subject} has changed, so results in {', '.join(names)} are now stale. "
             "`tage status` says how to redo them."
         )

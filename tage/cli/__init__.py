@@ -17,6 +17,7 @@ from tage.cli import (
     inputs,
     lowflow,
     seasonal,
+    services,
 )
 from tage.cli.failures import with_plain_errors
 from tage.cli.options import Command
@@ -37,7 +38,9 @@ _COMMANDS: tuple[Command, ...] = (
     lowflow.run,
     inputs.ingest,
     inputs.ingest_weather,
-    inputs.fetch,
+    services.stations,
+    services.fetch,
+    services.update,
     lowflow.calibrate,
     lowflow.hindcast,
     lowflow.score,

@@ -1,7 +1,6 @@
-"""The commands that bring observations in."""
+"""The commands that load files."""
 
 from contextlib import nullcontext
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -18,7 +17,6 @@ from tage.cli.options import (
     with_reading_options,
 )
 from tage.cli.session import session, show
-from tage.ingestion.addresses import HUBEAU_URL, OPEN_METEO_URL
 
 
 @with_reading_options
@@ -38,7 +36,7 @@ def ingest(
     db: Db = None,
     options: "tage.ReadOptions",
 ) -> None:
-    """Load daily or hourly weather and flows from files.
+    """Load flows, weather and basins' outlines from files.
 
     Example: tage ingest flows.csv weather.xlsx --basin seine --area 686 --lat 48
     """
@@ -89,45 +87,4 @@ def ingest_weather(
                 replace=replace,
                 monitor=monitor,
             )
-        )
-
-
-def fetch(
-    stations: Annotated[
-        list[str], typer.Argument(metavar="STATION...", help="French station codes.")
-    ],
-    start: Annotated[
-        datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], help="Default: what is new or may have been revised."),
-    ] = None,
-    end: Annotated[
-        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Default: yesterday.")
-    ] = None,
-    area: Area = None,
-    weather: Annotated[bool, typer.Option(help="Fetch rain and temperature too.")] = True,
-    replace: Annotated[bool, option("--replace", help="Overwrite values from files.")] = False,
-    hubeau_url: Annotated[str, typer.Option(envvar="TAGE_HUBEAU_URL", metavar="URL")] = HUBEAU_URL,
-    open_meteo_url: Annotated[
-        str, typer.Option(envvar="TAGE_OPEN_METEO_URL", metavar="URL")
-    ] = OPEN_METEO_URL,
-    timeout: Annotated[float, typer.Option(min=0.01, help="Seconds per request.")] = 60,
-    db: Db = None,
-) -> None:
-    """Download flows from Hub'Eau and weather from Open-Meteo.
-
-    Example: tage fetch K447001001
-    """
-    with session(db, create=True) as (archive, monitor):
-        tage.fetch(
-            archive,
-            stations,
-            start=start.date() if start else None,
-            end=end.date() if end else None,
-            area_km2=area,
-            weather=weather,
-            replace=replace,
-            hubeau_url=hubeau_url,
-            open_meteo_url=open_meteo_url,
-            timeout=timeout,
-            monitor=monitor,
         )

@@ -13,12 +13,13 @@ if TYPE_CHECKING:
 
 @contextmanager
 def session(
-    db: Path | None, *, read_only: bool = False, create: bool = False
+    db: Path | None, *, read_only: bool = False, create: bool = False, **options: float
 ) -> Iterator[tuple["tage.Archive", tage.Monitor]]:
     """The open archive, and a monitor that writes to the terminal."""
     from tage.cli.terminal import Terminal
 
-    with tage.Archive(db, read_only=read_only, create=create) as archive, Terminal() as monitor:
+    opened = tage.Archive(db, read_only=read_only, create=create, **options)
+    with opened as archive, Terminal() as monitor:
         yield archive, monitor
 
 

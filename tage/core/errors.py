@@ -15,3 +15,11 @@ class ArchiveError(TageError):
 
 class SettingsError(TageError):
     """A setting or an option is unknown, out of range, or at odds with another."""
+
+
+class DownloadError(DataError):
+    """The data of some `basins` could not all be fetched. What had arrived is stored."""
+
+    def __init__(self, message: str, *basins: str) -> None:
+        super().__init__(message)
+        self.basins = basins

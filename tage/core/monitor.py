@@ -33,6 +33,10 @@ class Monitor:
         """Something that may make the results mislead."""
         _log.warning(message)
 
+    def outdate(self, message: str) -> None:
+        """New data have made stored results stale."""
+        self.warn(message)
+
     def refuse(self, error: DataError) -> None:
         """One basin or file cannot be used. Returning lets the step go on with the others."""
         raise error

@@ -13,6 +13,7 @@ from tage.archive import Archive
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.core.threads import map_ahead
+from tage.ingestion.from_maps import load_grid, load_outlines
 from tage.ingestion.loading import Loader
 from tage.ingestion.merging import OnConflict, StoredRecord
 from tage.ingestion.storing import Origin
@@ -27,6 +28,8 @@ from tage.loaders import (
     read_basins,
     read_records,
 )
+from tage.loaders.gridded import grid_format
+from tage.loaders.outlines import holds_outlines
 
 
 def ingest(
@@ -47,6 +50,8 @@ def ingest(
     `basin` is the code to store them under, or the one to pick from a table of many. `basins` is a
     table of names, areas and positions; given alone, it updates the archive's basins. A value that
     differs from the stored one needs `replace`. A dry run writes nothing, and needs no archive.
+
+    Outlines are stored with their basins, and gridded weather is averaged over them.
     """
     monitor, options = monitor or Monitor(), options or ReadOptions()
     paths, unknown = find_files(files)
@@ -56,13 +61,21 @@ def ingest(
     if not files:
         _apply_table(loader, basins, table, on_conflict)
         return loader.finish()
+
+    def stated(codes: list[str]) -> dict[str, Basin]:
+        given = [Basin(code, area_km2=area_km2, lat=lat) for code in codes]
+        return {own.basin: table.get(own.basin, own).overridden_by(own) for own in given}
+
     if unknown:
         monitor.note(f"Skipped for their extension: {', '.join(path.name for path in unknown)}.")
 
-    records, codes = 0, set[str]()
+    outlines = [path for path in paths if holds_outlines(Source(path))]
+    grids = {path: kind for path in paths if (kind := grid_format(Source(path)))}
+    paths = [path for path in paths if path not in grids and path not in outlines]
+    records, codes = len(outlines) + len(grids), set[str]()
     # The next file is parsed while this one is stored.
     with closing(map_ahead(partial(_parse, options, basin), paths)) as files_read:
-        for path, parsed in zip(monitor.track(paths, "Loading"), files_read, strict=True):
+        for path, parsed in zip(paths and monitor.track(paths, "Loading"), files_read, strict=True):
             if parsed == []:
                 if not basins or not path.samefile(basins):
                     monitor.note(f"Skipped {path}, a basins table. To use it, give --basins.")
@@ -81,11 +94,19 @@ def ingest(
             if table and (absent := [code for code in own if code not in table]):
                 monitor.warn(f"{basins} does not list {', '.join(absent)}. Check the codes.")
             try:
-                facts = [Basin(code, area_km2=area_km2, lat=lat) for code in own]
-                stated = {f.basin: table.get(f.basin, f).overridden_by(f) for f in facts}
-                loader.load(parsed, stated, on_conflict)
+                loader.load(parsed, stated(own), on_conflict)
             except DataError as error:
                 monitor.refuse(error)
+    # Maps come last, as they serve the basins that the other files bring.
+    facts = table | stated([basin] if basin else [])
+    for path in (maps := [*outlines, *grids]) and monitor.track(maps, "Mapping"):
+        try:
+            if path in grids:
+                load_grid(loader, Source(path), grids[path], options, facts, basin, on_conflict)
+            else:
+                load_outlines(loader, Source(path), facts, basin, on_conflict)
+        except DataError as error:
+            monitor.refuse(error)
     if not records:
         raise DataError("No record is among these files. Give a file of dates and values.")
     return loader.finish()

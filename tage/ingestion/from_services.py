@@ -1,38 +1,36 @@
-"""The `fetch` step: flows from Hub'Eau and weather from Open-Meteo, for French stations."""
+"""The `fetch` step: flows from the services of three countries, and weather from Open-Meteo.
 
+Every station first gets its flows and its recent weather, which cost little. Earlier years of
+weather come afterwards, for as long as the quota lasts. The archive is unlocked while waiting.
+"""
+
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from dataclasses import replace as with_fields
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
+from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from tage.archive import Archive
-from tage.core.errors import DataError, SettingsError
+from tage.core import clock
+from tage.core.addresses import HUBEAU_URL, OPEN_METEO_URL
+from tage.core.errors import DataError, DownloadError, SettingsError
 from tage.core.monitor import Monitor
-from tage.ingestion.addresses import HUBEAU_URL, OPEN_METEO_URL
 from tage.ingestion.loading import Loader
-from tage.ingestion.merging import FLOWS, VALUES, OnConflict, StoredRecord
-from tage.ingestion.storing import Origin, read_stored
-from tage.loaders import Basin, Reading
-from tage.loaders.services import hubeau, open_meteo
-from tage.loaders.services.web import Service
-
-_REVISED_FLOWS = timedelta(730)  # asked for again, validated or not
-_REVISED_WEATHER = timedelta(120)  # ERA5 replaces its provisional months
-_WARM_UP = timedelta(366)
-_OLD_FLOW = timedelta(14)
-
-
-@dataclass(frozen=True)
-class _Request:
-    flows: Service
-    weather: Service | None
-    start: date | None
-    end: date
-    area_km2: float | None
-    replace: bool
+from tage.ingestion.stations.downloading import (
+    Download,
+    Request,
+    download_earlier,
+    download_recent,
+    earlier_periods,
+)
+from tage.ingestion.stations.keeping import keep
+from tage.ingestion.stations.state import Subscription, holdings, subscriptions
+from tage.loaders import Source
+from tage.loaders.outlines import read_outlines
+from tage.loaders.services import SERVICES, connect, open_meteo, service_of
+from tage.loaders.services.web import QuotaError
 
 
 def fetch(
@@ -43,6 +41,9 @@ def fetch(
     end: date | None = None,
     area_km2: float | None = None,
     weather: bool = True,
+    weather_forecast: bool | None = None,
+    outlines: str | Path | None = None,
+    points: int | None = None,
     replace: bool = False,
     hubeau_url: str = HUBEAU_URL,
     open_meteo_url: str = OPEN_METEO_URL,
@@ -52,126 +53,131 @@ def fetch(
     """Download what is new or may have been revised, or all from `start`. Returns a row per load.
 
     Revised values replace those fetched before. Values from files stay, unless `replace` is set.
+    `weather_forecast` follows `weather` by default. `outlines` is a file of the basins' shapes,
+    each of which is sampled at `points` points at most.
     """
-    monitor = monitor or Monitor()
-    codes = [
-        code.strip().upper() for code in ([stations] if isinstance(stations, str) else stations)
-    ]
-    yesterday = datetime.now(UTC).date() - timedelta(1)
-    request = _Request(
-        Service("Hub'Eau", hubeau_url, timeout),
-        Service("Open-Meteo", open_meteo_url, timeout) if weather else None,
-        start,
-        min(end or yesterday, yesterday),
-        area_km2,
-        replace,
-    )
-    if start and start > request.end:
-        raise SettingsError(
-            f"--start {start} is after the end, {request.end}. Give an earlier day."
-        )
+    monitor, codes = monitor or Monitor(), [stations] if isinstance(stations, str) else [*stations]
+    request = request_for(start, end, timeout, hubeau_url, open_meteo_url)
     if area_km2 is not None and len(codes) > 1:
         raise SettingsError("--area describes one basin. Fetch the stations one at a time.")
-    if weather:
-        monitor.warn(open_meteo.CAVEATS)
-    loader = Loader(archive, monitor)
-    for code in monitor.track(codes, "Fetching"):
+    if points is not None and not 1 <= points <= 50:
+        raise SettingsError("--points must be from 1 to 50.")
+    known, downloads = subscriptions(archive), {}
+    for written in codes:
         try:
-            batch = _download(archive, code, request, monitor)
-            stated = {code: Basin(code, area_km2=area_km2)}
-            loader.load(batch, stated, OnConflict.REPLACE if replace else OnConflict.UPDATE)
+            service, code = service_of(written)
         except DataError as error:
             monitor.refuse(error)
-    return loader.finish()
-
-
-def _download(
-    archive: Archive, code: str, request: _Request, monitor: Monitor
-) -> list[tuple[Origin, Reading]]:
-    stored = read_stored(archive, code) or StoredRecord.empty(code)
-    basin = hubeau.read_station(request.flows, code).overridden_by(stored.basin)
-    fetched_before = archive.rows(
-        "FROM ingestion WHERE basin = $code AND sha256 IS NULL AND 'flow_m3s' IN variables",
-        code=code,
-    )
-    first = request.start or _first_unsettled_flow(
-        stored.days if fetched_before else stored.days[:0]
-    )
-    flows = hubeau.read_flows(request.flows, code, first, request.end)
-    known = stored.days.index[stored.days[FLOWS].notna().any(axis=1)]
-    flow_days = known if flows is None else known.union(flows.days.index)
-    if flow_days.empty:
-        raise DataError(
-            f"Hub'Eau has no daily flow for {code} from {first} to {request.end}. "
-            "Check the dates, and that the station measures flow."
+            continue
+        station = known.get(code) or Subscription(code, service)
+        downloads[code] = Download(
+            with_fields(
+                station,
+                weather=weather,
+                weather_forecast=weather if weather_forecast is None else weather_forecast,
+                most_points=points or station.most_points,
+            ),
+            seeks_outline=weather or bool(weather_forecast) or code not in known,
         )
-    if flows is None or flow_days[-1].date() < request.end - _OLD_FLOW:
-        answer = "gave no flow" if flows is None else "has no recent flow"
-        monitor.warn(f"Basin {code}: Hub'Eau {answer}. The last is of {flow_days[-1]:%Y-%m-%d}.")
-    readings = [(request.flows, flows)]
-
-    if request.weather:
-        if basin.lat is None or basin.lon is None:
-            raise DataError(f"Hub'Eau gives no position for {code}. Fetch it with --no-weather.")
-        first = _first_unsettled_weather(stored.days, flow_days[0].date() - _WARM_UP)
-        first = min(first, request.start or first)
-        weather = open_meteo.read_weather(request.weather, basin, first, request.end)
-        if weather is None:
-            monitor.warn(f"Basin {code}: Open-Meteo gave no weather from {first} on.")
-        readings.append((request.weather, weather))
-        basin = with_fields(
-            basin, credit=stored.basin.credit or f"{basin.credit} {open_meteo.CREDIT}"
-        )
-
-    batch = []
-    for service, reading in readings:
-        if reading is not None:
-            reading = reading if request.replace else _spare_files(archive, stored, reading)
-            batch.append((Origin(service.url), with_fields(reading, basin=basin)))
-    return batch
+    if outlines and downloads:
+        _give_outlines(Source(outlines), downloads, monitor)
+    if weather:
+        monitor.warn(open_meteo.CAVEATS)
+    request = with_fields(request, area_km2=area_km2, replace=replace)
+    return bring_up_to_date(archive, list(downloads.values()), request, monitor)
 
 
-def _first_unsettled_flow(days: pd.DataFrame) -> date:
-    flows = days[days[FLOWS].notna().any(axis=1)]
-    if flows.empty:
-        return open_meteo.FIRST_DAY
-    unvalidated = flows["flow_quality"].dropna().astype(str)
-    unvalidated = unvalidated[~unvalidated.str.startswith(hubeau.VALIDATED)]
-    first: date = min([flows.index[-1] - _REVISED_FLOWS, *unvalidated.index[:1]]).date()
-    return first
+def request_for(
+    start: date | None,
+    end: date | None,
+    timeout: float,
+    hubeau_url: str | None = None,
+    open_meteo_url: str | None = None,
+) -> Request:
+    """A request up to `end`, or to yesterday."""
+    end = min(end or date.max, clock.today() - timedelta(1))
+    if start and start > end:
+        raise SettingsError(f"--start {start} is after the end, {end}. Give an earlier day.")
+    flows = {
+        name: connect(name, timeout, hubeau_url if name == "hubeau" else None) for name in SERVICES
+    }
+    return Request(flows, *open_meteo.connect(timeout, open_meteo_url), start, end)
 
 
-def _first_unsettled_weather(days: pd.DataFrame, needed_from: date) -> date:
-    """The first day without rain stored, or among the last that may be revised."""
-    has_rain = pd.DatetimeIndex(days["precip_mm"].dropna().index)
-    if has_rain.empty:
-        return needed_from
-    lacking = pd.date_range(max(needed_from, open_meteo.FIRST_DAY), has_rain[-1]).difference(
-        has_rain
+def bring_up_to_date(
+    archive: Archive, downloads: list[Download], request: Request, monitor: Monitor
+) -> pd.DataFrame:
+    """Fetch and store each station in turn. One that fails keeps what had arrived."""
+    loader, known, waiting = (
+        Loader(archive, monitor),
+        subscriptions(archive),
+        dict[str, list[str]](),
     )
-    first: date = min([has_rain[-1] - _REVISED_WEATHER, *lacking[:1]]).date()
-    return first
+    # A command that is resumed must not spend the quota on the stations that it had finished.
+    redo = all(d.station.basin in known and not d.station.lacks_weather for d in downloads)
+
+    def store(found: Download) -> None:
+        code = found.station.basin
+        with found.attempt():
+            keep(archive, loader, request, found)
+        for warning in found.warnings:
+            monitor.warn(f"Basin {code}: {warning}")
+        for error in found.errors:
+            if isinstance(error, QuotaError):
+                waiting.setdefault(str(error), []).append(code)
+            else:
+                monitor.refuse(DownloadError(f"Basin {code}: {error}", code))
+
+    for found in monitor.track(downloads, "Fetching"):
+        held, is_new = holdings(archive, found.station), found.station.basin not in known
+        with archive.unlocked():
+            download_recent(request, found, held, is_new=is_new, redo=redo)
+        store(found)
+
+    unfinished = [d for d in downloads if d.basin and d.sample and earlier_periods(d.station)]
+    _tell_cost(unfinished, request, monitor)
+    for recent in unfinished and monitor.track(unfinished, "Past years"):
+        found = Download(recent.station, recent.basin, sample=recent.sample)
+        with archive.unlocked():
+            download_earlier(request, found)
+        store(found)
+    loads = loader.finish()
+    for cause, codes in waiting.items():
+        codes = list(dict.fromkeys(codes))
+        message = (
+            f"{cause} Still incomplete: {', '.join(codes)}. What has arrived is kept, so run the "
+            "same command again then."
+        )
+        monitor.refuse(DownloadError(message, *codes))
+    return loads
 
 
-def _spare_files(archive: Archive, stored: StoredRecord, reading: Reading) -> Reading:
-    """Where a file gave a value that the service contradicts, keep the file's."""
-    days, spared = reading.days.copy(), 0
-    known = stored.days.reindex(days.index)
-    for name in (name for name in VALUES if name in days):
-        from_file = np.zeros(len(days), bool)
-        for first, last in archive.rows(
-            """
-            SELECT first_day, last_day FROM ingestion
-            WHERE basin = $basin AND sha256 IS NOT NULL AND list_has_any(variables, $names)
-                AND format <> $format
-            """,
-            basin=stored.basin.basin,
-            names=FLOWS if name in FLOWS else [name],
-            format=reading.format,
-        ):
-            from_file |= (days.index >= pd.Timestamp(first)) & (days.index <= pd.Timestamp(last))
-        contradicted = from_file & known[name].notna() & (known[name] != days[name])
-        days.loc[contradicted, [name, *days.columns.intersection(["flow_quality"])]] = np.nan
-        spared += int(contradicted.sum())
-    note = f"{spared} values from files were kept over {reading.format}'s. --replace takes these."
-    return with_fields(reading, days=days, warnings=[*reading.warnings, *[note] * bool(spared)])
+def _give_outlines(source: Source, downloads: dict[str, Download], monitor: Monitor) -> None:
+    found = read_outlines(source, downloads, next(iter(downloads)) if len(downloads) == 1 else None)
+    if not found:
+        raise source.error("no shape has one of these stations' codes among its attributes")
+    for code, download in downloads.items():
+        if code in found:
+            download.outline = found[code], str(source.path.resolve())
+        else:
+            monitor.warn(f"{source.path} has no outline of {code}.")
+
+
+def _tell_cost(downloads: list[Download], request: Request, monitor: Monitor) -> None:
+    calls = sum(
+        open_meteo.cost(found.sample, *period)
+        for found in downloads
+        for period in earlier_periods(found.station)
+        if found.sample
+    )
+    if not calls:
+        return
+    cost = f"Past years' weather counts as about {calls:,.0f} calls to {open_meteo.NAME}."
+    if calls > open_meteo.HOURLY_QUOTA and not request.weather.key:
+        days = math.ceil(calls / open_meteo.DAILY_QUOTA)
+        cost += (
+            f" Without a key it allows {open_meteo.HOURLY_QUOTA:,} an hour and "
+            f"{open_meteo.DAILY_QUOTA:,} a day, so this takes several runs"
+            + (f" over {days} days." if days > 1 else ".")
+        )
+    monitor.note(cost)

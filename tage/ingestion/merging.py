@@ -15,10 +15,12 @@ from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.core.gaps import moment
 from tage.loaders import Basin
+from tage.loaders.reading import PROVISIONAL_FLOW
 from tage.models.oudin import oudin_pet
 
 VALUES = ["precip_mm", "pet_mm", "temp_c", "flow_mm", "flow_m3s"]
 FLOWS = ["flow_mm", "flow_m3s"]
+PROVISIONAL = "weather_provisional"
 COMPUTABLE = ["pet_mm", *FLOWS]
 MM_KM2_PER_M3S = 86.4
 
@@ -43,7 +45,8 @@ class StoredRecord:
         """A basin that is not in the archive."""
         dates = pd.DatetimeIndex([])
         nothing: dict[str, Floats] = dict.fromkeys(VALUES, np.empty(0))
-        return cls(Basin(code), _with_computed(Basin(code), dates, nothing, np.empty(0, object)))
+        days = _with_computed(Basin(code), dates, nothing, np.empty(0, object))
+        return cls(Basin(code), days.assign(**{PROVISIONAL: False}))
 
 
 @dataclass(frozen=True)
@@ -85,13 +88,19 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     # A computed PET gives way to a measured one, but a converted flow is the stored flow itself.
     known = given if set(FLOWS) <= offered.keys() else given | {f: before.values(f) for f in FLOWS}
     changes = {name: _differ(values, known[name]) for name, values in offered.items()}
+    weather, flags = before.values(PROVISIONAL) == 1, before.flags()
     if on_conflict is OnConflict.REFUSE:
-        _refuse(basin, changes, incoming, known)
+        # What only stood in for a value gives way to it.
+        flows = pd.Series(flags, dtype=object).str.startswith(PROVISIONAL_FLOW, na=False).to_numpy()
+        lasting = {
+            name: own & ~(flows if name in FLOWS else weather) for name, own in changes.items()
+        }
+        _refuse(basin, lasting, incoming, known)
     gaps = {n: incoming.covered & np.isnan(offered[n]) & ~np.isnan(given[n]) for n in offered}
     if on_conflict is OnConflict.REPLACE:
         changes, gaps = {name: changes[name] | gaps[name] for name in offered}, {}
 
-    flags, added = before.flags(), 0
+    added = 0
     for name, changed in changes.items():
         for erased in FLOWS if name in FLOWS else [name]:
             given[erased][changed] = np.nan
@@ -103,9 +112,12 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
         added += int((vacant & ~changes[name]).sum())
     flags = np.where(pd.isna(incoming.flags()), flags, incoming.flags())
     replaced, kept = (sum(int(mask.sum()) for mask in found.values()) for found in (changes, gaps))
-    return Merge(
-        StoredRecord(basin, _with_computed(basin, dates, given, flags)), added, replaced, kept
-    )
+    if "precip_mm" in offered:
+        weather = np.where(
+            np.isnan(offered["precip_mm"]), weather, incoming.values(PROVISIONAL) == 1
+        )
+    days = _with_computed(basin, dates, given, flags).assign(**{PROVISIONAL: weather})
+    return Merge(StoredRecord(basin, days), added, replaced, kept)
 
 
 def first_difference(
@@ -127,7 +139,8 @@ class _Aligned:
 
     def values(self, name: str) -> Floats:
         values = np.full(len(self.dates), np.nan)
-        values[self.covered] = self._days[name].to_numpy()
+        if name in self._days:
+            values[self.covered] = self._days[name].to_numpy(float, na_value=np.nan)
         return values
 
     def flags(self) -> NDArray[np.object_]:

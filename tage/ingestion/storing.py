@@ -19,16 +19,21 @@ class Origin:
     sha256: str | None = None
 
 
-def read_stored(archive: Archive, code: str) -> StoredRecord | None:
-    """What the archive has of a basin."""
+def read_basin(archive: Archive, code: str) -> Basin | None:
+    """A basin's row."""
     columns = ", ".join(field.name for field in fields(Basin))
     rows = archive.rows(f"SELECT {columns} FROM basin WHERE basin = $code", code=code)
-    if not rows:
+    return Basin(*rows[0]) if rows else None
+
+
+def read_stored(archive: Archive, code: str) -> StoredRecord | None:
+    """What the archive has of a basin."""
+    if (basin := read_basin(archive, code)) is None:
         return None
     days = archive.query(
         "SELECT * EXCLUDE (basin) FROM observation WHERE basin = $code ORDER BY date", code=code
     )
-    return StoredRecord(Basin(*rows[0]), days.set_index("date"))
+    return StoredRecord(basin, days.set_index("date"))
 
 
 def write_stored(archive: Archive, before: StoredRecord | None, after: StoredRecord) -> date | None:

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from tage.archive import Archive, staleness, weather_runs
-from tage.archive.records import select_basins
+from tage.archive.records import places, select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.loaders import ReadOptions, Source, find_files
-from tage.loaders.places import Place
 from tage.loaders.runs import Run, read_runs
 
 _LONGEST_RUN_DAYS = 400
@@ -63,10 +62,7 @@ def read_for_basins(
     shared: bool,
 ) -> dict[str, list[Run]]:
     """A file's runs for those basins. If `shared`, one that names no basin serves them all."""
-    places = archive.rows(
-        "SELECT basin, lat, lon, area_km2 FROM basin WHERE basin IN $codes", codes=basins
-    )
-    found = read_runs(Source(path), options, [Place(*place) for place in places])
+    found = read_runs(Source(path), options, places(archive, basins))
     if not found.runs:
         raise found.source.error("it has no whole day of weather. Download it again")
     for warning in found.warnings:

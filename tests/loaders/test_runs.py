@@ -197,7 +197,7 @@ def test_a_wide_grid_serves_each_basin_from_its_own_cells():
     xr.Dataset({"precip": (list(axes), rain, {"units": "mm"})}, axes).to_netcdf("w.nc")
     runs = read("w.nc", [HERE, Place("B", 44.1, 3.0, 200)]).runs
     assert [runs[code][JUNE_1].weather[0, 0, 0] for code in "AB"] == [11, 4]
-    with pytest.raises(tage.DataError, match="km from basin C"):
+    with pytest.raises(tage.DataError, match="no basin is known to lie in its grid"):
         read("w.nc", [Place("C", 30.0, 3.0)])
 
 

@@ -82,6 +82,11 @@ def _fresh_source(archive: Archive, basin: str, issue: date, monitor: Monitor) -
                 f"Basin {basin}: the run of {run} of {source} cannot be used, as the record ends "
                 f"on {issue}. Ingest the flows or the weather up to {run - timedelta(1)}."
             )
+            return None
+    if archive.rows("FROM station WHERE basin = $basin AND weather_forecast", basin=basin):
+        monitor.warn(
+            f"Basin {basin} has no fresh weather forecast, so it takes past years' weather."
+        )
     return None
 
 

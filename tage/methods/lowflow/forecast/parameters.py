@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from tage.archive import Archive, results
+from tage.archive.records import settled
 from tage.archive.results import Result
 from tage.calibration.criteria import Objective
 from tage.calibration.split_sample import WARM_UP_DAYS, Period, fit, simulate, whole_span
@@ -33,13 +34,20 @@ def current_fit(
     """The fit for a forecast from the record's end, and the last day that it saw.
 
     A stored one serves if it saw nothing later, is at most a year old, and its data still stand.
+    A fetched record is fitted on its settled days, so its fit does not depend on earlier mornings.
     """
     key = {"experiment": experiment.name, "basin": record.basin}
     states = archive.rows(
         f"SELECT item, state FROM result_status WHERE {_THIS_BASIN} AND step = '{_STEP}'", **key
     )
     current = [date.fromisoformat(item) for item, state in states if state == "current"]
-    recent = [day for day in current if 0 <= (record.last_day - day).days <= _OLDEST_DAYS]
+    oldest = _OLDEST_DAYS
+    if not again and (earlier := settled(archive, record)):
+        # The models keep the snow that they were fitted with, which needs today's temperature too.
+        temp = record.forcing.temp
+        if temp is None or not np.isnan(temp).any() or np.isnan(temp[: len(earlier.dates)]).any():
+            record, oldest = earlier, 0
+    recent = [day for day in current if 0 <= (record.last_day - day).days <= oldest]
     if recent and not again and (stored := _stored_fit(archive, experiment, record, max(recent))):
         return stored, max(recent)
     _keep_only(archive, key, [day for day in current if day != record.last_day])

@@ -11,7 +11,7 @@ from uuid import uuid4
 
 from tage.archive import Archive, experiments, member_files, staleness, weather_runs
 from tage.archive.member_files import MemberFile
-from tage.archive.records import read_record
+from tage.archive.records import read_record, settled
 from tage.core.cluster import Cluster
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
@@ -171,7 +171,8 @@ def _job(
 def _read(archive: Archive, basin: str, fill: str, due: tuple[str, ...]) -> Record:
     """A replay of the real forecast puts up with short gaps in weather, as that forecast does."""
     if due == ("verify",):
-        return read_latest(archive, basin, fill, None).with_weather
+        record = read_latest(archive, basin, fill, None).with_weather
+        return settled(archive, record) or record
     return read_record(archive, basin, fill)
 
 

@@ -7,9 +7,12 @@ from tage.core.arrays import Dates, Floats
 
 def daily_means(values: Floats, times: Dates, bounds: Dates) -> Floats:
     """The mean of the values that fall after each bound and by the next."""
-    within = (times > bounds[:-1, np.newaxis]) & (times <= bounds[1:, np.newaxis])
-    counts = ~np.isnan(values) @ within.T.astype(float)
-    return np.asarray(np.nan_to_num(values) @ within.T / np.where(counts, counts, np.nan))
+    place = np.searchsorted(times, bounds, "right")
+    count, total = (
+        np.diff(np.insert(np.cumsum(own, axis=-1), 0, 0, axis=-1)[..., place])
+        for own in (~np.isnan(values), np.nan_to_num(values))
+    )
+    return np.asarray(total / np.where(count, count, np.nan))
 
 
 def daily_totals(

@@ -1,0 +1,53 @@
+"""What the formats of gridded weather share: choosing each basin's cells, and judging the cover."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from tage.core.arrays import Floats
+from tage.loaders.places import Cells, Place
+from tage.loaders.reading import Basin, Reading
+
+CUT_TO_BASIN_DEGREES = 3  # a wider grid cannot be one basin's own
+_ENOUGH, _NEARLY_ALL = 0.5, 0.95  # of a basin's area
+
+
+@dataclass
+class Averages:
+    """The readings of the basins that a file covers, and the codes of the others."""
+
+    format: str
+    columns: Sequence[str]
+    readings: list[Reading] = field(default_factory=list)
+    outside: list[str] = field(default_factory=list)
+
+    def add(self, place: Place, means: pd.DataFrame, covered: pd.DataFrame) -> None:
+        """Keep daily means, given the share of the basin that each rests on."""
+        # The reach of a gauge may lie mostly at sea or abroad, so only an outline can be judged.
+        enough = covered >= _ENOUGH if place.outline else covered > 0
+        days = means.where(enough).dropna(how="all").round(4)
+        if days.empty:
+            self.outside.append(place.basin)
+            return
+        warnings = []
+        if place.outline and (share := covered[enough].min().min()) < _NEARLY_ALL:
+            warnings.append(
+                f"The grid covers only {share:.0%} of its outline, on some days or all."
+            )
+        elif not place.outline and place.lat is not None and place.lon is not None:
+            warnings.append("It has no outline, so its weather is that around its gauge.")
+        days = days.set_axis(pd.DatetimeIndex(days.index, name="date").as_unit("s")).sort_index()
+        basin = Basin(place.basin)
+        self.readings.append(
+            Reading(basin, days.assign(line=0), self.format, self.columns, warnings)
+        )
+
+
+def weights_of(place: Place, cells: Cells) -> Floats | None:
+    """By the basin's outline, or else around its gauge. None if it has neither."""
+    if place.outline and min(cells.lat.shape) > 1:
+        return cells.shares(place.outline)
+    if (away := cells.distance_km(place)) is None:
+        return None
+    return cells.around(place) * (away == 0)

@@ -1,0 +1,188 @@
+"""Daily or hourly weather in CF NetCDF, on latitudes and longitudes or on a projection."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tage.core.arrays import Dates, Floats
+from tage.core.errors import DataError
+from tage.loaders.gridded.averaging import CUT_TO_BASIN_DEGREES, Averages, weights_of
+from tage.loaders.places import Cells, Place, weighted_means
+from tage.loaders.reading import ReadOptions
+from tage.loaders.source import Source
+from tage.loaders.steps import daily_means, daily_totals
+from tage.loaders.tables.netcdf import SIGNATURES, open_netcdf, role_of, times_of
+from tage.loaders.variables import Variable, check_possible, weather_variables
+from tage.loaders.words import plain
+
+NAME = "CF grid"
+
+_VALUES_AT_ONCE = 5_000_000
+_DAY = np.timedelta64(1, "D")
+_NOISE_MM = 0.1
+_DEGREES = {
+    "lat": ("lat", "latitude", "degreesnorth", "degreenorth"),
+    "lon": ("lon", "longitude", "degreeseast", "degreeeast"),
+}
+_PROJECTED = {
+    "x": ("x", "projectionxcoordinate", "gridlongitude", "rlon"),
+    "y": ("y", "projectionycoordinate", "gridlatitude", "rlat"),
+}
+
+
+def recognises(source: Source) -> bool:
+    if not source.peek().startswith(SIGNATURES):
+        return False
+    try:
+        with open_netcdf(source, in_place=True) as variables:
+            return any(_is_gridded(variables, data) for data in variables.values())
+    except DataError:
+        return False
+
+
+def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Averages:
+    """Only the part of the grid that holds the basins is read."""
+    with open_netcdf(source, in_place=True) as variables:
+        gridded = {name: data for name, data in variables.items() if _is_gridded(variables, data)}
+        weather = weather_variables(source, gridded, options)
+        found = Averages(
+            NAME, [f"{n.partition('_')[0]} ← {v.name} in {v.unit.name}" for n, v in weather.items()]
+        )
+        series = {name: _series(source, variables, own, places) for name, own in weather.items()}
+    for number, place in enumerate(places):
+        means, covered = (
+            pd.DataFrame({name: own[part][number] for name, own in series.items()})
+            for part in (0, 1)
+        )
+        found.add(place, means, covered)
+    return found
+
+
+def _named(variables: Any, words: tuple[str, ...], dimensions: Sequence[str]) -> Any:
+    """The coordinate along some of those dimensions whose name, standard name or unit says so."""
+    for name, variable in variables.items():
+        own = name, getattr(variable, "standard_name", ""), getattr(variable, "units", "")
+        along = variable.dimensions and set(variable.dimensions) <= set(dimensions)
+        if along and len(variable.dimensions) <= 2 and any(plain(str(w)) in words for w in own):
+            return variable
+    return None
+
+
+def _is_gridded(variables: Any, data: Any) -> bool:
+    return len(data.dimensions) >= 3 and any(
+        all(_named(variables, words, data.dimensions) is not None for words in kind.values())
+        for kind in (_DEGREES, _PROJECTED)
+    )
+
+
+def _cells(source: Source, variables: Any, data: Any) -> tuple[Cells, tuple[str, ...]]:
+    """The grid, and its two dimensions."""
+    lat, lon = (_named(variables, words, data.dimensions) for words in _DEGREES.values())
+    if lat is not None and lon is not None:
+        degrees = np.array(lat[:], float), np.array(lon[:], float)
+        if len(lat.dimensions) == 2 and lat.dimensions == lon.dimensions:
+            return Cells(*degrees), lat.dimensions
+        if len({*lat.dimensions, *lon.dimensions}) == 2:
+            return Cells.of_axes(*degrees), (*lat.dimensions, *lon.dimensions)
+        raise source.error("its positions are a list of points. Give a grid, or a table")
+    import pyproj
+
+    x, y = (_named(variables, words, data.dimensions) for words in _PROJECTED.values())
+    mapping = variables.get(getattr(data, "grid_mapping", ""))
+    try:
+        crs = pyproj.CRS.from_cf(mapping.__dict__ if mapping is not None else {})
+        to_degrees = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform
+    except (pyproj.exceptions.ProjError, KeyError):
+        raise source.error("it has neither latitudes nor a known grid_mapping. Add one") from None
+    metres = 1000 if getattr(x, "units", "") == "km" else 1
+    east, north = to_degrees(*np.meshgrid(*(metres * np.array(own[:], float) for own in (x, y))))
+    return Cells(north, east), (*y.dimensions, *x.dimensions)
+
+
+def _times(source: Source, variables: Any, data: Any, plane: tuple[str, ...]) -> tuple[str, Dates]:
+    """The dimension of time. A day's value is dated by its start, and an hour's by its end."""
+    others = [name for name in data.dimensions if name not in plane]
+    timed = [name for name in others if " since " in str(getattr(variables.get(name), "units", ""))]
+    for name, size in zip(data.dimensions, data.shape, strict=True):
+        if name in others and name not in timed[:1] and size > 1:
+            if role_of(name, variables.get(name)) in ("member", "lead"):
+                raise source.error("it is a weather forecast. Load it with `tage ingest-weather`")
+            raise source.error(f"its dimension {name} is not understood. Select one position")
+    if not timed:
+        raise source.error(f"{data.name} has no time with a unit such as 'days since 1900-01-01'")
+    time = variables[timed[0]]
+    try:
+        times = times_of(time)
+        if (bounds := variables.get(getattr(time, "bounds", ""))) is not None:
+            starts, ends = times_of(time, bounds[:]).T
+            times = np.where(ends - starts < _DAY, ends, starts)
+    except ValueError:
+        raise source.error("its times are not days of the real calendar. Convert them") from None
+    if len(times) > 1 and not np.timedelta64(0) < np.diff(times).min() <= _DAY:
+        raise source.error("its times must rise by a day or less. Give daily or hourly values")
+    return timed[0], times
+
+
+def _series(
+    source: Source, variables: Any, variable: Variable, places: Sequence[Place]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The means, and the share of each basin that they cover: a row per day, a column per place."""
+    data = variable.data
+    cells, plane = _cells(source, variables, data)
+    time, times = _times(source, variables, data, plane)
+    unplaced = cells.areas * (cells.width_degrees <= CUT_TO_BASIN_DEGREES)
+    used, shares = [], []
+    for place in places:
+        own = unplaced if (own := weights_of(place, cells)) is None else own
+        used.append(np.flatnonzero(own))
+        shares.append(own.ravel()[used[-1]])
+    rows, columns = np.unravel_index(np.concatenate(used), cells.lat.shape)
+    means, covered = np.full((2, len(places), len(times)), np.nan)
+    if len(rows):
+        box = slice(rows.min(), rows.max() + 1), slice(columns.min(), columns.max() + 1)
+        step = max(1, _VALUES_AT_ONCE // cells.lat[box].size)
+        kept = [name for name in data.dimensions if name in (time, *plane)]
+        for first in range(0, len(times), step):
+            part = dict(zip((time, *plane), (slice(first, first + step), *box), strict=True))
+            values = variable.read(tuple(part.get(name, 0) for name in data.dimensions))
+            values = values.transpose([kept.index(name) for name in part])
+            for number, (chosen, weights) in enumerate(zip(used, shares, strict=True)):
+                row, column = np.unravel_index(chosen, cells.lat.shape)
+                inside = values[:, row - box[0].start, column - box[1].start]
+                mean, cover = weighted_means(inside, weights[np.newaxis])
+                means[number, part[time]], covered[number, part[time]] = mean[:, 0], cover[:, 0]
+    days, means, covered = _daily(variable, times, means, covered)
+    check_possible(source, variable, means, noise_mm=_NOISE_MM)
+    if variable.stored_as == "precip_mm":
+        means = means.clip(0)
+    return pd.DataFrame(means.T, days), pd.DataFrame(covered.T, days)
+
+
+def _daily(
+    variable: Variable, times: Dates, values: Floats, covered: Floats
+) -> tuple[Dates, Floats, Floats]:
+    """Whole days only, from midnight to midnight where the steps are shorter."""
+    if len(times) < 2 or (spacing := np.diff(times).min()) >= _DAY:
+        return times.astype("datetime64[D]"), values, covered
+    start = times[0] - spacing
+    bounds = np.arange(*np.array([start, times[-1] + _DAY], "datetime64[D]"))
+    if variable.stored_as == "temp_c" or variable.is_rate:
+        daily = daily_means(values, times, bounds)
+    else:
+        daily = daily_totals(
+            _own_amounts(times - spacing, values), times, start, bounds, accumulated=False
+        )
+    steps = np.diff(np.searchsorted(times, bounds, "right"))
+    daily[:, steps < _DAY // spacing] = np.nan
+    return bounds[:-1], daily, daily_means(covered, times, bounds)
+
+
+def _own_amounts(starts: Dates, values: Floats) -> Floats:
+    """Each step's own amount. ERA5-Land gives instead the sum since midnight."""
+    later = starts != starts.astype("datetime64[D]")
+    rises = np.diff(values, prepend=np.nan)
+    if (rises[:, later] < -1e-3).any() or (rises[:, later] > 1e-3).sum() < 3:
+        return values
+    return np.where(later, rises, values)

@@ -1,0 +1,163 @@
+"""Outlines of basins, from GeoJSON or GeoPackage in any projection."""
+
+import json
+import re
+import sqlite3
+from collections.abc import Callable, Collection, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tage.loaders.places import distances_km
+from tage.loaders.source import Source
+
+if TYPE_CHECKING:
+    from shapely import Geometry
+
+_SQLITE = b"SQLite format 3\0"
+_GEOJSON = re.compile(rb'"type"\s*:\s*"(Feature|FeatureCollection|Polygon|MultiPolygon)"')
+_DEGREES = "OGC:CRS84"
+_ENVELOPE_BYTES = 0, 32, 48, 48, 64
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A basin's shape as GeoJSON in degrees, with its area and its centre."""
+
+    geojson: str
+    area_km2: float
+    lat: float
+    lon: float
+
+    def distance_km(self, lat: float, lon: float) -> float:
+        """From a position to the shape; 0 inside it."""
+        import shapely
+
+        line = shapely.shortest_line(shapely.from_geojson(self.geojson), shapely.Point(lon, lat))
+        ends = shapely.get_coordinates(line)
+        return float(distances_km(ends[:, 1], ends[:, 0], (lat, lon))[0])
+
+
+@dataclass(frozen=True)
+class _Feature:
+    """A shape is only parsed if it is wanted, as a national file has hundreds."""
+
+    labels: set[str]
+    shape: Callable[[], "Geometry"]
+    crs: str
+
+
+def holds_outlines(source: Source) -> bool:
+    """Whether a file is GeoJSON or a GeoPackage."""
+    head = source.peek()
+    is_json = head.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
+    named = source.path.suffix.lower() == ".geojson"
+    return head.startswith(_SQLITE) or named or bool(is_json and _GEOJSON.search(head))
+
+
+def read_outlines(
+    source: Source, codes: Collection[str], only: str | None = None
+) -> dict[str, Outline]:
+    """The outlines that have one of the codes in any attribute. A lone one serves for `only`."""
+    if source.peek().startswith(_SQLITE):
+        features = _geopackage(source)
+    else:
+        try:
+            features = list(_geojson(json.loads("\n".join(source.lines))))
+        except (ValueError, RecursionError, KeyError, TypeError, AttributeError):
+            raise source.error("the GeoJSON is damaged or cut short. Export it again") from None
+    found = {}
+    for code in codes:
+        # Agencies' files have their own codes, without the prefix that tells their service.
+        names = {code.upper(), re.sub(r"^(USGS|EA)-", "", code.upper())}
+        own = [feature for feature in features if feature.labels & names]
+        if not own and len(features) == 1 and code in (only, source.stem):
+            own = features
+        if len(own) > 1:
+            raise source.error(f"{len(own)} of its shapes have the code {code}. Keep one")
+        if own:
+            found[code] = _outline(source, own[0], code)
+    return found
+
+
+def outline_of(source: Source, geojson: Any, code: str) -> Outline:
+    """The first shape of a service's answer."""
+    try:
+        return _outline(source, next(_geojson(geojson)), code)
+    except (StopIteration, KeyError, TypeError, AttributeError):
+        raise source.error(f"it gave no outline of {code}") from None
+
+
+def _geojson(content: dict[str, Any]) -> Iterator[_Feature]:
+    crs = (content.get("crs") or {}).get("properties", {}).get("name", _DEGREES)
+    for feature in content.get("features", [content]):
+        labels = _labels([feature.get("id"), *(feature.get("properties") or {}).values()])
+        if geometry := feature.get("geometry", feature):
+            yield _Feature(labels, partial(_parsed, geometry), crs)
+
+
+def _parsed(geometry: object) -> "Geometry":
+    import shapely
+
+    return shapely.from_geojson(json.dumps(geometry))
+
+
+def _geopackage(source: Source) -> list[_Feature]:
+    layers = """
+        SELECT table_name, column_name, organization, organization_coordsys_id, definition
+        FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id)
+        WHERE geometry_type_name NOT LIKE '%POINT' AND geometry_type_name NOT LIKE '%LINESTRING'
+    """
+    features = []
+    try:
+        address = f"{source.path.resolve().as_uri()}?mode=ro"
+        with closing(sqlite3.connect(address, uri=True)) as package:
+            for table, column, authority, number, definition in package.execute(layers).fetchall():
+                crs = f"EPSG:{number}" if str(authority).upper() == "EPSG" else definition
+                rows = package.execute('SELECT * FROM "{}"'.format(table.replace('"', '""')))
+                place = [name.lower() for name, *_ in rows.description].index(column.lower())
+                # The first column is the row's number, which is no code.
+                features += [
+                    _Feature(_labels(row[1:]), partial(_unpacked, row[place]), crs)
+                    for row in rows
+                    if row[place]
+                ]
+    except (sqlite3.Error, ValueError):
+        raise source.error("it is not a GeoPackage, or is damaged. Export it again") from None
+    return features
+
+
+def _unpacked(blob: bytes) -> "Geometry":
+    """A GeoPackage's geometry is WKB, after a header whose flags give its length."""
+    import shapely
+
+    return shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
+
+
+def _labels(values: Collection[object]) -> set[str]:
+    return {str(value).strip().upper() for value in values if isinstance(value, str | int)}
+
+
+def _outline(source: Source, feature: _Feature, code: str) -> Outline:
+    import pyproj
+    import shapely
+
+    try:
+        to_degrees = pyproj.Transformer.from_crs(feature.crs, _DEGREES, always_xy=True).transform
+        shape = shapely.transform(feature.shape(), lambda xy: np.column_stack(to_degrees(*xy.T)))
+    except pyproj.exceptions.ProjError:
+        raise source.error("its projection is unknown. Export it in EPSG:4326") from None
+    except (shapely.errors.ShapelyError, IndexError):
+        raise source.error(f"the shape of {code} is damaged. Export it again") from None
+    if not (np.abs(shapely.get_coordinates(shape)) <= (360, 90)).all():
+        raise source.error("it names no projection, and is not in degrees. Export it in EPSG:4326")
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+    if not (polygons := [part for part in parts if part.geom_type == "Polygon" and part.area]):
+        raise source.error(f"the shape of {code} is not an area. Give its catchment as a polygon")
+    shape = shapely.orient_polygons(shapely.MultiPolygon(polygons))
+    square_metres, _ = pyproj.Geod(ellps="WGS84").geometry_area_perimeter(shape)
+    centre = shape.centroid
+    return Outline(shapely.to_geojson(shape), square_metres / 1e6, centre.y, centre.x)

@@ -1,0 +1,137 @@
+"""The Water Data API of the US Geological Survey. A code is like USGS-01013500."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+from urllib.parse import urljoin
+
+from tage.core.errors import DataError
+from tage.loaders.reading import Basin
+from tage.loaders.services.flows import (
+    Flow,
+    Flows,
+    Region,
+    Station,
+    flags,
+    number,
+    position,
+    understood,
+)
+from tage.loaders.services.web import RefusedError, Service, configured
+from tage.loaders.vocabulary import FLOW_UNITS
+from tage.loaders.words import plain
+
+NAME, SETTING, EXAMPLE = "USGS", "TAGE_USGS", "USGS-01013500"
+URL = "https://api.waterdata.usgs.gov/ogcapi/v1"
+REGIONS: tuple[Region, ...] = (
+    Region(17, 72, -180, -64),
+    Region(5, 54, 134, 180),  # the Aleutians and the western Pacific
+    Region(-15, -14, -171, -169),  # Samoa
+)
+
+_OUTLINES_URL = "https://api.water.usgs.gov/nldi/linked-data"
+_CREDIT = "Flows: U.S. Geological Survey."
+_KM2_PER_SQUARE_MILE = 2.589988110336
+_PAGE_SIZE = 50_000
+_APPROVED = "Approved"
+
+
+def own_code(code: str) -> str | None:
+    return code.upper() if re.fullmatch(r"USGS-\d{8,15}", code, re.IGNORECASE) else None
+
+
+def read_station(service: Service, code: str) -> Station:
+    for station in _stations(service, {"id": code}):
+        if station.basin.basin == code:
+            return station
+    raise DataError(f"{NAME} knows no station {code}. Look it up with `tage stations`.")
+
+
+def read_outline(service: Service, code: str) -> dict[str, object] | None:
+    """From the network index, which lists a gauge under one source or another."""
+    default = _OUTLINES_URL if service.url == URL else urljoin(service.url, "/nldi/linked-data")
+    index = configured("The USGS's outlines", "TAGE_NLDI", default, service.timeout, None)
+    for source in "nwissite", "WQP":
+        try:
+            query = {"simplified": "true", "splitCatchment": "false"}
+            return index.get(f"{source}/{code}/basin", query)
+        except RefusedError:
+            continue
+    return None
+
+
+def read_flows(service: Service, station: Station, first: date, last: date) -> Flows:
+    """Of several series, the one taken before, or else the longest that is still measured."""
+    query = {
+        "monitoring_location_id": station.basin.basin,
+        "parameter_code": "00060",  # discharge
+        "statistic_id": "00003",  # its daily mean
+        "time": f"{first}/{last}",
+        "skipGeometry": "true",
+    }
+    series = defaultdict[str, list[Flow]](list)
+    with understood(service):
+        for row in (feature["properties"] for feature in _features(service, "daily", query)):
+            if plain(unit := row["unit_of_measure"]) != "ft3s":
+                raise DataError(f"{NAME} gives flows in {unit!r}, where ft^3/s is expected.")
+            status, qualifiers = row.get("approval_status"), row.get("qualifier") or []
+            marks = flags(status, *([qualifiers] if isinstance(qualifiers, str) else qualifiers))
+            if (value := number(row["value"])) is not None:
+                day = date.fromisoformat(row["time"][:10])
+                series[str(row.get("time_series_id"))].append(
+                    Flow(day, value, marks, status == _APPROVED)
+                )
+    if not series:
+        return Flows([], FLOW_UNITS["cfs"], station.series)
+    recent = max(max(rows).day for rows in series.values()) - timedelta(30)
+
+    def merit(name: str) -> tuple[bool, bool, int, str]:
+        return max(series[name]).day >= recent, name == station.series, len(series[name]), name
+
+    chosen, warnings = max(series, key=merit), []
+    if len(series) > 1 and chosen != station.series:
+        warnings.append(f"{NAME} has {len(series)} series of daily flows. {chosen} is taken.")
+    return Flows(series[chosen], FLOW_UNITS["cfs"], chosen, tuple(warnings))
+
+
+def is_final(flags: str) -> bool:
+    return not flags.startswith("Provisional")
+
+
+def search(service: Service, text: str, box: Region | None) -> list[Station]:
+    """Names hold the river, and are in capitals in some states only."""
+    query = {"site_type_code": "ST", "agency_code": "USGS"}
+    if box:
+        query["bbox"] = f"{box.west},{box.south},{box.east},{box.north}"
+    elif word := max(
+        re.findall(r"[A-Za-z\d]+", re.sub("(?i)river|creek", "", text)), key=len, default=""
+    ):
+        spellings = word.upper(), word.title()
+        query["filter"] = " OR ".join(f"monitoring_location_name LIKE '%{s}%'" for s in spellings)
+    else:
+        return []
+    return _stations(service, query)
+
+
+def _stations(service: Service, query: dict[str, str]) -> list[Station]:
+    found = []
+    with understood(service):
+        for feature in _features(service, "monitoring-locations", query):
+            facts = feature["properties"]
+            east, north = (feature.get("geometry") or {}).get("coordinates", [None, None])[:2]
+            miles = number(facts.get("drainage_area") or facts.get("contributing_drainage_area"))
+            area = round(miles * _KM2_PER_SQUARE_MILE, 3) if miles else None
+            code, name = feature.get("id") or facts["id"], facts.get("monitoring_location_name")
+            found.append(Station(Basin(code, name, area, *position(north, east), credit=_CREDIT)))
+    return found
+
+
+def _features(service: Service, collection: str, query: dict[str, str]) -> Iterator[dict[str, Any]]:
+    def following(answer: dict[str, Any]) -> str | None:
+        links = answer.get("links") or ()
+        return next((link["href"] for link in links if link.get("rel") == "next"), None)
+
+    whole = {"f": "json", "limit": _PAGE_SIZE} | query
+    return service.pages(f"collections/{collection}/items", whole, "features", following)

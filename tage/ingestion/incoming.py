@@ -1,0 +1,71 @@
+"""A folder that new files keep arriving in. Each is loaded once, the oldest first."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from tage.archive import Archive
+from tage.core.errors import DataError, SettingsError
+from tage.core.monitor import Monitor
+from tage.ingestion.from_files import ingest
+from tage.ingestion.weather import ingest_weather
+from tage.loaders import ReadOptions, Source, find_files
+
+RUNS_FOLDER = "forecasts"  # whose subfolders are named after sources of weather forecasts
+
+
+class _Strict(Monitor):
+    """Stops at a refusal, and passes on the warnings."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+
+    def summarise(self, summary: str) -> None:
+        self._monitor.summarise(summary)
+
+    def warn(self, message: str) -> None:
+        self._monitor.warn(message)
+
+    def outdate(self, message: str) -> None:
+        self._monitor.outdate(message)
+
+
+def load_incoming(
+    archive: Archive,
+    incoming: str | Path | Iterable[str | Path],
+    options: ReadOptions | None,
+    monitor: Monitor,
+) -> list[str]:
+    """Load the files that are new or have changed. Returns the names of those that failed.
+
+    Their values take the place of stored ones. Reading an old file again would undo corrections.
+    """
+    try:
+        paths = [path.resolve() for path in find_files(incoming)[0]]
+    except DataError as error:
+        monitor.refuse(error)
+        return [
+            Path(own).name for own in ([incoming] if isinstance(incoming, str | Path) else incoming)
+        ]
+    loaded, failed = dict(archive.rows("SELECT path, sha256 FROM incoming_file")), []
+    for path in monitor.track(sorted(paths, key=lambda own: (own.stat().st_mtime, own)), "Loading"):
+        try:
+            if loaded.get(str(path)) != (digest := Source(path).digest()):
+                _load(archive, path, options, _Strict(monitor))
+                archive.execute(
+                    "INSERT OR REPLACE INTO incoming_file VALUES ($path, $digest)",
+                    path=str(path),
+                    digest=digest,
+                )
+        except (DataError, SettingsError, OSError) as error:
+            failed.append(path.name)
+            named = str(error) if str(path) in str(error) else f"{path}: {error}"
+            monitor.refuse(DataError(named))
+    return failed
+
+
+def _load(archive: Archive, path: Path, options: ReadOptions | None, monitor: Monitor) -> None:
+    if path.parent.parent.name == RUNS_FOLDER:
+        source = path.parent.name
+        ingest_weather(archive, path, source=source, options=options, replace=True, monitor=monitor)
+    else:
+        ingest(archive, path, options=options, replace=True, monitor=monitor)

@@ -1,0 +1,48 @@
+"""Storing the outlines of basins, checked against their gauges."""
+
+from tage.archive import Archive
+from tage.core.errors import DataError
+from tage.loaders import Basin
+from tage.loaders.outlines import Outline
+
+_AREA_TOLERANCE = 0.2
+_FARTHEST_GAUGE_KM = 20
+
+
+def checked_against(outline: Outline, basin: Basin) -> tuple[Basin, list[str]]:
+    """The basin with what its outline adds to it, and doubts. One that is elsewhere is refused."""
+    doubts, lat, lon = [], basin.lat, basin.lon
+    away = 0 if lat is None or lon is None else outline.distance_km(lat, lon)
+    if away > _FARTHEST_GAUGE_KM:
+        raise DataError(
+            f"The outline of {basin.basin} is {away:.0f} km from its gauge. Check the code, the "
+            "projection, and that latitudes and longitudes are not swapped."
+        )
+    if basin.area_km2 is None:
+        doubts.append(f"It had no area, and takes its outline's: {outline.area_km2:.4g} km².")
+    elif abs(outline.area_km2 / basin.area_km2 - 1) > _AREA_TOLERANCE:
+        doubts.append(
+            f"Its outline covers {outline.area_km2:.4g} km², and its area is {basin.area_km2:g}. "
+            "Check that both are this gauge's."
+        )
+    drawn = Basin(
+        basin.basin, None, round(outline.area_km2, 3), round(outline.lat, 4), round(outline.lon, 4)
+    )
+    return drawn.overridden_by(basin), doubts
+
+
+def stored_outline(archive: Archive, code: str) -> str | None:
+    """A basin's outline as GeoJSON."""
+    found = archive.column("SELECT geojson FROM basin_outline WHERE basin = $code", code=code)
+    return str(found[0]) if found else None
+
+
+def store_outline(archive: Archive, code: str, outline: Outline, source: str) -> None:
+    """In place of any that the basin had."""
+    archive.execute(
+        "INSERT OR REPLACE INTO basin_outline VALUES ($code, $geojson, $area, $source)",
+        code=code,
+        geojson=outline.geojson,
+        area=outline.area_km2,
+        source=source,
+    )

@@ -1,0 +1,1 @@
+"""Basins whose data come from web services."""

@@ -1,0 +1,101 @@
+"""Storing a station's download, in one transaction and without overriding the user's files."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tage.archive import Archive, weather_runs
+from tage.core.errors import DataError
+from tage.ingestion.loading import Loader
+from tage.ingestion.merging import FLOWS, PROVISIONAL, VALUES, OnConflict, StoredRecord, check_facts
+from tage.ingestion.outlines import store_outline
+from tage.ingestion.stations.downloading import Download, Request
+from tage.ingestion.stations.state import subscribe
+from tage.ingestion.storing import Origin, read_stored
+from tage.loaders import Basin, Reading
+from tage.loaders.services import SERVICES, open_meteo
+
+
+def keep(archive: Archive, loader: Loader, request: Request, found: Download) -> None:
+    """Revised values take the place of those fetched before."""
+    if (basin := found.basin) is None:
+        return
+    code = basin.basin
+    stored = read_stored(archive, code) or StoredRecord.empty(code)
+    if not request.replace:
+        try:
+            check_facts(stored.basin, Basin(code, area_km2=request.area_km2))
+        except DataError as error:
+            raise DataError(f"{str(error).capitalize()}.") from None
+    service = request.flows[found.station.service]
+    flows = [(Origin(service.address), Reading(basin, stored.days[:0]))]
+    if found.flows:
+        reading = _spare_files(
+            archive, stored, _with_withdrawn(found, found.flows, stored), request
+        )
+        flows = [(Origin(service.address), reading)]
+    weather = []
+    if parts := [days for days in found.weather if len(days)]:
+        days = pd.concat(parts).sort_index(kind="stable").assign(line=0)
+        days = days[~days.index.duplicated("last")]
+        reading = Reading(basin, days, open_meteo.NAME, [f"precip and temp at {found.sample}"])
+        weather = [
+            (Origin(request.weather.address), _spare_files(archive, stored, reading, request))
+        ]
+    with archive.transaction():
+        loader.load(flows, {code: basin}, OnConflict.REPLACE)
+        loader.load(weather, {}, OnConflict.UPDATE)
+        subscribe(archive, found.station)
+        if found.outline:
+            store_outline(archive, code, *found.outline)
+        if run := found.run:
+            weather_runs.store(archive, open_meteo.SOURCE, code, [run], replace=True)
+    if run:
+        size = f"{len(run.members)} members over {run.weather.shape[2]} days"
+        loader.monitor.summarise(f"{code}: {open_meteo.SOURCE} run of {run.first_day}, {size}")
+
+
+def _with_withdrawn(found: Download, reading: Reading, stored: StoredRecord) -> Reading:
+    """Add as gaps the unchecked flows that the service has since taken back.
+
+    Only days before the answer's last count, so a short or empty answer erases nothing.
+    """
+    is_final = SERVICES[found.station.service].is_final
+    days, flags = reading.days, stored.days["flow_quality"].dropna()
+    flags = flags[(flags.index >= pd.Timestamp(found.flows_from)) & (flags.index < days.index[-1])]
+    unchecked = flags.index[np.array([not is_final(own) for own in flags], bool)]
+    return replace(reading, days=days.reindex(days.index.union(unchecked)).assign(line=0))
+
+
+def _spare_files(
+    archive: Archive, stored: StoredRecord, reading: Reading, request: Request
+) -> Reading:
+    """Where a file gave a value that the service contradicts, keep the file's."""
+    if request.replace:
+        return reading
+    days, spared = reading.days.copy(), 0
+    known = stored.days.reindex(days.index)
+    for name in [name for name in VALUES if name in days]:
+        from_file = np.zeros(len(days), bool)
+        for first, last in archive.rows(
+            """
+            SELECT first_day, last_day FROM ingestion
+            WHERE basin = $basin AND sha256 IS NOT NULL AND list_has_any(variables, $names)
+                AND format <> $format
+            """,
+            basin=stored.basin.basin,
+            names=FLOWS if name in FLOWS else [name],
+            format=reading.format,
+        ):
+            from_file |= (days.index >= pd.Timestamp(first)) & (days.index <= pd.Timestamp(last))
+        if name not in FLOWS:
+            from_file &= known[PROVISIONAL].ne(True).to_numpy()
+        contradicted = from_file & known[name].notna() & (known[name] != days[name])
+        spared += int(contradicted.sum())
+        if name in FLOWS:  # where a gap would erase the file's value
+            days = days[~contradicted]
+        else:
+            days.loc[contradicted, name] = np.nan
+    note = f"{spared} values from files were kept over {reading.format}'s. --replace takes these."
+    return replace(reading, days=days, warnings=[note] if spared else [])

@@ -1,0 +1,157 @@
+"""The daily routine: new data, forecasts, a replay when one is due, and the bulletin."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from tage.archive import Archive
+from tage.archive.archive import check_copy_path
+from tage.archive.records import modelled_basins, select_basins
+from tage.core import clock
+from tage.core.errors import DataError, DownloadError
+from tage.core.monitor import Item, Monitor
+from tage.ingestion.from_services import bring_up_to_date, request_for
+from tage.ingestion.incoming import load_incoming
+from tage.ingestion.stations.downloading import Download
+from tage.ingestion.stations.state import subscriptions
+from tage.loaders import ReadOptions
+from tage.methods.lowflow.experiments import plan_last_used
+from tage.methods.lowflow.forecast.api import forecast
+from tage.methods.lowflow.hindcast.api import verify
+from tage.reports.bulletin.page import OLD_DAYS, write_bulletin
+from tage.reports.language import speaking
+
+# A fetched record is replayed up to seven months short of its end, and again a year later.
+_VERIFIED = """
+    SELECT basin FROM step_status JOIN usable_record USING (basin)
+    WHERE experiment = $experiment AND step = 'verify' AND state = 'current'
+        AND last_weather_day - record_last_day <= if(basin IN (SELECT basin FROM station), 575, 365)
+"""
+_FEWEST_YEARS_TO_VERIFY = 5
+
+
+@dataclass(frozen=True)
+class Update:
+    """The day's forecasts, the bulletin's page, and by step the basins or files that failed."""
+
+    forecasts: pd.DataFrame
+    bulletin: Path | None
+    failed: dict[str, list[str]]
+
+
+@dataclass
+class _CarryingOn(Monitor):
+    """Holds refusals back, since the caller's monitor may raise before the page is written."""
+
+    monitor: Monitor
+    errors: list[DataError] = field(default_factory=list)
+
+    def track(self, items: Sequence[Item], task: str) -> Iterable[Item]:
+        return self.monitor.track(items, task)
+
+    def summarise(self, summary: str) -> None:
+        self.monitor.summarise(summary)
+
+    def note(self, message: str) -> None:
+        self.monitor.note(message)
+
+    def warn(self, message: str) -> None:
+        self.monitor.warn(message)
+
+    def outdate(self, message: str) -> None:
+        """Revised data are the normal day, and what the bulletin rests on is about to be redone."""
+
+    def refuse(self, error: DataError) -> None:
+        self.errors.append(error)
+
+
+def update(
+    archive: Archive,
+    incoming: str | Path | Iterable[str | Path] = (),
+    *,
+    basins: str | Sequence[str] | None = None,
+    experiment: str | None = None,
+    end: date | None = None,
+    options: ReadOptions | None = None,
+    out: str | Path | None = None,
+    lang: str = "en",
+    copy: str | Path | None = None,
+    timeout: float = 60.0,
+    monitor: Monitor | None = None,
+) -> Update:
+    """Load new `incoming` files, fetch the archive's stations, forecast, and write the bulletin.
+
+    Nothing after `end` is fetched or used. `copy` is where to leave a read-only copy of the
+    archive. What fails stops nothing else: the page names it, and the monitor is told at the end.
+    """
+    going, request = _CarryingOn(monitor or Monitor()), request_for(None, end, timeout)
+    planned = plan_last_used(archive, experiment, None, None, {}, replace=None)
+    with speaking(lang):  # a bad option should fail before the long work
+        copy = copy and check_copy_path(Path(copy))
+    try:
+        failed = {"load": load_incoming(archive, incoming, options, going) if incoming else []}
+        asked = select_basins(archive, basins)
+        if stations := [s for code, s in subscriptions(archive).items() if code in asked]:
+            bring_up_to_date(archive, [Download(station) for station in stations], request, going)
+        downloads = [error for error in going.errors if isinstance(error, DownloadError)]
+        failed["fetch"] = sorted({code for error in downloads for code in error.basins})
+
+        chosen = modelled_basins(archive, basins, going)
+        if due := _due_for_replay(archive, planned.name, chosen):
+            verify(archive, experiment=planned.name, basins=due, monitor=going)
+        failed["verify"] = _due_for_replay(archive, planned.name, due)
+        issued = forecast(archive, experiment=planned.name, basins=chosen, date=end, monitor=going)
+        failed["forecast"] = sorted(set(chosen) - set(issued["basin"]))
+        failed = {step: names for step, names in failed.items() if names}
+        day = end + timedelta(1) if end else clock.today()
+        _warn_of_old_data(issued, day, going)
+        with speaking(lang):
+            page = _bulletin(archive, planned.name, day, failed, out, going)
+        if copy:
+            archive.copy_to(copy)
+    finally:
+        for error in going.errors:
+            going.monitor.refuse(error)
+    return Update(issued, page, failed)
+
+
+def _due_for_replay(archive: Archive, experiment: str, basins: list[str]) -> list[str]:
+    """Those whose replay is missing, stale or a year short, if their record is long enough."""
+    long_enough = archive.column(
+        "SELECT basin FROM observation GROUP BY basin "
+        "HAVING count(flow_mm + precip_mm + pet_mm) > 366 * $years",
+        years=_FEWEST_YEARS_TO_VERIFY,
+    )
+    verified = archive.column(_VERIFIED, experiment=experiment)
+    return sorted(set(basins) & set(long_enough) - set(verified))
+
+
+def _warn_of_old_data(issued: pd.DataFrame, day: date, monitor: Monitor) -> None:
+    for basin, issue in zip(issued["basin"], issued["issue_date"], strict=True):
+        if (day - issue.date()).days > OLD_DAYS:
+            monitor.warn(f"Basin {basin} has no data after {issue:%Y-%m-%d}: its forecast is old.")
+
+
+def _bulletin(
+    archive: Archive,
+    experiment: str,
+    day: date,
+    failed: dict[str, list[str]],
+    out: str | Path | None,
+    monitor: Monitor,
+) -> Path | None:
+    """That of the day's month, or of the last forecast's if none reaches so far."""
+    ((issue, reach),) = archive.rows(
+        "SELECT max(issue_date), max(date) FROM forecast_day "
+        "WHERE experiment = $experiment AND issue_date <= $day",
+        experiment=experiment,
+        day=day,
+    )
+    if issue is None:
+        return None
+    month = f"{day if reach >= day else issue:%Y-%m}"
+    folder = Path(out) if out else None
+    return write_bulletin(archive, experiment, month, folder, monitor, read_on=day, failed=failed)
