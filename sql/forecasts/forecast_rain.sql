@@ -28,11 +28,9 @@ weeks AS (
     GROUP BY experiment, basin, issue_date, week, first_day
 )
 
-SELECT
-    *,
-    (
-        SELECT 7 * avg(precip_mm) FROM observation
-        WHERE observation.basin = weeks.basin AND date <= issue_date
-            AND (dayofyear(date) - dayofyear(first_day) + 375) % 365 < 27
-    ) AS usual_mm
-FROM weeks;
+SELECT experiment, basin, issue_date, week, first_day, expected_mm, q10_mm, q90_mm,
+    7 * avg(precip_mm) AS usual_mm
+FROM weeks
+JOIN observation USING (basin)
+WHERE date <= issue_date AND (dayofyear(date) - dayofyear(first_day) + 375) % 365 < 27
+GROUP BY ALL;

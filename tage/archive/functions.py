@@ -20,7 +20,7 @@ _STATES = "production_mm", "routing_mm", "exponential_mm", "snow_mm", "simulated
 
 
 def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
-    """Add `<model>`, `<model>_ensemble`, `cemaneige_<model>` each criterion, and the states."""
+    """Add `<model>`, `<model>_ensemble`, `cemaneige_<model>`, each criterion, and the states."""
     functions: dict[str, tuple[Callable[..., Any], list[str], str]] = {}
     for name, model in MODELS.items():
         run = ["DOUBLE[]"] * 3

@@ -7,6 +7,8 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
+import pyarrow as pa
+
 from tage.archive import migrations
 from tage.archive.connection import Connection
 from tage.archive.results import TABLES, Result
@@ -66,7 +68,7 @@ def behind_query(
 
 
 def follow_change(archive: Connection, subject: str, first: date, monitor: Monitor) -> None:
-    """Warn of the results that are stale for reading a basin, field or source from `first` on."""
+    """Tell of the results that are stale for reading a basin, field or source from `first` on."""
     readers = """
         SELECT DISTINCT basin, step, item FROM fingerprint
         WHERE subject = $subject AND source <> 'settings' AND coalesce(up_to >= $first, true)
@@ -74,37 +76,45 @@ def follow_change(archive: Connection, subject: str, first: date, monitor: Monit
     if not (read := archive.rows(readers, subject=subject, first=first)):
         return
     basins, steps, items = (list(set(column)) for column in zip(*read, strict=True))
-    these = " AND step IN $steps AND item IN $items AND (basin IS NULL OR basin IN $basins)"
-    found = _matching(archive, these, steps=steps, items=items, basins=[*filter(None, basins), ""])
-    if own := [one for one in found if any(c.endswith(f" of {subject}") for c in one.changed)]:
-        names = sorted({one.experiment or "gauge checks" for one in own})
+    verdicts = archive.arrow(
+        "FROM result_status WHERE step IN $steps AND item IN $items "
+        "AND (basin IS NULL OR basin IN $basins)",
+        steps=steps,
+        items=items,
+        basins=[*filter(None, basins), ""],
+    )
+    names = {
+        row["experiment"] or "gauge checks"
+        for row in verdicts.to_pylist()
+        if row["step"] != "forecast fit"
+        and any(name.endswith(f" of {subject}") for name in row["changed"] or ())
+    }
+    if names:
         monitor.outdate(
-            f"{subject} has changed, so results in {', '.join(names)} are now stale. "
+            f"{subject} has changed, so results in {', '.join(sorted(names))} are now stale. "
             "`tage status` says how to redo them."
         )
-    refresh_flags(archive, [*filter(None, basins), ""], items)
+    _copy_flags(archive, verdicts)
 
 
-def refresh_flags(
-    archive: Connection, basins: list[str] | None = None, items: list[str] | None = None
-) -> None:
+def refresh_flags(archive: Connection) -> None:
     """Copy the verdicts into the two tables that have a column `stale` for programs to read."""
-    key = {} if basins is None else {"basins": basins, "items": items}
-    these = "" if basins is None else "AND basin IN $basins AND item IN $items"
-    for table, same in (
-        ("finished_step", "own.step = found.step"),
-        ("issued_forecast", "found.step = 'forecast' AND CAST(issue_date AS VARCHAR) = item"),
-    ):
-        is_kind = "step = 'forecast'" if table == "issued_forecast" else "item = ''"
-        archive.execute(
-            f"""
-            UPDATE {table} AS own SET stale = found.stale
-            FROM (FROM result_status WHERE {is_kind} {these}) AS found
-            WHERE own.experiment = found.experiment AND own.basin = found.basin AND {same}
-                AND own.stale <> found.stale
-            """,
-            **key,
-        )
+    _copy_flags(archive, archive.arrow("FROM result_status WHERE step = 'forecast' OR item = ''"))
+
+
+def _copy_flags(archive: Connection, verdicts: pa.Table) -> None:
+    with archive.staged("found", verdicts):
+        for table, same in (
+            ("finished_step", "own.step = found.step"),
+            ("issued_forecast", "found.step = 'forecast' AND CAST(issue_date AS VARCHAR) = item"),
+        ):
+            archive.execute(
+                f"""
+                UPDATE {table} AS own SET stale = found.stale FROM found
+                WHERE own.experiment = found.experiment AND own.basin = found.basin AND {same}
+                    AND own.stale <> found.stale
+                """
+            )
 
 
 def describe(found: list[Stale]) -> list[str]:

@@ -77,7 +77,7 @@ def test_a_replay_says_what_the_real_forecast_says(archive, monkeypatch):
     _, (_, fit, _) = split_sample_fits(record, settings, archive.arrow("FROM calibration"))
     day, weather = "2009-05-31", generated_weather(record, settings, 44)
     monkeypatch.setattr(issuing, "current_fit", lambda *_, **__: (fit, day))
-    monkeypatch.setattr(issuing, "generated_weather", lambda *_: weather)
+    monkeypatch.setattr("tage.methods.lowflow.weather.generated_weather", lambda *_: weather)
     tage.forecast(archive, date=day)
     (level,) = archive.column("SELECT q25_mm FROM forecast_quantile WHERE date = issue_date + 30")
     archive.execute("INSERT INTO named_threshold VALUES ('SLOW', 'mine', $q, NULL)", q=level)
@@ -208,6 +208,7 @@ def test_dates_of_crossing_on_paper(verified):
 def test_the_horizon_on_paper(verified, skills, tested, expected):
     verified.execute(
         """CREATE TABLE paper AS SELECT 'national' AS experiment, 'SLOW' AS basin, 6 AS month,
+            'past years' AS weather, 100 AS forecasts,
             unnest(range(1, 7)) AS week, unnest($skills) AS skill, unnest($tested) AS at_thresholds
         """,
         skills=skills,

@@ -31,7 +31,7 @@ def test_a_forecast_with_a_hindcasts_fit_and_weather_equals_it(archive, monkeypa
 
     for (_, fit, _), day in zip(fits, ("2004-08-01", "2009-12-20"), strict=True):
         monkeypatch.setattr(issuing, "current_fit", lambda *_, fit=fit, day=day, **__: (fit, day))
-        monkeypatch.setattr(issuing, "generated_weather", lambda *_: weather)
+        monkeypatch.setattr("tage.methods.lowflow.weather.generated_weather", lambda *_: weather)
         tage.forecast(archive, date=day)
         daily, hindcast = (
             np.array(archive.column(f"SELECT members FROM {t} WHERE issue_date = $d {o}", d=day))
