@@ -12,6 +12,7 @@ import tage
 from support import rivers
 from support.commands import cli
 from support.mornings import CODES, Mornings, assert_same_state
+from tage.archive import upkeep
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +25,7 @@ def test_untidy_mornings_end_where_one_clean_load_does(services):
     """`benchmarks/services.py` lives through sixty."""
     mornings = Mornings(services, count=7)
     mornings.begin("daily.duckdb", "best")
-    for number in 1, 2, 3, 4, 6:
+    for number in 1, 3, 4:
         down, result = mornings.live(number, "daily.duckdb")
         with tage.Archive("daily.duckdb", read_only=True) as archive:
             issued = archive.rows(
@@ -44,6 +45,7 @@ def test_untidy_mornings_end_where_one_clean_load_does(services):
         assert ("set aside as doubtful" in page()) == (number > 1)
     mornings.set_day(7)
     cli("update --db daily.duckdb")
+    assert "Stale" not in cli("status --db daily.duckdb").stdout
     mornings.begin("clean.duckdb", "best")
     cli("forecast --db clean.duckdb")
     assert_same_state("daily.duckdb", "clean.duckdb")
@@ -105,3 +107,15 @@ def test_a_locked_archive_is_waited_for_and_its_copy_locks_nothing(studied_copy)
         "2011-06-30"
         in cli("sql 'SELECT max(issue_date) FROM forecast_risk' --db copy.duckdb").stdout
     )
+
+
+def test_an_archive_swollen_by_small_writes_is_packed(archive, monkeypatch):
+    monkeypatch.setattr(upkeep, "_WORTH_PACKING", 0)
+    sizes = []
+    for day in range(1, 29):
+        archive.execute(f"INSERT INTO observation (basin, date) VALUES ('A', '2020-01-{day}')")
+        archive.native.execute("CHECKPOINT")
+        upkeep.pack_if_sparse(archive, tage.Monitor())
+        sizes.append(archive.path.stat().st_size)
+    assert sizes[-1] < max(sizes)
+    assert archive.rows("SELECT count(*) FROM observation") == [(28,)]

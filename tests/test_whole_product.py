@@ -93,7 +93,8 @@ def test_every_view_and_every_pages_sql_work_in_a_bare_connection(site):
         assert len(views) > 90
         assert len(queries) > 20
         for query in [f"FROM {view} LIMIT 1" for (view,) in views] + queries:
-            assert bare.sql(query).fetchall(), query
+            # The runs of a weather model are in an example of their own.
+            assert bool(bare.sql(query).fetchall()) != ("FROM weather_" in query), query
 
 
 @pytest.mark.parametrize("query", blocks("docs/cookbook.md", "sql"))

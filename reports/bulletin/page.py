@@ -43,9 +43,11 @@ def write_bulletin(
     name = name or next((e for e in stored_experiments(archive) if e in with_forecasts), None)
     experiment = find_experiment(archive, name) if name else None
     days = {"first": str(first), "last": str(min(last, read_on or last))}
-    basins = experiment and fetch(archive, queries.RANKING, experiment=experiment.name, **days)
-    if not experiment or not basins:
+    latest = experiment and archive.rows(queries.LATEST, experiment=experiment.name, **days)
+    if not experiment or not latest:
         raise DataError(f"No forecast covers {month}. Run `tage forecast --date {first}` first.")
+    days["since"] = str(min(issue for *_, issue in latest))
+    basins = fetch(archive, queries.RANKING, experiment=experiment.name, **days)
 
     issued = max(basin["issue_date"] for basin in basins)
     # This month's bulletin is read today; an earlier one, on the day of its latest forecast.

@@ -2,13 +2,15 @@
 
 BASINS = "SELECT basin, name, simulated FROM basin ORDER BY basin"
 
-RANKING = """
-    WITH chosen AS (
+LATEST = """
         SELECT experiment, basin, max(issue_date) AS issue_date FROM forecast_day
         WHERE experiment = $experiment AND issue_date <= CAST($last AS DATE)
             AND date >= CAST($first AS DATE)
         GROUP BY experiment, basin
-    )
+"""
+# `since`, the oldest of those days, spares the views from working out every earlier forecast.
+RANKING = f"""
+    WITH chosen AS ({LATEST}    )
     SELECT
         basin, name, simulated, credit, area_km2, issue_date, last_flow_day, scenarios,
         weather, weather_source, weather_run, weather_days, provisional_weather,
@@ -28,6 +30,7 @@ RANKING = """
     JOIN basin USING (basin)
     LEFT JOIN (SELECT basin, date AS last_flow_day, flow_mm FROM trusted_observation)
         USING (basin, last_flow_day)
+    WHERE issue_date >= CAST($since AS DATE)
     ORDER BY risk DESC, basin
 """
 

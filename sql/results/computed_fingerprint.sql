@@ -1,30 +1,35 @@
 -- One row per result and input: its stored checksum, and the one that today's archive gives.
 --
 -- A series counts up to `up_to`, so days that are appended to it change nothing. Settings give 0
--- while the experiment still has them. As subqueries, inputs that results share are summed once.
+-- while the experiment still has them. As subqueries, inputs that results share are summed once,
+-- and so are the whole years that every morning's forecast shares with the others.
 CREATE OR REPLACE VIEW computed_fingerprint AS
 WITH verdicts AS NOT MATERIALIZED (
     SELECT basin, first_day, last_day, unnest(['flow', 'discharge']) AS bears_on FROM suspect_period
     UNION ALL
     SELECT basin, first_day, last_day, 'flags' FROM vouched_period
+),
+
+inputs AS (
+    SELECT
+        *,
+        year(up_to) AS last_year,
+        source IN ('rain', 'weather', 'flow', 'discharge', 'flags') AS is_daily
+    FROM fingerprint
 )
 
 SELECT
-    input.*,
+    input.* EXCLUDE (last_year, is_daily),
     CAST(coalesce(list_sum([
         (
-            SELECT sum(CASE source
-                WHEN 'rain' THEN checksum(place_of(date, 0), precip_mm)
-                WHEN 'weather' THEN coalesce(checksum(place_of(date, 0), precip_mm), 0)
-                    + coalesce(checksum(place_of(date, 1), pet_mm), 0)
-                    + coalesce(checksum(place_of(date, 2), temp_c), 0)
-                WHEN 'flow' THEN checksum(place_of(date, 0), flow_mm)
-                WHEN 'discharge' THEN checksum(place_of(date, 0), flow_m3s)
-                WHEN 'flags' THEN checksum(place_of(date, 0), if(is_doubtful(flow_quality), 1, NULL))
-            END)
+            SELECT sum(day_checksum(source, observation))
             FROM observation
-            WHERE basin = subject AND date <= up_to
-                AND source IN ('rain', 'weather', 'flow', 'discharge', 'flags')
+            WHERE basin = subject AND year(date) < last_year AND is_daily
+        ),
+        (
+            SELECT sum(day_checksum(source, observation))
+            FROM observation
+            WHERE basin = subject AND year(date) = last_year AND date <= up_to AND is_daily
         ),
         (
             SELECT sum(checksum(place_of(first_day, 3), last_day - first_day)) FROM verdicts
@@ -67,5 +72,5 @@ SELECT
         ),
         CASE WHEN source = 'settings' THEN if(settings_match(settings, subject), 0, 1) END
     ]), 0) AS BIGINT) AS checksum_now
-FROM fingerprint AS input
+FROM inputs AS input
 LEFT JOIN experiment ON experiment.experiment = input.experiment;

@@ -79,7 +79,7 @@ def status(archive: Archive) -> Status:
             """
         ),
         companions={heading: archive.query(sql) for heading, sql in _COMPANIONS.items()},
-        stale=staleness.find(archive),
+        stale=_still_in_use(archive, staleness.find(archive)),
         failures=archive.query("FROM failed_step ORDER BY experiment, basin"),
         forecasts=archive.query(
             """
@@ -90,3 +90,11 @@ def status(archive: Archive) -> Status:
             """
         ),
     )
+
+
+def _still_in_use(archive: Archive, stale: list[staleness.Stale]) -> list[staleness.Stale]:
+    """Without earlier forecasts, which are a record of what was said and need no redoing."""
+    latest = archive.rows(
+        "SELECT experiment, basin, max(issue_date)::VARCHAR FROM issued_forecast GROUP BY ALL"
+    )
+    return [s for s in stale if s.step != "forecast" or (s.experiment, s.basin, s.item) in latest]

@@ -68,6 +68,8 @@ def fetch(
 
     Example: tage fetch K447001001
     """
+    from tage.archive.upkeep import pack_if_sparse
+
     addresses: dict[str, Any] = {"hubeau_url": hubeau_url, "open_meteo_url": open_meteo_url}
     if check:
         found = tage.check_services(
@@ -96,6 +98,7 @@ def fetch(
             monitor=monitor,
             **addresses,
         )
+        pack_if_sparse(archive, monitor)
 
 
 def _print_checks(rows: list[dict[Any, Any]]) -> None:

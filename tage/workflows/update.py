@@ -10,6 +10,7 @@ import pandas as pd
 from tage.archive import Archive
 from tage.archive.archive import check_copy_path
 from tage.archive.records import modelled_basins, select_basins
+from tage.archive.upkeep import pack_if_sparse
 from tage.core import clock
 from tage.core.errors import DataError, DownloadError
 from tage.core.monitor import Item, Monitor
@@ -110,6 +111,7 @@ def update(
         _warn_of_old_data(issued, day, going)
         with speaking(lang):
             page = _bulletin(archive, planned.name, day, failed, out, going)
+        pack_if_sparse(archive, going)
         if copy:
             archive.copy_to(copy)
     finally:

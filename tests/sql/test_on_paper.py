@@ -127,14 +127,15 @@ def test_a_query_on_one_basin_reads_no_other(studied):
 
 
 def test_a_fingerprint_reads_only_the_records_that_it_names(studied):
-    def rows_read(node):
-        is_record = str(node.get("extra_info", {}).get("Table")).endswith(".observation")
-        own = node["operator_cardinality"] if is_record else 0
-        return own + sum(map(rows_read, node["children"]))
+    def scans(node):
+        if str(node.get("extra_info", {}).get("Table")).endswith(".observation"):
+            yield node["operator_cardinality"]
+        for child in node["children"]:
+            yield from scans(child)
 
     query = "EXPLAIN (ANALYZE, FORMAT json) FROM scored_basin WHERE basin = 'SLOW'"
     (days,) = studied.column("SELECT count(*) FROM observation WHERE basin = 'SLOW'")
-    assert days <= rows_read(json.loads(studied.rows(query)[0][1])) < 2 * days
+    assert max(scans(json.loads(studied.rows(query)[0][1]))) == days
 
 
 @given(
