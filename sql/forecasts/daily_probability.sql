@@ -2,7 +2,7 @@
 CREATE OR REPLACE VIEW daily_probability AS
 SELECT
     experiment, basin, issue_date, threshold, severity, date,
-    len(list_filter(members, lambda flow: is_below(flow, threshold_mm))) / len(members)
-        AS probability
-FROM forecast_day
-JOIN forecast_threshold USING (experiment, basin, issue_date);
+    avg(CAST(below AS INTEGER)) AS probability,
+    threshold_mm IS NOT NULL AS in_season
+FROM member_state
+GROUP BY experiment, basin, issue_date, threshold, severity, date, threshold_mm;

@@ -1,2 +1,4 @@
 -- Whether a flow has passed a named threshold. A dry river has passed every one, zero included.
-CREATE OR REPLACE MACRO is_below(flow, threshold) AS flow < threshold OR flow = 0;
+--
+-- A flow that equals the threshold has not, whatever a change of unit did to its last digits.
+CREATE OR REPLACE MACRO is_below(flow, threshold) AS flow < threshold * (1 - 1e-9) OR flow = 0;

@@ -2,17 +2,21 @@
 --
 -- Of the forecasts that gave an early date, a tenth should see the crossing by then, and half for
 -- the likely date. Errors are in days, positive where the river crossed later than forecast.
+-- A forecast counts from within a threshold's season, and until that season ends.
 CREATE OR REPLACE VIEW crossing_date_score AS
 WITH dates AS (
     SELECT
         experiment, basin, threshold, severity,
         month(issue_date) AS month,
-        first_below(early_mm, threshold_mm) AS early,
-        first_below(likely_mm, threshold_mm) AS likely,
-        first_below(observed_mm, threshold_mm) AS observed
-    FROM replay_descent
-    JOIN replay_threshold USING (experiment, basin)
-    WHERE NOT is_below(issue_flow_mm, threshold_mm)
+        first_below(early_mm[:held], threshold_mm) AS early,
+        first_below(likely_mm[:held], threshold_mm) AS likely,
+        first_below(observed_mm[:held], threshold_mm) AS observed
+    FROM (
+        SELECT *, season_left(issue_date + 1, first_day, last_day) AS held
+        FROM replay_descent
+        JOIN replay_threshold USING (experiment, basin, days)
+    )
+    WHERE held > 0 AND NOT is_below(issue_flow_mm, threshold_mm)
 )
 
 SELECT

@@ -2,20 +2,25 @@
 --
 -- The event is that a week's mean, or the lowest flow so far, is below the threshold. A crossing
 -- counts only where the river was not yet below, and so do the years that make its climatology.
+-- An event counts only if all its days lie in one season of the threshold.
 CREATE OR REPLACE VIEW replay_chance AS
 WITH events AS (
     SELECT
         experiment, basin, issue_date, day_of_year, quantity, days_ahead, threshold, severity,
         weather,
-        greatest(threshold_mm, just_above(0)) AS bound,
+        greatest(threshold_mm * (1 - 1e-9), just_above(0)) AS bound,
         CAST(observed_mm < bound AS INTEGER) AS outcome,
         sorted_below(quantiles, bound) / len(quantiles) AS probability,
         len(changes) - 1 AS other_years,
         sorted_below(changes, (bound + offset_mm) / start) AS receding
     FROM replay_outcome
-    JOIN replay_threshold USING (experiment, basin)
-    WHERE quantity IN ('week', 'lowest')
-        AND (quantity = 'week' OR NOT is_below(issue_flow_mm, threshold_mm))
+    JOIN replay_threshold AS own USING (experiment, basin)
+    WHERE quantity IN ('week', 'lowest') AND CASE quantity
+        WHEN 'week' THEN replay_outcome.days = greatest(own.days, 7)
+            AND season_left(issue_date + days_ahead - 6, first_day, last_day) >= 7
+        ELSE replay_outcome.days = own.days AND NOT is_below(issue_flow_mm, threshold_mm)
+            AND season_left(issue_date + 1, first_day, last_day) >= days_ahead
+    END
 ),
 
 referred AS (

@@ -7,8 +7,9 @@ WITH offsets AS (
     SELECT
         replay.*,
         dayofyear(issue_date) AS day_of_year,
-        greatest(avg(issue_flow_mm) OVER (PARTITION BY experiment, basin, quantity) / 100, 1e-9)
-            AS offset_mm
+        greatest(
+            avg(issue_flow_mm) OVER (PARTITION BY experiment, basin, quantity, days) / 100, 1e-9
+        ) AS offset_mm
     FROM replay
     JOIN usable_step USING (experiment, basin)
     WHERE step = 'verify'
@@ -22,7 +23,9 @@ starts AS (
             regr_slope(ln(observed_mm + offset_mm), ln(issue_flow_mm + offset_mm)) OVER four_weeks
         ) AS start
     FROM offsets
-    WINDOW four_weeks AS (PARTITION BY experiment, basin, quantity, days_ahead, day_of_year // 28)
+    WINDOW four_weeks AS (
+        PARTITION BY experiment, basin, quantity, days, days_ahead, day_of_year // 28
+    )
 )
 
 SELECT
@@ -31,4 +34,4 @@ SELECT
     list_sort(list(observed_mm) OVER same_day) AS every_year_mm,
     list_sort(list((observed_mm + offset_mm) / start) OVER same_day) AS changes
 FROM starts
-WINDOW same_day AS (PARTITION BY experiment, basin, quantity, days_ahead, day_of_year);
+WINDOW same_day AS (PARTITION BY experiment, basin, quantity, days, days_ahead, day_of_year);

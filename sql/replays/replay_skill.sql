@@ -11,7 +11,7 @@ WITH thirds AS (
         CAST(observed_mm < bound AS INTEGER) AS outcome,
         len(every_year_mm) - 1 AS other_years
     FROM replay_outcome
-    WHERE quantity = 'week'
+    WHERE quantity = 'week' AND days = 7
 ),
 
 chances AS (

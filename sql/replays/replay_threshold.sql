@@ -1,7 +1,10 @@
--- One row per experiment, replayed basin and threshold: those that a forecast would have today.
+-- One row per experiment, replayed basin, threshold and season: those of a forecast made today.
 CREATE OR REPLACE VIEW replay_threshold AS
 WITH replayed AS NOT MATERIALIZED (
     SELECT experiment, basin, record_last_day AS issue_date FROM usable_step WHERE step = 'verify'
 )
 
-SELECT * EXCLUDE (issue_date) FROM thresholds_on('replayed');
+SELECT
+    experiment, basin, threshold, named, severity,
+    season.flow_mm AS threshold_mm, days, season.first_day, season.last_day
+FROM (SELECT *, unnest(seasons) AS season FROM thresholds_on('replayed'));

@@ -70,6 +70,10 @@ SELECT
             SELECT sum(checksum(CAST(period AS BIGINT), list_checksum(parameters))) FROM calibration
             WHERE basin = subject AND experiment = input.experiment AND source = 'parameters'
         ),
+        (
+            SELECT sum(checksum(1, days)) FROM unusual_mean
+            WHERE basin = subject AND source = 'threshold days'
+        ),
         CASE WHEN source = 'settings' THEN if(settings_match(settings, subject), 0, 1) END
     ]), 0) AS BIGINT) AS checksum_now
 FROM inputs AS input

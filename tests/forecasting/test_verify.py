@@ -1,6 +1,7 @@
 """The replay of the real forecast, and the views that score it against plain NumPy."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -32,9 +33,12 @@ def verified(verified_file):
         yield archive
 
 
-def replayed(archive, quantity, days):
+def replayed(archive, quantity, days, mean=1):
     rows = archive.query(
-        "FROM replay WHERE basin = 'SLOW' AND quantity = $q AND days_ahead = $d", q=quantity, d=days
+        "FROM replay WHERE basin = 'SLOW' AND quantity = $q AND days_ahead = $d AND days = $n",
+        q=quantity,
+        d=days,
+        n=max(mean, 7) if quantity == "week" else mean,
     )
     return rows.set_index("issue_date").sort_index()
 
@@ -56,7 +60,7 @@ def recession(rows, row, others, offset):
 
 def offset_of(archive, quantity):
     mean = "SELECT avg(issue_flow_mm) / 100 FROM replay WHERE basin = 'SLOW' AND quantity = $q"
-    return archive.column(mean, q=quantity)[0]
+    return archive.column(f"{mean} AND days = if($q = 'week', 7, 1)", q=quantity)[0]
 
 
 def fair_brier(events, happened):
@@ -69,9 +73,15 @@ def fair_crps(members, observed):
     return np.abs(members - observed).mean() - apart / 2
 
 
-def test_a_replay_says_what_the_real_forecast_says(archive, monkeypatch):
+@pytest.mark.parametrize("days", [1, 3, 10])
+def test_a_replay_says_what_the_real_forecast_says(archive, monkeypatch, days):
+    def set_threshold(flow):
+        Path("t.csv").write_text(f"basin,threshold,flow_mm,days\nSLOW,mine,{flow},{days}")
+        tage.load_thresholds(archive, "t.csv")
+
     tage.ingest(archive, rivers.save(rivers.slow(), "SLOW.csv"))
     tage.calibrate(archive, leads=4)
+    set_threshold(1)
     tage.verify(archive)
     record, settings = read_record(archive, "SLOW"), find_experiment(archive, None).settings
     _, (_, fit, _) = split_sample_fits(record, settings, archive.arrow("FROM calibration"))
@@ -79,8 +89,11 @@ def test_a_replay_says_what_the_real_forecast_says(archive, monkeypatch):
     monkeypatch.setattr(issuing, "current_fit", lambda *_, **__: (fit, day))
     monkeypatch.setattr("tage.methods.lowflow.weather.generated_weather", lambda *_: weather)
     tage.forecast(archive, date=day)
-    (level,) = archive.column("SELECT q25_mm FROM forecast_quantile WHERE date = issue_date + 30")
-    archive.execute("INSERT INTO named_threshold VALUES ('SLOW', 'mine', $q, NULL)", q=level)
+    (level,) = archive.column(
+        f"""SELECT sample_quantile(lowest_mm, 0.6) FROM forecast_lowest
+        WHERE days = {days} AND within_days = 30"""
+    )
+    set_threshold(level)
 
     chance = "SELECT probability FROM replay_chance WHERE issue_date = $day AND quantity = $kind"
     ((crossing, likely, early),) = archive.rows(
@@ -94,16 +107,21 @@ def test_a_replay_says_what_the_real_forecast_says(archive, monkeypatch):
     found = archive.column(f"{chance} ORDER BY days_ahead", day=day, kind="week")
     assert found == pytest.approx(weekly, abs=0.02)
     dates = "SELECT first_below(likely_mm, $q), first_below(early_mm, $q) FROM replay_descent"
-    assert archive.rows(f"{dates} WHERE issue_date = $day", q=level, day=day) == [(likely, early)]
+    reach = 44 if days == 1 else 30
+    assert archive.rows(f"{dates} WHERE issue_date = $day AND days = {days}", q=level, day=day) == [
+        tuple(ahead if ahead and ahead <= reach else None for ahead in (likely, early))
+    ]
 
 
 def test_what_was_observed_is_the_records(verified):
-    for quantity, days, expected in (
-        ("day", 3, FLOW.shift(-3)),
-        ("week", 14, FLOW.rolling(7).mean().shift(-14)),
-        ("lowest", 30, FLOW.rolling(30, min_periods=27).min().shift(-30)),
+    of_five = FLOW.rolling(5, min_periods=1).mean().where(FLOW.notna())
+    for quantity, days, mean, expected in (
+        ("day", 3, 1, FLOW.shift(-3)),
+        ("week", 14, 1, FLOW.rolling(7).mean().shift(-14)),
+        ("lowest", 30, 1, FLOW.rolling(30, min_periods=27).min().shift(-30)),
+        ("lowest", 30, 5, of_five.rolling(30, min_periods=27).min().shift(-30)),
     ):
-        found = replayed(verified, quantity, days)["observed_mm"][:"2011-05"]
+        found = replayed(verified, quantity, days, mean)["observed_mm"][:"2011-05"]
         weekly = expected[(expected.index.day_of_year % 7 == 4) & FLOW.notna()]
         np.testing.assert_allclose(found, weekly["2000-09-30":"2011-05"].dropna())
 
@@ -184,7 +202,7 @@ def test_dates_of_crossing_on_paper(verified):
     """The threshold is 0.4. Only the first three forecasts start above it."""
     verified.execute(
         """DELETE FROM replay_descent;
-        INSERT INTO replay_descent SELECT 'national', 'SLOW', DATE '2005-06-01', * FROM (VALUES
+        INSERT INTO replay_descent SELECT 'national', 'SLOW', DATE '2005-06-01', *, 1 FROM (VALUES
             (1, [0.3, 0.3, 0.3], [1, 0.3, 0.3], [1, 0.3, 0.3]),
             (1, [1, 0.3, 0.3], [1, 0.3, 0.3], [1, 1, 0.3]),
             (1, [1, 1, 1], [1, 1, 1], [0.3, 0.3, 0.3]),
@@ -261,3 +279,36 @@ def test_a_correction_makes_the_replay_and_its_horizon_stale(verified):
     assert "useful horizon is stale" in text_of(tage.report(verified, month="2010-06"))
     tage.verify(verified)
     assert verified.column("SELECT DISTINCT stale FROM forecast_horizon") == [False]
+
+
+def test_a_threshold_is_verified_in_its_seasons_alone_and_at_their_flows(verified):
+    def chances(rows):
+        Path("t.csv").write_text(f"basin,threshold,flow_mm,days,months\n{rows}")
+        tage.load_thresholds(verified, "t.csv")
+        found = verified.query("FROM replay_chance WHERE basin = 'SLOW' AND days_ahead IN (21, 30)")
+        first = found["issue_date"] + pd.to_timedelta(
+            np.where(found["days_ahead"] == 21, 15, 1), "D"
+        )
+        last = found["issue_date"] + pd.to_timedelta(found["days_ahead"], "D")
+        keys = ["issue_date", "quantity", "probability", "happened"]
+        return found[keys].assign(first=first.dt.month, last=last.dt.month).set_index(keys[:2])
+
+    spring = chances("SLOW,mine,0.9,3,").query("4 <= first <= last <= 5")
+    summer = chances("SLOW,mine,0.4,3,").query("6 <= first <= last <= 10")
+    both = chances("SLOW,mine,0.9,3,4-5\nSLOW,mine,0.4,3,6-10")
+    assert min(len(spring), len(summer)) > 50
+    pd.testing.assert_frame_equal(both.sort_index(), pd.concat([spring, summer]).sort_index())
+    months = verified.column("SELECT month FROM crossing_date_score WHERE basin = 'SLOW'")
+    assert {4, 6} <= set(months) <= set(range(4, 11))
+
+
+def test_only_an_unusual_length_of_mean_asks_for_a_new_replay(verified):
+    scored = "SELECT count(*) > 0 FROM crossing_score WHERE basin = 'SLOW'"
+    for days in 3, 5, 7, 4:
+        Path("t.csv").write_text(f"basin,threshold,flow_mm,days\nSLOW,mine,0.4,{days}")
+        monitor = Recorder()
+        tage.load_thresholds(verified, "t.csv", monitor=monitor)
+        assert verified.column(scored) == [days != 4] == [not monitor.warnings]
+    assert "Run `tage verify --experiment national`" in monitor.warnings[0]
+    tage.verify(verified)
+    assert verified.rows(f"{scored} AND NOT EXISTS (FROM result_status WHERE stale)") == [(True,)]

@@ -158,6 +158,8 @@ def _job(
         tables["ensemble"] = archive.arrow(members, **key)
     if due[0] == "hindcast":
         tables["calibration"] = archive.arrow(f"FROM calibration {_THIS_BASIN}", **key)
+    if "verify" in due:
+        tables["unusual_mean"] = archive.arrow("FROM unusual_mean WHERE basin = $code", code=basin)
     if "score" in due and not isinstance(record, DataError):
         if record and "hindcast" in due:
             last = record.last_day

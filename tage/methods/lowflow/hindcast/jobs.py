@@ -85,7 +85,9 @@ def _take_step(
         # It calibrates for itself if need be, so that neither it nor a hindcast discards the other.
         if "calibration" not in tables:
             tables |= calibrate_basin(job.record, settings, monitor, job.threads)
-        return verify_basin(job.record, settings, tables["calibration"], job.runs, job.threads)
+        means = tables["unusual_mean"]["days"].to_pylist()
+        calibration = tables["calibration"]
+        return verify_basin(job.record, settings, calibration, job.runs, means, job.threads)
     if job.member_file and "ensemble" not in tables:
         tables["ensemble"] = job.member_file.read()
     inputs = tables["basin"], tables["observation"], tables["ensemble"]

@@ -1,8 +1,9 @@
 """The verify step: the real forecast, replayed once a week with the other period's fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from tage.archive.connection import as_lists
@@ -22,17 +23,25 @@ _DAYS, _SPANS = (1, 3, 7, 14, 30, 60, 90), (7, 14, 30, 60, 90)
 _FIFTIETHS = np.arange(1, 50)
 _EARLY, _LIKELY = 4, 24  # among those, the 10 % and the 50 % quantile
 _FEWEST_OBSERVED = 0.9  # of a span's days, for its lowest flow to count
+# Orders are mostly on means of these lengths, so every replay has them. As in `unusual_mean`.
+_USUAL_MEANS = 1, 3, 5, 7
+_REACH_OF_MEANS = 30  # days; a crossing by a mean is replayed no further, to save time and space
 
 
 def verify_basin(
-    record: Record, settings: Settings, calibration: pa.Table, runs: Runs | None, threads: int
+    record: Record,
+    settings: Settings,
+    calibration: pa.Table,
+    runs: Runs | None,
+    unusual_means: Sequence[int],
+    threads: int,
 ) -> dict[str, pa.Table]:
     """One calibrated basin's rows of `replay` and `replay_descent`."""
     horizon = settings.forecast_days
     weather = daily_weather(record, runs, settings)
     due = np.isin(day_of_year(record.dates), _ISSUE_DAYS) & ~np.isnan(record.flow)
     years = [
-        replay_rows(record, year)
+        replay_rows(record, year, length)
         for _, fit, days in split_sample_fits(record, settings, calibration)
         if due[days].any()
         for year in issue_ensembles(
@@ -45,6 +54,7 @@ def verify_basin(
             threads=threads,
         )
         if len(year.sizes)
+        for length in (*_USUAL_MEANS, *unusual_means)
     ]
     if not years:
         raise DataError(f"Basin {record.basin} has too few years to replay. Ingest more.")
@@ -52,59 +62,81 @@ def verify_basin(
     return {"replay": replays, "replay_descent": descents}
 
 
-def replay_rows(record: Record, year: Ensembles) -> tuple[pa.Table, pa.Table]:
-    """What the bulletin would have said of any threshold, beside what the river then did."""
+def replay_rows(record: Record, year: Ensembles, length: int) -> tuple[pa.Table, pa.Table]:
+    """What the bulletin would have said of thresholds on that length of mean, and the outcome."""
     horizon = year.flows.shape[2]
+    reach = horizon if length == 1 else min(horizon, _REACH_OF_MEANS)
+    kinds, days_ahead = map(np.array, zip(*_quantities(horizon, reach, length), strict=True))
+    width = max(days_ahead)
     issues = (year.issue_dates - record.dates[0]).astype(int)
-    flow = np.concatenate([record.flow, np.full(horizon, np.nan)])
-    observed = flow[issues[:, np.newaxis] + np.arange(1, horizon + 1)]
-    seen = np.cumsum(~np.isnan(observed), axis=1) >= _FEWEST_OBSERVED * np.arange(1, horizon + 1)
+    padded = np.concatenate([np.full(length, np.nan), record.flow, np.full(horizon, np.nan)])
+    means = pd.Series(padded).rolling(length, min_periods=1).mean().to_numpy()
+    flow = np.where(np.isnan(padded), np.nan, means)[length:]
+    observed = flow[issues[:, np.newaxis] + np.arange(1, width + 1)]
+    seen = np.cumsum(~np.isnan(observed), axis=1) >= _FEWEST_OBSERVED * np.arange(1, width + 1)
     lowest = np.fmin.accumulate(observed, axis=1)
-    kinds, days_ahead = map(np.array, zip(*_quantities(horizon), strict=True))
-    outcomes = _pick(observed, np.where(seen, lowest, np.nan), kinds, days_ahead)
+    outcomes = _pick(observed, np.where(seen, lowest, np.nan), kinds, days_ahead, length)
 
     quantiles, descents = [], []
-    for members in np.split(year.flows, np.cumsum(year.sizes)[:-1], axis=1):
-        daily = members.reshape(-1, horizon)
-        falling = np.sort(np.minimum.accumulate(daily, axis=1), axis=0)
-        ranks = -(-_FIFTIETHS * len(daily) // 50) - 1
-        quantiles.append(np.sort(_pick(daily, falling, kinds, days_ahead), axis=0)[ranks].T)
+    ensembles = np.split(year.flows, np.cumsum(year.sizes)[:-1], axis=1)
+    for issue, members in zip(issues, ensembles, strict=True):
+        before = padded[issue + 2 : issue + length + 1]
+        ahead = _trailing_means(before, members.reshape(-1, horizon)[:, :width])
+        falling = np.sort(np.minimum.accumulate(ahead[:, :reach], axis=1), axis=0)
+        ranks = -(-_FIFTIETHS * len(ahead) // 50) - 1
+        picked = _pick(ahead, falling, kinds, days_ahead, length)
+        quantiles.append(np.sort(picked, axis=0)[ranks].T)
         descents.append(falling[ranks[[_EARLY, _LIKELY]]])
 
     issued = pa.table({"issue_date": year.issue_dates, "issue_flow_mm": flow[issues]})
+    weathers = np.array([kind_of(year.runs.get(day)) for day in year.issue_dates.tolist()])
     forecast, quantity = np.nonzero(~np.isnan(outcomes))
     replays = {
-        "weather": np.array([kind_of(year.runs.get(d)) for d in year.issue_dates.tolist()])[
-            forecast
-        ],
+        "weather": weathers[forecast],
         "quantity": kinds[quantity],
+        "days": np.where(kinds == "week", max(length, 7), length)[quantity],
         "days_ahead": days_ahead[quantity],
         "observed_mm": outcomes[forecast, quantity],
         "quantiles": as_lists(np.array(quantiles)[forecast, quantity]),
     }
     early, likely = np.array(descents).swapaxes(0, 1)
-    levels = {"early_mm": early, "likely_mm": likely, "observed_mm": np.nan_to_num(lowest, nan=1e9)}
-    whole = np.flatnonzero(seen[:, -1])
+    reached = np.nan_to_num(lowest[:, :reach], nan=1e9)
+    levels = {"early_mm": early, "likely_mm": likely, "observed_mm": reached}
+    whole = np.flatnonzero(seen[:, reach - 1])
+    lists = {name: as_lists(own[whole]) for name, own in levels.items()}
     return (
         _beside(issued.take(forecast), replays),
-        _beside(issued.take(whole), {name: as_lists(own[whole]) for name, own in levels.items()}),
+        _beside(issued.take(whole), lists | {"days": np.full(len(whole), length)}),
     )
 
 
-def _quantities(horizon: int) -> Iterator[tuple[str, int]]:
-    yield from (("day", day) for day in _DAYS if day <= horizon)
-    yield from (
-        ("lowest", day) for day in sorted({min(day, horizon) for day in (*_SPANS, horizon)})
-    )
-    yield from (("week", day) for day in range(7, horizon + 1, 7))
+def _quantities(horizon: int, reach: int, length: int) -> Iterator[tuple[str, int]]:
+    if length == 1:
+        yield from (("day", day) for day in _DAYS if day <= horizon)
+    yield from (("lowest", day) for day in sorted({min(day, reach) for day in (*_SPANS, reach)}))
+    if length == 1 or length > 7:  # the week's own mean serves the lengths between
+        yield from (("week", day) for day in range(7, horizon + 1, 7))
 
 
-def _pick(daily: Floats, lowest: Floats, kinds: np.ndarray, days_ahead: Integers) -> Floats:
-    """[row, quantity] of flows [row, day] and of their lowest so far."""
-    weeks = daily.shape[1] // 7
-    means = daily[:, : 7 * weeks].reshape(len(daily), weeks, 7).mean(axis=2)
-    days, spans = (days_ahead[kinds == kind] - 1 for kind in ("day", "lowest"))
-    return np.hstack([daily[:, days], lowest[:, spans], means])
+def _trailing_means(before: Floats, members: Floats) -> Floats:
+    """Members [row, day] as means that take in the observed days before, like `forecast_mean`."""
+    if not len(before):
+        return members
+    length = len(before) + 1
+    lead_in = np.broadcast_to(np.nan_to_num([0, *before]), (len(members), length))
+    totals = np.cumsum(np.hstack([lead_in, members]), axis=1)
+    counts = np.cumsum([0, *~np.isnan(before), *np.ones(members.shape[1])])
+    means = (totals[:, length:] - totals[:, :-length]) / (counts[length:] - counts[:-length])
+    return np.asarray(means, members.dtype)
+
+
+def _pick(
+    means: Floats, lowest: Floats, kinds: np.ndarray, days_ahead: Integers, length: int
+) -> Floats:
+    """[row, quantity] of mean flows of that length [row, day], and of their lowest so far."""
+    days, spans, ends = (days_ahead[kinds == kind] - 1 for kind in ("day", "lowest", "week"))
+    weeks = means[:, ends[:, np.newaxis] - np.arange(7 if length == 1 else 1)].mean(axis=2)
+    return np.hstack([means[:, days], lowest[:, spans], weeks])
 
 
 def _beside(left: pa.Table, columns: dict[str, object]) -> pa.Table:

@@ -94,6 +94,8 @@ def mark_modelled(archive: Connection, experiment: Experiment, step: str, record
         inputs += run_inputs(basin, settings.weather_source, record.last_day + timedelta(1))
     if step == "hindcast":
         inputs.append(Input("parameters", basin))
+    if step == "verify":
+        inputs.append(Input("threshold days", basin))
     mark_finished(archive, experiment, basin, step, record.last_day)
     results.record(archive, Result(step, experiment.name, basin), settings.for_step(step), inputs)
 

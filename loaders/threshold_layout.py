@@ -1,0 +1,131 @@
+"""What each column of a table of thresholds holds."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from tage.core.errors import SettingsError
+from tage.loaders.basins import basin_columns
+from tage.loaders.reading import ReadOptions
+from tage.loaders.seasons import month_named
+from tage.loaders.tables.table import Cell, Table, text_of
+from tage.loaders.vocabulary import FLOW_UNITS, split_unit, understand
+from tage.loaders.words import plain
+
+# Where several columns could have a role, the earlier word wins.
+_WORDS = {
+    "label": "threshold seuil level niveau thresholdname nomduseuil name nom",
+    "flow": "value valeur",
+    "unit": "unit unite",
+    "days": "days jours ndays njours nbjours nbdejours nombredejours numberofdays duree duration",
+    "from": "from debut start du datedebut datededebut startdate moisdebut frommonth startmonth",
+    "to": "to fin end au datefin datedefin enddate moisfin tomonth endmonth until",
+    "months": "months mois month season saison periode period",
+}
+_ZONE = re.compile(
+    r"(code|nom|no?|numero|name)?(d[eu]|dela)?"
+    r"(zone|secteur|sector|departe?ment|dept|dep$|region|county|district|state|area$|unitedegestion)"
+)
+_DESCRIPTION = re.compile(
+    r"(code|nom|name|libelle|altitude|elevation|surface|superficie|population|insee|annee|year|date"
+    r"|comment|remarque|note|source|river|riviere|coursdeau|commune|module|mean|moyen|[xy]$|id$)"
+)
+_THRESHOLD = re.compile(
+    r"vigilance|alert|cris[ei]|seuil|threshold|level|niveau|watch|warning|advisory|emergency"
+    r"|drought|secheresse|etiage|trigger|stage|severe|critical|low|minim|reserve|handsoff|objectif"
+    r"|^(hof|doe|dcr|dv|da|dar|dc|dsv|dsa|dsar|dmb|dmr|qmna|vcn|q)\d*$"
+)
+_MEANINGS = "basin, threshold, flow, unit, days, from, to, months, zone or ignore"
+
+
+class ThresholdsLayout:
+    """A header that names a basin's code and anything else, over rows with a number."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._meanings = {plain(header): meaning for header, meaning in options.columns.items()}
+        for header, meaning in options.columns.items():
+            word = plain(split_unit(meaning)[0])
+            if word not in re.findall(r"\w+", _MEANINGS) and not understand(meaning):
+                raise SettingsError(
+                    f"Column '{header}' cannot be read as '{meaning}'. Write HEADER=MEANING, with "
+                    f"{_MEANINGS} as the meaning."
+                )
+
+    def explained(self, header: Sequence[str]) -> list[str]:
+        """The header, with the user's meanings in place of the words that they explain."""
+        return [self._meanings.get(plain(text), text) for text in header]
+
+    def header_score(self, cells: Sequence[str]) -> int:
+        has_code = "basin" in basin_columns(self.explained(cells))
+        return len(cells) if len(cells) > 1 and has_code else 0
+
+    def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
+        code = basin_columns(self.explained(header))["basin"]
+        others = (text_of(cell) for position, cell in enumerate(cells) if position != code)
+        return any(re.fullmatch(r"[-\d][\d.,\se+]*", text) for text in others)
+
+
+@dataclass
+class Columns:
+    """Positions by role. With a `label` among the `roles`, rows name the thresholds.
+
+    `unsure` are columns of numbers that may or may not be thresholds.
+    """
+
+    header: list[str]
+    roles: dict[str, int]
+    flows: list[int] = field(default_factory=list)
+    zones: list[int] = field(default_factory=list)
+    unsure: list[int] = field(default_factory=list)
+
+
+def sort_columns(table: Table, layout: ThresholdsLayout) -> Columns:
+    """Tell the flows from all that describes them or their basin."""
+    header = layout.explained(table.header)
+    words = [plain(split_unit(text)[0]) for text in header]
+    facts = basin_columns(header)
+    roles = {"basin": facts["basin"]}
+    for role, known in _WORDS.items():
+        if found := [words.index(word) for word in known.split() if word in words]:
+            roles[role] = found[0]
+    columns = Columns(header, roles)
+    columns.zones = [
+        i
+        for i, word in enumerate(words)
+        if _ZONE.match(word) and not (i == facts.get("area_km2") and table.has_digits(i))
+    ]
+    values = [i for i, text in enumerate(header) if _is_flow(text) or i == roles.get("flow")]
+    months = [i for i, word in enumerate(words) if month_named(word)]
+    if (
+        "label" in roles
+        and (len(values) == 1 or months)
+        and not _holds_flows(table, roles["label"])
+    ):
+        columns.flows = months or values
+        return columns
+
+    roles.pop("label", None)
+    taken = {*facts.values(), *columns.zones, *(i for r, i in roles.items() if r != "flow")}
+    free = [i for i, word in enumerate(words) if word not in ("", "ignore") and i not in taken]
+    named = [i for i in free if header[i] != table.header[i] or _THRESHOLD.search(words[i])]
+    numeric = [
+        i
+        for i in free
+        if table.has_digits(i)
+        and (i in named or not _DESCRIPTION.match(words[i]))
+        and (i in named or plain(split_unit(header[i])[1]) in ("", *FLOW_UNITS))
+    ]
+    sure = [i for i in numeric if i in named or i in values or split_unit(header[i])[1]]
+    columns.flows = sure or numeric
+    columns.unsure = [i for i in numeric if i not in columns.flows]
+    return columns
+
+
+def _is_flow(text: str) -> bool:
+    heading = understand(text)
+    return heading is not None and heading.role == "flow"
+
+
+def _holds_flows(table: Table, column: int) -> bool:
+    """A header such as `seuil (m3/s)` is a threshold itself, and does not name others."""
+    return plain(split_unit(table.header[column])[1]) in FLOW_UNITS

@@ -1,0 +1,31 @@
+-- One row per experiment, basin and issue date: the most severe threshold now passed, or NULL.
+--
+-- `state` is 'below', 'above', 'out of season' if no threshold holds, or 'no recent flow' if the
+-- last is over a week old. The threshold is then the one that this old flow had passed.
+CREATE OR REPLACE VIEW current_level AS
+WITH worst AS (
+    SELECT
+        experiment, basin, issue_date,
+        max(last_flow_day) AS last_flow_day,
+        bool_or(in_season) AS in_season,
+        arg_max(threshold, severity) FILTER (below) AS threshold,
+        arg_max(grade, severity) FILTER (below) AS grade,
+        arg_max(since, severity) FILTER (below) AS since,
+        max(severity) FILTER (below) AS severity
+    FROM threshold_state
+    GROUP BY experiment, basin, issue_date
+)
+
+SELECT
+    experiment, basin, issue_date, threshold,
+    coalesce(severity, 0) AS severity,
+    coalesce(grade, 0) AS grade,
+    CASE
+        WHEN coalesce(issue_date - last_flow_day > 7, true) THEN 'no recent flow'
+        WHEN threshold IS NOT NULL THEN 'below'
+        WHEN in_season THEN 'above'
+        ELSE 'out of season'
+    END AS state,
+    since, last_flow_day
+FROM (SELECT experiment, basin, issue_date FROM issued_forecast)
+LEFT JOIN worst USING (experiment, basin, issue_date);

@@ -1,0 +1,15 @@
+-- One row per real forecast whose river has a worse level to fall to within 30 days.
+--
+-- Of those levels it is the likeliest, with the chance of reaching it in that time. The same level
+-- under another season's name is not worse.
+CREATE OR REPLACE VIEW next_level AS
+SELECT
+    experiment, basin, issue_date, ahead.threshold, ahead.severity, ahead.grade,
+    probability_30_days AS probability, early_crossing, likely_crossing, stale
+FROM threshold_outlook AS ahead
+JOIN current_level AS now USING (experiment, basin, issue_date)
+WHERE holds_from <= issue_date + 30 AND ahead.severity > now.severity
+    AND (ahead.grade > now.grade OR threshold_on(seasons, issue_date) IS NOT NULL)
+QUALIFY row_number() OVER (
+    PARTITION BY experiment, basin, issue_date ORDER BY probability_30_days DESC, ahead.severity
+) = 1;

@@ -1,0 +1,11 @@
+-- One row per basin: the unit in which its flows are shown, and how many of it make 1 mm/day.
+--
+-- It is that of its highest named threshold. Without one it is m³/s, or mm/day if there is no area.
+CREATE OR REPLACE VIEW basin_unit AS
+SELECT
+    basin,
+    coalesce(arg_max(unit, (flow_mm, unit)), if(area_km2 IS NULL, 'mm/day', 'm³/s')) AS unit,
+    coalesce(arg_max(per_mm, (flow_mm, unit)), to_m3s(1, area_km2), 1) AS per_mm
+FROM basin
+LEFT JOIN threshold_season USING (basin)
+GROUP BY basin, area_km2;

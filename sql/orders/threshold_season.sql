@@ -1,0 +1,15 @@
+-- One row per basin, named threshold and season: its flow then, and how the user wrote it.
+--
+-- `per_mm` turns mm/day into the user's `unit`.
+CREATE OR REPLACE VIEW threshold_season AS
+SELECT
+    basin, own.name,
+    coalesce(days, 1) AS days,
+    coalesce(first_day, 101) AS first_day,
+    coalesce(last_day, 1231) AS last_day,
+    coalesce(share, 1) * coalesce(own.flow_mm, own.flow_m3s / to_m3s(1, area_km2)) AS flow_mm,
+    coalesce(unit, if(own.flow_mm IS NULL, 'm³/s', 'mm/day')) AS unit,
+    coalesce(unit_factor, 1) * if(own.flow_mm IS NULL, to_m3s(1, area_km2), 1) AS per_mm
+FROM named_threshold AS own
+LEFT JOIN threshold_term USING (basin, name)
+JOIN basin USING (basin);
