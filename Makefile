@@ -29,6 +29,7 @@ benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/skill.py
 	$(BIN)/python benchmarks/reliability.py
+	$(BIN)/python benchmarks/bulletins.py
 	$(BIN)/python benchmarks/weather.py
 	$(BIN)/python benchmarks/services.py
 	$(BIN)/python benchmarks/companions.py

@@ -28,7 +28,7 @@ _ZONE = re.compile(
 )
 _DESCRIPTION = re.compile(
     r"(code|nom|name|libelle|altitude|elevation|surface|superficie|population|insee|annee|year|date"
-    r"|comment|remarque|note|source|river|riviere|coursdeau|commune|module|mean|moyen|[xy]$|id$)"
+    r"|comment|remarque|note|source|river|riviere|coursdeau|commune|[xy]$|id$)|.*(module|mean$|meanflow|moyen$)"
 )
 _THRESHOLD = re.compile(
     r"vigilance|alert|cris[ei]|seuil|threshold|level|niveau|watch|warning|advisory|emergency"
@@ -107,18 +107,24 @@ def sort_columns(table: Table, layout: ThresholdsLayout) -> Columns:
     roles.pop("label", None)
     taken = {*facts.values(), *columns.zones, *(i for r, i in roles.items() if r != "flow")}
     free = [i for i, word in enumerate(words) if word not in ("", "ignore") and i not in taken]
-    named = [i for i in free if header[i] != table.header[i] or _THRESHOLD.search(words[i])]
-    numeric = [
+    possible = [i for i in free if header[i] != table.header[i] or not _describes(header[i])]
+    # A column that is surely a threshold is read whatever it holds, so that a bad cell is refused.
+    sure = [
         i
-        for i in free
-        if table.has_digits(i)
-        and (i in named or not _DESCRIPTION.match(words[i]))
-        and (i in named or plain(split_unit(header[i])[1]) in ("", *FLOW_UNITS))
+        for i in possible
+        if header[i] != table.header[i] or _THRESHOLD.search(words[i]) or split_unit(header[i])[1]
     ]
-    sure = [i for i in numeric if i in named or i in values or split_unit(header[i])[1]]
+    numeric = [i for i in possible if table.has_digits(i)]
     columns.flows = sure or numeric
     columns.unsure = [i for i in numeric if i not in columns.flows]
     return columns
+
+
+def _describes(header: str) -> bool:
+    """Whether its words or its unit show that a column is no threshold."""
+    name, unit = map(plain, split_unit(header))
+    is_no_flow = unit not in ("", *FLOW_UNITS) and not _THRESHOLD.search(name)
+    return is_no_flow or bool(_DESCRIPTION.match(name))
 
 
 def _is_flow(text: str) -> bool:

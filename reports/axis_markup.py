@@ -6,40 +6,12 @@ measured against a font that the browser will not use, took two thirds of a page
 
 from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis, XAxis, YAxis
+from matplotlib.axis import Axis
 
 from tage.reports.language import with_local_marks
 
 _TICK, _FONT = 3.5, 9.5  # points
 _TEXT = Markup('<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>')
-
-
-class _NoTickArtists(Axis):
-    """Skips the set-up calls that would make an axis build its tick artists."""
-
-    def grid(self, *_: object, **__: object) -> None:
-        pass
-
-    def set_tick_params(self, *_: object, **__: object) -> None:
-        pass
-
-    def set_clip_path(self, *_: object, **__: object) -> None:
-        pass
-
-
-class _BareX(_NoTickArtists, XAxis):
-    pass
-
-
-class _BareY(_NoTickArtists, YAxis):
-    pass
-
-
-class BareAxes(Axes):
-    """Axes that draw their data alone, and leave the rest to `axis_markup`."""
-
-    def _init_axis(self) -> None:
-        self.xaxis, self.yaxis = _BareX(self, clear=False), _BareY(self, clear=False)
 
 
 def axis_markup(axes: Axes, height: float, *, ink: str, rule: str, grid: str) -> Markup:

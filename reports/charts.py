@@ -15,7 +15,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from tage.reports.axis_markup import BareAxes, axis_markup
+from tage.reports.axis_markup import axis_markup
 
 Arguments = ParamSpec("Arguments")
 
@@ -55,7 +55,7 @@ def chart(
         def render(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Markup:
             with matplotlib.rc_context(_style()):
                 figure = Figure(figsize=size, dpi=72, frameon=False)
-                axes = figure.add_axes(_plot_area(size, legend_rows), axes_class=BareAxes)
+                axes = figure.add_axes(_plot_area(size, legend_rows))
                 axes.set_axis_off()  # `axis_markup` draws them
                 draw(axes, *args, **kwargs)
                 if entries := len(axes.get_legend_handles_labels()[0]) * bool(legend_rows):

@@ -1,26 +1,28 @@
 """Words, numbers and dates in the reader's language.
 
 Every sentence is in `messages/`, with its languages side by side. The language is chosen once for
-a whole report, so that templates and charts need not pass it around.
+a whole report, so that templates and charts need not pass it around. Babel knows the
+plurals, the dates and the marks of numbers.
 """
 
+import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime
+from decimal import Decimal
 from functools import cache
 from importlib.resources import files
 
+from babel import Locale, dates, lists, numbers
 from markupsafe import Markup
 
 from tage.core.errors import SettingsError
 
-_MARKS = {
-    "en": str.maketrans({"-": "−"}),
-    "fr": str.maketrans({"-": "−", ".": ",", ",": "\N{NARROW NO-BREAK SPACE}"}),
-}
-LANGUAGES = tuple(_MARKS)
+_LOCALES = {"en": Locale("en", "GB"), "fr": Locale("fr", "FR")}
+LANGUAGES = tuple(_LOCALES)
+_PLURAL = re.compile(r"\{(\w+):([^|{}]*)\|([^{}]*)\}")
 _UNDEFINED = "–"
 
 language: ContextVar[str] = ContextVar("language", default="en")
@@ -46,8 +48,12 @@ def messages() -> dict[str, dict[str, str]]:
 
 
 def t(key: str, **values: object) -> Markup:
-    """A message with its blanks filled. The message may hold HTML; the values are escaped."""
+    """A message with its blanks filled. The message may hold HTML; the values are escaped.
+
+    `{count:day|days}` is the singular or the plural, whichever goes with `count`.
+    """
     text = messages()[key][language.get()]
+    text = _PLURAL.sub(lambda blank: blank[2 if _is_one(values[blank[1]]) else 3], text)
     for sign in "%:;?»":  # a sign that French sets apart must not start a line
         text = text.replace(f" {sign}", f"\N{NO-BREAK SPACE}{sign}")
     return Markup(text.replace("« ", "«\N{NO-BREAK SPACE}")).format(**values)
@@ -55,7 +61,7 @@ def t(key: str, **values: object) -> Markup:
 
 def with_local_marks(digits: str) -> str:
     """A number written the English way, with the language's own marks."""
-    return digits.translate(_MARKS[language.get()])
+    return digits.translate(_marks(_locale()))
 
 
 def number(value: float | None, decimals: int = 2) -> str:
@@ -92,28 +98,41 @@ def duration(days: float) -> str:
     """Days, and from two weeks on, weeks."""
     whole = round(days)
     if whole < 14:
-        return t({0: "no_day", 1: "one_day"}.get(whole, "days"), days=whole)
+        return t("days", days=whole)
     return t("days_and_weeks" if whole % 7 else "weeks", days=whole, weeks=round(whole / 7))
 
 
 def month_name(month: int) -> str:
     """The name of a month from 1 to 12."""
-    return str(t("months")).split()[month - 1]
+    return str(dates.get_month_names("wide", locale=_locale())[month])
 
 
 def short_month(month: int) -> str:
     """Its abbreviation."""
-    return str(t("short_months")).split()[month - 1]
+    return str(dates.get_month_names("abbreviated", locale=_locale())[month])
 
 
 def long_date(day: date | None) -> str:
     """`1 June 2011` or `1er juin 2011`."""
-    return _UNDEFINED if day is None else f"{_day(day)} {month_name(day.month)} {day.year}"
+    return _UNDEFINED if day is None else _with_first(dates.format_date(day, "long", _locale()))
 
 
 def short_date(day: date | None) -> str:
     """`1 Jun` or `1er juin`."""
-    return _UNDEFINED if day is None else f"{_day(day)}\N{NO-BREAK SPACE}{short_month(day.month)}"
+    if day is None:
+        return _UNDEFINED
+    written = dates.format_date(day, _locale().datetime_skeletons["MMMd"], _locale())
+    return _with_first(written).replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def calendar_day(day: int) -> str:
+    """`1 Jun`, from 100 × month + day."""
+    return short_date(date(2001, *divmod(day, 100)))
+
+
+def listed(texts: Iterable[str]) -> Markup:
+    """`A, B and C`."""
+    return Markup(lists.format_list([Markup.escape(text) for text in texts], locale=_locale()))
 
 
 def long_time(time: datetime | None) -> str:
@@ -126,11 +145,29 @@ def prefixed(name: str, prefix: str) -> str:
     return prefix + name
 
 
-def _day(day: date) -> str:
-    return str(t("first_of_month") if day.day == 1 else day.day)
+def _locale() -> Locale:
+    return _LOCALES[language.get()]
+
+
+@cache
+def _marks(locale: Locale) -> dict[int, str]:
+    decimal, group = numbers.get_decimal_symbol(locale), numbers.get_group_symbol(locale)
+    return str.maketrans({"-": "−", ".": decimal, ",": group})
+
+
+def _is_one(count: object) -> bool:
+    """Whether the singular goes with a number, or with one that `number` has written."""
+    if isinstance(count, str):
+        count = numbers.parse_decimal(count, _locale())
+    return _locale().plural_form(Decimal(str(count))) == "one"
+
+
+def _with_first(written: str) -> str:
+    """French writes the first of a month as an ordinal, which Babel does not know."""
+    return re.sub(r"^1\b", str(t("first_of_month")), written)
 
 
 FILTERS = (
     number, significant, short, percent, chance, duration, month_name, short_month, long_date,
-    short_date, long_time, prefixed,
+    short_date, long_time, prefixed, calendar_day, listed,
 )  # fmt: skip

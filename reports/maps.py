@@ -26,7 +26,14 @@ def side_by_side(longitudes: Floats) -> Floats:
     return eastern if np.ptp(eastern) < np.ptp(western) - 1e-6 else western
 
 
-def draw_countries(axes: Axes, longitudes: Floats, latitudes: Floats, *, land: bool = True) -> None:
+def draw_countries(
+    axes: Axes,
+    longitudes: Floats,
+    latitudes: Floats,
+    *,
+    land: bool = True,
+    fewest_degrees: float = _FEWEST_DEGREES,
+) -> None:
     """Frame those points, true to shape at their middle latitude, and draw the outlines.
 
     Without `land`, they are lines over whatever else is drawn.
@@ -34,7 +41,7 @@ def draw_countries(axes: Axes, longitudes: Floats, latitudes: Floats, *, land: b
     points = np.stack([longitudes, latitudes])
     centre = (points.min(axis=1) + points.max(axis=1)) / 2
     scale = np.array(axes.bbox.size) / [max(np.cos(np.radians(centre[1])), 0.2), 1]
-    half = 0.58 * scale * (np.maximum(np.ptp(points, axis=1), _FEWEST_DEGREES) / scale).max()
+    half = 0.58 * scale * (np.maximum(np.ptp(points, axis=1), fewest_degrees) / scale).max()
     low, high = centre - half, centre + half
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     step, shapes = 2 * half / _STEPS_ACROSS, []

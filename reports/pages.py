@@ -46,9 +46,24 @@ def page_name(kind: str, code: str) -> str:
 def write_page(path: Path, template: str, **context: object) -> None:
     """Render a template, escaping all text. An earlier page is replaced only by a whole one."""
     home = os.path.relpath((_site.get() or path.parent) / "index.html", path.parent)
-    html = _environment().get_template(template).render(home=Path(home).as_posix(), **context)
+    html = render(template, home=Path(home).as_posix(), **context)
     with replacing(path) as draft:
         draft.write_text(html, encoding="utf-8")
+
+
+def render(template: str, **context: object) -> Markup:
+    """A page or a part of one, with all text escaped."""
+    return Markup(_environment().get_template(template).render(**context))
+
+
+@cache
+def _script(name: str) -> Markup:
+    return Markup((files("tage.reports") / "templates" / name).read_text("utf-8"))
+
+
+def _digest(script: str) -> str:
+    """By which a page allows its own scripts, and no other."""
+    return b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
 @cache
@@ -61,14 +76,13 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    script = (files("tage.reports") / "templates/tables.js").read_text("utf-8")
     environment.filters |= {function.__name__: function for function in (t, *FILTERS)}
     environment.globals |= {
         "t": t,
         "language": language,
         "page_name": page_name,
         "version": version("tage"),
-        "script": Markup(script),
-        "script_digest": b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        "script": _script,
+        "digest": _digest,
     }
     return environment

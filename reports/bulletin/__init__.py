@@ -1,1 +1,1 @@
-"""The monthly drought bulletin."""
+"""The drought bulletin."""

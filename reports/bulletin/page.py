@@ -1,82 +1,152 @@
-"""Choosing each basin's forecast for a month, and writing the bulletin."""
+"""Writing a bulletin: its pages, its figures, and the copy that stays among the past ones."""
 
-import calendar
-from collections.abc import Iterator, Mapping
-from datetime import date, datetime
+import os
+import shutil
+from itertools import chain
 from pathlib import Path
-from typing import Any
+
+from markupsafe import Markup
 
 from tage.archive import Archive
 from tage.archive.rows import fetch
-from tage.core.errors import DataError, SettingsError
+from tage.core.errors import DataError
+from tage.core.files import replacing
 from tage.core.monitor import Monitor
-from tage.methods.lowflow.experiments import find_experiment, stored_experiments
-from tage.reports.bulletin import queries
-from tage.reports.bulletin.charts import fan_chart, threshold_name
-from tage.reports.charts import diverging_colours
-from tage.reports.pages import write_page
+from tage.exports.forecast_netcdf import write_forecasts
+from tage.reports.bulletin import figures, queries
+from tage.reports.bulletin.edition import Dress, Edition
+from tage.reports.bulletin.gathering import Answers, Gatherer
+from tage.reports.bulletin.history import write_history
+from tage.reports.bulletin.hydrograph import Hydrograph
+from tage.reports.bulletin.level_map import level_map, located
+from tage.reports.bulletin.rivers import OLD_DAYS, Level, River, counted, grouped, ranked
+from tage.reports.language import language
+from tage.reports.pages import page_name, render, write_page
+from tage.reports.pdf import print_to_pdf
 
-OLD_DAYS = 7  # a forecast further than this behind the bulletin's day is called stale
 FEW_SCENARIOS = 10
+_MOST_ON_ONE_PAGE = 4  # rivers
 
 
 def write_bulletin(
-    archive: Archive,
-    name: str | None,
-    month: str,
-    out: Path | None,
-    monitor: Monitor,
-    *,
-    read_on: date | None = None,
-    failed: Mapping[str, list[str]] | None = None,
+    archive: Archive, edition: Edition, dress: Dress, out: Path | None, monitor: Monitor
 ) -> Path:
-    """One page, from each basin's latest forecast up to the month's end that reaches into it.
+    """Write it into `out`, by default the month's folder, and return its first page."""
+    folder = out or Path("tage-bulletin", f"{edition.month:%Y-%m}")
+    past = (out or folder.parent) / "past"
+    kept = past / f"{edition.day}-{language.get()}.html"
+    basins = {row["basin"]: row for row in fetch(archive, queries.BASINS)}
+    gatherer = Gatherer(archive, edition.experiment, edition.issues)
+    rivers = [River(basins[code], Level("no forecast")) for code in basins.keys() - edition.issues]
+    sheets, flows = {}, []
+    for code, answers in zip(monitor.track([*edition.issues], "Reporting"), gatherer, strict=True):
+        failed = code in edition.failed.get("forecast", ())
+        rivers.append(River.of(basins[code], answers, edition.day, failed=failed))
+        sheets[code] = _sheet(rivers[-1], answers, edition)
+        flows.append(figures.daily_flows(rivers[-1], answers["fan"]))
+    rivers = ranked(rivers)
 
-    A daily update gives its day, and by step the basins or files that `failed` in it.
-    """
+    figures.write_json(folder / "bulletin.json", rivers, edition.day, dress.issuer)
+    figures.write_rivers(archive, folder / "rivers.csv", rivers)
+    figures.write_flows(archive, folder / "flows.csv", flows)
+    with replacing(folder / "forecast.nc") as draft:
+        write_forecasts(archive, edition.experiment, edition.issues, draft)
+    # An earlier PDF must not pass for this bulletin's.
+    for pdf in folder / "bulletin.pdf", kept.with_suffix(".pdf"):
+        pdf.unlink(missing_ok=True)
+    pages = _Pages(edition, dress, rivers, sheets, gatherer.sql, monitor)
+    pages.write_whole(kept)
+    pages.write_site(folder, kept)
+    _copy(folder / "bulletin.json", kept.with_suffix(".json"))
     try:
-        first = datetime.strptime(month, "%Y-%m").date()
-    except ValueError:
-        raise SettingsError(f"'{month}' is not a month. Write it as 2011-06.") from None
-    last = first.replace(day=calendar.monthrange(first.year, first.month)[1])
-    with_forecasts = archive.column("SELECT DISTINCT experiment FROM issued_forecast")
-    name = name or next((e for e in stored_experiments(archive) if e in with_forecasts), None)
-    experiment = find_experiment(archive, name) if name else None
-    days = {"first": str(first), "last": str(min(last, read_on or last))}
-    latest = experiment and archive.rows(queries.LATEST, experiment=experiment.name, **days)
-    if not experiment or not latest:
-        raise DataError(f"No forecast covers {month}. Run `tage forecast --date {first}` first.")
-    days["since"] = str(min(issue for *_, issue in latest))
-    basins = fetch(archive, queries.RANKING, experiment=experiment.name, **days)
+        if dress.browser:
+            print_to_pdf(dress.browser, kept, folder / "bulletin.pdf")
+            _copy(folder / "bulletin.pdf", kept.with_suffix(".pdf"))
+    except DataError as error:
+        monitor.refuse(error)
+    finally:
+        write_history(past, monitor)
+    return folder / "index.html"
 
-    issued = max(basin["issue_date"] for basin in basins)
-    # This month's bulletin is read today; an earlier one, on the day of its latest forecast.
-    day = max(issued, first, date.today() if first <= date.today() <= last else first)
-    day = read_on or day
-    covered = set(basins.column("basin"))
 
-    def sections() -> Iterator[dict[str, Any]]:
-        for basin in monitor.track(list(basins), "Reporting"):
-            key = {"experiment": experiment.name, "basin": basin["basin"]}
-            key["day"] = str(basin["issue_date"])
-            yield basin | {name: fetch(archive, sql, **key) for name, sql in queries.BASIN.items()}
-
-    page = (out or Path("tage-bulletin", f"{first:%Y-%m}")) / "index.html"
-    write_page(
-        page,
-        "bulletin/page.html",
-        experiment=experiment,
-        first=first,
-        day=day,
-        ranking=basins,
-        failed=failed or {},
-        sections=sections(),
-        absent=[row for row in fetch(archive, queries.BASINS) if row["basin"] not in covered],
-        old=[row["basin"] for row in basins if (day - row["last_flow_day"]).days > OLD_DAYS],
+def _sheet(river: River, answers: Answers, edition: Edition) -> Markup:
+    return render(
+        "bulletin/sheet.html",
+        river=river,
+        answers=answers,
+        chart=Hydrograph(river, answers),
+        day=edition.day,
         old_days=OLD_DAYS,
         few_scenarios=FEW_SCENARIOS,
-        fan_chart=fan_chart,
-        threshold_name=threshold_name,
-        colours=diverging_colours,
     )
-    return page
+
+
+def _copy(source: Path, target: Path) -> None:
+    with replacing(target) as draft:
+        shutil.copyfile(source, draft)
+
+
+class _Pages:
+    """Sets the rivers' sheets, each rendered once, into pages."""
+
+    def __init__(
+        self,
+        edition: Edition,
+        dress: Dress,
+        rivers: list[River],
+        sheets: dict[str, Markup],
+        sql: dict[str, list[str]],
+        monitor: Monitor,
+    ) -> None:
+        self._shown = [river for river in rivers if river.code in sheets]
+        zonings = sorted({zoning for river in rivers for zoning in river.zones})
+        if dress.issuer.group_by and not dress.grouping(zonings):
+            monitor.warn(
+                f"No river has a '{dress.issuer.group_by}' to be grouped by. "
+                "Give it as a column of the table for `tage thresholds`."
+            )
+        self._has_pdf, on_map = bool(dress.browser), located(rivers)
+        self._shared = {"edition": edition, "issuer": dress.issuer, "sheets": sheets, "sql": sql}
+        self._first = self._shared | {
+            "rivers": rivers,
+            "counts": counted(rivers),
+            "map": level_map(on_map) if len(on_map) > 1 else None,
+            "off_map": len(rivers) - len(on_map),
+            "zonings": zonings,
+            "grouping": dress.grouping(zonings),
+            "groups": grouped(rivers, dress.grouping(zonings)),
+            "doubted": lambda doubt: [river for river in rivers if doubt in river.doubts],
+            "every_query": dict.fromkeys(chain(*sql.values())),
+            "old_days": OLD_DAYS,
+        }
+
+    def write_whole(self, path: Path) -> None:
+        """One file with every river, to keep, to print or to send."""
+        links = {"figures_json": path.with_suffix(".json").name, "past_bulletins": "index.html"}
+        write_page(path, "bulletin/page.html", **self._first, inline=self._shown, links=links)
+
+    def write_site(self, folder: Path, whole: Path) -> None:
+        """The first page, with the rivers in it or each on a page of its own."""
+        past = Path(os.path.relpath(whole.parent, folder)).as_posix()
+        apart = self._shown if len(self._shown) > _MOST_ON_ONE_PAGE else []
+        pages = {folder / page_name("river", river.code): river for river in apart}
+        for path, river in pages.items():
+            write_page(path, "bulletin/river.html", **self._shared, river=river)
+        links = {
+            "as_pdf": self._has_pdf and "bulletin.pdf",
+            "as_one_file": apart and f"{past}/{whole.name}",
+            "figures_json": "bulletin.json",
+            "rivers_csv": "rivers.csv",
+            "flows_csv": "flows.csv",
+            "members_netcdf": "forecast.nc",
+            "past_bulletins": f"{past}/index.html",
+        }
+        inline = [] if apart else self._shown
+        write_page(
+            folder / "index.html", "bulletin/page.html", **self._first, inline=inline, links=links
+        )
+        for path in set(folder.glob("river-*.html")) - pages.keys():
+            if (
+                b'<section class="sheet"' in path.read_bytes()
+            ):  # an earlier bulletin's, not a user's
+                path.unlink()

@@ -1,95 +1,136 @@
-"""What the bulletin asks of the views. Flows are in m³/s, or in mm/day where there is no area."""
+"""What the bulletin asks of the views. Flows are in mm/day, and `per_mm` gives the user's unit."""
 
-BASINS = "SELECT basin, name, simulated FROM basin ORDER BY basin"
-
-LATEST = """
-        SELECT experiment, basin, max(issue_date) AS issue_date FROM forecast_day
-        WHERE experiment = $experiment AND issue_date <= CAST($last AS DATE)
-            AND date >= CAST($first AS DATE)
-        GROUP BY experiment, basin
-"""
-# `since`, the oldest of those days, spares the views from working out every earlier forecast.
-RANKING = f"""
-    WITH chosen AS ({LATEST}    )
+BASINS = """
     SELECT
-        basin, name, simulated, credit, area_km2, issue_date, last_flow_day, scenarios,
-        weather, weather_source, weather_run, weather_days, provisional_weather,
-        forecast_risk.stale, tried_with, same_weather,
-        horizon.stale AS horizon_stale, basis, unknown_weather,
-        issued_forecast.set_aside AS crossed_out,
-        list_filter(crossed_out, lambda day: day > last_flow_day - 10) AS set_aside,
-        threshold, named, probability, likely_crossing, useful_days,
-        coalesce(to_m3s(1, area_km2), 1) AS scale,
-        flow_mm * scale AS last_flow,
-        is_below(flow_mm, threshold_mm) AS already_below
-    FROM chosen
-    JOIN issued_forecast USING (experiment, basin, issue_date)
-    JOIN forecast_risk USING (experiment, basin, issue_date)
-    LEFT JOIN (FROM forecast_horizon WHERE experiment = $experiment) AS horizon
-        USING (experiment, basin, issue_date)
-    JOIN basin USING (basin)
-    LEFT JOIN (SELECT basin, date AS last_flow_day, flow_mm FROM trusted_observation)
-        USING (basin, last_flow_day)
-    WHERE issue_date >= CAST($since AS DATE)
-    ORDER BY risk DESC, basin
+        basin, name, simulated, credit, area_km2, lat, lon, unit, per_mm,
+        (SELECT list([zoning, zone] ORDER BY zoning) FROM basin_zone WHERE basin = own.basin)
+            AS zones
+    FROM basin AS own JOIN basin_unit USING (basin)
+    ORDER BY basin
+"""
+LATEST = """
+    SELECT basin, max(issue_date) FROM forecast_day
+    WHERE experiment = $experiment AND issue_date <= CAST($last AS DATE)
+        AND date >= CAST($first AS DATE)
+    GROUP BY basin ORDER BY basin
+"""
+BEFORE = """
+    SELECT basin, issue_date, lag(issue_date) OVER (PARTITION BY basin ORDER BY issue_date)
+    FROM issued_forecast WHERE experiment = $experiment
 """
 
-_THIS_FORECAST = (
-    "WHERE experiment = $experiment AND basin = $basin AND issue_date = CAST($day AS DATE)"
+# A range of codes, unlike a list, reaches every table under a view.
+_BASINS = "basin BETWEEN $first_basin AND $last_basin"
+_EXPERIMENT = f"experiment = $experiment AND {_BASINS}"
+_THESE = f"WHERE {_EXPERIMENT}\n            AND issue_date = CAST($day AS DATE)"
+
+LEVELS = {
+    "level": f"""
+        SELECT basin, issue_date, state, threshold, severity, grade, since FROM current_level
+        {_THESE}
+    """,
+    "ahead": f"""
+        SELECT basin, weeks, date, threshold, grade, probability, in_season FROM level_outlook
+        {_THESE}
+        ORDER BY basin, weeks
+    """,
+}
+_THESE_DAYS = (
+    f"WHERE {_EXPERIMENT}\n        "
+    "AND issue_date BETWEEN CAST($first_day AS DATE) AND CAST($last_day AS DATE)"
 )
-BASIN = {
+# The horizon is slow to work out and does not depend on the day, so all days are asked at once.
+ISSUES = f"""
+    SELECT
+        basin, issue_date, scenarios, set_aside, unknown_weather, provisional_weather,
+        weather, weather_source, weather_run, weather_days,
+        useful_days, basis, tried_with, same_weather, horizon.stale AS horizon_stale
+    FROM (FROM issued_forecast {_THESE_DAYS})
+    LEFT JOIN (FROM forecast_horizon {_THESE_DAYS}) AS horizon
+        USING (experiment, basin, issue_date)
+"""
+FORECASTS = LEVELS | {
+    "flow": f"""
+        SELECT basin, last_flow_day, flow_mm, trend, change, years, years_as_low FROM current_flow
+        {_THESE}
+    """,
+    "next": f"""
+        SELECT basin, threshold, grade, probability, early_crossing, likely_crossing FROM next_level
+        {_THESE}
+    """,
+    "thresholds": f"""
+        SELECT
+            basin, threshold, own.named, own.severity, own.grade, own.days, threshold_mm, seasons,
+            in_season, holds_from, since, flow_mm AS mean_mm, days_observed, probability_30_days,
+            early_crossing, likely_crossing, days_below, deficit_mm, deficit_m3, stale
+        FROM (FROM threshold_outlook {_THESE}) AS own
+        LEFT JOIN (FROM threshold_state {_THESE}) USING (basin, threshold)
+        ORDER BY basin, own.severity
+    """,
+    "doubts": f"FROM threshold_doubt WHERE {_BASINS} ORDER BY ALL",
     "fan": f"""
-        SELECT date, q10_mm, q25_mm, q50_mm, q75_mm, q90_mm, no_rain_mm FROM forecast_quantile
-        {_THIS_FORECAST}
-        ORDER BY date
+        SELECT basin, date, q10_mm, q25_mm, q50_mm, q75_mm, q90_mm, no_rain_mm
+        FROM forecast_quantile
+        {_THESE}
+        ORDER BY basin, date
+    """,
+    "lowest": f"""
+        SELECT basin, days, within_days, lowest_mm FROM forecast_lowest
+        {_THESE}
+        ORDER BY basin, days, within_days
     """,
     "usual": f"""
-        SELECT day_of_year, q10_mm, q90_mm FROM usual_flow
-        {_THIS_FORECAST}
-        ORDER BY day_of_year
+        SELECT basin, day_of_year, q10_mm, q90_mm FROM usual_flow
+        {_THESE}
+        ORDER BY basin, day_of_year
     """,
-    "recent": """
-        SELECT date, flow_mm FROM trusted_observation
-        WHERE basin = $basin AND date BETWEEN CAST($day AS DATE) - 60 AND CAST($day AS DATE)
-        ORDER BY date
+    "droughts": f"""
+        SELECT basin, rank, year, date, flow_mm FROM past_drought
+        {_THESE}
+        ORDER BY basin, rank, date
     """,
-    "outlook": f"""
-        SELECT threshold, named, severity, threshold_mm, probability, early_crossing,
-            likely_crossing, days_below, deficit_mm, deficit_m3
-        FROM threshold_outlook
-        {_THIS_FORECAST}
-        ORDER BY severity
+    "recent": f"""
+        SELECT basin, date, flow_mm, precip_mm FROM trusted_observation
+        WHERE {_BASINS}
+            AND date BETWEEN CAST($day AS DATE) - 42 AND CAST($day AS DATE)
+        ORDER BY basin, date
+    """,
+    "daily_rain": f"""
+        SELECT basin, date, list_avg(precip_mm) AS precip_mm FROM forecast_day
+        {_THESE} AND precip_mm IS NOT NULL
     """,
     "weeks": f"""
-        SELECT severity, week, first_day, probability FROM weekly_probability
-        {_THIS_FORECAST} AND week <= 12
-        ORDER BY severity, week
+        SELECT basin, severity, week, first_day, probability, in_season FROM weekly_probability
+        {_THESE} AND week <= 12
+        ORDER BY basin, week, severity
     """,
     "track_record": f"""
-        SELECT threshold, chance_pct, forecasts, happened, tried_with FROM forecast_track_record
-        {_THIS_FORECAST}
+        SELECT basin, threshold, chance_pct, forecasts, happened, tried_with
+        FROM forecast_track_record
+        {_THESE}
     """,
-    "bands": """
-        SELECT weather, weighted_avg(coverage_80, forecasts) AS coverage_80 FROM band_score
-        WHERE experiment = $experiment AND basin = $basin AND days_ahead <= 30
-            AND month IN neighbouring_months(month(CAST($day AS DATE)))
-        GROUP BY weather
+    "bands": f"""
+        SELECT basin, weather, weighted_avg(coverage_80, forecasts) AS coverage_80 FROM band_score
+        WHERE {_EXPERIMENT}
+            AND days_ahead <= 30 AND month IN neighbouring_months(month(CAST($day AS DATE)))
+        GROUP BY basin, weather
     """,
     "rain": f"""
-        SELECT first_day, expected_mm, q10_mm, q90_mm, usual_mm, week FROM forecast_rain
-        {_THIS_FORECAST}
-        ORDER BY week
+        SELECT basin, first_day, expected_mm, q10_mm, q90_mm, usual_mm FROM forecast_rain
+        {_THESE}
+        ORDER BY basin, week
     """,
-    "earlier": """
+    "earlier": f"""
         SELECT
-            issue_date, max(date) AS date,
+            basin, issue_date, max(date) AS date,
             arg_max(q10_mm, date) AS q10_mm, arg_max(q90_mm, date) AS q90_mm,
             arg_max(observed_mm, date) AS observed_mm, avg(CAST(inside AS INTEGER)) AS inside
         FROM forecast_outcome
-        WHERE experiment = $experiment AND basin = $basin AND date <= CAST($day AS DATE)
-        GROUP BY issue_date
-        QUALIFY issue_date = min(issue_date) OVER (PARTITION BY date_trunc('month', issue_date))
-        ORDER BY issue_date DESC
-        LIMIT 4
+        WHERE {_EXPERIMENT}
+            AND date <= CAST($day AS DATE) AND issue_date >= CAST($year_before AS DATE)
+        GROUP BY basin, issue_date
+        QUALIFY issue_date = min(issue_date)
+            OVER (PARTITION BY basin, date_trunc('month', issue_date))
+        ORDER BY basin, issue_date DESC
     """,
 }

@@ -31,7 +31,7 @@ ATLAS = {
         SELECT trait, other, basins, spearman,
             abs(spearman) * sqrt(basins - 1) > 1.96 AS beyond_chance
         FROM trait_correlation
-        WHERE experiment = $experiment AND basins >= 3
+        WHERE experiment = $experiment AND basins >= 15  -- fewer give large ones by chance alone
         ORDER BY trait = 'hpum_days', trait, other
     """,
     "failures": """

@@ -8,7 +8,10 @@ from tage.archive import Archive, experiments, staleness
 from tage.archive.rows import fetch
 from tage.core.monitor import Monitor
 from tage.loaders.grids import Mesh
+from tage.loaders.vocabulary import UNITS, split_unit, understand
+from tage.loaders.words import plain
 from tage.methods.seasonal.settings import SeasonalSettings
+from tage.reports.language import t
 from tage.reports.pages import write_page
 from tage.reports.seasonal import charts
 
@@ -46,6 +49,7 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
         "seasonal/page.html",
         **found,
         experiment=experiments.find(archive, SeasonalSettings, name),
+        unit=_unit_in(winner["predictand"]),
         mesh=mesh,
         weights=np.reshape(winner["weights"], (-1, *mesh.shape)),
         limit=np.abs(winner["weights"]).max(),
@@ -53,3 +57,11 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
         stale=staleness.find(archive, ["seasonal fit"], [name]),
     )
     return out / "index.html"
+
+
+def _unit_in(name: str) -> str:
+    """The unit that a predictand's name is or holds, such as `Inflow (hm³)`; empty if none."""
+    if any(plain(name) in units for units in UNITS.values()):
+        return t("mm_per_day") if name == "mm/day" else name
+    heading = understand(name)
+    return heading.unit if heading else split_unit(name)[1]

@@ -1,12 +1,14 @@
 -- One row per real flood forecast: the middle scenario's peak, and the odds of the warning flow.
 --
--- Scenarios count as equally likely. Of two in the middle, the higher is taken.
+-- Scenarios count as equally likely. Of two in the middle, the higher is taken. `still_rising`
+-- is of any scenario, and `peak_still_rising` of that one.
 CREATE OR REPLACE VIEW flood_outlook AS
 WITH peaks AS (
     SELECT
         experiment, basin, issue_time,
         count(*) AS scenarios,
-        list({'mm': peak_mm, 'time': peak_time} ORDER BY peak_mm, peak_time) AS sorted,
+        list({'mm': peak_mm, 'time': peak_time, 'rising': still_rising} ORDER BY peak_mm, peak_time)
+            AS sorted,
         count(warning_time) / count(*) AS probability,
         min(warning_time) AS earliest_warning,
         bool_or(still_rising) AS still_rising
@@ -21,7 +23,8 @@ SELECT
     sorted[scenarios // 2 + 1].time AS peak_time,
     warning_mm,
     hourly_m3s(warning_mm, area_km2) AS warning_m3s,
-    probability, earliest_warning, still_rising, stale
+    probability, earliest_warning, still_rising, stale,
+    sorted[scenarios // 2 + 1].rising AS peak_still_rising
 FROM peaks
 LEFT JOIN (SELECT *, TRY_CAST(item AS TIMESTAMP) AS issue_time FROM results_of('flood forecast'))
     USING (experiment, basin, issue_time)

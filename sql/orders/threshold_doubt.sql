@@ -1,18 +1,17 @@
 -- One row per basin and named threshold that is hard to believe, and why.
 --
--- 'high': the river is below it on nine days in ten of its season. 'low': it is under a fifth of
--- the lowest flow ever measured, short of none. Both suggest a wrong unit. 'order': a level that
+-- 'high': the river is below it on nine days in ten. 'low': it is under a fifth of the
+-- lowest flow ever measured, short of none. Both suggest a wrong unit. 'order': a level that
 -- is customarily milder has a lower flow.
 CREATE OR REPLACE VIEW threshold_doubt AS
 WITH seasons AS (
     SELECT
         basin, name, own.flow_mm,
-        avg(CAST(seen.flow_mm < own.flow_mm AS INTEGER))
-            FILTER (within_season(calendar_day(date), first_day, last_day)) AS share_below,
+        avg(CAST(seen.flow_mm < own.flow_mm AS INTEGER)) AS share_below,
         min(seen.flow_mm) FILTER (seen.flow_mm > 0) AS lowest_mm
     FROM threshold_season AS own
     JOIN trusted_observation AS seen USING (basin)
-    GROUP BY basin, name, first_day, own.flow_mm
+    GROUP BY basin, name, own.flow_mm
 )
 
 SELECT DISTINCT basin, name AS threshold, if(share_below > 0.9, 'high', 'low') AS doubt

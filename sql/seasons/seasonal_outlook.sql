@@ -12,6 +12,8 @@ SELECT
     normal_share((terciles[2] - value) / error_v) - chance_low AS chance_middle,
     1 - chance_low - chance_middle AS chance_high,
     skill_shown,
-    stale
+    stale,
+    predictand AS unit
 FROM seasonal_issue
-JOIN seasonal_search USING (experiment);
+JOIN seasonal_search USING (experiment)
+JOIN (SELECT experiment, predictand FROM seasonal_grid) USING (experiment);

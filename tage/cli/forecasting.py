@@ -11,8 +11,10 @@ from tage.cli.options import (
     Config,
     Db,
     Discard,
+    IssuerFile,
     Lang,
     Language,
+    Pdf,
     Preset,
     Scheduler,
     StoredExperiment,
@@ -37,6 +39,8 @@ def forecast(
     ] = None,
     recalibrate: Annotated[bool, option("--recalibrate", help="Fit the model again.")] = False,
     out: Annotated[Path | None, option(metavar="DIR", help="Write the bulletin here.")] = None,
+    issuer: IssuerFile = None,
+    pdf: Pdf = False,
     lang: Lang = Language.en,
     experiment: StoredExperiment = None,
     preset: Preset = None,
@@ -50,6 +54,8 @@ def forecast(
     Example: tage forecast --date 2011-06-01 --out bulletin
     """
     with session(db) as (archive, monitor):
+        if issuer or pdf:
+            _check_dress(out, issuer, pdf=pdf)
         risks = tage.forecast(
             archive,
             basins=basin,
@@ -66,8 +72,26 @@ def forecast(
         show(risks)
         if out and not risks.empty:
             month = f"{risks['issue_date'].max():%Y-%m}"
-            page = tage.report(archive, month=month, lang=lang, out=out, monitor=monitor)
+            page = tage.report(
+                archive,
+                month=None if date else month,
+                date=date,
+                issuer=issuer,
+                pdf=pdf,
+                lang=lang,
+                out=out,
+                monitor=monitor,
+            )
             print(f"\nBulletin: {page}")
+
+
+def _check_dress(out: Path | None, issuer: Path | None, *, pdf: bool) -> None:
+    """Refuse what would only fail once the forecasts are stored."""
+    from tage.reports.bulletin.edition import Dress
+
+    if out is None:
+        raise tage.SettingsError("--issuer and --pdf are for a bulletin. Add --out DIR.")
+    Dress.of(issuer, pdf=pdf)
 
 
 @with_settings(HindcastSettings.model_fields)

@@ -14,11 +14,13 @@ from tage.cli.options import (
     Config,
     Db,
     Discard,
+    IssuerFile,
     Lang,
     Language,
     Latitude,
     NewExperiment,
     Out,
+    Pdf,
     Preset,
     Scheduler,
     StoredExperiment,
@@ -208,6 +210,11 @@ def report(
     month: Annotated[
         str | None, option(metavar="YYYY-MM", help="Write that month's bulletin instead.")
     ] = None,
+    date: Annotated[
+        str | None, option(metavar="DAY", help="Write the bulletin as it stood that day instead.")
+    ] = None,
+    issuer: IssuerFile = None,
+    pdf: Pdf = False,
     lang: Lang = Language.en,
     out: Annotated[
         Path | None, option(metavar="DIR", help="Default: tage-report, or tage-bulletin/YYYY-MM.")
@@ -220,7 +227,15 @@ def report(
     """
     with session(db, read_only=True) as (archive, monitor):
         page = tage.report(
-            archive, experiment=experiment, month=month, lang=lang, out=out, monitor=monitor
+            archive,
+            experiment=experiment,
+            month=month,
+            date=date,
+            issuer=issuer,
+            pdf=pdf,
+            lang=lang,
+            out=out,
+            monitor=monitor,
         )
         print(f"Report: {page}")
 

@@ -46,6 +46,10 @@ Preset = Annotated[
     str | None, option(metavar="NAME", help=f"{', '.join(PRESETS)}. Default: {DEFAULT_PRESET}.")
 ]
 Config = Annotated[Path | None, option(metavar="FILE.toml", help="A file of settings.")]
+IssuerFile = Annotated[
+    Path | None, option(metavar="FILE.toml", help="The bulletin's issuer: name, logo, comment.")
+]
+Pdf = Annotated[bool, option("--pdf", help="Print the bulletin to PDF too, with a browser.")]
 Discard = Annotated[bool, option("--replace", help="Discard results made with other settings.")]
 Variable = Annotated[str | None, option(metavar="NAME", help="Of several in the file, the one.")]
 Scheduler = Annotated[

@@ -12,8 +12,10 @@ from tage.cli.options import (
     Area,
     ChosenBasins,
     Db,
+    IssuerFile,
     Lang,
     Language,
+    Pdf,
     StoredExperiment,
     option,
     with_reading_options,
@@ -160,6 +162,8 @@ def update(
     out: Annotated[
         Path | None, option(metavar="DIR", help="Default: the month's folder in tage-bulletin.")
     ] = None,
+    issuer: IssuerFile = None,
+    pdf: Pdf = False,
     lang: Lang = Language.en,
     copy: Annotated[
         Path | None, option(metavar="PATH", help="Leave a read-only copy here, for notebooks.")
@@ -182,6 +186,8 @@ def update(
             end=end.date() if end else None,
             options=options,
             out=out,
+            issuer=issuer,
+            pdf=pdf,
             lang=lang,
             copy=copy,
             timeout=timeout,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from tage.archive.records import select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.files import replacing
 from tage.core.monitor import Monitor
+from tage.exports.forecast_netcdf import write_forecasts
 from tage.exports.netcdf import write_ensembles
 from tage.exports.tables import write_csv, write_parquet, write_xlsx
 
@@ -24,6 +26,7 @@ WRITERS: dict[str, Callable[[duckdb.DuckDBPyRelation, Path], None]] = {
 }
 _NETCDF = ".nc"
 _ENSEMBLES = ("ensemble", "ensemble_member")
+_FORECASTS = ("forecast", "forecast_member")
 
 
 def export(
@@ -37,14 +40,18 @@ def export(
 ) -> Path:
     """Write a table, a view or a query to `out`, in the format that its extension names.
 
-    `experiment` and `basins` keep only their rows. NetCDF takes the source `ensemble`.
+    `experiment` and `basins` keep only their rows. NetCDF takes the source `ensemble`, or
+    `forecast` for each basin's latest real forecast.
     """
     out = Path(out).expanduser()
     extension = out.suffix.lower()
     if extension not in (*WRITERS, _NETCDF):
         raise SettingsError(f"End the file's name with {', '.join(WRITERS)} or {_NETCDF}.")
-    if extension == _NETCDF and source not in _ENSEMBLES:
-        raise SettingsError(f"NetCDF holds ensembles only. Run `tage export ensemble {out}`.")
+    if extension == _NETCDF and source not in (*_ENSEMBLES, *_FORECASTS):
+        raise SettingsError(
+            f"NetCDF holds ensembles only. Run `tage export ensemble {out}`, or "
+            f"`tage export forecast {out}`."
+        )
     if out.exists() and out.samefile(archive.path):
         raise SettingsError(f"{out} is the archive itself. Give another file.")
     chosen = {"basin": select_basins(archive, basins)} if basins else {}
@@ -52,7 +59,10 @@ def export(
     if experiment is not None:
         chosen["experiment"] = [method_of(archive, experiment)[0]]
     with replacing(out) as draft:
-        if stored:
+        if stored and source in _FORECASTS:
+            write_forecasts(archive, stored, _latest(archive, stored, chosen.get("basin")), draft)
+            query, chosen["experiment"] = "FROM forecast_day", [stored]
+        elif stored:
             write_ensembles(archive, stored, chosen.get("basin"), draft)
             query, chosen["experiment"] = "FROM ensemble", [stored]
         else:
@@ -61,6 +71,18 @@ def export(
     for sentence in staleness.describe(staleness.behind_query(archive, query, chosen)):
         (monitor or Monitor()).warn(sentence)
     return out
+
+
+def _latest(archive: Archive, experiment: str, basins: list[str] | None) -> dict[str, date]:
+    issues = archive.rows(
+        "SELECT basin, max(issue_date) FROM issued_forecast "
+        "WHERE experiment = $experiment AND ($basins IS NULL OR basin IN $basins) GROUP BY basin",
+        experiment=experiment,
+        basins=basins,
+    )
+    if not issues:
+        raise DataError(f"Experiment '{experiment}' has no such forecast. Run `tage forecast`.")
+    return dict(issues)
 
 
 def _query(archive: Archive, source: str) -> str:

@@ -1,25 +1,62 @@
 """An experiment's ensembles as CF NetCDF."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as compute
 from numpy.typing import NDArray
 
 from tage.archive import Archive
 from tage.core.errors import DataError
 
+if TYPE_CHECKING:
+    from netCDF4 import Dataset
+
+DAYS = {"units": "days since 1970-01-01", "calendar": "proleptic_gregorian"}
 _DIMENSIONS = ("basin", "issue_date", "lead", "member")
+
+
+@contextmanager
+def created(path: Path, title: str, sizes: dict[str, int]) -> Iterator["Dataset"]:
+    """A new file with those dimensions."""
+    import netCDF4
+
+    with netCDF4.Dataset(path, "w") as dataset:
+        source = f"TAGE {version('tage')}"
+        dataset.setncatts({"Conventions": "CF-1.8", "title": title, "source": source})
+        for name, size in sizes.items():
+            dataset.createDimension(name, size)
+        yield dataset
+
+
+def add_coordinate(dataset: "Dataset", name: str, values: NDArray[Any], **attributes: str) -> None:
+    """The values of the dimension of that name, or else a value for each basin."""
+    kind = str if values.dtype == object else values.dtype
+    variable = dataset.createVariable(name, kind, name if name in dataset.dimensions else "basin")
+    variable.setncatts(attributes)
+    variable[:] = values
+
+
+def add_stations(dataset: "Dataset", stations: pd.DataFrame) -> None:
+    """Each basin's code, name, area and position."""
+    for name, meaning in ("basin", "code of the basin"), ("name", "name of the basin"):
+        add_coordinate(dataset, name, stations[name].to_numpy(object), long_name=meaning)
+    area = stations["area_km2"].to_numpy()
+    add_coordinate(dataset, "area", area, long_name="drainage area", units="km2")
+    for name, axis, way in ("lat", "latitude", "north"), ("lon", "longitude", "east"):
+        degrees = stations[name].to_numpy()
+        add_coordinate(dataset, name, degrees, standard_name=axis, units=f"degrees_{way}")
 
 
 def write_ensembles(
     archive: Archive, experiment: str, basins: list[str] | None, path: Path
 ) -> None:
     """Write `flow(basin, issue_date, lead, member)`, NaN where there is no such member."""
-    import netCDF4
-
     stations = archive.query(
         """
         SELECT
@@ -49,42 +86,13 @@ def write_ensembles(
 
     shape = len(stations), len(days), len(leads), len(members)
 
-    with netCDF4.Dataset(path, "w") as dataset:
-        dataset.setncatts(
-            {
-                "Conventions": "CF-1.8",
-                "title": f"Ensemble hindcast of river flow, experiment {experiment}",
-                "source": f"TAGE {version('tage')}",
-                "comment": f"Settings: {settings}",
-            }
-        )
-        for name, size in zip(_DIMENSIONS, shape, strict=True):
-            dataset.createDimension(name, size)
-
-        def coordinate(name: str, values: NDArray[Any], **attributes: str) -> None:
-            kind = str if values.dtype == object else values.dtype
-            variable = dataset.createVariable(name, kind, name if name in _DIMENSIONS else "basin")
-            variable.setncatts(attributes)
-            variable[:] = values
-
-        coordinate("basin", stations["basin"].to_numpy(object), long_name="code of the basin")
-        coordinate("name", stations["name"].to_numpy(object), long_name="name of the basin")
-        coordinate("area", stations["area_km2"].to_numpy(), long_name="drainage area", units="km2")
-        coordinate(
-            "lat", stations["lat"].to_numpy(), standard_name="latitude", units="degrees_north"
-        )
-        coordinate(
-            "lon", stations["lon"].to_numpy(), standard_name="longitude", units="degrees_east"
-        )
-        coordinate(
-            "issue_date",
-            days,
-            standard_name="forecast_reference_time",
-            units="days since 1970-01-01",
-            calendar="proleptic_gregorian",
-        )
-        coordinate("lead", leads, standard_name="forecast_period", units="days")
-        coordinate("member", members, standard_name="realization", units="1")
+    title = f"Ensemble hindcast of river flow, experiment {experiment}"
+    with created(path, title, dict(zip(_DIMENSIONS, shape, strict=True))) as dataset:
+        dataset.comment = f"Settings: {settings}"
+        add_stations(dataset, stations)
+        add_coordinate(dataset, "issue_date", days, standard_name="forecast_reference_time", **DAYS)
+        add_coordinate(dataset, "lead", leads, standard_name="forecast_period", units="days")
+        add_coordinate(dataset, "member", members, standard_name="realization", units="1")
 
         chunk = 1, min(len(days), 366), *shape[2:]
         flow = dataset.createVariable(

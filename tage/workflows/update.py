@@ -1,7 +1,7 @@
 """The daily routine: new data, forecasts, a replay when one is due, and the bulletin."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -22,7 +22,9 @@ from tage.loaders import ReadOptions
 from tage.methods.lowflow.experiments import plan_last_used
 from tage.methods.lowflow.forecast.api import forecast
 from tage.methods.lowflow.hindcast.api import verify
-from tage.reports.bulletin.page import OLD_DAYS, write_bulletin
+from tage.reports.bulletin.edition import Dress, Edition
+from tage.reports.bulletin.page import write_bulletin
+from tage.reports.bulletin.rivers import OLD_DAYS
 from tage.reports.language import speaking
 
 # A fetched record is replayed up to seven months short of its end, and again a year later.
@@ -78,6 +80,8 @@ def update(
     end: date | None = None,
     options: ReadOptions | None = None,
     out: str | Path | None = None,
+    issuer: str | Path | None = None,
+    pdf: bool = False,
     lang: str = "en",
     copy: str | Path | None = None,
     timeout: float = 60.0,
@@ -92,6 +96,7 @@ def update(
     planned = plan_last_used(archive, experiment, None, None, {}, replace=None)
     with speaking(lang):  # a bad option should fail before the long work
         copy = copy and check_copy_path(Path(copy))
+        dress = Dress.of(issuer, pdf=pdf)
     try:
         failed = {"load": load_incoming(archive, incoming, options, going) if incoming else []}
         asked = select_basins(archive, basins)
@@ -109,8 +114,11 @@ def update(
         failed = {step: names for step, names in failed.items() if names}
         day = end + timedelta(1) if end else clock.today()
         _warn_of_old_data(issued, day, going)
-        with speaking(lang):
-            page = _bulletin(archive, planned.name, day, failed, out, going)
+        page = None
+        if edition := _edition(archive, planned.name, day):
+            edition, folder = replace(edition, failed=failed), Path(out) if out else None
+            with speaking(lang):
+                page = write_bulletin(archive, edition, dress, folder, going)
         pack_if_sparse(archive, going)
         if copy:
             archive.copy_to(copy)
@@ -137,14 +145,7 @@ def _warn_of_old_data(issued: pd.DataFrame, day: date, monitor: Monitor) -> None
             monitor.warn(f"Basin {basin} has no data after {issue:%Y-%m-%d}: its forecast is old.")
 
 
-def _bulletin(
-    archive: Archive,
-    experiment: str,
-    day: date,
-    failed: dict[str, list[str]],
-    out: str | Path | None,
-    monitor: Monitor,
-) -> Path | None:
+def _edition(archive: Archive, experiment: str, day: date) -> Edition | None:
     """That of the day's month, or of the last forecast's if none reaches so far."""
     ((issue, reach),) = archive.rows(
         "SELECT max(issue_date), max(date) FROM forecast_day "
@@ -154,6 +155,4 @@ def _bulletin(
     )
     if issue is None:
         return None
-    month = f"{day if reach >= day else issue:%Y-%m}"
-    folder = Path(out) if out else None
-    return write_bulletin(archive, experiment, month, folder, monitor, read_on=day, failed=failed)
+    return Edition.of(archive, experiment, f"{day if reach >= day else issue:%Y-%m}", day)

@@ -49,3 +49,12 @@ def test_numbers_and_dates_in_each_language():
 def test_a_chance_is_never_certain_and_values_are_escaped():
     assert [chance(p) for p in (0, 0.5, 1)] == ["<5\xa0%", "50\xa0%", ">95\xa0%"]
     assert t("experiment", name="<b>") == "experiment &lt;b&gt;"
+
+
+def test_plurals_follow_each_language():
+    def written():
+        return [str(t("days", days=days)) for days in (0, 1, number(1.5, 1), 2, number(1000, 0))]
+
+    assert written() == ["0 days", "1 day", "1.5 days", "2 days", "1,000 days"]
+    with speaking("fr"):
+        assert written() == ["0 jour", "1 jour", "1,5 jour", "2 jours", "1\u202f000 jours"]

@@ -33,7 +33,7 @@ def test_the_verdicts_are_those_of_the_views(site, studied):
     ):
         expected = {
             None: f"No low flow was observed in {month}.",
-            0: f"{month} low flows cannot usefully be forecast",
+            0: f"{month} alerts do not pass the test of usefulness",
             44: f"{month} low flows can usefully be forecast at least 44 days",
         }
         assert expected.get(days, f"{month} low flows can usefully be forecast {days} days") in page

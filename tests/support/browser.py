@@ -7,6 +7,8 @@ SMALLEST_TEXT = """() => Math.min(...[...document.querySelectorAll('p, td, th, t
 CUT_OFF = """() => [...document.querySelectorAll('table, svg')]
     .filter(node => node.getBoundingClientRect().right > innerWidth + 1)
     .map(node => node.textContent.trim().slice(0, 40))"""
+CLIPPED = """() => [...document.querySelectorAll('.scroll, td, th, .chip:not(.mark)')]
+    .filter(node => node.scrollWidth > node.clientWidth + 1).map(node => node.textContent.trim())"""
 
 
 def open_and_check(browser, path):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,8 @@ import pandas as pd
 
 from tage.archive import Archive, weather_runs
 from tage.archive.records import modelled_basins
-from tage.core.errors import DataError, SettingsError
+from tage.core.clock import as_day
+from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.core.settings import NO_SOURCE
 from tage.ingestion.weather import read_for_basins
@@ -28,11 +29,16 @@ _SUMMARY = """
         basin, issue_date, threshold, probability AS within_30_days, likely_crossing, useful_days,
         coalesce(
             coalesce(outside_weather, weather_source) || ', ' || weather_days || ' days', weather
-        ) AS weather
+        ) AS weather,
+        level_now
     FROM forecast_risk
     JOIN issued_forecast USING (experiment, basin, issue_date)
     LEFT JOIN (FROM forecast_horizon WHERE experiment = $experiment)
         USING (experiment, basin, issue_date)
+    JOIN (
+        SELECT experiment, basin, issue_date, if(state = 'below', threshold, state) AS level_now
+        FROM current_level
+    ) USING (experiment, basin, issue_date)
     WHERE experiment = $experiment AND issue_date IN $days
         AND issue_date = CAST($days AS DATE[])[list_position($basins, basin)]
     ORDER BY risk DESC, basin
@@ -66,7 +72,7 @@ def forecast(
     if weather:
         given = _read_weather(archive, weather, options or ReadOptions(), chosen, monitor)
         outside = WeatherAsked(source, str(weather), given)
-    asked = ForecastOptions(_as_day(date), recalibrate, outside)
+    asked = ForecastOptions(as_day(date), recalibrate, outside)
     monitor.note(str(planned))
     issued = {}
     for basin in monitor.track(chosen, "Forecasting"):
@@ -78,15 +84,6 @@ def forecast(
     return archive.query(
         _SUMMARY, experiment=planned.name, basins=[*issued], days=[*issued.values()]
     )
-
-
-def _as_day(value: date | str | None) -> date | None:
-    if isinstance(value, str):
-        try:
-            return date.fromisoformat(value)
-        except ValueError:
-            raise SettingsError(f"'{value}' is not a day. Write it as 2011-06-01.") from None
-    return value.date() if isinstance(value, datetime) else value
 
 
 def _plan(

@@ -1,0 +1,75 @@
+"""Which forecasts a bulletin shows, the day on which it is read, and how it is dressed."""
+
+import calendar
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from pathlib import Path
+from typing import Self
+
+from tage.archive import Archive
+from tage.core import clock
+from tage.core.errors import DataError, SettingsError
+from tage.loaders.words import plain
+from tage.methods.lowflow.experiments import find_experiment, stored_experiments
+from tage.reports.bulletin import queries
+from tage.reports.bulletin.issuer import Issuer
+from tage.reports.pdf import find_browser
+
+
+@dataclass(frozen=True)
+class Edition:
+    """Each basin's latest forecast up to the month's end that reaches into it, by its issue date.
+
+    `failed` has, by step of a daily update, the basins or files that failed in it.
+    """
+
+    experiment: str
+    month: date
+    day: date
+    issues: dict[str, date]
+    failed: Mapping[str, list[str]] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, archive: Archive, name: str | None, month: str, read_on: date | None = None
+    ) -> Self:
+        """Nothing issued after `read_on` is shown."""
+        try:
+            first = datetime.strptime(month, "%Y-%m").date()
+        except ValueError:
+            raise SettingsError(f"'{month}' is not a month. Write it as 2011-06.") from None
+        last = first.replace(day=calendar.monthrange(first.year, first.month)[1])
+        with_forecasts = archive.column("SELECT DISTINCT experiment FROM issued_forecast")
+        name = name or next((e for e in stored_experiments(archive) if e in with_forecasts), None)
+        name = name and find_experiment(archive, name).name
+        days = {"first": str(first), "last": str(min(last, read_on or last))}
+        issues = dict(archive.rows(queries.LATEST, experiment=name, **days)) if name else {}
+        if not name or not issues:
+            raise DataError(
+                f"No forecast covers {read_on or month}. "
+                f"Run `tage forecast --date {read_on or first}` first."
+            )
+        # This month's bulletin is read today; an earlier one, on the day of its latest forecast.
+        today = clock.today()
+        day = read_on or max(*issues.values(), today if first <= today <= last else first)
+        return cls(name, first, day, issues)
+
+
+@dataclass(frozen=True)
+class Dress:
+    """The issuer, and the browser that is to print a PDF, if any."""
+
+    issuer: Issuer = field(default_factory=Issuer)
+    browser: str | None = None
+
+    @classmethod
+    def of(cls, issuer: str | Path | None, *, pdf: bool) -> Self:
+        """Both are checked here, so that a mistake shows before any long work."""
+        return cls(
+            Issuer.read(Path(issuer)) if issuer else Issuer(), find_browser() if pdf else None
+        )
+
+    def grouping(self, zonings: list[str]) -> str | None:
+        """Of those zonings, the one that the issuer asks to group by."""
+        return next((own for own in zonings if plain(own) == plain(self.issuer.group_by)), None)

@@ -1,0 +1,138 @@
+"""The bulletin's figures for other programs, as JSON and CSV. `docs/bulletin.md` has the layout."""
+
+import json
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tage.archive import Archive
+from tage.core.files import replacing
+from tage.exports.tables import write_csv
+from tage.reports.bulletin.gathering import Row
+from tage.reports.bulletin.issuer import Issuer
+from tage.reports.bulletin.rivers import Expected, Level, River, counted
+from tage.reports.language import language
+
+LAYOUT = 1
+_QUANTILES = "q10", "q25", "q50", "q75", "q90", "no_rain"
+
+
+def write_json(path: Path, rivers: list[River], day: date, issuer: Issuer) -> None:
+    """All that the first page says, and each river's thresholds."""
+    figures = {
+        "layout": LAYOUT,
+        "date": day,
+        "language": language.get(),
+        "issuer": issuer.name or None,
+        "comment": issuer.comment or None,
+        "counts": [_level(level) | {"rivers": count} for level, count in counted(rivers)],
+        "rivers": [_summary(river) | _details(river) for river in rivers],
+    }
+    with replacing(path) as draft:
+        text = json.dumps(_tidied(figures), ensure_ascii=False, allow_nan=False, indent=1)
+        draft.write_text(text + "\n", encoding="utf-8")
+
+
+def write_rivers(archive: Archive, path: Path, rivers: list[River]) -> None:
+    """A row per river, as on the first page."""
+    rows = []
+    for river in rivers:
+        details = _details(river)
+        row = _summary(river) | {"doubts": "; ".join(river.doubts)}
+        parts = {"next": (details["next"], ("threshold", "probability", "likely_crossing"))}
+        for weeks in 1, 2, 4:
+            own = next((week for week in details["outlook"] if week["weeks"] == weeks), None)
+            parts[f"week_{weeks}"] = own, ("state", "threshold", "probability")
+        for prefix, (part, keys) in parts.items():
+            row |= {f"{prefix}_{key}": part and part[key] for key in keys}
+        rows.append(row | {f"zone_{zoning}": zone for zoning, zone in river.zones.items()})
+    _write_table(archive, path, pd.DataFrame(_tidied(rows), dtype=object))
+
+
+def daily_flows(river: River, fan: list[Row]) -> pd.DataFrame:
+    """A row per day of a river's forecast, in its unit."""
+    key = {"basin": river.code, "issue_date": river.forecast["issue_date"]}
+    rows = [
+        key
+        | {"date": day["date"], "unit": river.basin["unit"]}
+        | {name: river.scaled(day[f"{name}_mm"]) for name in _QUANTILES}
+        for day in fan
+    ]
+    return pd.DataFrame(_tidied(rows))
+
+
+def write_flows(archive: Archive, path: Path, flows: list[pd.DataFrame]) -> None:
+    """Those rows for every river."""
+    _write_table(archive, path, pd.concat(flows))
+
+
+def _write_table(archive: Archive, path: Path, rows: pd.DataFrame) -> None:
+    with replacing(path) as draft:
+        write_csv(archive.native.from_df(rows.convert_dtypes()), draft)
+
+
+def _level(level: Level) -> Row:
+    return {"state": level.state, "threshold": level.threshold, "grade": level.grade}
+
+
+def _summary(river: River) -> Row:
+    return (
+        _picked(river.basin, "basin name simulated lat lon unit")
+        | _picked(river.forecast, "issue_date")
+        | _level(river.now)
+        | {"since": river.since, "flow": river.scaled(river.flow.get("flow_mm"))}
+        | _picked(river.flow, "last_flow_day trend change years years_as_low")
+        | _picked(river.forecast, "useful_days")
+    )
+
+
+def _details(river: River) -> Row:
+    coming = "threshold grade probability early_crossing likely_crossing"
+    return {
+        "doubts": river.doubts,
+        "zones": river.zones,
+        "previous": river.was and {"issue_date": river.was_on} | _level(river.was),
+        "next": river.next and _picked(river.next.row, coming),
+        "outlook": [
+            _picked(week.row, "weeks date")
+            | _level(week.level)
+            | _picked(week.row, "probability")
+            | {"useful": river.is_useful(7 * week.row["weeks"])}
+            for week in river.ahead
+        ],
+        "thresholds": [_threshold(river, own) for own in river.thresholds],
+    }
+
+
+def _threshold(river: River, own: Expected) -> Row:
+    seasons = [
+        {
+            "from": "{:02}-{:02}".format(*divmod(season["first_day"], 100)),
+            "to": "{:02}-{:02}".format(*divmod(season["last_day"], 100)),
+            "flow": river.scaled(season["flow_mm"]),
+        }
+        for season in own.row["seasons"]
+    ]
+    return (
+        _picked(own.row, "threshold severity grade days")
+        | {"seasons": seasons}
+        | _picked(own.row, "in_season since probability_30_days early_crossing likely_crossing")
+        | _picked(own.row, "days_below deficit_m3")
+    )
+
+
+def _picked(row: Row, names: str) -> Row:
+    return {name: row.get(name) for name in names.split()}
+
+
+def _tidied(value: Any) -> Any:
+    """With dates as text, and without the digits that only a change of unit made."""
+    if isinstance(value, dict):
+        return {key: _tidied(own) for key, own in value.items()}
+    if isinstance(value, list):
+        return [_tidied(own) for own in value]
+    if isinstance(value, float):
+        return float(f"{value:.6g}")
+    return value.isoformat() if isinstance(value, date) else value

@@ -1,0 +1,80 @@
+// Pointing at a river's chart gives its values, and a threshold of the reader's own gives its odds.
+for (const figure of document.querySelectorAll(".hydrograph")) {
+  const [chart, words] = [figure.dataset.chart, figure.dataset.words].map((text) => JSON.parse(text));
+  const plot = figure.querySelector(".plot");
+  const locale = document.documentElement.lang === "en" ? "en-GB" : document.documentElement.lang;
+  const numbers = new Intl.NumberFormat(locale, { maximumSignificantDigits: 3 });
+  const percents = new Intl.NumberFormat(locale, { style: "percent" });
+  const dates = new Intl.DateTimeFormat(locale, { dateStyle: "long", timeZone: "UTC" });
+  const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
+  const within = (value, low, high) => Math.min(Math.max(value, low), high);
+  const lastDay = chart.rain.length - 1;
+
+  const cursor = add(plot, "div", { className: "cursor", hidden: true });
+  const readout = add(plot, "div", { className: "readout", hidden: true });
+  function point(event) {
+    const frame = plot.getBoundingClientRect();
+    const day = Math.round(lastDay * within((event.clientX - frame.left) / frame.width, 0, 1));
+    const { observed, q10, q50, q90, no_rain } = chart.series;
+    const line = (name, unit, ...series) =>
+      series[0][day] === null ? [] : [`${name}\u2003${series.map((own) => numbers.format(own[day])).join(" – ")} ${unit}`];
+    readout.textContent = [
+      dates.format(Date.parse(chart.first) + day * 864e5),
+      ...line(words.observed, words.unit, observed),
+      ...line(words.middle, words.unit, q50),
+      ...line(words.band, words.unit, q10, q90),
+      ...line(words.dry, words.unit, no_rain),
+      ...Object.entries(chart.droughts).flatMap(([year, flows]) => line(year, words.unit, flows)),
+      ...line(q50[day] === null ? words.rain : words.expected, "mm", chart.rain),
+    ].join("\n");
+    cursor.style.left = `${(100 * day) / lastDay}%`;
+    [readout.style.left, readout.style.right] = day > lastDay / 2 ? ["0.3rem", ""] : ["", "0.3rem"];
+    cursor.hidden = readout.hidden = false;
+  }
+  plot.addEventListener("pointermove", point);
+  plot.addEventListener("pointerdown", point);
+  plot.addEventListener("pointerleave", (event) => (cursor.hidden = readout.hidden = event.pointerType === "mouse"));
+
+  const { bottom, top, offset } = chart.scale;
+  const range = Math.log((top + offset) / (bottom + offset));
+  const heightOf = (flow) => within(Math.log((flow + offset) / (bottom + offset)) / range, 0, 1);
+  const flowAt = (height) => Math.max(Number(((bottom + offset) * Math.exp(height * range) - offset).toPrecision(3)), 0);
+  const controls = Object.assign(document.createElement("div"), { className: "controls trial" });
+  figure.after(controls);
+  const label = add(controls, "label", { textContent: `${words.own} ` });
+  const typed = add(label, "input", { type: "number", min: 0, step: "any", placeholder: numbers.format(chart.start) });
+  label.append(` ${words.unit}`);
+  const slider = add(controls, "input", { type: "range", min: 0, max: 1, step: 0.005, ariaLabel: words.own });
+  const odds = add(controls, "output");
+  const own = add(plot, "div", { className: "own", hidden: true });
+  slider.value = heightOf(chart.start);
+
+  // As in the rest of the page: a dry river is below every threshold, and no chance is certain.
+  function chance(lowest, flow) {
+    const share = lowest.filter((member) => member < flow || member === 0).length / lowest.length;
+    return share < 0.05 ? `<${percents.format(0.05)}` : share > 0.95 ? `>${percents.format(0.95)}` : percents.format(share);
+  }
+  function show() {
+    const flow = typed.valueAsNumber;
+    own.hidden = !(flow >= 0);
+    own.style.top = `${100 * (1 - heightOf(flow))}%`;
+    const spans = Object.entries(chart.lowest).map(([days, lowest]) => `${days} ${words.days}\u2002${chance(lowest, flow)}`);
+    odds.textContent = own.hidden ? "" : `${words.odds} ${spans.join(" · ")}`;
+    slider.ariaValueText = own.hidden ? null : `${numbers.format(flow)} ${words.unit}`;
+  }
+  function moveTo(height) {
+    slider.value = height;
+    typed.value = flowAt(within(height, 0, 1));
+    show();
+  }
+  typed.addEventListener("input", () => {
+    if (typed.valueAsNumber >= 0) slider.value = heightOf(typed.valueAsNumber);
+    show();
+  });
+  slider.addEventListener("input", () => moveTo(slider.valueAsNumber));
+  own.addEventListener("pointerdown", (event) => own.setPointerCapture(event.pointerId));
+  own.addEventListener("pointermove", (event) => {
+    const frame = plot.getBoundingClientRect();
+    if (own.hasPointerCapture(event.pointerId)) moveTo((frame.bottom - event.clientY) / frame.height);
+  });
+}

@@ -1,0 +1,85 @@
+"""Real forecasts as CF NetCDF."""
+
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pyarrow.compute as compute
+
+from tage.archive import Archive
+from tage.exports.netcdf import DAYS, add_coordinate, add_stations, created
+
+_EPOCH = date(1970, 1, 1)
+_FLOWS = {
+    "flow": {"long_name": "daily mean flow as a depth over the basin", "units": "mm day-1"},
+    "discharge": {"standard_name": "water_volume_transport_in_river_channel", "units": "m3 s-1"},
+}
+
+
+def write_forecasts(
+    archive: Archive, experiment: str, issues: Mapping[str, date], path: Path
+) -> None:
+    """Write each basin's forecast of that day, as `flow` and `discharge(basin, member, time)`."""
+    stations = archive.query(
+        """
+        SELECT
+            basin, coalesce(name, basin) AS name, area_km2, lat, lon,
+            issue_date - DATE '1970-01-01' AS issued,
+            max(date) - DATE '1970-01-01' AS last,
+            max(len(members)) AS members
+        FROM forecast_day
+        JOIN (SELECT unnest($basins) AS basin, unnest($days) AS issue_date)
+            USING (basin, issue_date)
+        JOIN basin USING (basin)
+        WHERE experiment = $experiment
+        GROUP BY ALL ORDER BY basin
+        """,
+        experiment=experiment,
+        basins=[*issues],
+        days=[*issues.values()],
+    )
+    spans = zip(stations["issued"] + 1, stations["last"] + 1, strict=True)
+    days = np.unique(np.concatenate([np.arange(*span, dtype=np.int32) for span in spans]))
+    members = np.arange(1, stations["members"].max() + 1, dtype=np.int32)
+    sizes = {"basin": len(stations), "member": len(members), "time": len(days), "ends": 2}
+    with created(path, "Ensemble forecast of daily river flow", sizes) as dataset:
+        add_stations(dataset, stations)
+        add_coordinate(dataset, "member", members, standard_name="realization", units="1")
+        add_coordinate(dataset, "time", days, standard_name="time", bounds="time_ends", **DAYS)
+        dataset.createVariable("time_ends", "i4", ("time", "ends"))[:] = np.c_[days, days + 1]
+        issued = stations["issued"].to_numpy(np.int32)
+        add_coordinate(
+            dataset, "issue_date", issued, standard_name="forecast_reference_time", **DAYS
+        )
+        for name, attributes in _FLOWS.items():
+            variable = dataset.createVariable(
+                name,
+                "f4",
+                ("basin", "member", "time"),
+                zlib=True,
+                complevel=1,
+                fill_value=np.nan,
+                chunksizes=(1, len(members), len(days)),
+            )
+            shared = {"coordinates": "name lat lon issue_date", "cell_methods": "time: mean"}
+            variable.setncatts(attributes | shared)
+        for index, (basin, area) in enumerate(
+            zip(stations["basin"], stations["area_km2"], strict=True)
+        ):
+            own = _members(archive, experiment, basin, issues[basin])
+            flows = np.full((len(members), len(days)), np.nan, np.float32)
+            start = np.searchsorted(days, (issues[basin] - _EPOCH).days + 1)
+            flows[: len(own), start : start + own.shape[1]] = own
+            dataset["flow"][index], dataset["discharge"][index] = flows, flows * area / 86.4
+
+
+def _members(archive: Archive, experiment: str, basin: str, day: date) -> np.ndarray:
+    rows = archive.arrow(
+        "SELECT members FROM forecast_day "
+        "WHERE experiment = $experiment AND basin = $basin AND issue_date = $day ORDER BY date",
+        experiment=experiment,
+        basin=basin,
+        day=day,
+    )
+    return np.reshape(compute.list_flatten(rows["members"]).to_numpy(), (len(rows), -1)).T

@@ -1,0 +1,140 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tage
+from support import rivers
+from support.commands import Recorder
+from support.levels import set_thresholds
+from tage.loaders import ReadOptions, Source
+from tage.loaders.seasons import Season, joined, seasons_of_months
+from tage.loaders.thresholds import read_orders
+
+FOUR = ["alerte", "alerte renforcée", "crise", "vigilance"]
+
+
+def read(rows, **options):
+    Path("t.csv").write_text(rows.replace("|", "\n"), "utf-8")
+    return read_orders(Source("t.csv"), ReadOptions(flow_unit="m3/s", **options))
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "expected"),
+    [
+        ("début;fin", "01/04;31/05", [(401, 531)]),
+        ("début;fin", "01/04;01/06", [(401, 601)]),
+        ("from;to", "04-01;05-31", [(401, 531)]),
+        ("from;to", "2024-11-01;2025-02-28", [(1101, 228)]),
+        ("du;au", "1er août;29 févr.", [(801, 228)]),
+        ("from;to", "June 15;3rd Sept", [(615, 903)]),
+        ("from;to", "6;octobre", [(601, 1031)]),
+        ("from;to", ";", [(101, 1231)]),
+        ("mois", "juin à octobre", [(601, 1031)]),
+        ("months", "4, 5, 9", [(401, 531), (901, 930)]),
+        ("months", "Dec Jan Nov", [(1101, 131)]),
+        ("months", "4-3", [(101, 1231)]),
+    ],
+)
+def test_seasons_as_people_write_them(columns, cells, expected):
+    rows = read(f"code;seuil;débit;jours;{columns}|A;alerte;2,5;3;{cells}").thresholds
+    assert rows[["flow_m3s", "days", "first_day", "last_day"]].to_numpy().tolist() == [
+        [2.5, 3, *season] for season in expected
+    ]
+
+
+def test_a_column_for_each_month():
+    rows = read("code;seuil;avril;mai;juin;juillet|A;alerte;5;5;2;").thresholds
+    assert rows[["flow_m3s", "first_day", "last_day"]].to_numpy().tolist() == [
+        [5, 401, 531],
+        [2, 601, 630],
+    ]
+
+
+@given(st.sets(st.integers(1, 12), min_size=1))
+def test_joined_seasons_hold_on_the_same_days(months):
+    seasons = joined(seasons_of_months(" ".join(map(str, months))))
+    for month in range(1, 13):
+        assert sum(Season.holds_on(own, 100 * month + 15) for own in seasons) == (month in months)
+    assert len(seasons) == max(1, sum(month % 12 + 1 not in months for month in months))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("basin,crise,from,to|A,1,01/04,01/06", "--date-order"),
+        ("basin,crise,from,to|A,1,31/04,31/05", "line 2: '31/04' to '31/05' is not a season"),
+        ("basin,crise,from,to|A,1,1 June,", "Give both ends"),
+        ("basin,crise,months|A,1,summer", "'summer' is not months"),
+        ("basin,crise,days|A,1,2.5", "'2.5' is not a number of days"),
+        ("basin,crise,days|A,1,0", "from 1 to 60"),
+        ("basin,crise,months|A,1,4-6|A,2,6-9", "line 3: crise of basin A comes twice"),
+        ("basin,crise,months,days|A,1,4-5,3|A,2,6-9,7", "other days or another unit"),
+        ("basin,vigilance,crise|A,2,1|B,3,one", "line 3"),
+        ("basin,vigilance,crise|A,2,<1", "line 2"),
+    ],
+)
+def test_what_is_unclear_is_refused_with_its_cause(rows, message):
+    with pytest.raises(tage.DataError, match=message):
+        read(rows)
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["département", "N° dept", "Surface (km²)", "altitude", "Code INSEE", "Hauteur (m)", "x"],
+)
+@pytest.mark.parametrize("name", ["crise", "mine"])
+def test_a_column_that_describes_the_basin_is_no_threshold(other, name):
+    orders = read(f"code;{other};{name};remarks|A;10;1,5;dry in 2003")
+    assert (orders.thresholds["name"].tolist(), orders.warnings) == ([name], [])
+
+
+def test_an_unknown_column_is_questioned_and_the_hint_reads_it():
+    rows = "code;alerte;pêche|A;2;10"
+    assert '--column "pêche=threshold"' in read(rows).warnings[0]
+    orders = read(rows, columns={"pêche": "threshold"})
+    assert (orders.thresholds["name"].tolist(), orders.warnings) == (["alerte", "pêche"], [])
+    assert read(rows, columns={"pêche": "zone"}).zones.to_numpy().tolist() == [["A", "pêche", "10"]]
+
+
+def test_the_files_that_once_went_wrong(shared, archive):
+    seine = shared / "data/daily_fr/H010002001.csv"
+    tage.ingest(archive, seine, area_km2=686)
+
+    def load(name):
+        monitor, options = Recorder(), ReadOptions(flow_unit="m3/s")
+        file = shared / f"cases/thresholds_{name}.csv"
+        return tage.load_thresholds(
+            archive, file, options=options, monitor=monitor
+        ), monitor.warnings
+
+    assert (sorted(load("department")[0]["name"]), load("department")[1]) == (FOUR, [])
+    assert archive.rows("SELECT zoning, zone FROM basin_zone") == [("département", "10")]
+    assert sorted(load("station_name")[0]["name"].str.lower()) == FOUR
+    assert load("seasonal")[0][["first_day", "last_day"]].to_numpy().tolist() == [
+        ["04-01", "05-31"],
+        ["06-01", "10-31"],
+    ]
+    assert "Check the unit" in load("litres")[1][0]
+
+
+@pytest.mark.parametrize(
+    ("row", "doubt"),
+    [("600,300", "nine days in ten"), ("0.0006,0.0003", "under a fifth"), ("0.3,0.6", "milder")],
+)
+def test_a_threshold_that_does_not_fit_the_river_is_questioned(archive, row, doubt):
+    tage.ingest(archive, rivers.save(rivers.slow(), "SLOW.csv"))
+    monitor = Recorder()
+    for flows in "0.6,0", row:
+        assert monitor.warnings == []
+        set_thresholds(
+            archive, f"SLOW,{flows}", header="code,alerte (mm),crise (mm)", monitor=monitor
+        )
+    assert doubt in monitor.warnings[0]
+
+
+def test_zones_can_come_alone_and_leave_the_thresholds(studied):
+    set_thresholds(studied, "SLOW,North", "DRY,2A", header="code,zone")
+    assert studied.rows("SELECT zone FROM basin_zone ORDER BY 1") == [("2A",), ("North",)]
+    assert len(studied.rows("FROM named_threshold")) == 2

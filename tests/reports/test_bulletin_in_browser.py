@@ -1,0 +1,149 @@
+"""The bulletin of a small network in Chromium: its controls, its layout, and axe-core's verdict."""
+
+import json
+import re
+import shutil
+from contextlib import chdir
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+import tage
+from support import rivers
+from support.browser import CLIPPED, open_and_check
+from support.levels import figures_of, set_thresholds
+
+pytestmark = pytest.mark.slow
+
+MARKUP = "</script><img src=x onerror=alert(1)>'\"{x}$&"
+HEADER = "code;zone;jours;vigilance (mm);alerte (mm);alerte renforcée (mm);crise (mm)"
+
+
+@pytest.fixture(scope="module")
+def folder(studied_file, tmp_path_factory):
+    """Five rivers with one record, whose thresholds put A to D in the four levels in turn."""
+    out = tmp_path_factory.mktemp("network")
+    with chdir(out), tage.Archive(shutil.copy(studied_file, "a.duckdb")) as archive:
+        tage.remove(archive, basins="SLOW")
+        for code in "ABCD":
+            tage.ingest(archive, rivers.save(rivers.slow(), f"{code}.csv"), area_km2=432)
+        archive.execute("UPDATE basin SET lat = 45 + ascii(basin) / 99, lon = 2")
+        archive.execute("UPDATE basin SET name = $name WHERE basin = 'DRY'", name=MARKUP)
+        now = rivers.slow().loc["2010-06-01", "flow_mm"]
+        rows = [
+            ";".join([code, zone, "1", *(f"{now * 1.17 ** (n - k + 0.5):.3f}" for k in range(4))])
+            for n, (code, zone) in enumerate(zip("ABCD", ["West", "East"] * 2, strict=True))
+        ]
+        set_thresholds(archive, *rows, header=HEADER)
+        archive.execute("INSERT INTO basin_zone VALUES ('DRY', $own, $own)", own=MARKUP)
+        archive.execute("INSERT INTO named_threshold VALUES ('DRY', $own, 0, NULL)", own=MARKUP)
+        tage.forecast(archive, date="2010-06-01")
+        Path("logo.svg").write_text(
+            '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
+        )
+        texts = f"name = {json.dumps(MARKUP)}\ncomment = {{en = 'Dry', fr = 'Sécheresse'}}"
+        Path("en.toml").write_text(f"logo = 'logo.svg'\n{texts}", "utf-8")
+        Path("fr.toml").write_text(f"group_by = 'Zone'\n{texts}", "cp1252")
+        for lang in "en", "fr":
+            tage.report(archive, month="2010-06", lang=lang, issuer=f"{lang}.toml", out=lang)
+    return out
+
+
+@pytest.fixture
+def opened(browser, folder):
+    pages = []
+
+    def open_page(name, **options):
+        pages.append(browser.new_page(**options))
+        pages[-1].goto((folder / name).as_uri())
+        return pages[-1]
+
+    yield open_page
+    for page in pages:
+        page.close()
+
+
+def listed(page):
+    return [
+        text.split()[-1]
+        for text in page.locator(".rivers :is(.group, a):visible").all_inner_texts()
+    ]
+
+
+@pytest.mark.parametrize(
+    "name", ["en/index.html", "fr/index.html", "fr/river-B.html", "en/past/index.html"]
+)
+def test_a_page_is_whole_on_a_phone_and_on_paper_and_accessible(browser, folder, name):
+    page = open_and_check(browser, folder / name)
+    assert page.evaluate(CLIPPED) == []
+    for width in 360, 1200:
+        page.emulate_media(media="screen")
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate(CLIPPED) == []
+        faults = Axe().run(page).response["violations"]
+        assert [f["id"] for f in faults if f["impact"] in ("serious", "critical")] == []
+    page.close()
+
+
+def test_the_table_sorts_groups_and_searches(opened):
+    page = opened("en/index.html")
+    page.get_by_role("searchbox").fill("st")
+    assert listed(page) == ["D", "C", "B", "A"]
+    page.get_by_role("button", name="Level now").click()
+    assert listed(page) == ["A", "B", "C", "D"]
+    page.get_by_label("Group by").select_option("zone")
+    assert listed(page) == ["East", "B", "D", "West", "A", "C"]
+    page.get_by_role("searchbox").fill("west")
+    assert listed(page) == ["West", "A", "C"]
+    page.get_by_role("link", name="C", exact=True).click()
+    assert "below its “alerte renforcée” threshold" in page.locator(".verdict").inner_text()
+
+
+def test_without_scripts_the_pages_still_read(opened):
+    page = opened("fr/index.html", java_script_enabled=False)
+    assert listed(page)[2:] == ["East", "D", "B", "West", "C", "A"]
+    assert page.locator(".comment").inner_text() == "Sécheresse"
+    page = opened("fr/river-B.html", java_script_enabled=False)
+    assert page.locator(".plot .bound").count() == 4
+    assert page.locator("input, select, button").count() == 0
+
+
+def test_pointing_gives_the_days_values(opened, folder):
+    page = opened("en/river-A.html")
+    plot = page.locator(".plot")
+    plot.hover(position={"x": plot.bounding_box()["width"] * 52 / 86, "y": 200})
+    median = re.search(
+        r"A,2010-06-01,2010-06-11,[^,]*,[^,]*,[^,]*,([^,]*)", (folder / "en/flows.csv").read_text()
+    )
+    readout = page.locator(".readout").inner_text()
+    assert readout.startswith("11 June 2010")
+    assert f"middle forecast\u2003{float(median[1]):.3g} mm/day" in readout
+
+
+def test_a_threshold_of_ones_own_has_the_odds_that_the_views_would_give(opened, folder):
+    page = opened("en/river-A.html")
+    crisis = figures_of(folder / "en/index.html", "A")["thresholds"][-1]
+    assert 0.05 < crisis["probability_30_days"] < 0.95
+    typed, odds = page.get_by_role("spinbutton"), page.locator("output")
+    typed.fill(str(crisis["seasons"][0]["flow"]))
+    assert odds.inner_text().endswith(f"30 days\u2002{crisis['probability_30_days']:.0%}")
+
+    line = page.locator(".own")
+    drawn = page.locator(".mark.grade4").bounding_box()
+    middle = line.bounding_box()["y"] + line.bounding_box()["height"] / 2
+    assert middle == pytest.approx(drawn["y"] + drawn["height"] / 2, abs=1.5)
+    line.drag_to(page.locator(".plot .title"))
+    assert float(typed.input_value()) > 2 * crisis["seasons"][0]["flow"]
+    assert odds.inner_text().endswith(">95%")
+    page.get_by_role("slider").press("Home")
+    assert odds.inner_text().endswith("<5%")
+
+
+def test_users_text_stays_text(opened):
+    page = opened("en/past/2010-06-01-en.html")
+    page.get_by_label("Group by").select_option(label=MARKUP)
+    for place in ".issuer b", ".rivers .group", ".rivers a", ".sheet h2", ".thresholds .chip":
+        assert any(MARKUP in text for text in page.locator(place).all_text_contents()), place
+    assert (page.locator("img").count(), page.locator("script").count()) == (1, 2)
+    assert page.locator("input[type=range]").count() == 5
