@@ -82,7 +82,7 @@ def test_a_basin_that_cannot_be_forecast_is_named_and_stops_no_other(studied):
     with pytest.raises(tage.DataError, match="long gap"):
         tage.update(studied, out="bulletin")
     assert "No forecast could be made today</b> for: DRY." in page()
-    assert "No flow has been measured for over 7 days" in page()  # the records end in 2011
+    assert "has no flow of the last 7 days" in page()  # the records end in 2011
 
 
 def test_a_locked_archive_is_waited_for_and_its_copy_locks_nothing(studied_copy):

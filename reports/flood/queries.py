@@ -51,7 +51,7 @@ FORECAST = {
         ORDER BY scenario, time
     """,
     "peaks": f"""
-        SELECT scenario, rain_mm, peak_mm, peak_time, warning_time FROM flood_peak
+        SELECT scenario, rain_mm, peak_mm, peak_time, warning_time, still_rising FROM flood_peak
         {_THIS_FORECAST}
         ORDER BY peak_mm DESC, scenario
     """,

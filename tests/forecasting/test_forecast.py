@@ -9,6 +9,7 @@ import xarray as xr
 import tage
 from support import plain_gr4j, rivers
 from support.commands import Recorder, cli, content
+from support.pages import text_of
 from tage.models.oudin import oudin_pet
 
 pytestmark = pytest.mark.slow
@@ -139,9 +140,7 @@ def test_a_failing_basin_does_not_stop_the_others(studied_copy):
     result = cli("forecast --out site", status=1)
     assert "NEW is too short" in result.stderr
     assert result.stdout.count("2011-06-30") == 2
-    assert "No forecast for this month: NEW" in Path("site/index.html").read_text("utf-8").replace(
-        "\xa0", " "
-    )
+    assert "NEW no forecast" in text_of("site/index.html")
 
 
 def test_a_date_past_the_data_starts_from_its_end_or_is_refused(studied):

@@ -69,7 +69,7 @@ def test_the_hint_overrules_the_screening_until_it_is_undone():
     assert "20 July 2009 was set aside" in text_of("site/index.html")
     assert "stale" in cli(hint.removeprefix("tage ")).stderr
     assert "set aside" not in cli("forecast --out site").stderr
-    assert "already below" in text_of("site/index.html")
+    assert "The river has been below" in text_of("site/index.html")
     cli(f"check R --undo {DAY}")
     assert "set aside" in cli("forecast").stderr
 

@@ -260,7 +260,7 @@ def test_new_thresholds_need_no_replay_and_the_page_says_what_the_horizon_rests_
     tage.verify(verified, monitor=monitor)
     assert monitor.worked == []
     verified.execute("DELETE FROM finished_step WHERE step = 'verify'")
-    assert "comes from the hindcast’s skill" in page()
+    assert "comes from the skill of past forecasts at all flows" in page()
 
 
 def test_a_hindcast_and_a_replay_leave_each_other_alone(verified):
