@@ -12,7 +12,7 @@ from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
 from tage.loaders.tables.table import Cell, Table, text_of
-from tage.loaders.vocabulary import split_unit
+from tage.loaders.vocabulary import split_unit, understand
 from tage.loaders.words import plain
 
 # The earlier word wins. CAMELS-FR's headers start with sta, CAMELS-GB's and Caravan's with gauge.
@@ -45,8 +45,13 @@ class _BasinsLayout:
 
 
 def is_basins_table(source: Source) -> bool:
-    """Whether a file that holds no record lists basins instead."""
-    return find_table(source, _BasinsLayout()) is not None
+    """Whether a file that holds no record lists basins instead. One with dated rows never does."""
+    if (table := find_table(source, _BasinsLayout())) is None:
+        return False
+    codes = table.texts(basin_columns(table.header)["basin"])
+    roles = {heading.role for heading in map(understand, table.header) if heading}
+    is_dated = bool(roles & {"date", "day"}) or any("dateobs" in plain(h) for h in table.header)
+    return not is_dated and len(set(codes)) > len(codes) / 2
 
 
 def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:

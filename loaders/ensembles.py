@@ -1,6 +1,7 @@
 """Ensembles of flow: long tables, NetCDF, and Delft-FEWS PI-XML."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from tage.loaders.record_layout import RecordLayout
 from tage.loaders.record_table import read_days, read_values
 from tage.loaders.source import Source
 from tage.loaders.tables.dates import read_dates
-from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.finding import chosen_table
 from tage.loaders.tables.netcdf import is_netcdf, read_netcdf
 from tage.loaders.tables.table import Table, text_of
 
@@ -21,15 +22,21 @@ class _EnsembleLayout(RecordLayout):
         return super().header_score(cells) if self.position(cells, "member") is not None else 0
 
 
-def read_ensembles(source: Source, options: ReadOptions) -> pd.DataFrame:
-    """A row per member and day: `member`, `date`, values as in `observation`.
+def read_ensembles(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+    """A row per member and day: `member`, `date`, values as in `observation`; and any warnings.
 
     `issue_date` and `basin` are there if the file gives them.
     """
-    if fews.recognises(source):
-        return fews.daily_means(fews.read_events(source))
     layout = _EnsembleLayout(options)
-    table = read_netcdf(source) if is_netcdf(source) else find_table(source, layout, options.sheet)
+    table: Table | None
+    if fews.recognises(source) or is_netcdf(source):
+        table = read_netcdf(source, options) if is_netcdf(source) else fews.read_table(source)
+        if "member" not in table.header:  # a single run
+            table.header.append("member")
+            table.columns.append(["1"] * len(table.lines))
+        layout = _EnsembleLayout(options := replace(options, columns={}))
+    else:
+        table = chosen_table(source, layout, options)
     if table is None or not layout.header_score(table.header):
         raise source.error("no header names a member, a date and a flow or rain. Add one")
     columns = layout.columns(table)
@@ -45,7 +52,7 @@ def read_ensembles(source: Source, options: ReadOptions) -> pd.DataFrame:
     for row in rows.index[rows.duplicated(list(keys))][:1]:
         cause = "this member and day came before with another value. Keep one row for each"
         raise source.error(cause, table.lines[row])
-    return rows.dropna(axis=1, how="all")
+    return rows.dropna(axis=1, how="all"), table.notes
 
 
 def labels(table: Table, position: int) -> np.ndarray:

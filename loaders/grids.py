@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tage.core.arrays import Floats
 from tage.loaders.source import Source
-from tage.loaders.tables.netcdf import is_netcdf, open_netcdf, times_of
+from tage.loaders.tables.netcdf import is_netcdf, numbers_of, open_netcdf, times_of
 from tage.loaders.words import plain
 
 HECTOPASCALS = {"hpa": 1.0, "mb": 1.0, "mbar": 1.0, "millibar": 1.0, "millibars": 1.0, "pa": 0.01}
@@ -83,7 +83,7 @@ def read_grids(source: Source, roles: tuple[str, ...], variable: str | None = No
             name: data
             for name, data in variables.items()
             if {"lat", "lon"}
-            <= {axis_role(d, variables.get(d)) for d in data.dimensions if d in variables}
+            <= {axis_role(d, variables.get(d)) for d in data.dims if d in variables}
         }
         if not gridded:
             raise source.error("no variable has a latitude and a longitude axis. Regrid it")
@@ -97,10 +97,9 @@ def read_grids(source: Source, roles: tuple[str, ...], variable: str | None = No
 def _grid(source: Source, name: str, variables: Any, wanted: tuple[str, ...]) -> Grid:
     data = variables[name]
     source.check_size(4 * int(np.prod(data.shape)))
-    values = np.ma.filled(data[:].astype(np.float32), np.nan)
-    values[np.isinf(values)] = np.nan
+    values = numbers_of(data, np.float32)
     axes: dict[str, NDArray[Any]] = {}
-    for dimension, size in zip(data.dimensions, data.shape, strict=True):
+    for dimension, size in zip(data.dims, data.shape, strict=True):
         role = axis_role(dimension, variables.get(dimension))
         if role in ("lat", "lon", *wanted) and role not in axes:
             axes[role] = _coordinates(source, role, dimension, variables.get(dimension), size)
@@ -112,7 +111,7 @@ def _grid(source: Source, name: str, variables: Any, wanted: tuple[str, ...]) ->
     values = values.reshape([len(coordinates) for coordinates in axes.values()])
     for scalar, coordinate in variables.items():
         role = axis_role(scalar, coordinate)
-        if not coordinate.dimensions and role in wanted and role not in axes:
+        if not coordinate.dims and role in wanted and role not in axes:
             axes[role] = _coordinates(source, role, scalar, coordinate, 1)
             values = values[..., np.newaxis]
     if not values.size:
@@ -148,8 +147,8 @@ def axis_role(name: str, variable: Any) -> str:
 def _coordinates(source: Source, role: str, name: str, variable: Any, size: int) -> NDArray[Any]:
     if role in ("member", "month"):
         is_numeric = variable is not None and np.issubdtype(variable.dtype, np.number)
-        return np.atleast_1d(variable[:]).astype(float) if is_numeric else np.arange(size) + 1.0
-    if variable is None or np.ma.is_masked(variable[:]):
+        return np.atleast_1d(numbers_of(variable)) if is_numeric else np.arange(size) + 1.0
+    if variable is None or variable.isnull().any():
         raise source.error(f"its dimension {name} has no coordinates. Add them")
     unit = str(getattr(variable, "units", ""))
     if role == "time" and " since " in unit:
@@ -161,7 +160,7 @@ def _coordinates(source: Source, role: str, name: str, variable: Any, size: int)
             ) from None
     if role == "time":
         raise source.error(f"{name} has no unit such as 'days since 1900-01-01'. Add one")
-    values = np.atleast_1d(variable[:]).astype(float).round(5)
+    values = np.atleast_1d(numbers_of(variable)).round(5)
     if role == "level" and plain(unit or "hPa") not in HECTOPASCALS:
         raise source.error(f"its levels are in {unit!r}. Give pressure levels, in hPa or Pa")
     return np.asarray(values * HECTOPASCALS[plain(unit or "hPa")] if role == "level" else values)

@@ -7,3 +7,4 @@ MAX_LINE_LENGTH = 100_000
 HEADER_SEARCH_ROWS = 500
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
+LARGEST_VALUE = 1e19  # beyond it lie only fill values, such as NetCDF's 1e20 and 9.97e36

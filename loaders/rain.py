@@ -11,7 +11,7 @@ from tage.loaders.reading import ReadOptions
 from tage.loaders.record_layout import RecordLayout
 from tage.loaders.record_table import read_row_times, read_values
 from tage.loaders.source import Source
-from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.finding import chosen_table
 from tage.loaders.tables.table import Table, text_of
 
 _RAIN_WORD = re.compile("rain|precip|pluie", re.IGNORECASE)
@@ -26,7 +26,7 @@ class _RainLayout(RecordLayout):
 def read_rain(source: Source, options: ReadOptions) -> pd.DataFrame:
     """Rows of `scenario`, `time` in UTC and `precip_mm`, with `basin` if the file names any."""
     layout = _RainLayout(options)
-    table = find_table(source, layout, options.sheet)
+    table = chosen_table(source, layout, options)
     if table is None:
         raise source.error("no header names a time and rain. Add one, such as time,precip_mm")
     table.refuse_if_empty()

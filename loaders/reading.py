@@ -34,6 +34,11 @@ class ReadOptions:
     `columns` maps a header of the file to one that TAGE knows, such as `flow (m3/s)`, or to
     `ignore`. `missing` lists further markers of a missing value. `timezone` is that of hourly times
     without an offset, such as `Europe/Paris` or `UTC+1`.
+
+    A key of `columns` such as `rain+snow` adds two columns up. `header` names the columns of a
+    table that does not. `where` keeps the rows that have these values. `stations` is what a table
+    with a column per station holds, such as `flow (l/s)`. `drop_impossible` turns a few impossible
+    values into gaps.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -43,10 +48,16 @@ class ReadOptions:
     missing: Sequence[str] = ()
     sheet: str | None = None
     timezone: str | None = None
+    header: Sequence[str] = ()
+    where: Mapping[str, str] = field(default_factory=dict)
+    stations: str | None = None
+    drop_impossible: bool = False
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *DATE_ORDERS):
             raise SettingsError(f"The date order must be {' or '.join(DATE_ORDERS)}.")
+        if isinstance(self.header, str):
+            raise SettingsError("Give the header as a list of names, such as ['date', 'precip'].")
         if self.decimal not in (None, ".", ","):
             raise SettingsError("The decimal mark must be '.' or ','.")
         if self.timezone and zone_named(self.timezone) is None:

@@ -1,26 +1,26 @@
 """Which column of a table holds what, and in which unit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tage.core.errors import SettingsError
 from tage.loaders.reading import ReadOptions
 from tage.loaders.tables.dates import looks_like_date
 from tage.loaders.tables.table import Cell, Table, text_of
 from tage.loaders.tables.times import clock_column
+from tage.loaders.units import CELSIUS, MILLIMETRES, Unit, parse_unit
 from tage.loaders.vocabulary import (
-    CELSIUS,
     FLOW_UNIT_CHOICES,
-    MILLIMETRES,
-    UNITS,
+    VARIABLES,
     Heading,
-    Unit,
     chosen_flow_unit,
-    split_unit,
     understand,
+    unit_in,
+    unit_of,
 )
-from tage.loaders.words import plain
+from tage.loaders.words import plain, quoted
 
+_CHOICES = {"depth": "mm, m, inches or kg m-2 s-1", "temperature": "°C, °F or K"}
 _STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 
 
@@ -34,6 +34,8 @@ class Columns:
     values: dict[str, tuple[int, Unit]]  # by stored column, or `tmin` and `tmax`
     clock: int | None  # times of day, apart from the dates
     written_units: dict[int, str]
+    added: dict[str, list[tuple[int, Unit]]] = field(default_factory=dict)  # to each of `values`
+    ignored: frozenset[int] = frozenset()
 
 
 class RecordLayout:
@@ -42,6 +44,12 @@ class RecordLayout:
     def __init__(self, options: ReadOptions) -> None:
         self._flow_unit = chosen_flow_unit(options.flow_unit)
         self._renamed = {plain(header): understand(to) for header, to in options.columns.items()}
+        self._sums = {header: header.split("+") for header in options.columns if "+" in header}
+        self._terms = {
+            plain(term): understand(options.columns[header])
+            for header, terms in self._sums.items()
+            for term in terms
+        }
         for header, meaning in options.columns.items():
             if understand(meaning) is None:
                 raise SettingsError(
@@ -51,7 +59,7 @@ class RecordLayout:
 
     def header_score(self, cells: Sequence[str]) -> int:
         headings = self._headings(cells)
-        has_values = any(heading.role in UNITS for heading in headings.values())
+        has_values = any(heading.role in VARIABLES for heading in headings.values())
         return len(headings) if has_values and _date_columns(headings) else 0
 
     def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
@@ -66,30 +74,48 @@ class RecordLayout:
         """Interpret the header, and take away the row of units if there is one."""
         headings = self._headings(table.header)
         written = self._take_units_row(table, headings)
+        self._require_terms(table)
         values: dict[str, tuple[int, Unit]] = {}
-        for position, heading in headings.items():
-            if heading.role not in UNITS:
+        added: dict[str, list[tuple[int, Unit]]] = {}
+        has_mean = any(heading.role == "temp" for heading in headings.values())
+        # The likelier column comes first, so that a hint leaves out the other.
+        for position, heading in sorted(headings.items(), key=lambda item: item[1].rank):
+            is_spare = has_mean and heading.role in ("tmin", "tmax")
+            if heading.role not in VARIABLES or (is_spare and heading.role in values):
                 continue
             unit = self._unit(table, position, heading, written.get(position, ""))
             stored = _STORED_AS.get(heading.role, heading.role)
             if heading.role == "flow":
-                stored = "flow_mm" if unit == MILLIMETRES else "flow_m3s"
-            if stored in values:
-                first, second = table.header[values[stored][0]], table.header[position]
+                stored = "flow_mm" if unit.kind == "depth" else "flow_m3s"
+            if stored not in values:
+                values[stored] = position, unit
+                continue
+            first, second = table.header[values[stored][0]], table.header[position]
+            if not {plain(first), plain(second)} <= self._terms.keys():
                 raise table.source.error(
                     f"columns {first!r} and {second!r} both give {heading.role}. "
-                    f'Leave one out with --column "{second}=ignore"',
+                    f"Leave one out, as with --column {quoted(f'{second}=ignore')}",
                     table.header_line,
                 )
-            values[stored] = position, unit
-        if "temp_c" in values or not {"tmin", "tmax"} <= values.keys():
+            added.setdefault(stored, []).append((position, unit))
+        values = dict(sorted(values.items(), key=lambda item: item[1][0]))
+        if not {"tmin", "tmax"} <= values.keys():
             values = {name: values[name] for name in values if name not in ("tmin", "tmax")}
         basin = self.position(table.header, "basin")
         quality = [position for position in headings if headings[position].role == "quality"]
         dates = _date_columns(headings)
         others = [i for role in ("hour", "date") for i in _ranked(headings, role) if i not in dates]
         units = {position: heading.unit for position, heading in headings.items()} | written
-        return Columns(dates, basin, quality, values, clock_column(table, others), units)
+        ignored = frozenset(self._understood(table.header).keys() - headings.keys())
+        clock = clock_column(table, others)
+        return Columns(dates, basin, quality, values, clock, units, added, ignored)
+
+    def _require_terms(self, table: Table) -> None:
+        for header, terms in self._sums.items():
+            found = [table.position(term) is not None for term in terms]
+            if any(found) and not all(found) and table.position(header) is None:
+                lacking = terms[found.index(False)]
+                raise table.source.error(f"it has no column {lacking!r} to add. Check --column")
 
     def roles(self, header: Sequence[str]) -> dict[int, str]:
         """What each column that is understood stands for, `ignore` included."""
@@ -102,9 +128,9 @@ class RecordLayout:
     def _understood(self, header: Sequence[str]) -> dict[int, Heading]:
         found = {}
         for position, text in enumerate(header):
-            if renamed := self._renamed.get(plain(text)) if self._renamed else None:
-                own = understand(text)
-                unit = renamed.unit or (own.unit if own else split_unit(text)[1])
+            word = plain(text) if self._renamed else ""
+            if renamed := self._terms.get(word) or self._renamed.get(word):
+                unit = renamed.unit or unit_in(text)
                 found[position] = renamed._replace(unit=unit, rank=-1)
             elif heading := understand(text):
                 found[position] = heading
@@ -117,7 +143,7 @@ class RecordLayout:
         if not table.lines:
             return {}
         first = table.first_row
-        units = {i: text_of(first[i]) for i in headings if headings[i].role in UNITS}
+        units = {i: text_of(first[i]) for i in headings if headings[i].role in VARIABLES}
         has_number = any(plain(text).isdecimal() for text in units.values())
         if has_number or self.is_data(table.header, first):
             return {}
@@ -125,29 +151,40 @@ class RecordLayout:
         return {position: text for position, text in units.items() if plain(text)}
 
     def _unit(self, table: Table, position: int, heading: Heading, below: str) -> Unit:
-        header, known = table.header[position], UNITS[heading.role]
-        is_flow = heading.role == "flow"
-        units = set()
+        header, is_flow = table.header[position], heading.role == "flow"
+        units = []
         for text in filter(None, (heading.unit, below)):
-            if plain(text) not in known:
-                example = "m3/s" if is_flow else "mm" if MILLIMETRES in known.values() else "C"
-                raise table.source.error(
-                    f"the unit {text!r} of column {header!r} is unknown. Convert it, or state "
-                    f'the unit as in --column "{header}={heading.role} ({example})"',
-                    table.header_line,
-                )
-            units.add(known[plain(text)])
+            if (unit := unit_of(heading.role, text)) is None:
+                raise table.source.error(_unusable(header, heading.role, text), table.header_line)
+            units.append(unit)
+        own = unit_of(heading.role, unit_in(header))
+        if own and units and own != units[0]:
+            table.notes.append(f"Column {header!r} is read as {units[0].name}, as you asked.")
         flows = sum(other.role == "flow" for other in self._headings(table.header).values())
         if is_flow and self._flow_unit and (flows == 1 or not units):
-            units.add(self._flow_unit)
-        if len(units) > 1:
-            names = " and in ".join(sorted(unit.name for unit in units))
+            units.append(self._flow_unit)
+        if len(set(units)) > 1:
+            names = " and in ".join(sorted(unit.name for unit in set(units)))
             cause = f"column {header!r} is said to be in {names}. Keep the right one"
             raise table.source.error(cause, table.header_line)
         if is_flow and not units:
             cause = f"column {header!r} gives no unit. Give --flow-unit {FLOW_UNIT_CHOICES}"
             raise table.source.error(cause, table.header_line)
-        return units.pop() if units else MILLIMETRES if MILLIMETRES in known.values() else CELSIUS
+        return units[0] if units else MILLIMETRES if "depth" in VARIABLES[heading.role] else CELSIUS
+
+
+def _unusable(header: str, variable: str, written: str) -> str:
+    """Why a unit will not do. No option is offered that would give the numbers another unit."""
+    if variable == "flow" and (unit := parse_unit(written)) and unit.kind == "depth":
+        return (
+            f"column {header!r} is in {written}, so it may be a water level and not a flow. "
+            f"If it is a depth of runoff, write its unit as {written}/day"
+        )
+    choices = FLOW_UNIT_CHOICES if variable == "flow" else _CHOICES[VARIABLES[variable][0]]
+    return (
+        f"the unit {written!r} of column {header!r} is not one that TAGE knows for {variable}. "
+        f"Convert the values to {choices}, and change the header"
+    )
 
 
 def _ranked(headings: dict[int, Heading], role: str) -> list[int]:

@@ -1,43 +1,35 @@
 """From a table's cells to checked daily or hourly values, basin by basin."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from tage.core.arrays import Dates, Floats
+from tage.core.arrays import Dates
 from tage.core.errors import DataError
 from tage.core.gaps import moment
 from tage.loaders.reading import Basin, Reading, ReadOptions, zone_named
 from tage.loaders.record_layout import Columns, RecordLayout
+from tage.loaders.record_values import read_values as read_values
 from tage.loaders.source import Source
+from tage.loaders.station_columns import station_tables
 from tage.loaders.tables.dates import read_date_parts, read_dates
-from tage.loaders.tables.finding import find_table
-from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
+from tage.loaders.tables.finding import chosen_table
+from tage.loaders.tables.numbers import MISSING_WORDS
 from tage.loaders.tables.table import Table, text_of
 from tage.loaders.tables.times import is_sub_daily, read_times
-from tage.loaders.vocabulary import (
-    FLOW_UNITS,
-    MILLIMETRES,
-    PER_DAY,
-    PER_HOUR,
-    PER_SECOND,
-    UNITS,
-    Unit,
-    split_unit,
-    understand,
-)
-from tage.loaders.words import plain
+from tage.loaders.units import HOUR
+from tage.loaders.unknown_layout import explain
+from tage.loaders.vocabulary import likely_variables
+from tage.loaders.words import plain, quoted, some
 
-_TEMPERATURE = -90, 60, "is not an air temperature in °C. State its unit in the header"
-_FLOW = 0, np.inf, "is a negative flow. Correct it, or declare it with --missing"
-# Values outside these ranges cannot be. PET formulas give slightly negative values under dew.
-POSSIBLE = {
-    "precip_mm": (0, 2000, "is negative or impossible rain. Correct it, or use --missing"),
-    "pet_mm": (-1, 100, "is a negative or impossible PET. Correct it, or use --missing"),
-    **dict.fromkeys(("temp_c", "tmin", "tmax"), _TEMPERATURE),
-    **dict.fromkeys(("flow_mm", "flow_m3s"), _FLOW),
-}
+# A column by one of these names may mix flows with levels, or means with maxima.
+_PARAMETERS = (
+    "param parameter parametre parametercd parametercode variable element grandeur statistic"
+)
+_MOST_KINDS = 1000
 
 
 class NoRecordError(DataError):
@@ -46,22 +38,35 @@ class NoRecordError(DataError):
 
 def read_record_table(source: Source, options: ReadOptions) -> list[Reading]:
     """Read any table of days or hours."""
-    return readings_of(source, find_table(source, RecordLayout(options), options.sheet), options)
+    table = None if options.stations else chosen_table(source, RecordLayout(options), options)
+    if table is None and (options.stations or options.flow_unit):
+        readings = [
+            replace(reading, basin=Basin(code))
+            for code, own in station_tables(source, options)
+            for reading in readings_of(source, own, options)
+        ]
+        if readings:
+            return readings
+    return readings_of(source, table, options)
 
 
 def readings_of(source: Source, table: Table | None, options: ReadOptions) -> list[Reading]:
     """One reading per basin of a table. Without a basin column, the file's name is the code."""
     layout = RecordLayout(options)
     if table is None or not layout.header_score(table.header):
-        raise NoRecordError(
-            f"{source.path}: no header names both a date and rain, PET, temperature or flow. "
-            'Add one, or explain yours as in --column "Abfluss=flow (m3/s)".'
-        )
+        raise NoRecordError(f"{source.path}: {explain(source, options)}.")
     columns = layout.columns(table)
     table.refuse_if_empty()
+    if not columns.values:
+        raise source.error(
+            "it has only one of the lowest and the highest temperature. Add the other"
+        )
+    _refuse_mixed_rows(table, columns)
     hourly = columns.clock is not None or is_sub_daily(table, columns.dates[0])
     if len(table.lines) == 1:  # one time tells no step, but a unit may
-        hourly |= any(plain(unit) in PER_HOUR for unit in columns.written_units.values())
+        hourly |= any(
+            unit.seconds == HOUR and unit.kind == "depth" for _, unit in columns.values.values()
+        )
     days = pd.DataFrame(
         {"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
     )
@@ -77,7 +82,9 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     else:
         days["date"] = read_days(table, columns, options)
     return [
-        Reading(Basin(code), _one_row_per_day(source, rows), "table", described, doubts, hourly)
+        Reading(
+            Basin(code), _one_row_per_day(table, columns, rows), "table", described, doubts, hourly
+        )
         for code, rows in _by_basin(table, columns.basin, days)
     ]
 
@@ -96,45 +103,6 @@ def read_row_times(
     written = (columns.written_units[i] for i in (columns.clock, columns.dates[0]) if i is not None)
     zone = next(filter(None, map(zone_named, (options.timezone or "", *written))), None)
     return read_times(table, columns.dates, columns.clock, series, options.date_order, zone)
-
-
-def read_values(
-    table: Table,
-    columns: Columns,
-    options: ReadOptions,
-    *,
-    hourly: bool = False,
-    noise_mm: float = 0,
-) -> dict[str, Floats]:
-    """Each variable in its stored unit, checked. Rain down to −`noise_mm` is taken as none."""
-    positions = {name: position for name, (position, _) in columns.values.items()}
-    signed = [positions[name] for name in positions if POSSIBLE[name] is _TEMPERATURE]
-    numbers = read_numbers(table, list(positions.values()), options, signed)
-    values = {}
-    for name, (position, unit) in columns.values.items():
-        values[name] = _converted(numbers[position], unit)
-        written = plain(columns.written_units[position])
-        if hourly and written in PER_DAY + PER_SECOND:
-            values[name] = values[name] / 24
-        if written in PER_HOUR and not hourly:
-            cause = f"column {table.header[position]!r} is per hour, but the rows are days"
-            raise table.source.error(f"{cause}. Give daily totals, or times", table.header_line)
-        if name == "precip_mm" and noise_mm:
-            values[name] = np.where(values[name] < -noise_mm, values[name], values[name].clip(0))
-        low, high, cause = POSSIBLE[name]
-        impossible = np.flatnonzero((values[name] < low) | (values[name] > high))
-        if len(impossible):
-            raise table.error(cause, position, table.columns[position][impossible[0]])
-    if "tmin" in values:
-        values["temp_c"] = np.round((values.pop("tmin") + values.pop("tmax")) / 2, 10)
-    return values
-
-
-def _converted(values: Floats, unit: Unit) -> Floats:
-    if unit == Unit(unit.name):
-        return values
-    # Rounding removes the last-bit noise that would tell two spellings of a value apart.
-    return np.round(unit.to_stored(values), 10)
 
 
 def _flags(table: Table, positions: list[int]) -> "pd.Series[str]":
@@ -171,7 +139,7 @@ def _by_basin(
         yield str(basin), rows
 
 
-def _one_row_per_day(source: Source, days: pd.DataFrame) -> pd.DataFrame:
+def _one_row_per_day(table: Table, columns: Columns, days: pd.DataFrame) -> pd.DataFrame:
     if days["date"].is_unique:
         return days.set_index("date").sort_index()
     by_day = days.groupby("date")
@@ -182,18 +150,47 @@ def _one_row_per_day(source: Source, days: pd.DataFrame) -> pd.DataFrame:
         row, column = np.argwhere(conflicts)[0]
         name, clash = values.columns[column], days.iloc[row]
         first = days[(days["date"] == clash["date"]) & days[name].notna()].iloc[0]
-        raise source.error(
+        raise table.source.error(
             f"{moment(clash['date'])} is also on line {first['line']}, with a conflicting {name} "
-            f"({first[name]:g} against {clash[name]:g}). Keep one of the rows",
+            f"({first[name]:g} against {clash[name]:g}). {_telling_apart(table, columns, days)}",
             clash["line"],
         )
     return by_day.first()
 
 
-def _unused(table: Table, columns: Columns) -> list[str]:
+def _telling_apart(table: Table, columns: Columns, days: pd.DataFrame) -> str:
+    """The remedy for rows of one day, which an unused column may show to be of several series."""
+    for position in _unused(table, columns):
+        kinds = np.array(table.texts(position), object)[days.index]
+        is_label = len(set(kinds)) <= min(_MOST_KINDS, len(kinds) / 2)
+        if is_label and not days[["date"]].assign(kind=kinds).duplicated().any():
+            header = table.header[position]
+            return (
+                f"Column {header!r} tells such rows apart, as {some(kinds)}. "
+                f"If these are stations, add --column {quoted(f'{header}=basin')}. "
+                f"If not, keep one of them with --where {quoted(f'{header}=VALUE')}"
+            )
+    return "Keep one of the rows"
+
+
+def _refuse_mixed_rows(table: Table, columns: Columns) -> None:
+    for position in _unused(table, columns).keys() - columns.ignored:
+        header = table.header[position]
+        if plain(header) in _PARAMETERS.split() and len(kinds := set(table.texts(position))) > 1:
+            raise table.source.error(
+                f"its rows are of several kinds, as column {header!r} has {some(sorted(kinds))}. "
+                f"Keep one of them with --where {quoted(f'{header}=VALUE')}"
+            )
+
+
+def _unused(table: Table, columns: Columns) -> dict[int, str]:
     used = {*columns.dates, columns.clock, columns.basin, *columns.quality}
-    used |= {position for position, _ in columns.values.values()}
-    return [name for position, name in enumerate(table.header) if position not in used and name]
+    used |= {position for position, _ in chain(columns.values.values(), *columns.added.values())}
+    return {
+        position: name
+        for position, name in enumerate(table.header)
+        if position not in used and name
+    }
 
 
 def _describe(table: Table, columns: Columns) -> list[str]:
@@ -204,25 +201,28 @@ def _describe(table: Table, columns: Columns) -> list[str]:
     if columns.basin is not None:
         parts.append(f"basin ← {header[columns.basin]}")
     for name, (position, unit) in columns.values.items():
-        parts.append(f"{name.partition('_')[0]} ← {header[position]} in {unit.name}")
+        terms = " + ".join(header[i] for i, _ in [(position, unit), *columns.added.get(name, [])])
+        parts.append(f"{name.partition('_')[0]} ← {terms} in {unit.name}")
     if columns.quality:
         parts.append(f"quality ← {', '.join(header[position] for position in columns.quality)}")
     if unused := _unused(table, columns):
-        parts.append(f"not used: {', '.join(unused[:8])}{', …' * (len(unused) > 8)}")
+        parts.append(f"not used: {some(unused.values(), 8)}")
     return parts
 
 
 def _doubts(table: Table, columns: Columns) -> list[str]:
     """Warn of a column left out although its header names a variable that is lacking."""
     found = {name.partition("_")[0] for name in columns.values}
-    doubts = []
-    for header in _unused(table, columns):
-        words = (understand(word) for word in header.replace("_", " ").split())
-        roles = {heading.role for heading in words if heading} & UNITS.keys()
-        if FLOW_UNITS.get(plain(split_unit(header)[1]), MILLIMETRES) != MILLIMETRES:
-            roles.add("flow")
-        doubts += [
-            f'Column {header!r} was not read. If it should be, add --column "{header}={role}".'
-            for role in sorted(roles - found - {"tmin", "tmax"})
-        ]
-    return doubts
+    found |= {"temp"} if "tmin" in found else set()
+    doubts = [
+        f"Column {header!r} was not read. If it should be, add "
+        f"--column {quoted(f'{header}={variable}')}."
+        for position, header in _unused(table, columns).items()
+        for variable in sorted(likely_variables(header) - found)
+        if position not in columns.ignored and table.has_digits(position)
+    ]
+    only_flags_lack = columns.quality == [len(table.header) - 1] and len(columns.values) == 1
+    if table.short_lines and table.separator != "\t" and not only_flags_lack:
+        lines = some(map(str, table.short_lines), 5)
+        doubts.append(f"Rows that end early have gaps in their last columns (line {lines}).")
+    return [*table.notes, *doubts]

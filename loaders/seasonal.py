@@ -11,7 +11,7 @@ from tage.loaders.grids import Grid, Mesh, read_grids
 from tage.loaders.limits import FIRST_YEAR, LAST_YEAR
 from tage.loaders.reading import ReadOptions
 from tage.loaders.source import Source
-from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.finding import chosen_table
 from tage.loaders.tables.numbers import read_numbers
 from tage.loaders.tables.table import Cell, text_of
 from tage.loaders.vocabulary import split_unit, understand
@@ -81,7 +81,7 @@ class _YearlyLayout:
 
 def read_yearly(source: Source, options: ReadOptions) -> "pd.Series[float]":
     """Values by year, named after their column. `options.columns` may name it as `value`."""
-    table = find_table(source, _YearlyLayout(), options.sheet)
+    table = chosen_table(source, _YearlyLayout(), options)
     if table is None or (year := _year_column(table.header)) is None:
         raise source.error("no header names a year and a value. Add one, such as year,value")
     if table.lines and not any(text_of(cell)[:1].isdecimal() for cell in table.first_row):

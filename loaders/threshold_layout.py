@@ -9,7 +9,7 @@ from tage.loaders.basins import basin_columns
 from tage.loaders.reading import ReadOptions
 from tage.loaders.seasons import month_named
 from tage.loaders.tables.table import Cell, Table, text_of
-from tage.loaders.vocabulary import FLOW_UNITS, split_unit, understand
+from tage.loaders.vocabulary import split_unit, understand, unit_in, unit_of
 from tage.loaders.words import plain
 
 # Where several columns could have a role, the earlier word wins.
@@ -112,7 +112,7 @@ def sort_columns(table: Table, layout: ThresholdsLayout) -> Columns:
     sure = [
         i
         for i in possible
-        if header[i] != table.header[i] or _THRESHOLD.search(words[i]) or split_unit(header[i])[1]
+        if header[i] != table.header[i] or _THRESHOLD.search(words[i]) or unit_in(header[i])
     ]
     numeric = [i for i in possible if table.has_digits(i)]
     columns.flows = sure or numeric
@@ -122,8 +122,8 @@ def sort_columns(table: Table, layout: ThresholdsLayout) -> Columns:
 
 def _describes(header: str) -> bool:
     """Whether its words or its unit show that a column is no threshold."""
-    name, unit = map(plain, split_unit(header))
-    is_no_flow = unit not in ("", *FLOW_UNITS) and not _THRESHOLD.search(name)
+    name, unit = plain(split_unit(header)[0]), unit_in(header)
+    is_no_flow = bool(unit) and not unit_of("flow", unit) and not _THRESHOLD.search(name)
     return is_no_flow or bool(_DESCRIPTION.match(name))
 
 
@@ -134,4 +134,4 @@ def _is_flow(text: str) -> bool:
 
 def _holds_flows(table: Table, column: int) -> bool:
     """A header such as `seuil (m3/s)` is a threshold itself, and does not name others."""
-    return plain(split_unit(table.header[column])[1]) in FLOW_UNITS
+    return bool(unit_of("flow", unit_in(table.header[column])))

@@ -12,20 +12,19 @@ from tage.loaders import seasons
 from tage.loaders.reading import ReadOptions
 from tage.loaders.seasons import ALL_YEAR, Season
 from tage.loaders.source import Source
-from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.finding import chosen_table
 from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
 from tage.loaders.tables.table import Table, text_of
 from tage.loaders.threshold_layout import Columns, ThresholdsLayout, sort_columns
+from tage.loaders.units import Unit
 from tage.loaders.vocabulary import (
     FLOW_UNIT_CHOICES,
-    FLOW_UNITS,
-    MILLIMETRES,
-    Unit,
     chosen_flow_unit,
     split_unit,
-    understand,
+    unit_in,
+    unit_of,
 )
-from tage.loaders.words import plain
+from tage.loaders.words import plain, quoted
 
 LONGEST_MEAN = 60  # days
 _FRENCH = re.compile(r"debut|^du$")
@@ -52,7 +51,7 @@ def read_orders(source: Source, options: ReadOptions) -> Orders:
     """The thresholds of a table, and the zones that it puts their basins in."""
     chosen_flow_unit(options.flow_unit)  # a bad option is refused before the file is read
     layout = ThresholdsLayout(options)
-    table = find_table(source, layout, options.sheet)
+    table = chosen_table(source, layout, options)
     if table is None or not table.lines:
         raise source.error("it needs a header with basin, threshold and flow, and rows. Add them")
     columns = sort_columns(table, layout)
@@ -69,7 +68,7 @@ def read_orders(source: Source, options: ReadOptions) -> Orders:
     thresholds = pd.DataFrame(rows, columns=_COLUMNS.split())
     warnings = [
         f"Column {text!r} was not taken for a threshold. If it is one, add "
-        f'--column "{text}=threshold".'
+        f"--column {quoted(f'{text}=threshold')}."
         for text in (table.header[position] for position in columns.unsure)
     ]
     return Orders(
@@ -83,8 +82,8 @@ def _rows(basin: str, name: str, terms: set[_Term]) -> list[tuple[object, ...]]:
         by_flow[flow, unit, days].append(season)
     rows = []
     for (flow, unit, days), own in by_flow.items():
-        stored = (flow, math.nan) if unit == MILLIMETRES else (math.nan, flow)
-        written = unit.name, 1 / unit.to_stored(1.0)
+        stored = (flow, math.nan) if unit.kind == "depth" else (math.nan, flow)
+        written = unit.name, float(1 / unit.size)
         rows += [
             (season, (basin, name, *stored, days, *season, *written))
             for season in seasons.joined(own)
@@ -144,11 +143,9 @@ class _RowReader:
 
     def _unit(self, position: int, row: int) -> Unit:
         header, explained = self._table.header[position], self._columns.header[position]
-        heading = understand(explained)
-        in_header = heading.unit if heading else split_unit(explained)[1]
-        in_header = in_header or split_unit(header)[1]
+        in_header = unit_in(explained) or unit_in(header)
         written = [t for t in (self._text("unit", row), in_header, self._options.flow_unit) if t]
-        units = {FLOW_UNITS.get(plain(text)) for text in written}
+        units = {unit_of("flow", text) for text in written}
         unit = units.pop() if len(units) == 1 else None
         if unit is None:
             said = f"is in {' and '.join(written)}" if written else "gives no unit"

@@ -7,10 +7,11 @@ import numpy as np
 
 from tage.core.arrays import Floats
 from tage.loaders.reading import ReadOptions
-from tage.loaders.record_table import POSSIBLE
+from tage.loaders.record_values import POSSIBLE
 from tage.loaders.source import Source
-from tage.loaders.vocabulary import PER_DAY, PER_HOUR, PER_SECOND, UNITS, Unit, understand
-from tage.loaders.words import plain
+from tage.loaders.tables.netcdf import meaning_of, numbers_of
+from tage.loaders.units import Unit
+from tage.loaders.vocabulary import unit_of
 
 _STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 
@@ -28,38 +29,32 @@ class Variable:
 
     def read(self, part: Any = Ellipsis) -> Floats:
         """Its values, or a part of them, in the stored unit."""
-        values = np.ma.filled(self.data[part].astype(np.float32), np.nan)
+        values = numbers_of(self.data[part], np.float32)
         return np.asarray(self.unit.to_stored(values))
 
 
 def weather_variables(source: Source, variables: Any, options: ReadOptions) -> dict[str, Variable]:
     """By stored name. They are known by name or `standard_name`, or through `options.columns`."""
-    meanings = {plain(name): meaning for name, meaning in options.columns.items()}
     found: dict[str, Variable] = {}
     for name, data in variables.items():
-        words = meanings.get(plain(name), ""), name, str(getattr(data, "standard_name", ""))
-        heading = next(filter(None, map(understand, words)), None)
-        if heading is None or heading.role not in _STORED_AS or name in data.dimensions:
+        heading = meaning_of(name, data, options)
+        if heading is None or heading.role not in _STORED_AS or name in data.dims:
             continue
         role, stored_as = heading.role, _STORED_AS[heading.role]
-        own = str(getattr(data, "units", ""))
-        written = heading.unit or own if plain(name) in meanings else own or heading.unit
         if stored_as in found:
             raise source.error(
                 f"{found[stored_as].name} and {name} both give {role}. "
                 f'Leave one out with --column "{name}=ignore"'
             )
-        word = plain(written) or ("c" if role == "temp" else "mm")
-        if word not in UNITS[role]:
+        written = heading.unit
+        if (unit := unit_of(role, written or ("°C" if role == "temp" else "mm"))) is None:
             known = "°C or K" if role == "temp" else "mm, m or kg m-2"
             raise source.error(f"the unit {written!r} of {name} is unknown. Convert it to {known}")
-        unit = Unit("mm/h", 24) if word in PER_HOUR else UNITS[role][word]
-        is_rate = word in PER_DAY + PER_HOUR + PER_SECOND
-        found[stored_as] = Variable(name, stored_as, data, unit, bool(plain(written)), is_rate)
+        found[stored_as] = Variable(name, stored_as, data, unit, bool(written), bool(unit.seconds))
     if not found:
         raise source.error(
             f"none of {', '.join(variables)} is known as rain, PET or temperature. "
-            'Explain one as in --column "NAME=precip"'
+            "Explain one with --column NAME=VARIABLE"
         )
     return found
 

@@ -1,78 +1,21 @@
-"""The headers and units that TAGE understands, in English and French, as `plain` words."""
+"""The headers that TAGE understands, in English and French, as `plain` words."""
 
 import re
-from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from tage.core.arrays import Floats
 from tage.core.errors import SettingsError
+from tage.loaders.units import MILLIMETRES, RUN_TOGETHER, Unit, parse_unit
 from tage.loaders.words import plain
 
-Quantity = TypeVar("Quantity", float, Floats)
-
-
-class Unit(NamedTuple):
-    """stored = (value + offset) × numerator / denominator; a quotient keeps 9550 L/s at 9.55."""
-
-    name: str
-    numerator: float = 1
-    denominator: float = 1
-    offset: float = 0
-
-    def to_stored(self, value: Quantity) -> Quantity:
-        """A value in this unit, in the one that the archive stores."""
-        return (value + self.offset) * self.numerator / self.denominator
-
-
-def _spellings(units: Mapping[Unit, str]) -> dict[str, Unit]:
-    return {word: unit for unit, words in units.items() for word in words.split()}
-
-
-MILLIMETRES = Unit("mm/day")
-CELSIUS = Unit("°C")
-PER_DAY = [
-    "mmd",
-    "mmday",
-    "mmperday",
-    "mmj",
-    "mmjr",
-    "mmjour",
-    "mmparjour",
-    "mmd1",
-    "mmj1",
-    "mmday1",
-]
-PER_HOUR = ["mmh", "mmhr", "mmhour", "mmperhour", "mmheure", "mmparheure", "mmh1"]
-_MM = " ".join(["mm millimetres millimeters", *PER_DAY, *PER_HOUR])
-PER_SECOND = ["kgm2s1", "kgm2s", "mms1", "mms"]
-_DEPTHS = _spellings(
-    {
-        MILLIMETRES: f"{_MM} kgm2",
-        Unit("in/day", 25.4): "in inch inches inday",
-        Unit("m/day", 1000): "m metres meters mofwaterequivalent",
-        Unit("kg/m²/s", 86_400): " ".join(PER_SECOND),
-    }
-)
-_TEMPERATURES = _spellings(
-    {
-        CELSIUS: "c degc oc celsius degreesc degrees degres degrescelsius",
-        Unit("°F", 5, 9, -32): "f degf fahrenheit",
-        Unit("K", offset=-273.15): "k kelvin",
-    }
-)
-FLOW_UNITS = _spellings(
-    {
-        MILLIMETRES: _MM,
-        Unit("m³/s"): "m3s m3s1 m3sec m3pers cms cumec cumecs",
-        Unit("L/s", 1, 1000): "ls ls1 lsec lps",
-        Unit("ft³/s", 0.028316846592): "cfs ft3s ft3s1 ft3sec cusecs",
-    }
-)
-FLOW_UNIT_CHOICES = "mm, m3/s, l/s or cfs"
-UNITS = {"precip": _DEPTHS, "pet": _DEPTHS, "flow": FLOW_UNITS} | dict.fromkeys(
-    ("temp", "tmin", "tmax"), _TEMPERATURES
-)
+# The kinds of unit that each variable can be in.
+VARIABLES = {
+    "precip": ("depth",),
+    "pet": ("depth",),
+    "flow": ("depth", "volume"),
+    **dict.fromkeys(("temp", "tmin", "tmax"), ("temperature",)),
+}
+FLOW_UNIT_CHOICES = "mm, m3/s, l/s, cfs, ML/day or hm3/day"
 
 # Where several columns could be the date or the basin, the earlier word here wins.
 _RECORD_WORDS = {
@@ -82,37 +25,50 @@ _RECORD_WORDS = {
     "run rundate init initdate inittime",
     "lead": "lead leadtime leadday leaddays echeance",
     "member": "member membre realization realisation ensemblemember scenario number",
-    "year": "year yr yyyy annee an",
-    "month": "month mnth mon mo mois",
-    "day": "day dd jour",
+    "year": "year yr yyyy annee an aaaa",
+    "month": "month mnth mon mo mois mm",
+    "day": "day dd jour jj",
     "hour": "hour heure hh hr",
     "basin": "basin bassin basinid basincode codebassin codestation stationcode stationid gaugeid "
     "siteno code station gauge catchment site",
     "precip": "precip precipitation precipitations p ptot prcp prec ppt rain rainfall pluie pluies "
     "pluviometrie rr totalprecipitation precipitationsum precipitationamount tp "
-    "pr precipitationflux",
+    "pr precipitationflux rainfallamount rainfallflux lwethicknessofprecipitationamount "
+    "lweprecipitationrate tprate mtpr",
     "pet": "pet e etp evap pe e0 et0 eto evaporation evapotranspiration potentialevaporation "
-    "potentialevapotranspiration evapotranspirationpotentielle et0faoevapotranspiration",
+    "potentialevapotranspiration evapotranspirationpotentielle et0faoevapotranspiration "
+    "waterpotentialevaporationflux waterpotentialevaporationamount "
+    "waterpotentialevapotranspirationflux waterpotentialevapotranspirationamount",
     "temp": "temp t temperature tmean tmoy tavg tair tas meantemperature airtemperature "
     "temperaturemoyenne t2m 2mtemperature temperature2mmean",
-    "tmin": "tmin tn tempmin mintemperature temperaturemin",
-    "tmax": "tmax tx tempmax maxtemperature temperaturemax",
+    "tmin": "tmin tn tasmin mn2t24 tempmin mintemperature temperaturemin",
+    "tmax": "tmax tx tasmax mx2t24 tempmax maxtemperature temperaturemax",
     "flow": "flow q qobs qo qj qjm qmnj debit debits discharge streamflow runoff riverflow "
     "observedflow debitobserve debitmoyen debitjournalier ecoulement dis "
-    "watervolumetransportinriverchannel",
+    "dis24 watervolumetransportinriverchannel",
     "quality": "quality flowquality qualite flag qualityflag qflag qualitycode codequalite "
-    "status statut qualification",
+    "status statut qualification qcode",
     "ignore": "ignore",
 }
 _ROLES = {word: role for role, words in _RECORD_WORDS.items() for word in words.split()}
 _RANKS = {word: rank for rank, word in enumerate(_ROLES)}
 _WITH_UNIT = {
     word + filler + unit: (word, unit)
+    for unit in RUN_TOGETHER
     for word, role in _ROLES.items()
-    for unit in UNITS.get(role, ())
+    if (parsed := parse_unit(unit)) and parsed.kind in VARIABLES.get(role, ())
     for filler in ("", "en", "in")
-    if unit != "m" or len(word) > 3 or word == "tp"  # PM or ETPM is not in metres
+    # PM or ETPM is not in metres, and Qin is not in inches.
+    if unit != "m" or len(word) > 3 or word == "tp"
+    if role != "flow" or parsed.kind == "volume" or parsed.size in (1, 24)
 }
+_SEPARATOR = re.compile(r"[ _,]+(?:(?:en|in)[ _])?")
+# Words that make a column something other than a day's observed mean or total.
+_QUALIFIED = re.compile(
+    r"max|min(?!es)|peak|pointe|inst|level|niveau|stage|hauteur|height|sim|model|soil|sol\b"
+    r"|water ?t|\beau|snow|neige|actual|reel|cum(?!ec)|anom|flag|qual|code|days|count|std|qi[xn]",
+    re.IGNORECASE,
+)
 
 
 class Heading(NamedTuple):
@@ -129,14 +85,57 @@ def understand(header: str) -> Heading | None:
     name, bracketed = split_unit(header)
     word = plain(name)
     word, unit = (word, "") if word in _ROLES else _WITH_UNIT.get(word, ("", ""))
+    if not word and not bracketed:
+        name, unit = split_trailing_unit(name)
+        word = plain(name) if unit and _ROLES.get(plain(name)) in VARIABLES else ""
     return Heading(_ROLES[word], bracketed or unit, _RANKS[word]) if word else None
+
+
+def unit_of(variable: str, written: str) -> Unit | None:
+    """That unit, if the variable can be in it.
+
+    A flow in a bare length other than mm is not, since it is more likely a water level.
+    """
+    unit = parse_unit(written)
+    if unit is None or unit.kind not in VARIABLES[variable]:
+        return None
+    is_level = unit.kind == "depth" and not unit.seconds and unit != MILLIMETRES
+    return None if variable == "flow" and is_level else unit
+
+
+def unit_in(header: str) -> str:
+    """The unit as any header writes it, in brackets or at its end; empty if it has none."""
+    heading = understand(header)
+    return heading.unit if heading else split_unit(header)[1] or split_trailing_unit(header)[1]
+
+
+def likely_variables(header: str) -> set[str]:
+    """What a header that is not understood may well hold, by its words or its unit."""
+    name, written = split_unit(header)[0], unit_in(header)
+    if _QUALIFIED.search(name.replace("_", " ")):
+        return set()
+    # A single letter, as in `P value`, proves nothing.
+    headings = (understand(word) for word in re.split(r"[ _.]", name) if len(word) > 1)
+    found = {heading.role for heading in headings if heading} & {"precip", "pet", "temp", "flow"}
+    if (unit := parse_unit(written)) and unit.kind == "volume" and unit.seconds:
+        found.add("flow")
+    return {variable for variable in found if not written or unit_of(variable, written)}
 
 
 def chosen_flow_unit(text: str | None) -> Unit | None:
     """The unit that the user gave as an option, if any."""
-    if text and plain(text) not in FLOW_UNITS:
+    if text and not unit_of("flow", text):
         raise SettingsError(f"Unknown flow unit '{text}'. Use {FLOW_UNIT_CHOICES}.")
-    return FLOW_UNITS[plain(text)] if text else None
+    return unit_of("flow", text) if text else None
+
+
+def split_trailing_unit(header: str) -> tuple[str, str]:
+    """The name and the unit of `inflow_hm3` or `RR en 1/10 mm`."""
+    for gap in _SEPARATOR.finditer(header):
+        rest = header[gap.end() :]
+        if gap.start() and len(rest) > 1 and rest.lower() != "in" and parse_unit(rest):
+            return header[: gap.start()], rest
+    return header, ""
 
 
 def split_unit(header: str) -> tuple[str, str]:

@@ -18,7 +18,7 @@ COMMENT ON COLUMN threshold_term.last_day IS 'Its last day, in the same form';
 COMMENT ON COLUMN threshold_term.share IS
     'The season''s flow over that in named_threshold, which is the highest of any season';
 COMMENT ON COLUMN threshold_term.unit IS 'The unit that it was written in';
-COMMENT ON COLUMN threshold_term.unit_factor IS 'How many of that unit make one m³/s, or one mm/day';
+COMMENT ON COLUMN threshold_term.unit_factor IS 'How many of that unit make 1 m³/s, or 1 mm/day';
 
 CREATE TABLE basin_zone (
     basin VARCHAR NOT NULL,

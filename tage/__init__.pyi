@@ -1,4 +1,5 @@
 from .archive import Archive as Archive
+from .archive.doubts import settle as settle
 from .archive.inventory import status as status
 from .archive.removal import remove as remove
 from .core.errors import ArchiveError as ArchiveError

@@ -4,13 +4,25 @@ from dataclasses import replace
 from typing import Protocol
 
 from tage.loaders.formats import (
+    australia,
+    camels_ch,
+    camels_de,
     camels_fr,
     camels_gb,
     camels_us,
+    canada,
     caravan,
+    england,
+    fews,
+    ghcn,
     grdc,
     hubeau,
     hydroportail,
+    meteofrance,
+    mopex,
+    netcdf_series,
+    nrfa,
+    sim2_series,
     usgs,
 )
 from tage.loaders.reading import Reading, ReadOptions
@@ -30,21 +42,34 @@ class Format(Protocol):
         """One reading per basin."""
 
 
+# The first that recognises a file reads it.
 FORMATS: tuple[Format, ...] = (
     caravan,
+    netcdf_series,
+    fews,
     hubeau,
     camels_fr,
+    camels_ch,
+    camels_de,
     camels_gb,
     camels_us,
     hydroportail,
     usgs,
     grdc,
+    meteofrance,
+    sim2_series,
+    nrfa,
+    england,
+    canada,
+    australia,
+    ghcn,
+    mopex,
 )
 
 
 def read_records(source: Source, options: ReadOptions) -> list[Reading]:
     """One reading per basin in the file."""
-    for named in FORMATS:
+    for named in () if options.header or options.stations else FORMATS:
         if named.recognises(source):
             return [replace(reading, format=named.NAME) for reading in named.read(source, options)]
     return read_record_table(source, options)

@@ -1,74 +1,179 @@
-"""Delft-FEWS PI-XML: a flow forecast with one series per member, often sub-daily."""
+"""Delft-FEWS PI-XML: series of flow or weather, often one per member and sub-daily."""
 
 import math
+import re
 from datetime import datetime, timedelta
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from tage.loaders.formats.columns import opening
+from tage.loaders.reading import Reading, ReadOptions
+from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
-from tage.loaders.vocabulary import FLOW_UNITS, MILLIMETRES
-from tage.loaders.words import plain
+from tage.loaders.tables.columnar import from_arrow
+from tage.loaders.tables.table import Table
+from tage.loaders.units import DAY, Unit, parse_unit
+from tage.loaders.words import some
 
-_DAY = timedelta(days=1)
+NAME = "FEWS PI-XML"
+
+_DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
 _STEP_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
+_KEYS = ["basin", "issue_date", "member"]
+_UNRELIABLE = {str(flag) for flag in range(6, 11)}  # or missing, or deleted
+# Each system names its own parameters. These are the Deltares and the NWS habits.
+_DEPTHS = {
+    "pet_mm": re.compile(r"(e|et[p0]?|pe|pet|mape|evap\w*)\b", re.I),
+    "precip_mm": re.compile(r"(p|f?map|map[xs]|rain\w*|prec\w*|qpf)\b", re.I),
+    "flow_mm": re.compile(r"(q|runoff)\b", re.I),
+}
+_AIR = re.compile(r"(t|ta|f?mat|tair|temp\w*)\b(?!.*(water|min|max))", re.I)
 
 
 def recognises(source: Source) -> bool:
-    return "<TimeSeries" in source.head and "fews/PI" in source.head
+    return "<TimeSeries" in opening(source) and "fews/PI" in opening(source)
+
+
+def read(source: Source, options: ReadOptions) -> list[Reading]:
+    table = read_table(source)
+    if "issue_date" in table.header:
+        raise source.error(
+            "it is a PI-XML forecast. Load it with `tage import-ensembles` or `tage ingest-weather`"
+        )
+    return readings_of(source, table, options)
+
+
+def read_table(source: Source) -> Table:
+    """A row per basin, member and day that has all its values. Days are in the file's own zone."""
+    events = read_events(source)
+    keys = [key for key in _KEYS if events[key].notna().all()]
+    days = {
+        name: _daily_means(events.dropna(subset=name), name, keys)
+        for name in events.columns.difference([*_KEYS, "time", "step"])
+    }
+    rows = pd.concat(days, axis=1).reset_index()
+    if rows.empty:
+        raise source.error("no day has all its values. Export whole days")
+    return from_arrow(source, pa.Table.from_pandas(rows, preserve_index=False))
 
 
 def read_events(source: Source) -> pd.DataFrame:
-    """A row per `basin`, `issue_date`, `member` and `time`, in m³/s, with its series' `step`.
+    """A row per `basin`, `issue_date`, `member` and `time`, as rates in the stored units.
 
-    Times stay in the file's own zone.
+    Each value stands for the `step` that follows its time.
     """
     if b"<!ENTITY" in source.content or "<!ENTITY" in source.head:
         raise source.error("it declares XML entities, which PI-XML has no use for. Remove them")
     try:
-        series = ElementTree.fromstring(source.content).findall("{*}series")
-        events = [_events(source, one) for one in series]
+        every = [
+            _Series(one) for one in ElementTree.fromstring(source.content).findall("{*}series")
+        ]
+        events = [series.events() for series in every if series.stored_as]
     except (ElementTree.ParseError, AttributeError, KeyError, TypeError, ValueError) as error:
         raise source.error(
             f"it is not a whole PI-XML forecast ({error}). Export it again"
         ) from None
+    if every and not events:
+        kinds = some(
+            f"{own.texts.get('parameterId', 'a series')} in {own.texts.get('units')}"
+            for own in every
+        )
+        raise source.error(f"it has {kinds}, which is not a flow, rain, PET or air temperature")
     if not any(len(frame) for frame in events):
         raise source.error("it holds no value. Export it again")
     rows = pd.concat(events, ignore_index=True)
-    if rows.duplicated(["basin", "issue_date", "member", "time"]).any():
-        raise source.error("a member comes twice for one place and day. Export one parameter only")
-    if (rows["flow_m3s"] < 0).any():
-        raise source.error("it has negative flows that are not its missVal. Correct them")
+    for name in rows.columns.difference([*_KEYS, "time", "step"]):
+        if rows.dropna(subset=name).duplicated([*_KEYS, "time"]).any():
+            raise source.error(f"a member has two series of {name} for one place. Export only one")
     return rows
 
 
-def daily_means(events: pd.DataFrame) -> pd.DataFrame:
-    """The mean of each day that has all its values."""
-    days = events.assign(date=events["time"].dt.normalize())
-    groups = days.groupby(["basin", "issue_date", "member", "date"])
-    whole = groups["flow_m3s"].count() * groups["step"].first() == _DAY
-    return groups["flow_m3s"].mean()[whole].reset_index()
+def _daily_means(events: pd.DataFrame, name: str, keys: list[str]) -> "pd.Series[float]":
+    groups = events.assign(date=events["time"].dt.normalize()).groupby([*keys, "date"])
+    return groups[name].mean()[groups["step"].sum() == _DAY].round(10)
 
 
-def _events(source: Source, series: ElementTree.Element) -> pd.DataFrame:
-    header = {element.tag.rpartition("}")[2]: element for element in series.findall("{*}header/*")}
-    texts = {tag: (element.text or "").strip() for tag, element in header.items()}
-    unit = FLOW_UNITS.get(plain(texts.get("units", "")), MILLIMETRES)
-    if unit == MILLIMETRES:
-        raise source.error(f"a series is in {texts.get('units')!r}, not a flow. Export flows only")
-    step = header["timeStep"].attrib
-    seconds = (
-        _STEP_SECONDS[step["unit"]] * int(step.get("multiplier", 1)) / int(step.get("divider", 1))
-    )
-    missing, events = float(texts.get("missVal", "nan")), series.findall("{*}event")
-    flows = [float(event.get("value", "nan")) for event in events]
-    return pd.DataFrame(
-        {
-            "basin": texts["locationId"],
-            "issue_date": datetime.fromisoformat(header["forecastDate"].attrib["date"]),
-            "member": texts.get("ensembleMemberIndex") or texts.get("ensembleMemberId") or "1",
-            "time": pd.to_datetime([f"{e.attrib['date']} {e.attrib['time']}" for e in events]),
-            "step": timedelta(seconds=seconds),
-            "flow_m3s": [math.nan if flow == missing else unit.to_stored(flow) for flow in flows],
-        }
-    )
+class _Series:
+    def __init__(self, series: ElementTree.Element) -> None:
+        self._events = series.findall("{*}event")
+        self._header = {own.tag.rpartition("}")[2]: own for own in series.findall("{*}header/*")}
+        self.texts = {tag: (own.text or "").strip() for tag, own in self._header.items()}
+        self._unit = parse_unit(self.texts.get("units", ""))
+        self.stored_as = self._unit and _stored_as(self._unit, self.texts.get("parameterId", ""))
+
+    def events(self) -> pd.DataFrame:
+        times = pd.to_datetime(
+            [f"{e.attrib['date']} {e.get('time', '00:00')}" for e in self._events]
+        )
+        missing = float(self.texts.get("missVal") or "nan")
+        values = pd.Series([float(e.get("value") or "nan") for e in self._events], times)
+        unreliable = np.array([event.get("flag") in _UNRELIABLE for event in self._events], bool)
+        values = values.mask(unreliable | (values == missing)).sort_index()
+        # A total or a mean is stamped at the end of its step, so that of 00:00 is the day before's.
+        is_of_a_span = self.texts.get("type") in ("accumulative", "mean")
+        step = self._step(values.index)
+        lengths = (
+            np.append(math.nan, np.diff(values.index) / np.timedelta64(1, "s"))
+            if step is None
+            else step.total_seconds()
+        )
+        rates = self._unit.to_stored(values.to_numpy()) if self._unit else values.to_numpy()
+        if self._unit and self._unit.kind != "temperature" and not self._unit.seconds:
+            rates, is_of_a_span = rates * DAY / lengths, True
+        values = pd.Series(rates, values.index)
+        if step is None:
+            step, values = _HOUR, _hourly(values, is_of_a_span=is_of_a_span)
+        elif is_of_a_span:
+            # A whole day goes to the date that holds most of it.
+            earlier = step / 2 + timedelta(seconds=1) if step == _DAY else step
+            values.index = pd.DatetimeIndex(values.index) - earlier
+        issued = self._header.get("forecastDate")
+        return pd.DataFrame(
+            {
+                "basin": self.texts["locationId"],
+                "issue_date": pd.NaT
+                if issued is None
+                else datetime.fromisoformat(issued.attrib["date"]),
+                "member": self.texts.get("ensembleMemberIndex")
+                or self.texts.get("ensembleMemberId")
+                or "1",
+                "time": values.index,
+                "step": step,
+                self.stored_as: values.to_numpy(),
+            }
+        )
+
+    def _step(self, times: pd.Index) -> timedelta | None:
+        """That of the header, or the one that the times keep to; None if they keep to none."""
+        step = self._header["timeStep"].attrib
+        if (unit := step.get("unit")) in _STEP_SECONDS:
+            seconds = _STEP_SECONDS[unit] * int(step.get("multiplier", 1))
+            return timedelta(seconds=seconds / int(step.get("divider", 1)))
+        gaps = pd.to_timedelta(np.unique(np.diff(times)))
+        return gaps[0].to_pytimedelta() if len(gaps) == 1 and not _DAY % gaps[0] else None
+
+
+def _stored_as(unit: Unit, parameter: str) -> str | None:
+    """None for a water level, a stored volume or anything else that TAGE has no use for."""
+    parameter = parameter.replace("_", ".")
+    if unit.kind == "temperature":
+        return "temp_c" if _AIR.match(parameter) else None
+    if unit.kind == "volume":
+        return "flow_m3s" if unit.seconds or _DEPTHS["flow_mm"].match(parameter) else None
+    return next((name for name, pattern in _DEPTHS.items() if pattern.match(parameter)), None)
+
+
+def _hourly(values: "pd.Series[float]", *, is_of_a_span: bool) -> "pd.Series[float]":
+    """Irregular values at the middle of each hour, between events no more than a day apart."""
+    if len(values) < 2:
+        return values[:0]
+    times = pd.DatetimeIndex(values.index)
+    middles = pd.date_range(times[0].ceil("h"), times[-1].floor("h"), freq="h")[:-1] + _HOUR / 2
+    after = times.searchsorted(middles)
+    spans, rates = times[after] - times[after - 1], values.to_numpy()
+    share = (middles - times[after - 1]) / spans
+    hours = rates[after] if is_of_a_span else (1 - share) * rates[after - 1] + share * rates[after]
+    return pd.Series(np.where(spans / _DAY <= 1, hours, np.nan), middles - _HOUR / 2)

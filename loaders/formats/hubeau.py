@@ -1,62 +1,105 @@
-"""Answers of Hub'Eau's `obs_elab`: daily flows in L/s, flagged status/qualification."""
+"""Hub'Eau's `obs_elab`, as JSON or CSV: daily flows in L/s, flagged status/qualification."""
 
-import json
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from tage.loaders.formats.preamble import of_basin
+from tage.loaders.formats.columns import opening, table_headed
+from tage.loaders.formats.preamble import of_basin, rows_of_json
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
 from tage.loaders.tables.table import Table, cell_of, fill
+from tage.loaders.words import some
 
 NAME = "Hub'Eau"
 DAILY_FLOW = "QmnJ"
 
+_Numbered = tuple[int, dict[str, Any]]
+_VALUE = "resultat_obs_elab"
 _COLUMNS = {
     "date_obs_elab": "date",
-    "resultat_obs_elab": "flow (l/s)",
+    _VALUE: "flow (l/s)",
     "code_statut": "quality",
     "code_qualification": "quality",
 }
 
 
 def recognises(source: Source) -> bool:
-    return source.head.lstrip().startswith("{") and "obs_elab" in source.head
+    return any(sign in opening(source) for sign in ("obs_elab", "grandeur_hydro"))
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:
-    try:
-        answer = json.loads("\n".join(source.lines))
-    except (ValueError, RecursionError):
-        raise source.error("the JSON is damaged or cut short. Download it again") from None
-    rows = answer.get("data")
-    if not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
-        raise source.error("Hub'Eau's answer holds no flow. Check the station and the dates")
-    readings = readings_of_rows(source, rows, options)
-    partial = "This is one page of a longer answer. `tage fetch` gets all of it."
-    return [replace(r, warnings=[partial] if answer.get("next") else []) for r in readings]
+    if "obs_elab" not in source.head:
+        raise source.error(
+            f"it holds real-time flows or levels, not daily means. Ask obs_elab for {DAILY_FLOW}"
+        )
+    if source.head.lstrip().startswith("{"):
+        rows, answer = rows_of_json(source, "data")
+        lines = list(range(1, len(rows) + 1))
+    else:
+        table, answer = table_headed(source, options, "date_obs_elab"), {}
+        texts = zip(*map(table.texts, range(len(table.header))), strict=True)
+        rows, lines = [dict(zip(table.header, row, strict=True)) for row in texts], table.lines
+    readings = _readings(source, zip(lines, rows, strict=True), options)
+    partial = ["This is one page of a longer answer. `tage fetch` gets all of it."]
+    return [
+        replace(r, warnings=[*r.warnings, *partial]) if answer.get("next") else r for r in readings
+    ]
 
 
-def readings_of_rows(
-    source: Source, rows: list[dict[str, Any]], options: ReadOptions
-) -> list[Reading]:
+def _readings(source: Source, rows: Iterable[_Numbered], options: ReadOptions) -> list[Reading]:
     """One reading per station. A site's own rows repeat its stations', and count only alone."""
-    has_stations = any(row.get("code_station") for row in rows)
-    by_code: dict[str, list[tuple[int, dict[str, Any]]]] = {}
-    for line, row in enumerate(rows, 1):
-        if (quantity := row.get("grandeur_hydro_elab", DAILY_FLOW)) != DAILY_FLOW:
-            raise source.error(f"it holds {quantity}, not daily mean flows. Ask for {DAILY_FLOW}")
+    rows = list(rows)
+    means = [
+        own for own in rows if own[1].get("grandeur_hydro_elab", DAILY_FLOW) in (DAILY_FLOW, "QmJ")
+    ]
+    if not means:
+        quantity = rows[0][1]["grandeur_hydro_elab"]
+        raise source.error(f"it holds {quantity}, not daily mean flows. Ask for {DAILY_FLOW}")
+    has_stations = any(row.get("code_station") for _, row in means)
+    by_code: dict[str, list[_Numbered]] = {}
+    for line, row in means:
         if row.get("code_station") or not has_stations:
             code = row.get("code_station") or row.get("code_site") or source.stem
             by_code.setdefault(str(code), []).append((line, row))
 
     readings = []
     for code, numbered in by_code.items():
-        cells = ((line, [cell_of(row.get(name)) for name in _COLUMNS]) for line, row in numbered)
-        table = fill(Table(source, list(_COLUMNS), 0), cells, pad=False)
-        found = readings_of(source, table, options.with_columns(_COLUMNS))
-        position = (cell_of(numbered[0][1].get(name)) for name in ("latitude", "longitude"))
-        lat, lon = (value if isinstance(value, float) else None for value in position)
+        kept, notes = _one_a_day(numbered)
+        cells = ((line, [cell_of(row.get(name)) for name in _COLUMNS]) for line, row in kept)
+        table = fill(Table(source, list(_COLUMNS), 0, notes=notes), cells, pad=False)
+        found = readings_of(
+            source, table, replace(options.with_columns(_COLUMNS), decimal=_mark(kept))
+        )
+        lat, lon = (_degrees(numbered[0][1].get(name)) for name in ("latitude", "longitude"))
         readings += of_basin(source, found, code, lat=lat, lon=lon)
     return readings
+
+
+def _one_a_day(rows: list[_Numbered]) -> tuple[list[_Numbered], list[str]]:
+    """Of several values for a day, that of the best status. If it has several, the day is a gap."""
+    days: dict[str, list[_Numbered]] = {}
+    for line, row in rows:
+        days.setdefault(str(row.get("date_obs_elab")), []).append((line, row))
+    kept, doubled = [], []
+    for day, own in days.items():
+        statuses = [str(row.get("code_statut") or "").zfill(2) for _, row in own]
+        best = [pair for pair, status in zip(own, statuses, strict=True) if status == max(statuses)]
+        doubled += [day] * (len({row.get(_VALUE) for _, row in own}) > 1)
+        is_settled = len({row.get(_VALUE) for _, row in best}) == 1
+        kept.append((best[0][0], best[0][1] if is_settled else best[0][1] | {_VALUE: None}))
+    note = f"It has several flows on {some(doubled, 5)}. The better status is kept, or else a gap."
+    return kept, [note] * bool(doubled)
+
+
+def _mark(rows: list[_Numbered]) -> str:
+    """Hub'Eau groups no thousands, so a comma is a decimal mark that a spreadsheet put in."""
+    return "," if any("," in str(row.get(_VALUE)) for _, row in rows) else "."
+
+
+def _degrees(value: object) -> float | None:
+    try:
+        return float(str(value).replace(",", "."))
+    except ValueError:
+        return None

@@ -1,7 +1,9 @@
 """Facts that a format keeps outside its table: in header comments, or in the file's name."""
 
+import json
 import re
 from dataclasses import replace
+from typing import Any
 
 from tage.core.errors import DataError
 from tage.loaders.reading import Basin, Reading
@@ -12,6 +14,18 @@ def capture(pattern: str, text: str) -> str | None:
     """The first group of the first line that matches, trimmed."""
     match = re.search(pattern, text, re.MULTILINE)
     return (match[1].strip() or None) if match else None
+
+
+def rows_of_json(source: Source, key: str) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """The rows of a service's answer, and the whole of it."""
+    try:
+        answer = json.loads("\n".join(source.lines))
+    except (ValueError, RecursionError):
+        raise source.error("the JSON is damaged or cut short. Download it again") from None
+    rows = answer.get(key)
+    if not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
+        raise source.error("this answer holds no flow. Check the station and the dates")
+    return rows, answer
 
 
 def of_basin(

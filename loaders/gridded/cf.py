@@ -13,7 +13,14 @@ from tage.loaders.places import Cells, Place, weighted_means
 from tage.loaders.reading import ReadOptions
 from tage.loaders.source import Source
 from tage.loaders.steps import daily_means, daily_totals
-from tage.loaders.tables.netcdf import SIGNATURES, open_netcdf, role_of, times_of
+from tage.loaders.tables.netcdf import (
+    SIGNATURES,
+    meaning_of,
+    numbers_of,
+    open_netcdf,
+    role_of,
+    times_of,
+)
 from tage.loaders.variables import Variable, check_possible, weather_variables
 from tage.loaders.words import plain
 
@@ -37,14 +44,19 @@ def recognises(source: Source) -> bool:
         return False
     try:
         with open_netcdf(source, in_place=True) as variables:
-            return any(_is_gridded(variables, data) for data in variables.values())
+            gridded = {
+                name: data for name, data in variables.items() if _is_gridded(variables, data)
+            }
+            meanings = (meaning_of(name, data, ReadOptions()) for name, data in gridded.items())
+            # A flow is that of one cell, and is read as a series.
+            return bool(gridded) and not any(own and own.role == "flow" for own in meanings)
     except DataError:
         return False
 
 
 def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Averages:
     """Only the part of the grid that holds the basins is read."""
-    with open_netcdf(source, in_place=True) as variables:
+    with open_netcdf(source, in_place=True, observed=True) as variables:
         gridded = {name: data for name, data in variables.items() if _is_gridded(variables, data)}
         weather = weather_variables(source, gridded, options)
         found = Averages(
@@ -64,48 +76,48 @@ def _named(variables: Any, words: tuple[str, ...], dimensions: Sequence[str]) ->
     """The coordinate along some of those dimensions whose name, standard name or unit says so."""
     for name, variable in variables.items():
         own = name, getattr(variable, "standard_name", ""), getattr(variable, "units", "")
-        along = variable.dimensions and set(variable.dimensions) <= set(dimensions)
-        if along and len(variable.dimensions) <= 2 and any(plain(str(w)) in words for w in own):
+        along = variable.dims and set(variable.dims) <= set(dimensions)
+        if along and len(variable.dims) <= 2 and any(plain(str(w)) in words for w in own):
             return variable
     return None
 
 
 def _is_gridded(variables: Any, data: Any) -> bool:
-    return len(data.dimensions) >= 3 and any(
-        all(_named(variables, words, data.dimensions) is not None for words in kind.values())
+    return len(data.dims) >= 3 and any(
+        all(_named(variables, words, data.dims) is not None for words in kind.values())
         for kind in (_DEGREES, _PROJECTED)
     )
 
 
 def _cells(source: Source, variables: Any, data: Any) -> tuple[Cells, tuple[str, ...]]:
     """The grid, and its two dimensions."""
-    lat, lon = (_named(variables, words, data.dimensions) for words in _DEGREES.values())
+    lat, lon = (_named(variables, words, data.dims) for words in _DEGREES.values())
     if lat is not None and lon is not None:
-        degrees = np.array(lat[:], float), np.array(lon[:], float)
-        if len(lat.dimensions) == 2 and lat.dimensions == lon.dimensions:
-            return Cells(*degrees), lat.dimensions
-        if len({*lat.dimensions, *lon.dimensions}) == 2:
-            return Cells.of_axes(*degrees), (*lat.dimensions, *lon.dimensions)
+        degrees = numbers_of(lat), numbers_of(lon)
+        if len(lat.dims) == 2 and lat.dims == lon.dims:
+            return Cells(*degrees), lat.dims
+        if len({*lat.dims, *lon.dims}) == 2:
+            return Cells.of_axes(*degrees), (*lat.dims, *lon.dims)
         raise source.error("its positions are a list of points. Give a grid, or a table")
     import pyproj
 
-    x, y = (_named(variables, words, data.dimensions) for words in _PROJECTED.values())
+    x, y = (_named(variables, words, data.dims) for words in _PROJECTED.values())
     mapping = variables.get(getattr(data, "grid_mapping", ""))
     try:
-        crs = pyproj.CRS.from_cf(mapping.__dict__ if mapping is not None else {})
+        crs = pyproj.CRS.from_cf(mapping.attrs if mapping is not None else {})
         to_degrees = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform
     except (pyproj.exceptions.ProjError, KeyError):
         raise source.error("it has neither latitudes nor a known grid_mapping. Add one") from None
     metres = 1000 if getattr(x, "units", "") == "km" else 1
-    east, north = to_degrees(*np.meshgrid(*(metres * np.array(own[:], float) for own in (x, y))))
-    return Cells(north, east), (*y.dimensions, *x.dimensions)
+    east, north = to_degrees(*np.meshgrid(*(metres * numbers_of(own) for own in (x, y))))
+    return Cells(north, east), (*y.dims, *x.dims)
 
 
 def _times(source: Source, variables: Any, data: Any, plane: tuple[str, ...]) -> tuple[str, Dates]:
     """The dimension of time. A day's value is dated by its start, and an hour's by its end."""
-    others = [name for name in data.dimensions if name not in plane]
+    others = [name for name in data.dims if name not in plane]
     timed = [name for name in others if " since " in str(getattr(variables.get(name), "units", ""))]
-    for name, size in zip(data.dimensions, data.shape, strict=True):
+    for name, size in zip(data.dims, data.shape, strict=True):
         if name in others and name not in timed[:1] and size > 1:
             if role_of(name, variables.get(name)) in ("member", "lead"):
                 raise source.error("it is a weather forecast. Load it with `tage ingest-weather`")
@@ -116,7 +128,7 @@ def _times(source: Source, variables: Any, data: Any, plane: tuple[str, ...]) ->
     try:
         times = times_of(time)
         if (bounds := variables.get(getattr(time, "bounds", ""))) is not None:
-            starts, ends = times_of(time, bounds[:]).T
+            starts, ends = times_of(time, bounds).T
             times = np.where(ends - starts < _DAY, ends, starts)
     except ValueError:
         raise source.error("its times are not days of the real calendar. Convert them") from None
@@ -143,10 +155,10 @@ def _series(
     if len(rows):
         box = slice(rows.min(), rows.max() + 1), slice(columns.min(), columns.max() + 1)
         step = max(1, _VALUES_AT_ONCE // cells.lat[box].size)
-        kept = [name for name in data.dimensions if name in (time, *plane)]
+        kept = [name for name in data.dims if name in (time, *plane)]
         for first in range(0, len(times), step):
             part = dict(zip((time, *plane), (slice(first, first + step), *box), strict=True))
-            values = variable.read(tuple(part.get(name, 0) for name in data.dimensions))
+            values = variable.read(tuple(part.get(name, 0) for name in data.dims))
             values = values.transpose([kept.index(name) for name in part])
             for number, (chosen, weights) in enumerate(zip(used, shares, strict=True)):
                 row, column = np.unravel_index(chosen, cells.lat.shape)

@@ -13,7 +13,7 @@ import pyarrow.csv as arrow_csv
 from tage.loaders.gridded.averaging import CUT_TO_BASIN_DEGREES, Averages, weights_of
 from tage.loaders.places import KM_PER_DEGREE, Cells, Place
 from tage.loaders.reading import ReadOptions
-from tage.loaders.record_table import POSSIBLE
+from tage.loaders.record_values import POSSIBLE
 from tage.loaders.source import Source
 
 NAME = "Météo-France SIM2"

@@ -15,7 +15,7 @@ from tage.loaders.reading import ReadOptions
 from tage.loaders.runs.run import NOISE_MM, VARIABLES, Run, RunFile, never_falls
 from tage.loaders.source import Source
 from tage.loaders.steps import daily_means, daily_totals
-from tage.loaders.tables.netcdf import coordinate, open_netcdf, role_of
+from tage.loaders.tables.netcdf import coordinate, numbers_of, open_netcdf, role_of
 from tage.loaders.variables import Variable, check_possible, weather_variables
 from tage.loaders.words import plain
 
@@ -48,7 +48,7 @@ def read_netcdf_runs(source: Source, options: ReadOptions, places: Sequence[Plac
     with open_netcdf(source) as variables:
         weather = weather_variables(source, variables, options)
         first = next(iter(weather.values()))
-        axes = _axes(source, variables, first.data.dimensions)
+        axes = _axes(source, variables, first.data.dims)
         basins: list[str | None] = list(axes.labels.get("basin", [None]))
         cells = None
         if "lat" in axes.dimensions:
@@ -84,7 +84,7 @@ def _axes(source: Source, variables: Any, dimensions: tuple[str, ...]) -> _Axes:
     roles: dict[str, str] = {}
     for name in [*dimensions, *variables]:  # a dimension's own coordinate comes first
         variable = variables.get(name)
-        own = () if variable is None else variable.dimensions
+        own = () if variable is None else variable.dims
         grid = axis_role(name, variable) if variable is not None and name in dimensions else ""
         role = grid if grid in ("lat", "lon") else role_of(name, variable)
         if role and len(own) <= 1 and set(own) <= set(dimensions):
@@ -99,20 +99,20 @@ def _axes(source: Source, variables: Any, dimensions: tuple[str, ...]) -> _Axes:
     along = {
         role: own[0]
         for role, name in (named | {"step": step}).items()
-        if (own := variables[name].dimensions if name in variables else (name,))
+        if (own := variables[name].dims if name in variables else (name,))
     }
     if ("lat" in along) != ("lon" in along):
         raise source.error("its grid has only one of latitude and longitude. Average over it")
     labels = {
         role: np.atleast_1d(
-            np.array(variables[name][:], float) if role in ("lat", "lon")
+            numbers_of(variables[name]) if role in ("lat", "lon")
             else coordinate(source, role, variables[name])
         )
         for role, name in named.items()
         if name in variables
     }  # fmt: skip
     if "member" in along and "member" not in labels:
-        data = next(own for own in variables.values() if own.dimensions == dimensions)
+        data = next(own for own in variables.values() if own.dims == dimensions)
         labels["member"] = (np.arange(data.shape[dimensions.index(along["member"])]) + 1).astype(
             str
         )
@@ -150,7 +150,7 @@ def _cells(found: RunFile, axes: _Axes, places: Sequence[Place]) -> dict[str, Fl
 
 def _values(source: Source, variable: Variable, axes: _Axes, cells: Floats | None) -> Floats:
     """[basin, issue, member, step] in the stored unit."""
-    own, known = variable.data.dimensions, axes.dimensions
+    own, known = variable.data.dims, axes.dimensions
     for name, size in zip(own, variable.data.shape, strict=True):
         if size > 1 and name not in known.values():
             raise source.error(f"its dimension {name} is not understood. Average over it")

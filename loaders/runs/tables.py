@@ -9,16 +9,18 @@ import pandas as pd
 
 from tage.core.arrays import Integers
 from tage.loaders.ensembles import labels
+from tage.loaders.formats import fews
 from tage.loaders.reading import ReadOptions
 from tage.loaders.record_layout import Columns, RecordLayout
 from tage.loaders.record_table import read_days, read_values
 from tage.loaders.runs.run import NOISE_MM, VARIABLES, Run, RunFile
 from tage.loaders.source import Source
 from tage.loaders.tables.dates import looks_like_date, read_dates
-from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.finding import chosen_table
 from tage.loaders.tables.numbers import read_numbers
 from tage.loaders.tables.table import Cell, Table
-from tage.loaders.vocabulary import UNITS, split_unit, understand
+from tage.loaders.vocabulary import VARIABLES as KNOWN
+from tage.loaders.vocabulary import split_unit, understand
 
 _NUMBERED = re.compile(r"(.*?)[ _.-]*(?:member|membre|mem|ens|m)?[ _.-]*(\d{1,3})", re.IGNORECASE)
 _LONGEST_DAYS = 20_000
@@ -40,7 +42,10 @@ class _RunLayout(RecordLayout):
 
 def read_table_runs(source: Source, options: ReadOptions) -> RunFile:
     """Without a column for the date of issue, the table is one run."""
-    table = find_table(source, _RunLayout(options), options.sheet)
+    is_xml = fews.recognises(source)
+    table = (
+        fews.read_table(source) if is_xml else chosen_table(source, _RunLayout(options), options)
+    )
     if table is None:
         raise source.error(
             "no header names a date and rain. Add one, such as issue_date,date,member,precip_mm"
@@ -59,6 +64,7 @@ def read_table_runs(source: Source, options: ReadOptions) -> RunFile:
     for positions in keys.groupby(list(keys), dropna=False).indices.values():
         own_rows = rows.iloc[positions]
         found.add(own_rows["basin"].iloc[0] if "basin" in rows else None, _run(source, own_rows))
+    found.warnings += [note.removesuffix(".") for note in dict.fromkeys(table.notes)]
     found.check_rain(rain[0], has_unit=rain[1])
     return found
 
@@ -69,7 +75,7 @@ def _numbered(header: str) -> tuple[str, str] | None:
     if understand(header) or not (match := _NUMBERED.fullmatch(name.strip())):
         return None
     heading = understand(match[1] or "precip")
-    if heading is None or heading.role not in UNITS:
+    if heading is None or heading.role not in KNOWN:
         return None
     return str(int(match[2])), heading.role + (
         f" ({unit})" if (unit := unit or heading.unit) else ""
@@ -86,8 +92,8 @@ def _members(table: Table, options: ReadOptions) -> Iterator[tuple[str, Table, R
     if not members or layout.position(table.header, "member") is not None:
         yield "1", table, options
         return
-    keys = [position for position, role in roles.items() if role not in UNITS]
-    bare = {position: role for position, role in roles.items() if role in UNITS}
+    keys = [position for position, role in roles.items() if role not in KNOWN]
+    bare = {position: role for position, role in roles.items() if role in KNOWN}
     # A variable that has no column per member is the same for them all.
     varying = {meaning.split()[0] for own in members.values() for meaning in own.values()}
     shared = [position for position in bare if bare[position] not in varying]

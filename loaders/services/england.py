@@ -18,7 +18,7 @@ from tage.loaders.services.flows import (
     understood,
 )
 from tage.loaders.services.web import Service
-from tage.loaders.vocabulary import FLOW_UNITS
+from tage.loaders.units import unit_named
 
 NAME, SETTING, EXAMPLE = "Environment Agency", "TAGE_EA", "EA-47115"
 URL = "https://environment.data.gov.uk/hydrology"
@@ -74,7 +74,7 @@ def read_flows(service: Service, station: Station, first: date, last: date) -> F
             )
             for row in _items(service, f"id/measures/{station.series}/readings", query)
         ]
-    return Flows(rows, FLOW_UNITS["m3s"], station.series)
+    return Flows(rows, unit_named("m3/s"), station.series)
 
 
 def is_final(flags: str) -> bool:

@@ -13,7 +13,7 @@ import pandas as pd
 from tage.core.gaps import name_gaps
 from tage.loaders.reading import Basin, Reading
 from tage.loaders.services.web import Service
-from tage.loaders.vocabulary import Unit
+from tage.loaders.units import Unit
 
 
 class Region(NamedTuple):

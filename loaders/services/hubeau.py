@@ -25,7 +25,7 @@ from tage.loaders.services.flows import (
     understood,
 )
 from tage.loaders.services.web import RefusedError, Service
-from tage.loaders.vocabulary import FLOW_UNITS
+from tage.loaders.units import unit_named
 
 NAME, SETTING, URL, EXAMPLE = "Hub'Eau", "TAGE_HUBEAU", HUBEAU_URL, "K447001001"
 REGIONS: tuple[Region, ...] = (
@@ -95,7 +95,7 @@ def read_flows(service: Service, station: Station, first: date, last: date) -> F
                 error, RefusedError
             ):
                 warnings.append(f"The real-time flows from {start} on are lacking. {error}")
-    return Flows(found, FLOW_UNITS["ls"], warnings=tuple(warnings))
+    return Flows(found, unit_named("l/s"), warnings=tuple(warnings))
 
 
 def is_final(flags: str) -> bool:

@@ -14,7 +14,7 @@ from tage.core.addresses import OPEN_METEO_URL
 from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.loaders.places import Point
-from tage.loaders.record_table import POSSIBLE
+from tage.loaders.record_values import POSSIBLE
 from tage.loaders.runs.run import NOISE_MM, Run, RunFile
 from tage.loaders.services.flows import understood
 from tage.loaders.services.web import Service, configured

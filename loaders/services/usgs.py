@@ -20,7 +20,7 @@ from tage.loaders.services.flows import (
     understood,
 )
 from tage.loaders.services.web import RefusedError, Service, configured
-from tage.loaders.vocabulary import FLOW_UNITS
+from tage.loaders.units import unit_named
 from tage.loaders.words import plain
 
 NAME, SETTING, EXAMPLE = "USGS", "TAGE_USGS", "USGS-01013500"
@@ -84,7 +84,7 @@ def read_flows(service: Service, station: Station, first: date, last: date) -> F
                     Flow(day, value, marks, status == _APPROVED)
                 )
     if not series:
-        return Flows([], FLOW_UNITS["cfs"], station.series)
+        return Flows([], unit_named("cfs"), station.series)
     recent = max(max(rows).day for rows in series.values()) - timedelta(30)
 
     def merit(name: str) -> tuple[bool, bool, int, str]:
@@ -93,7 +93,7 @@ def read_flows(service: Service, station: Station, first: date, last: date) -> F
     chosen, warnings = max(series, key=merit), []
     if len(series) > 1 and chosen != station.series:
         warnings.append(f"{NAME} has {len(series)} series of daily flows. {chosen} is taken.")
-    return Flows(series[chosen], FLOW_UNITS["cfs"], chosen, tuple(warnings))
+    return Flows(series[chosen], unit_named("cfs"), chosen, tuple(warnings))
 
 
 def is_final(flags: str) -> bool:

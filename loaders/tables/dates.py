@@ -50,6 +50,13 @@ def looks_like_date(cell: Cell) -> bool:
     return any(form.fullmatch(text) for form in forms) or _spelled(text) is not None
 
 
+def is_whole_date(cell: Cell) -> bool:
+    """Whether a cell is a day beyond doubt, which a year or a spreadsheet's number is not."""
+    text = _TIME.sub("", text_of(cell))
+    day = _parse(text, "day-first", False) or _parse(text, "month-first", False)
+    return day is not None and FIRST_YEAR <= day.year <= LAST_YEAR
+
+
 def read_dates(table: Table, column: int, order: str | None) -> Dates:
     """The days of a column of dates."""
     if (iso := table.matching(column, r"(1[89]|20)\d\d-\d\d-\d\d")) is not None:

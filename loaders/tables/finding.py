@@ -1,23 +1,41 @@
 """Choosing the reader for a file by its content."""
 
+from collections.abc import Sequence
+
+from tage.loaders.reading import ReadOptions
 from tage.loaders.source import Source
 from tage.loaders.tables.columnar import read_parquet
 from tage.loaders.tables.table import Layout, Table
 from tage.loaders.tables.text import read_text
-from tage.loaders.tables.workbook import read_workbook
+from tage.loaders.tables.workbook import OLD_EXCEL, read_workbook
+from tage.loaders.words import some
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
-
-def find_table(source: Source, layout: Layout, sheet: str | None = None) -> Table | None:
+def find_table(
+    source: Source, layout: Layout, sheet: str | None = None, header: Sequence[str] = ()
+) -> Table | None:
     """The file's table of the wanted layout, or None if it has no such header."""
-    if source.content.startswith(b"PK\x03\x04"):
-        return read_workbook(source, layout, sheet)
+    if source.content.startswith((b"PK\x03\x04", OLD_EXCEL)):
+        return read_workbook(source, layout, sheet, header)
     if source.content.startswith(b"PAR1"):
         return read_parquet(source, layout)
-    if source.content.startswith(_OLD_EXCEL):
-        raise source.error("it is an old or protected Excel file. Save it as plain xlsx or CSV")
     if source.head.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html")):
-        remedy = "Export the record as CSV, or give a FEWS forecast to `tage import-ensembles`"
-        raise source.error(f"it is XML or a web page, not a table. {remedy}")
-    return read_text(source, layout)
+        raise source.error("it is XML or a web page, not a table. Export the record as CSV")
+    return read_text(source, layout, header=header)
+
+
+def chosen_table(source: Source, layout: Layout, options: ReadOptions) -> Table | None:
+    """That table, with the sheet, the header and the rows that the user chose."""
+    table = find_table(source, layout, options.sheet, options.header)
+    if table is None:
+        return None
+    for name, value in options.where.items():
+        if (position := table.position(name)) is None:
+            raise source.error(
+                f"it has no column {name!r} for --where. Choose from {some(table.header)}"
+            )
+        texts = table.texts(position)
+        if value.strip() not in texts:
+            raise source.error(f"no row has {name} = {value}. Choose from {some(texts)}")
+        table.keep_rows([text == value.strip() for text in texts])
+    return table

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as compute
 
 from tage.core.arrays import Floats
+from tage.loaders.limits import LARGEST_VALUE
 from tage.loaders.reading import ReadOptions
 from tage.loaders.tables.table import Cell, Table, text_of
 
@@ -56,7 +57,8 @@ def read_numbers(
     for column, numbers in values.items():
         negatives = np.unique(numbers[numbers < 0]).tolist()
         markers = [value for value in negatives if _marks_missing(value, column in signed)]
-        values[column] = np.where(np.isin(numbers, markers + declared), np.nan, numbers + 0.0)
+        is_marker = np.isin(numbers, markers + declared) | (np.abs(numbers) > LARGEST_VALUE)
+        values[column] = np.where(is_marker, np.nan, numbers + 0.0)
     return values
 
 

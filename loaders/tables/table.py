@@ -1,8 +1,8 @@
 """A table found in a file, before its cells are interpreted."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress, islice
 from typing import Any, Protocol, TypeAlias
 
 import pyarrow as pa
@@ -11,6 +11,7 @@ import pyarrow.compute as compute
 from tage.core.errors import DataError
 from tage.loaders.limits import MAX_COLUMNS
 from tage.loaders.source import Source
+from tage.loaders.words import plain
 
 # A float is a number that the file itself typed, so it has no decimal mark to work out.
 Cell: TypeAlias = str | float
@@ -52,7 +53,7 @@ class Layout(Protocol):
 
 @dataclass
 class Table:
-    """Cells by column, under a header."""
+    """Cells by column, under a header. `notes` tell the user what was left out or assumed."""
 
     source: Source
     header: list[str]
@@ -60,6 +61,8 @@ class Table:
     separator: str | None = None
     lines: list[int] = field(default_factory=list)
     columns: list[Sequence[Cell]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    short_lines: list[int] = field(default_factory=list)
 
     def error(self, cause: str, column: int, cell: Cell) -> DataError:
         """A refusal that names the first line on which a column holds a cell."""
@@ -70,7 +73,12 @@ class Table:
     def refuse_data_above(self, layout: Layout, rows: Iterable[Row]) -> None:
         """Refuse data among the rows before the header, which would otherwise be dropped."""
         for line, cells in rows:
-            if len(header_of(cells)) >= len(self.header) and layout.is_data(self.header, cells):
+            is_full = len(header_of(cells)) >= len(self.header)
+            if (
+                is_full
+                and sum(map(starts_as_number, cells)) > 1
+                and layout.is_data(self.header, cells)
+            ):
                 raise self.source.error("it holds data above the header. Move the header up", line)
 
     def refuse_if_empty(self) -> None:
@@ -89,7 +97,27 @@ class Table:
 
     def has_digits(self, column: int) -> bool:
         """Whether a column may hold numbers, as opposed to remarks."""
-        return any(text_of(cell).lstrip("+-−.,")[:1].isdecimal() for cell in self.columns[column])
+        return any(map(starts_as_number, self.columns[column]))
+
+    def position(self, name: str) -> int | None:
+        """The column with that header, whatever its case and accents."""
+        words = [plain(text) for text in self.header]
+        return words.index(plain(name)) if plain(name) in words else None
+
+    def texts(self, column: int) -> list[str]:
+        """A column's cells as trimmed text."""
+        return [text_of(cell) for cell in self.columns[column]]
+
+    def keep_rows(self, kept: Sequence[bool]) -> None:
+        """Remove the others."""
+        self.lines = list(compress(self.lines, kept))
+        self.columns = [list(compress(column, kept)) for column in self.columns]
+
+    def part(self, headers: Mapping[int, str]) -> "Table":
+        """Some of the columns, under those headers."""
+        columns = [self.columns[position] for position in headers]
+        header, lines = list(headers.values()), list(self.lines)
+        return replace(self, header=header, lines=lines, columns=columns, notes=list(self.notes))
 
     @property
     def first_row(self) -> list[Cell]:
@@ -112,6 +140,11 @@ def text_of(cell: Cell) -> str:
     return cell.strip() if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
+def starts_as_number(cell: Cell) -> bool:
+    """Whether a cell may be a number or a date, as opposed to words."""
+    return text_of(cell).lstrip("+-−.,")[:1].isdecimal()
+
+
 def header_of(cells: Sequence[Cell]) -> list[str]:
     """Trimmed headers, without the empty ones that a trailing separator leaves."""
     header = [text_of(cell) for cell in cells]
@@ -131,7 +164,7 @@ def fill(table: Table, rows: Iterable[Row], *, pad: bool) -> Table:
     width = len(table.header)
     columns: list[list[Cell]] = [[] for _ in table.header]
     seen: dict[Cell, Cell] = {}
-    remaining = iter(rows)
+    remaining, short = iter(rows), []
     while chunk := list(islice(remaining, 10_000)):
         kept = []
         for line, cells in chunk:
@@ -142,11 +175,9 @@ def fill(table: Table, rows: Iterable[Row], *, pad: bool) -> Table:
                     continue
             if len(cells) != width:
                 if len(header_of(cells)) > width or (len(cells) < width and not pad):
-                    raise table.source.error(
-                        f"it has {len(cells)} cells where the header has {width}. "
-                        "Look for a missing or extra separator, or a file cut short",
-                        line,
-                    )
+                    raise _wrong_width(table, cells, line)
+                if len(cells) < width:
+                    short.append(line)
                 cells = [*cells, *[""] * width][:width]
             kept.append(cells)
             table.lines.append(line)
@@ -154,4 +185,18 @@ def fill(table: Table, rows: Iterable[Row], *, pad: bool) -> Table:
         for column, values in zip(columns, zip(*kept, strict=True), strict=False):
             column.extend(map(seen.setdefault, values, values))
     table.columns = [*columns]
+    table.short_lines = short
     return table
+
+
+def _wrong_width(table: Table, cells: Sequence[Cell], line: int) -> DataError:
+    header = f"{', '.join(table.header)[:80]}, on line {table.header_line}"
+    cause = "Look for a separator within a cell, or a name that the header lacks"
+    if len(cells) < len(table.header):
+        cause = "Between spaces, an empty cell cannot be placed. Write NA in it"
+    elif table.separator == "," and all(map(starts_as_number, cells)):
+        cause = "If its decimal mark is a comma too, save it with semicolons between cells"
+    return table.source.error(
+        f"it has {len(cells)} cells where the header has {len(table.header)} ({header}). {cause}",
+        line,
+    )

@@ -26,27 +26,40 @@ _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+(?: \([^)]*\)| \[[^]]*\]| \d\d:\d\
 
 
 def read_text(
-    source: Source, layout: Layout, lines: Sequence[str] | None = None, first_line: int = 1
+    source: Source,
+    layout: Layout,
+    lines: Sequence[str] | None = None,
+    first_line: int = 1,
+    header: Sequence[str] = (),
 ) -> Table | None:
-    """The table in the file, or in `lines` of it that start at `first_line`."""
+    """The table in the file, or in `lines` of it that start at `first_line`.
+
+    With a `header`, the table begins at the first row that fits it.
+    """
     lines = source.lines if lines is None else lines
     longest = max(lines, key=len)
     if len(longest) > MAX_LINE_LENGTH:
         line = first_line + lines.index(longest)
         raise source.error(f"it is over {MAX_LINE_LENGTH:,} characters long. Is it a table", line)
-    found = _find_header(layout, lines)
+    found = _find_rows(layout, lines, list(header)) if header else _find_header(layout, lines)
     if found is None:
         return None
-    position, separator, header = found
-    table = Table(source, header, first_line + position, separator)
-    check_width(source, len(header), table.header_line)
-    above = (split(text, separator) for text in lines[:position])
+    position, separator, names = found
+    table = Table(source, names, first_line + position, separator)
+    check_width(source, len(names), table.header_line)
+    above = (split(text, separator) for text in lines[: max(position, 0)])
     table.refuse_data_above(layout, enumerate(above, first_line))
     body = lines[position + 1 :]
     if _fill_if_tidy(table, separator, body):
         return table
-    # Editors trim trailing tabs, but a row short of any other separator has lost a value.
-    return fill(table, _rows(table, layout, body), pad=separator == "\t")
+    fill(table, _rows(table, layout, body), pad=separator != " ")
+    if table.short_lines == [table.header_line + len(body)] and separator != "\t":
+        raise source.error(
+            "the file ends within this row, so it may be cut short. Download it again, or "
+            "complete the row",
+            table.short_lines[0],
+        )
+    return table
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -60,17 +73,54 @@ def _find_header(layout: Layout, lines: Sequence[str]) -> tuple[int, str, list[s
     """The last line before the data that reads as a header: a title may name columns too."""
     found = None
     for position, line in enumerate(lines[:HEADER_SEARCH_ROWS]):
-        if found and layout.is_data(found[2], split(line, found[1])):
+        if found and _is_first_row(layout, line, *found[1:]):
             break
         readings = {s: header_of(split(re.sub(r"^\s*#+ *", "", line), s)) for s in _SEPARATORS}
         # Spaces come last, and only count where no other separator gives a header.
         scores = {s: layout.header_score(cells) for s, cells in readings.items()}
+        below = lines[position + 1] if position + 1 < len(lines) else ""
+        for s, cells in readings.items():
+            if named := _with_row_names(layout, cells, below, s):
+                readings[s], scores[s] = named, layout.header_score(named)
         if len(re.findall("[;,|]", line)) > 1:  # the words of a remark within another kind of table
             scores[" "] = 0
         separator = max(_SEPARATORS, key=lambda s: min(scores[s], 0.5) if s == " " else scores[s])
         if scores[separator]:
             found = position, separator, readings[separator]
     return found
+
+
+def _is_first_row(layout: Layout, line: str, separator: str, header: list[str]) -> bool:
+    """A sentence may pass for a header, and the next may start with a year or a code."""
+    cells = split(line, separator)
+    is_remark = line.startswith("#") and not line.startswith("#N/A")
+    is_prose = separator == " " and not 0 <= len(header) - len(cells) < 2
+    return not (is_remark or is_prose) and layout.is_data(header, cells)
+
+
+def _with_row_names(layout: Layout, header: list[str], below: str, separator: str) -> list[str]:
+    """The header with a blank before it, if the rows start with names as R writes them."""
+    if separator not in below or len(cells := split(below, separator)) != len(header) + 1:
+        return []
+    fits_as_it_is = layout.header_score(header) and layout.is_data(header, cells)
+    if fits_as_it_is and not (below.startswith('"1"') or cells[0] == "1"):
+        return []
+    named = ["", *header]
+    return named if layout.header_score(named) and layout.is_data(named, cells) else []
+
+
+def _find_rows(
+    layout: Layout, lines: Sequence[str], header: list[str]
+) -> tuple[int, str, list[str]] | None:
+    """Where a header would stand above the first row that fits it."""
+    for position, line in enumerate(
+        lines[:HEADER_SEARCH_ROWS] if layout.header_score(header) else ()
+    ):
+        for separator in _SEPARATORS:
+            cells = split(line, separator)
+            if len(header_of(cells)) <= len(header) <= len(cells) and layout.is_data(header, cells):
+                return position - 1, separator, header
+    return None
 
 
 def _fill_if_tidy(table: Table, separator: str, body: Sequence[str]) -> bool:

@@ -1,11 +1,11 @@
-"""Tables in xlsx workbooks."""
+"""Tables in Excel workbooks, new and old."""
 
 import io
 import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import chain, islice
 from typing import Any
@@ -18,45 +18,91 @@ from tage.loaders.tables.table import Cell, Layout, Row, Table, check_width, fil
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, OSError, SyntaxError, ValueError)
 
 
-def read_workbook(source: Source, layout: Layout, sheet: str | None) -> Table | None:
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def read_workbook(
+    source: Source, layout: Layout, sheet: str | None, header: Sequence[str] = ()
+) -> Table | None:
     """The table on the named sheet, or on the only sheet that has one."""
+    is_old = source.content.startswith(OLD_EXCEL)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            tables = _read_sheets(source, layout, sheet)
+            sheets = _old_sheets(source) if is_old else _sheets(source)
+            if sheet is not None and sheet not in sheets:
+                raise source.error(f"it has no sheet {sheet!r}. Choose from {', '.join(sheets)}")
+            found = {
+                title: _find_table(source, layout, rows, list(header))
+                for title, rows in sheets.items()
+                if sheet in (None, title)
+            }
     except _DAMAGE:
         raise source.error("it is not a readable xlsx workbook. Unzip or save it again") from None
+    tables = {title: table for title, table in found.items() if table}
     if len(tables) > 1:
         raise source.error(f"sheets {', '.join(tables)} each hold a table. Pick one with --sheet")
     return next(iter(tables.values()), None)
 
 
-def _read_sheets(source: Source, layout: Layout, chosen: str | None) -> dict[str, Table]:
+def _sheets(source: Source) -> dict[str, Iterator[Row]]:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         source.check_size(sum(member.file_size for member in archive.infolist()))
     book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
-    if chosen is not None and chosen not in book.sheetnames:
-        raise source.error(f"it has no sheet {chosen!r}. Choose from {', '.join(book.sheetnames)}")
-    sheets = [sheet for sheet in book.worksheets if chosen in (None, sheet.title)]
-    tables = {sheet.title: _find_table(source, layout, _rows(source, sheet)) for sheet in sheets}
-    return {title: table for title, table in tables.items() if table}
+    return {sheet.title: _rows(source, sheet) for sheet in book.worksheets}
 
 
-def _find_table(source: Source, layout: Layout, rows: Iterator[Row]) -> Table | None:
+def _old_sheets(source: Source) -> dict[str, Iterator[Row]]:
+    import xlrd
+
+    def cell_of(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return str((moment.time() if cell.value < 1 else moment).isoformat())
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+            return _number(cell.value, shown)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=source.content, formatting_info=True, logfile=io.StringIO()
+        )
+        return {
+            sheet.name: iter([*enumerate(([*map(cell_of, row)] for row in sheet.get_rows()), 1)])
+            for sheet in book.sheets()
+        }
+    except Exception:  # xlrd raises almost anything on a damaged file
+        raise source.error(
+            "it is a damaged or protected Excel file. Save it again as xlsx or CSV"
+        ) from None
+
+
+def _find_table(
+    source: Source, layout: Layout, rows: Iterator[Row], header: list[str]
+) -> Table | None:
     top = list(islice(rows, HEADER_SEARCH_ROWS))
     table = None
     for line, cells in top:
         if table and layout.is_data(table.header, cells):
             break
-        if layout.header_score(header_of(cells)):
+        if header and layout.header_score(header) and layout.is_data(header, cells):
+            table = Table(source, header, line - 1)
+            break
+        if not header and layout.header_score(header_of(cells)):
             table = Table(source, header_of(cells), line)
     if table is None:
         return None
     width = len(table.header)
-    table.refuse_data_above(layout, top[: table.header_line - 1])
+    table.refuse_data_above(layout, top[: max(table.header_line - 1, 0)])
     # Cells keep their column in a sheet, so notes to the right of the table do no harm.
-    body = ((line, cells[:width]) for line, cells in chain(top[table.header_line :], rows))
+    body = (
+        (line, [*cells, *[""] * width][:width])
+        for line, cells in chain(top[table.header_line :], rows)
+    )
     return fill(table, body, pad=True)
 
 
@@ -72,6 +118,10 @@ def _cell(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else value.isoformat() if isinstance(value, date) else str(value)
-    if isinstance(value, int) and value >= 0 and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))  # a code shown with leading zeros
+    return _number(value, cell.number_format)
+
+
+def _number(value: float, shown_as: str) -> Cell:
+    if re.fullmatch("00+", shown_as) and value >= 0 and value == int(value):
+        return str(int(value)).zfill(len(shown_as))  # a code shown with leading zeros
     return float(value)

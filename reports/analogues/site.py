@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tage.archive import Archive, experiments, staleness
+from tage.archive import Archive, doubts, experiments, staleness
 from tage.archive.rows import fetch
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
@@ -111,5 +111,6 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
         extremes=extremes,
         charts=charts,
         stale=stale,
+        doubts=doubts.find(archive, found["basins"].column("basin")),
     )
     return out / "index.html"

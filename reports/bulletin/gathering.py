@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from typing import Any, TypeAlias
 
-from tage.archive import Archive
+from tage.archive import Archive, doubts
 from tage.archive.rows import fetch
 from tage.reports.bulletin import queries
 
@@ -37,6 +37,8 @@ class Gatherer:
             for row in self._fetch(queries.ISSUES, set(batch), span):
                 if row["issue_date"] == self._issues[row["basin"]]:
                     found[row["basin"]]["forecast"].append(row)
+            for doubt in doubts.find(self._archive, batch):
+                found[doubt.basin]["record_doubts"].append(vars(doubt))
             self._ask(queries.FORECASTS, self._issues, found, "")
             self._ask(queries.LEVELS, self._before, found, "was_")
             yield from found.values()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Self
 
+from tage.loaders.vocabulary import split_trailing_unit
 from tage.reports.bulletin.gathering import Answers, Row
 from tage.reports.language import t
 
@@ -36,8 +37,11 @@ class Level:
     @property
     def name(self) -> str:
         """That of its threshold, even if the flow that passed it is old."""
-        threshold = self.threshold or ""
-        return threshold if self.named or not threshold else str(t(threshold.replace(" ", "_")))
+        if self.threshold and not self.named:
+            return str(t(self.threshold.replace(" ", "_")))
+        written = self.threshold or ""
+        name, unit = split_trailing_unit(written)  # as in the header `alerte_renforcee_m3s`
+        return name.replace("_", " ") if written.endswith(f"_{unit}") else written
 
     @property
     def style(self) -> str:
@@ -123,6 +127,7 @@ class River:
             "stale": any(row["stale"] for row in answers["thresholds"]),
             "flow set aside": set_aside,
             "doubtful threshold": answers["doubts"],
+            "doubtful record": answers["record_doubts"],
         }
         return cls(
             basin,

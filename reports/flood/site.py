@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from tage.archive import Archive, experiments, staleness
+from tage.archive import Archive, doubts, experiments, staleness
 from tage.archive.rows import fetch
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
@@ -32,6 +32,7 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
         for result in staleness.find(archive, experiments=[name])
         if not result.item or (result.basin, result.item) in shown
     ]
+    doubted = doubts.find(archive, basins.column("basin"))
     for basin in monitor.track(list(basins), "Reporting"):
         key = {"experiment": name, "basin": basin["basin"]}
         forecast = {
@@ -42,10 +43,13 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
         floods = largest_floods(archive, [name], basin["basin"], _FLOODS_SHOWN)
         path = out / page_name("basin", basin["basin"])
         own = [result for result in stale if result.basin == basin["basin"]]
+        warned = {"stale": own, "doubts": [d for d in doubted if d.basin == basin["basin"]]}
         write_page(
-            path, "flood/basin.html", **shared, **forecast, basin=basin, floods=floods, stale=own
+            path, "flood/basin.html", **shared, **forecast, **warned, basin=basin, floods=floods
         )
-    write_page(out / "index.html", "flood/index.html", **shared, basins=basins, stale=stale)
+    write_page(
+        out / "index.html", "flood/index.html", **shared, basins=basins, stale=stale, doubts=doubted
+    )
     return out / "index.html"
 
 

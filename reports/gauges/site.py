@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tage.archive import Archive, staleness
+from tage.archive import Archive, doubts, staleness
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.methods.gauges.checking import ranking
@@ -41,6 +41,7 @@ def write_checks(archive: Archive, codes: list[str], out: Path, monitor: Monitor
     """Write the pages, and return the index. A lone gauge's page is the index itself."""
     gauges, index = ranking(archive, codes), out / "index.html"
     stale = [result for result in staleness.find(archive, ["check"]) if result.basin in codes]
+    doubted = doubts.find(archive, codes)
     with Background(archive) as background:
         for gauge in monitor.track(list(gauges)[:MOST_PAGES], "Reporting"):
             found = {
@@ -56,7 +57,10 @@ def write_checks(archive: Archive, codes: list[str], out: Path, monitor: Monitor
                 alone=path == index,
                 charts=charts,
                 stale=own,
+                doubts=[doubt for doubt in doubted if doubt.basin == gauge["basin"]],
             )
     if len(gauges) > 1:
-        write_page(index, "gauges/index.html", gauges=gauges, pages=MOST_PAGES, stale=stale)
+        write_page(
+            index, "gauges/index.html", gauges=gauges, pages=MOST_PAGES, stale=stale, doubts=doubted
+        )
     return index

@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tage.archive import Archive, staleness
+from tage.archive import Archive, doubts, staleness
 from tage.archive.rows import Rows, fetch
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.hindcast.comparison import Comparison
@@ -29,6 +29,7 @@ def write_comparison(archive: Archive, out: Path, found: Comparison) -> None:
             archive, ["hindcast", "score"], [one.name for one in found.experiments]
         ),
         basins=[basin for basin in basins if basin["basin"] in compared],
+        doubts=doubts.find(archive, filter(None, compared)),
         glossary=COMPARED_SCORES,
         colours=SERIES,
         draw=_score_by_lead,

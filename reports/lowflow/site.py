@@ -3,7 +3,7 @@
 from itertools import chain, pairwise
 from pathlib import Path
 
-from tage.archive import Archive, member_files, staleness
+from tage.archive import Archive, doubts, member_files, staleness
 from tage.archive.rows import Rows, fetch
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
@@ -34,6 +34,7 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
     shared = {"experiment": chosen, "settings": chosen.settings, "poor_fit": POOR_FIT}
     shared |= {"glossary": SCORES, "charts": charts, "colours": diverging_colours}
     stale = staleness.find(archive, ["hindcast", "score"], [name])
+    doubted = doubts.find(archive, basins.column("basin"))
     with Background(archive) as background:
         # Queries run a page ahead, and a page is drawn as soon as its first answers are in.
         asked = (_ask(background, chosen, basin["basin"]) for basin in basins)
@@ -43,11 +44,12 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
         ):
             path = Path(out, page_name("basin", basin["basin"]))
             own = [result for result in stale if result.basin == basin["basin"]]
-            write_page(path, "lowflow/basin.html", **shared, **results, basin=basin, stale=own)
+            warned = {"stale": own, "doubts": [d for d in doubted if d.basin == basin["basin"]]}
+            write_page(path, "lowflow/basin.html", **shared, **results, **warned, basin=basin)
     overview = {part: fetch(archive, sql, experiment=name) for part, sql in queries.ATLAS.items()}
     index = Path(out, "index.html")
     shared |= {"basins": basins, "unscored": unscored, "atlas": atlas, "stale": stale}
-    write_page(index, "lowflow/index.html", **shared, **overview)
+    write_page(index, "lowflow/index.html", **shared, **overview, doubts=doubted)
     return index
 
 

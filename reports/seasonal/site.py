@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tage.archive import Archive, experiments, staleness
+from tage.archive import Archive, doubts, experiments, staleness
 from tage.archive.rows import fetch
 from tage.core.monitor import Monitor
 from tage.loaders.grids import Mesh
-from tage.loaders.vocabulary import UNITS, split_unit, understand
-from tage.loaders.words import plain
+from tage.loaders.units import parse_unit
+from tage.loaders.vocabulary import unit_in
 from tage.methods.seasonal.settings import SeasonalSettings
 from tage.reports.language import t
 from tage.reports.pages import write_page
@@ -54,6 +54,7 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
         weights=np.reshape(winner["weights"], (-1, *mesh.shape)),
         limit=np.abs(winner["weights"]).max(),
         charts=charts,
+        doubts=doubts.find(archive, found["basins"].column("basin")),
         stale=staleness.find(archive, ["seasonal fit"], [name]),
     )
     return out / "index.html"
@@ -61,7 +62,6 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
 
 def _unit_in(name: str) -> str:
     """The unit that a predictand's name is or holds, such as `Inflow (hm³)`; empty if none."""
-    if any(plain(name) in units for units in UNITS.values()):
+    if parse_unit(name):
         return t("mm_per_day") if name == "mm/day" else name
-    heading = understand(name)
-    return heading.unit if heading else split_unit(name)[1]
+    return unit_in(name)

@@ -25,7 +25,7 @@ graded AS (
         if(
             bool_and(customary_grade(name) IS NOT NULL) OVER same_basin,
             customary_grade(name),
-            CAST(max(if(together = 1, 2, round(1 + 3 * least(milder / (together - 1), 1)))) AS INTEGER)
+            max(if(together = 1, 2, round(1 + 3 * least(milder / (together - 1), 1))::INTEGER))
         ) AS grade
     FROM ranks
     GROUP BY basin, name

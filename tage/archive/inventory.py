@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from tage.archive import Archive, staleness
+from tage.archive import Archive, doubts, staleness
+from tage.archive.doubts import Doubt
 
 _COMPANIONS = {
     "Hourly records": """
@@ -28,6 +29,7 @@ _COMPANIONS = {
     """,
     "Gauges checked": "SELECT basin, against, model, step FROM gauge_comparison ORDER BY basin",
     "Suspect periods": "SELECT basin, first_day, last_day, note FROM suspect_period ORDER BY ALL",
+    "Doubts settled": "SELECT basin, doubt, figure, note FROM settled_doubt ORDER BY ALL",
     "Flows vouched for": "SELECT basin, first_day, last_day, note FROM vouched_period ORDER BY ALL",
 }
 
@@ -37,7 +39,8 @@ class Status:
     """A row per basin; per experiment and basin, each step's state, last forecast and failure.
 
     `companions` holds what the other methods stand on and have made, by heading. `stale` lists the
-    results of any method whose data or settings have changed.
+    results of any method whose data or settings have changed, and `doubts` what looks wrong in the
+    records.
     """
 
     basins: pd.DataFrame
@@ -46,6 +49,7 @@ class Status:
     failures: pd.DataFrame = field(default_factory=pd.DataFrame)
     companions: dict[str, pd.DataFrame] = field(default_factory=dict)
     stale: list[staleness.Stale] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 def status(archive: Archive) -> Status:
@@ -80,6 +84,7 @@ def status(archive: Archive) -> Status:
         ),
         companions={heading: archive.query(sql) for heading, sql in _COMPANIONS.items()},
         stale=_still_in_use(archive, staleness.find(archive)),
+        doubts=doubts.find(archive),
         failures=archive.query("FROM failed_step ORDER BY experiment, basin"),
         forecasts=archive.query(
             """

@@ -38,6 +38,7 @@ _COMMANDS: tuple[Command, ...] = (
     lowflow.run,
     inputs.ingest,
     inputs.ingest_weather,
+    inputs.settle,
     services.stations,
     services.fetch,
     services.update,

@@ -55,7 +55,7 @@ def status(db: Db = None) -> None:
             if not rows.empty:
                 monitor.summarise(f"\n{heading}\n")
                 show(rows)
-        for sentence in describe(found.stale):
+        for sentence in [*describe(found.stale), *map(str, found.doubts)]:
             monitor.summarise(f"\n{sentence}")
 
 

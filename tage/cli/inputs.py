@@ -88,3 +88,18 @@ def ingest_weather(
                 monitor=monitor,
             )
         )
+
+
+def settle(
+    basins: Annotated[list[str], typer.Argument(metavar="CODE...", help="The basins' codes.")],
+    *,
+    note: Annotated[str | None, option(metavar="TEXT", help="Why the record is right.")] = None,
+    undo: Annotated[bool, option("--undo", help="Raise the doubts again.")] = False,
+    db: Db = None,
+) -> None:
+    """Vouch for a record that TAGE finds implausible, so that reports stop warning of it.
+
+    Example: tage settle H010002001 --note "fed by a karst spring"
+    """
+    with session(db) as (archive, _):
+        show(tage.settle(archive, basins, note=note, undo=undo))

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable
 from enum import StrEnum
 from functools import wraps
@@ -73,7 +74,7 @@ _READING_OPTIONS = {
         option(metavar="HEADER=MEANING", help='Explain a header, as in "Abfluss=flow (m3/s)".'),
     ],
     "flow_unit": Annotated[
-        str | None, option(metavar="UNIT", help="mm, m3/s, l/s or cfs, if the header has none.")
+        str | None, option(metavar="UNIT", help="Such as m3/s or ML/day, if the header has none.")
     ],
     "date_order": Annotated[
         str | None, option(metavar="ORDER", help="day-first or month-first, if no date decides.")
@@ -88,12 +89,24 @@ _READING_OPTIONS = {
         str | None, option(metavar="ZONE", help="Of hourly times, as Europe/Paris. Default: UTC.")
     ],
     "sheet": Annotated[str | None, option(metavar="NAME", help="The sheet of a workbook.")],
+    "header": Annotated[
+        str | None, option(metavar="NAMES", help='For a table without one, as "date,precip,pet".')
+    ],
+    "where": Annotated[
+        list[str] | None, option(metavar="HEADER=VALUE", help="Keep only the rows with this value.")
+    ],
+    "stations": Annotated[
+        str | None, option(metavar="VARIABLE", help="Each column is a station, and holds this.")
+    ],
+    "drop_impossible": Annotated[
+        bool | None, option("--drop-impossible", help="Turn a few impossible values into gaps.")
+    ],
 }
 
 
 def with_reading_options(command: Command) -> Command:
     """Add the options of `ReadOptions`, and pass them on as the argument `options`."""
-    return _with_options(command, "options", _READING_OPTIONS, _read_options)
+    return _with_options(command, "options", _READING_OPTIONS, read_options)
 
 
 def with_settings(
@@ -133,13 +146,25 @@ def _with_options(
     return gathered
 
 
-def _read_options(column: Iterable[str] = (), **others: Any) -> "ReadOptions":
+def read_options(
+    column: Iterable[str] = (), where: Iterable[str] = (), header: str = "", **others: Any
+) -> "ReadOptions":
+    """The options for reading files, from their text on the command line."""
     from tage.loaders import ReadOptions
 
-    columns = {}
-    for mapping in column:
-        header, equals, meaning = mapping.rpartition("=")
+    return ReadOptions(
+        columns=_pairs(column, "--column", "MEANING"),
+        where=_pairs(where, "--where", "VALUE"),
+        header=[name.strip() for name in re.split("[,;]", header)] if header else (),
+        **others,
+    )
+
+
+def _pairs(given: Iterable[str], name: str, blank: str) -> dict[str, str]:
+    pairs = {}
+    for pair in given:
+        header, equals, value = pair.rpartition("=")
         if not equals:
-            raise SettingsError(f'Write --column "{mapping}=flow (m3/s)", with its own meaning.')
-        columns[header] = meaning
-    return ReadOptions(columns=columns, **others)
+            raise SettingsError(f'Write {name} "{pair}={blank}", with its own {blank.lower()}.')
+        pairs[header] = value
+    return pairs

@@ -92,6 +92,9 @@ def write_ensembles(
         add_stations(dataset, stations)
         add_coordinate(dataset, "issue_date", days, standard_name="forecast_reference_time", **DAYS)
         add_coordinate(dataset, "lead", leads, standard_name="forecast_period", units="days")
+        dataset["lead"].setncattr(
+            "dtype", "timedelta64[s]"
+        )  # or xarray takes it for a plain number
         add_coordinate(dataset, "member", members, standard_name="realization", units="1")
 
         chunk = 1, min(len(days), 366), *shape[2:]

@@ -7,11 +7,11 @@ from datetime import date
 
 import pandas as pd
 
-from tage.archive import Archive, staleness
+from tage.archive import Archive, doubts, staleness
 from tage.core.errors import DataError
 from tage.core.gaps import moment, name_gaps
 from tage.core.monitor import Monitor
-from tage.ingestion.checks import doubts
+from tage.ingestion.checks import doubts_if_stored, lacks
 from tage.ingestion.hours import merge_hours, stored_hours, write_hours
 from tage.ingestion.merging import (
     VALUES,
@@ -49,7 +49,7 @@ class Loader:
     dry_run: bool = False
     loads: list[Load] = field(default_factory=list)
     _rehearsed: dict[tuple[str, str], StoredRecord] = field(default_factory=dict)  # by step, basin
-    _doubts: dict[str, list[str]] = field(default_factory=dict)
+    _lacks: dict[str, list[str]] = field(default_factory=dict)
 
     def load(
         self,
@@ -74,9 +74,17 @@ class Loader:
 
     def finish(self) -> pd.DataFrame:
         """Voice the doubts that remain once every file is in, and return a row per load."""
-        for basin, messages in self._doubts.items():
+        for basin, messages in self._lacks.items():
             for message in messages:
                 self.monitor.warn(f"Basin {basin}: {message}")
+        if self.archive and not self.dry_run:
+            found = doubts.find(self.archive, self._lacks)
+        else:
+            found = doubts_if_stored(
+                own for (step, _), own in self._rehearsed.items() if step == "days"
+            )
+        for doubt in found:
+            self.monitor.warn(str(doubt))
         return pd.DataFrame(map(asdict, self.loads), columns=list(Load.__annotations__))
 
     def _merge(
@@ -125,7 +133,7 @@ class Loader:
 
     def _tell(self, origin: Origin, reading: Reading, merged: Merge) -> None:
         code, days = reading.basin.basin, reading.days
-        self._doubts[code] = list(doubts(merged.record))
+        self._lacks[code] = list(lacks(merged.record))
         if not days.empty:
             span = days.index[0], days.index[-1], len(days)
             self.loads.append(

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive
+from tage.archive.connection import Connection
 from tage.ingestion.merging import VALUES, Merge, StoredRecord, first_difference
 from tage.loaders import Basin, Reading
 
@@ -36,7 +37,9 @@ def read_stored(archive: Archive, code: str) -> StoredRecord | None:
     return StoredRecord(basin, days.set_index("date"))
 
 
-def write_stored(archive: Archive, before: StoredRecord | None, after: StoredRecord) -> date | None:
+def write_stored(
+    archive: Connection, before: StoredRecord | None, after: StoredRecord
+) -> date | None:
     """Store the difference. Returns its first day, which is `date.max` if only facts differ."""
     code = after.basin.basin
     if before is None or before.basin != after.basin:
@@ -76,6 +79,6 @@ def log_load(archive: Archive, origin: Origin, reading: Reading, merge: Merge) -
     )
 
 
-def _append(archive: Archive, code: str, days: pd.DataFrame) -> None:
+def _append(archive: Connection, code: str, days: pd.DataFrame) -> None:
     rows = pa.Table.from_pandas(days.reset_index(names="date"), preserve_index=False)
     archive.append("observation", rows, basin=code)

@@ -11,12 +11,11 @@ from tage.archive.records import places, select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
+from tage.ingestion.run_checks import unlike_the_basin
 from tage.loaders import ReadOptions, Source, find_files
 from tage.loaders.runs import Run, read_runs
 
 _LONGEST_RUN_DAYS = 400
-_DAYS_TO_JUDGE = 300  # of runs, before their mean rain says anything of their unit
-_ODD, _IMPOSSIBLE = 3, 8  # times the basin's mean rain, or as many times less
 
 
 def ingest_weather(
@@ -73,7 +72,14 @@ def read_for_basins(
     known = archive.column("SELECT basin FROM basin")
     if unknown := sorted(filter(None, found.runs.keys() - set(known))):
         monitor.warn(f"{path}: not in the archive, so left out: {', '.join(unknown)}.")
-    return {basin: [own[day] for day in sorted(own)] for basin, own in by_basin.items() if own}
+    runs = {basin: [own[day] for day in sorted(own)] for basin, own in by_basin.items() if own}
+    for basin, own_runs in runs.items():
+        try:
+            for doubt in unlike_the_basin(archive, basin, own_runs):
+                monitor.warn(f"{path}: {doubt}.")
+        except DataError as error:
+            raise DataError(f"{path}: {error}.") from None
+    return runs
 
 
 def _load(
@@ -88,7 +94,7 @@ def _load(
         raise DataError(f"{path} has none of the basins asked for. Check its codes.")
     try:
         with archive.transaction():
-            doubts = [doubt for b, runs in found.items() for doubt in _doubts(archive, b, runs)]
+            doubts = [doubt for runs in found.values() for doubt in _doubts(runs)]
             new = {
                 b: weather_runs.store(archive, source, b, runs, replace)
                 for b, runs in found.items()
@@ -115,7 +121,7 @@ def _load(
     ]
 
 
-def _doubts(archive: Archive, basin: str, runs: list[Run]) -> Iterator[str]:
+def _doubts(runs: list[Run]) -> Iterator[str]:
     """What a user should know of the runs. What cannot be is refused."""
     rains = [run.weather[0] for run in runs]
     if (longest := max(rain.shape[1] for rain in rains)) > _LONGEST_RUN_DAYS:
@@ -133,13 +139,3 @@ def _doubts(archive: Archive, basin: str, runs: list[Run]) -> Iterator[str]:
     holes = [0 < np.isnan(run.weather[0]).mean() < 1 for run in runs]
     if any(holes):
         yield f"some days' rain is lacking in the runs of {name_gaps(days[holes])}; it is filled in"
-
-    (usual,) = archive.column("SELECT avg(precip_mm) FROM observation WHERE basin = $b", b=basin)
-    months = {run.first_day.month for run in runs}
-    if usual and len(months) > 6 and sum(rain.shape[1] for rain in rains) >= _DAYS_TO_JUDGE:
-        mean = np.mean([np.nanmean(rain) for rain in rains])
-        contrast = f"its rain averages {mean:.2g} mm a day, and basin {basin}'s {usual:.2g}"
-        if not usual / _IMPOSSIBLE < mean < usual * _IMPOSSIBLE:
-            raise DataError(f"{contrast}. Check its unit, and state it in the header")
-        if not usual / _ODD < mean < usual * _ODD:
-            yield f"{contrast}. Check its unit"

@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -173,7 +174,14 @@ def test_a_forecast_gives_the_peak_and_the_odds_from_the_past_alone(flooded):
     assert outlook["peak_m3s"] == pytest.approx(10 * max(flows[1]))
     assert outlook["peak_time"] == now + pd.Timedelta(hours=np.argmax(flows[1]) + 1)
     assert 0 < outlook["probability"] == np.mean(np.max(flows, axis=1) > 1) < 1
-    assert "&lt;i&gt;storm" in (tage.report(flooded).parent / "basin-T.html").read_text("utf-8")
+    page = tage.report(flooded).parent / "basin-T.html"
+    assert "&lt;i&gt;storm" in page.read_text("utf-8")
+    assert re.search(
+        r"of 3 scenarios pass\S* 10.0 m³/s. They are too few to give a chance", text_of(page)
+    )
+    flooded.execute("UPDATE flood_member SET flow_mm = epoch(time) / 1e9")
+    text = text_of(tage.report(flooded).parent / "basin-T.html")
+    assert ("still rising at its last hour" in text, "peaks at" in text) == (True, False)
 
     flooded.execute("UPDATE hourly_observation SET flow_mm = 9 WHERE time > $now", now=now)
     again = tage.flood_forecast(flooded, "rain.csv", time=now, warning=10)

@@ -207,7 +207,7 @@ def test_a_wide_grid_serves_each_basin_from_its_own_cells():
         (cfgrib().assign(tp=cfgrib()["tp"].assign_attrs(units="pints")), "unit 'pints' of tp"),
         (cfgrib().assign(tp=cfgrib()["tp"].drop_attrs()), "tp has no unit"),
         (cfgrib().assign(t2m=cfgrib()["t2m"].drop_attrs()), "t2m comes to 285"),
-        (cfgrib().expand_dims(expver=[1, 5]), "dimension expver is not understood"),
+        (cfgrib().expand_dims(height=[1, 5]), "dimension height is not understood"),
         (cfgrib().rename(tp="x", t2m="y"), "is known as rain"),
     ],
 )

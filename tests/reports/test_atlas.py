@@ -45,6 +45,7 @@ def test_correlations_are_those_of_pandas(atlas):
     for n in range(4):
         traits[f"X{n + 1}"] = fits["parameters"].str[n].groupby(fits["basin"]).mean()
     assert len(found) == 36
+    assert "Rank correlations" not in text_of(atlas / "index.html")  # of four basins
     for method in "pearson", "spearman":
         expected = traits.corr(method).stack(future_stack=True)[
             zip(found["trait"], found["other"], strict=True)

@@ -95,3 +95,12 @@ def test_page_names_are_safe_and_distinct_even_without_case(first, second):
     names = [page_name("basin", code) for code in {first, second, first.swapcase()}]
     assert all(re.fullmatch(r"basin-[\w.-]{1,80}\.html", name, re.ASCII) for name in names)
     assert len({name.lower() for name in names}) == len(names)
+
+
+def test_a_basin_without_a_horizon_is_also_told_the_skill_of_its_probabilities(studied):
+    tage.remove(studied, basins="DRY")
+    tage.score(studied, rousseau_limit=0.999)
+    page = text_of(tage.report(studied).with_name("basin-SLOW.html"))
+    assert re.search(
+        "do not pass the test of usefulness.{,200}The probabilities do have skill", page
+    )

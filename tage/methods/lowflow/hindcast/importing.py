@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive, experiments, results
-from tage.archive.records import area_km2, select_basins
+from tage.archive.records import area_km2
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.ingestion.merging import MM_KM2_PER_M3S
@@ -17,6 +17,7 @@ from tage.loaders import ReadOptions, Source, find_files
 from tage.loaders.ensembles import read_ensembles
 from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.hindcast import steps
+from tage.methods.lowflow.hindcast.outside_members import plausible_members
 from tage.methods.lowflow.settings import MAX_MEMBERS, changed, preset_settings
 
 _THIS_BASIN = "experiment = $experiment AND basin = $basin"
@@ -67,16 +68,23 @@ def import_ensembles(
     `national`, changed by `settings`. Other members for a stored issue date need `replace`.
     """
     monitor, planned = monitor or Monitor(), _plan(archive, experiment, settings)
-    paths, _ = find_files(files)
+    options, (paths, _) = options or ReadOptions(), find_files(files)
     loads = []
     for path in monitor.track(paths, "Importing"):
         try:
-            rows = _flows(Source(path), options or ReadOptions(), basin)
+            rows = _flows(Source(path), options, basin, monitor)
             with archive.transaction():
                 experiments.save(archive, planned)
                 loads += [
                     {"source": str(path), "basin": code}
-                    | _store(archive, planned, str(code), own, path, replace)
+                    | _store(
+                        archive,
+                        planned,
+                        str(code),
+                        plausible_members(archive, str(code), own, path, options, monitor),
+                        path,
+                        replace,
+                    )
                     for code, own in rows.groupby("basin")
                 ]
         except DataError as error:
@@ -94,8 +102,12 @@ def _plan(archive: Archive, name: str, changes: dict[str, Any]) -> Experiment:
     return stored
 
 
-def _flows(source: Source, options: ReadOptions, basin: str | None) -> pd.DataFrame:
-    rows = read_ensembles(source, options)
+def _flows(
+    source: Source, options: ReadOptions, basin: str | None, monitor: Monitor
+) -> pd.DataFrame:
+    rows, notes = read_ensembles(source, options)
+    for note in notes:
+        monitor.warn(f"{source.path}: {note}")
     if "issue_date" not in rows or not {"flow_mm", "flow_m3s"} & set(rows.columns):
         raise source.error("it needs an issue_date and a flow, beside member and date. Add them")
     if basin is None:
@@ -115,7 +127,6 @@ def _store(
     path: Path,
     replace: bool,
 ) -> dict[str, object]:
-    select_basins(archive, basin)
     key, settings = {"experiment": experiment.name, "basin": basin}, experiment.settings
     if through_area := "flow_mm" not in rows:
         rows = rows.assign(flow_mm=rows["flow_m3s"] * MM_KM2_PER_M3S / area_km2(archive, basin))

@@ -1,0 +1,80 @@
+"""Reading a format whose columns are known. Every other column is left out, whatever its name."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from tage.core.errors import DataError
+from tage.loaders.reading import Basin, Reading, ReadOptions
+from tage.loaders.record_table import readings_of
+from tage.loaders.source import Source
+from tage.loaders.tables.finding import chosen_table
+from tage.loaders.tables.table import Cell, Table, starts_as_number
+from tage.loaders.words import plain
+
+_OPENING = 6000  # characters, within which a format's header or signature lies
+
+
+def opening(source: Source) -> str:
+    """The start of the text."""
+    return source.head[:_OPENING]
+
+
+class _Headed:
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = {plain(name) for name in names}
+
+    def header_score(self, cells: Sequence[str]) -> int:
+        return len(cells) if len(cells) > 1 and self._names & set(map(plain, cells)) else 0
+
+    def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
+        return sum(map(starts_as_number, cells)) > 1
+
+
+def table_headed(source: Source, options: ReadOptions, *names: str) -> Table:
+    """The table whose header has one of those names."""
+    if (table := chosen_table(source, _Headed(names), options)) is None:
+        raise source.error(f"its header lacks the column {names[0]}. Download it again")
+    table.refuse_if_empty()
+    return table
+
+
+def column(table: Table, *names: str) -> list[str]:
+    """The texts of the first of those columns that the table has, or else empty ones."""
+    positions = (table.position(name) for name in names)
+    position = next((found for found in positions if found is not None), None)
+    return [""] * len(table.lines) if position is None else table.texts(position)
+
+
+def blank(table: Table, name: str, rows: Sequence[bool], cause: str) -> None:
+    """Make gaps of a column's values in those rows, and say how many there were and why."""
+    if (position := table.position(name)) is not None and any(rows):
+        cells = zip(table.columns[position], rows, strict=True)
+        table.columns[position] = ["" if is_blank else cell for cell, is_blank in cells]
+        table.notes.append(f"{name} has gaps where {cause}: {sum(rows):,} in all.")
+
+
+def read_columns(table: Table, options: ReadOptions, meanings: Mapping[str, str]) -> list[Reading]:
+    """The readings of those columns, and of any that the user explains."""
+    known = {plain(name): meaning for name, meaning in meanings.items()}
+    explained = {name: known.get(plain(name), "ignore") for name in table.header}
+    return readings_of(table.source, table, options.with_columns(explained))
+
+
+def with_stations(
+    table: Table, readings: list[Reading], code: str, name: str, lat: str, lon: str
+) -> list[Reading]:
+    """The readings, with the name and the position that their rows give in those columns."""
+    facts = {
+        own: row
+        for own, *row in zip(*(column(table, n) for n in (code, name, lat, lon)), strict=True)
+    }
+    found = []
+    for reading in readings:
+        own_name, *position = facts.get(reading.basin.basin, ["", "", ""])
+        basin = Basin(reading.basin.basin, own_name or None)
+        with suppress(ValueError, DataError):  # the values are of use without a position
+            north, east = (float(text.replace(",", ".")) for text in position)
+            basin = replace(basin, lat=north, lon=east)
+        found.append(replace(reading, basin=basin))
+    return found

@@ -1,0 +1,52 @@
+"""Readings of the Environment Agency's Hydrology Data Explorer, as CSV or JSON."""
+
+import re
+
+from tage.loaders.formats.columns import column, read_columns, table_headed
+from tage.loaders.formats.preamble import rows_of_json
+from tage.loaders.reading import Reading, ReadOptions
+from tage.loaders.source import Source
+from tage.loaders.tables.table import Table, cell_of, fill
+from tage.loaders.words import some
+
+NAME = "Environment Agency"
+
+_MEASURE = re.compile(r"/measures/(.+?)-((?:flow|level|rainfall|gw)-[^/]*)$")
+_DAILY = {"flow-m-86400-m3s": "flow (m3/s)", "rainfall-t-86400-mm": "precip"}
+_FIELDS = "measure", "date", "value", "quality"
+
+
+def recognises(source: Source) -> bool:
+    return (
+        "environment.data.gov.uk/hydrology/id/measures/" in source.head
+        and "dateTime" in source.head
+    )
+
+
+def read(source: Source, options: ReadOptions) -> list[Reading]:
+    is_json = source.head.lstrip().startswith("{")
+    table = _from_json(source) if is_json else table_headed(source, options, "measure")
+    measures, readings = column(table, "measure"), []
+    found = {measure: _MEASURE.search(measure) for measure in dict.fromkeys(measures)}
+    for measure, match in found.items():
+        if match and (meaning := _DAILY.get(match[2].removesuffix("-qualified"))):
+            own = table.part(dict(enumerate(table.header)))
+            own.keep_rows([other == measure for other in measures])
+            own.header.append("basin")
+            own.columns.append([f"EA-{match[1]}"] * len(own.lines))
+            meanings = {"basin": "basin", "date": "date", "value": meaning}
+            flags = {"quality": "quality"} if meaning != "precip" else {}
+            readings += read_columns(own, options, meanings | flags)
+    if not readings:
+        kinds = some(match[2] if match else measure for measure, match in found.items())
+        raise source.error(f"it holds {kinds}. Download the daily mean flow, or the daily rainfall")
+    return readings
+
+
+def _from_json(source: Source) -> Table:
+    rows = rows_of_json(source, "items")[0]
+    for row in rows:
+        if isinstance(row.get("measure"), dict):
+            row["measure"] = row["measure"].get("@id")
+    cells = ([cell_of(row.get(name)) for name in _FIELDS] for row in rows)
+    return fill(Table(source, list(_FIELDS), 0), enumerate(cells, 1), pad=False)

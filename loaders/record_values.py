@@ -1,0 +1,105 @@
+"""The numbers of a table's variables: converted, added up, and checked."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from tage.core.arrays import Floats
+from tage.core.errors import DataError
+from tage.loaders.reading import ReadOptions
+from tage.loaders.record_layout import Columns
+from tage.loaders.tables.numbers import read_numbers
+from tage.loaders.tables.table import Table, text_of
+from tage.loaders.units import HOUR, Unit
+from tage.loaders.words import quoted, some
+
+_TEMPERATURE = -90, 60, "is not an air temperature in °C"
+# Values outside these ranges cannot be. PET formulas give slightly negative values under dew.
+POSSIBLE = {
+    "precip_mm": (0, 2000, "is negative or impossible rain"),
+    "pet_mm": (-1, 100, "is a negative or impossible PET"),
+    **dict.fromkeys(("temp_c", "tmin", "tmax"), _TEMPERATURE),
+    **dict.fromkeys(("flow_mm", "flow_m3s"), (0, np.inf, "is a negative flow")),
+}
+_EXTREMES = "tmin", "tmax"
+_KELVINS = 180, 335
+_FEW, _FEW_SHARE = 3, 0.01
+
+
+def read_values(
+    table: Table,
+    columns: Columns,
+    options: ReadOptions,
+    *,
+    hourly: bool = False,
+    noise_mm: float = 0,
+) -> dict[str, Floats]:
+    """Each variable in its stored unit, checked. Rain down to −`noise_mm` is taken as none.
+
+    A day without a mean temperature takes that of its minimum and its maximum.
+    """
+
+    def read(names: list[str]) -> dict[str, Floats]:
+        terms = {name: [columns.values[name], *columns.added.get(name, [])] for name in names}
+        positions = {position: name for name in names for position, _ in terms[name]}
+        signed = [i for i, name in positions.items() if POSSIBLE[name] is _TEMPERATURE]
+        numbers, values = read_numbers(table, list(positions), options, signed), {}
+        for name, own in terms.items():
+            parts = []
+            for position, unit in own:
+                part = _converted(table, position, numbers[position], unit, hourly=hourly)
+                if name == "precip_mm" and noise_mm:
+                    part = np.where(part < -noise_mm, part, part.clip(0))
+                parts.append(_possible(table, position, name, part, options))
+            values[name] = parts[0] if len(parts) == 1 else np.round(np.sum(parts, axis=0), 10)
+        return values
+
+    values = read([name for name in columns.values if name not in _EXTREMES])
+    mean = values.get("temp_c", np.full(len(table.lines), np.nan))
+    if "tmin" in columns.values and np.isnan(mean).any():
+        # Faulty extremes do not refuse a file that has its own means.
+        with suppress(*[] if np.isnan(mean).all() else [DataError]):
+            middle = np.round(np.mean([*read([*_EXTREMES]).values()], axis=0), 10)
+            values["temp_c"] = np.where(np.isnan(mean), middle, mean)
+    return values
+
+
+def _converted(table: Table, position: int, values: Floats, unit: Unit, *, hourly: bool) -> Floats:
+    if unit.kind == "depth" and unit.seconds == HOUR and not hourly:
+        cause = f"column {table.header[position]!r} is per hour, but the rows are days"
+        raise table.source.error(f"{cause}. Give daily totals, or times", table.header_line)
+    if unit.size == 1 and not unit.offset:
+        return unit.to_stored(values, hourly=hourly)
+    # Rounding removes the last-bit noise that would tell two spellings of a value apart.
+    return np.round(unit.to_stored(values, hourly=hourly), 10)
+
+
+def _possible(
+    table: Table, position: int, name: str, values: Floats, options: ReadOptions
+) -> Floats:
+    """Refuse impossible values, or if asked, make gaps of a few. Many suggest a wrong unit."""
+    low, high, cause = POSSIBLE[name]
+    rows = np.flatnonzero((values < low) | (values > high))
+    if not len(rows):
+        return values
+    header, given = table.header[position], values[~np.isnan(values)]
+    are_few = len(rows) <= max(_FEW, _FEW_SHARE * len(given)) and len(rows) < len(given) / 2
+    if are_few and options.drop_impossible:
+        lines = some((str(table.lines[row]) for row in rows), 5)
+        count = (
+            "1 impossible value is a gap"
+            if len(rows) == 1
+            else f"{len(rows)} impossible values are gaps"
+        )
+        table.notes.append(f"{count} in column {header!r} (line {lines}).")
+        return np.where((values < low) | (values > high), np.nan, values)
+    first = table.columns[position][rows[0]]
+    remedy = f"So are {len(rows):,} of its {len(given):,} values. Check the unit in its header"
+    if are_few:
+        remedy = "Correct it, or make gaps of such values with --drop-impossible"
+    elif POSSIBLE[name] is _TEMPERATURE and _KELVINS[0] < given.min() <= given.max() < _KELVINS[1]:
+        variable = name.removesuffix("_c")
+        remedy = f"If it is in kelvins, add --column {quoted(f'{header}={variable} (K)')}"
+    elif values[rows[0]] < 0 and np.ptp(values[rows]) == 0:
+        remedy = f"If it marks a missing value, add --missing={text_of(first)}"
+    raise table.error(f"{cause}. {remedy}", position, first)

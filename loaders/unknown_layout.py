@@ -1,0 +1,85 @@
+"""Telling the user what a table that is not understood holds, and which options would read it.
+
+An option is spelled out only where it is sure to be right. Otherwise it has a blank in capitals.
+"""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+from tage.core.errors import DataError
+from tage.loaders.reading import ReadOptions
+from tage.loaders.record_layout import RecordLayout
+from tage.loaders.source import Source
+from tage.loaders.tables.dates import is_whole_date
+from tage.loaders.tables.finding import find_table
+from tage.loaders.tables.table import Cell, Table, starts_as_number, text_of
+from tage.loaders.vocabulary import VARIABLES, likely_variables
+from tage.loaders.words import quoted, some
+
+_VARIABLE = "VARIABLE is precip, pet, temp or flow"
+_LINES_SHOWN_FROM = 60
+
+
+class _AnyTable:
+    """Names, over rows that have a date or a year."""
+
+    def header_score(self, cells: Sequence[str]) -> int:
+        has_words = any(cell[:1].isalpha() for cell in cells)
+        has_data = any(is_whole_date(cell) or re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells)
+        return len(cells) if len(cells) > 1 and has_words and not has_data else 0
+
+    def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
+        years = (re.fullmatch(r"(18|19|20)\d\d", text_of(cell)) for cell in cells[:3])
+        return sum(map(starts_as_number, cells)) > 1 and (
+            any(map(is_whole_date, cells)) or any(years)
+        )
+
+
+def explain(source: Source, options: ReadOptions) -> str:
+    """Why no record was found, and what to try."""
+    if options.header:
+        return (
+            f"no row fits the {len(options.header)} names of --header. Give one for each column, "
+            "with a date and rain, PET, temperature or flow among them"
+        )
+    cause = "no header names both a date and rain, PET, temperature or flow"
+    with suppress(DataError):
+        table = find_table(source, _AnyTable(), options.sheet)
+        if table and table.lines:
+            return f"{cause}. Its columns are {some(table.header, 20)}. {_remedy(table, options)}"
+    with suppress(DataError):
+        rows = (line.strip() for line in source.lines[:_LINES_SHOWN_FROM])
+        for row in filter(starts_as_number, rows):
+            cause += f". Its first row of numbers is {row[:60]!r}"
+            break
+    return (
+        f"{cause}. Name each column with --header NAMES, from date, year, month, day, basin, "
+        "precip, pet, temp, flow and ignore, with commas between and any unit in brackets"
+    )
+
+
+def _remedy(table: Table, options: ReadOptions) -> str:
+    layout, sure, blanks = RecordLayout(options), [], []
+    roles = layout.roles(table.header)
+    unknown = [i for i, name in enumerate(table.header) if name and i not in roles]
+    dates = [i for i in unknown if is_whole_date(table.columns[i][-1])]
+    if not layout.header_score([*table.header, "precip"]):
+        if len(dates) == 1:
+            sure.append(f"{table.header[dates[0]]}=date")
+        else:
+            blanks.append("Name the date with --column NAME=date, or its year, month and day.")
+    if not VARIABLES.keys() & roles.values():
+        numeric = [table.header[i] for i in unknown if i not in dates and table.has_digits(i)]
+        for variable in VARIABLES:
+            likely = [name for name in numeric if likely_variables(name) == {variable}]
+            sure += [f"{name}={variable}" for name in likely if len(likely) == 1]
+        if not any(meaning.rpartition("=")[2] in VARIABLES for meaning in sure):
+            blanks.append(
+                f"Say what a column holds with --column NAME=VARIABLE, where {_VARIABLE}."
+            )
+            blanks += ["If each column is a station, give --stations VARIABLE."] * (
+                len(numeric) > 1
+            )
+    added = " ".join(f"--column {quoted(meaning)}" for meaning in sure)
+    return " ".join([*[f"Add {added}."] * bool(sure), *blanks]).removesuffix(".")

@@ -1,0 +1,60 @@
+-- One row per basin and doubt about its record, with the figure that raises it.
+--
+-- The limits lie outside nearly all real climates, and inside what a factor of ten gives. A doubt
+-- that the user has settled comes back if its figure moves by more than a quarter.
+CREATE OR REPLACE VIEW record_doubt AS
+WITH doubts AS (
+    SELECT basin, unnest([
+        {'doubt': 'daily rain', 'figure': if(wettest_day_mm > 600, wettest_day_mm, NULL)},
+        -- Heavy rain is believed where the river carries it away, and a desert has its storms.
+        {'doubt': 'yearly rain', 'figure': if(
+            yearly_rain_mm > 12000 OR yearly_rain_mm < 25
+                OR (yearly_rain_mm > 3500 AND lost_mm > 2000)
+                OR (yearly_rain_mm < 300 AND wettest_day_mm < 25),
+            yearly_rain_mm, NULL
+        )},
+        {'doubt': 'faint rain', 'figure': if(
+            yearly_rain_mm IS NULL AND wet_days >= 10 AND wettest_day_mm < 0.2, wettest_day_mm, NULL
+        )},
+        {'doubt': 'uneven rain', 'figure': CASE
+            WHEN whole_years < 3 THEN NULL
+            WHEN wettest_year_mm > 5 * usual_rain_mm THEN ratio(wettest_year_mm, usual_rain_mm)
+            WHEN faintest_year_mm < usual_rain_mm / 6 THEN faintest_year_mm / usual_rain_mm
+        END},
+        {'doubt': 'yearly pet', 'figure': if(
+            yearly_pet_mm NOT BETWEEN 180 AND 3000, yearly_pet_mm, NULL
+        )},
+        {'doubt': 'daily pet', 'figure': if(
+            highest_pet_mm > 20
+                OR (pet_days BETWEEN 20 AND 364 AND highest_pet_mm BETWEEN 1e-9 AND 0.02),
+            highest_pet_mm, NULL
+        )},
+        {'doubt': 'uneven pet', 'figure': CASE
+            WHEN highest_pet_share > 4 THEN highest_pet_share
+            WHEN lowest_pet_share < 0.15 THEN lowest_pet_share
+        END},
+        {'doubt': 'pet against temperature', 'figure': if(
+            pet_follows_temp < 0, pet_follows_temp, NULL
+        )},
+        {'doubt': 'temperature', 'figure': if(mean_temp_c > 32, mean_temp_c, NULL)},
+        {'doubt': 'runoff', 'figure': if(
+            runoff_ratio NOT BETWEEN 0.02 AND 1.5, runoff_ratio, NULL
+        )},
+        {'doubt': 'yearly flow', 'figure': if(
+            runoff_ratio IS NULL AND yearly_flow_mm > 8000, yearly_flow_mm, NULL
+        )},
+        {'doubt': 'area', 'figure': if(abs(implied_km2 / area_km2 - 1) > 0.2, implied_km2, NULL)}
+    ], recursive := true)
+    FROM (SELECT *, yearly_rain_mm * (1 - coalesce(runoff_ratio, 0)) AS lost_mm FROM record_figure)
+    JOIN basin USING (basin)
+)
+
+SELECT
+    basin, doubt, figure,
+    EXISTS (
+        FROM settled_doubt AS own
+        WHERE own.basin = doubts.basin AND own.doubt = doubts.doubt
+            AND abs(doubts.figure - own.figure) <= abs(own.figure) / 4
+    ) AS settled
+FROM doubts
+WHERE figure IS NOT NULL;

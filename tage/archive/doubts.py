@@ -1,0 +1,82 @@
+"""Doubts about a record: what looks like a wrong unit or area. They last until it is put right."""
+
+import shlex
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tage.archive.archive import Archive
+from tage.archive.connection import Connection
+from tage.archive.records import select_basins
+from tage.core.errors import DataError
+
+# By the kinds of the view `record_doubt`.
+_SENTENCES = {
+    "daily rain": "Rain of {:.4g} mm in a day is implausible. Check it, and its unit",
+    "yearly rain": "Rainfall of {:.4g} mm a year is implausible. Check its unit",
+    "faint rain": "Its rain is never over {:.2g} mm. Check its unit, which may be metres",
+    "uneven rain": "One year has {:.2g} times the usual rain. Check the unit of that year's file",
+    "yearly pet": "A PET of {:.4g} mm a year is implausible. Check its unit",
+    "daily pet": "A highest PET of {:.3g} mm a day is implausible. Check its unit",
+    "uneven pet": "One month has {:.2g} times its usual PET. Check the unit of that month's file",
+    "pet against temperature": "Its PET falls when it is warm (r = {:.2f}). Check both columns",
+    "temperature": "A mean temperature of {:.1f} °C is implausible. Check that it is not °F",
+    "runoff": "A runoff ratio of {:.3g} is implausible. Check the units and the area",
+    "yearly flow": "A flow of {:.4g} mm a year is implausible. Check its unit and the area",
+    "area": "Flows in mm and in m³/s imply {:.4g} km². Models use the flows in mm. Check the area",
+}
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A row of `record_doubt`."""
+
+    basin: str
+    kind: str
+    figure: float
+
+    def __str__(self) -> str:
+        return (
+            f"Basin {self.basin}: {_SENTENCES[self.kind].format(self.figure)}. Load a correction "
+            "with --replace, or if the record is right, run "
+            f"`tage settle {shlex.quote(self.basin)}`."
+        )
+
+
+def find(archive: Connection, basins: Iterable[str] | None = None) -> list[Doubt]:
+    """Those that are not settled, of some basins or of all."""
+    query = "SELECT basin, doubt, figure FROM record_doubt WHERE NOT settled {} ORDER BY ALL"
+    if basins is None:
+        return [Doubt(*row) for row in archive.rows(query.format(""))]
+    if not (codes := set(basins)):
+        return []
+    # A range of codes, unlike a list, reaches every table under the view.
+    these = query.format("AND basin BETWEEN $first AND $last")
+    rows = archive.rows(these, first=min(codes), last=max(codes))
+    return [Doubt(*row) for row in rows if row[0] in codes]
+
+
+def settle(
+    archive: Archive, basins: str | Sequence[str], *, note: str | None = None, undo: bool = False
+) -> pd.DataFrame:
+    """Vouch for records as they are, so that reports stop repeating the doubts about them.
+
+    `undo` takes that back. Returns the doubts that the basins have, and whether each is settled.
+    """
+    codes = select_basins(archive, basins)
+    these = "record_doubt WHERE basin IN $codes"
+    if not undo and not archive.rows(f"FROM {these}", codes=codes):
+        raise DataError(f"There is no doubt about {', '.join(codes)}. `tage status` lists any.")
+    with archive.transaction():
+        archive.execute("DELETE FROM settled_doubt WHERE basin IN $codes", codes=codes)
+        if not undo:
+            archive.execute(
+                f"""
+                INSERT INTO settled_doubt
+                SELECT basin, doubt, figure, $note, now() AT TIME ZONE 'UTC' FROM {these}
+                """,
+                codes=codes,
+                note=note,
+            )
+    return archive.query(f"FROM {these} ORDER BY ALL", codes=codes)

@@ -1,0 +1,64 @@
+"""Setting the runs of a weather model against the basin's own weather."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tage.archive import Archive
+from tage.core.errors import DataError
+from tage.loaders.runs import Run
+
+_DAYS_TO_JUDGE = 300  # of runs, before their mean rain says anything of their unit
+_ODD, _IMPOSSIBLE = 3, 8  # times the basin's rain or PET, or as many times less
+_ODD_DEGREES = 20
+_DRIZZLE_MM, _FEWEST_WET = 0.1, 10
+
+
+def unlike_the_basin(archive: Archive, basin: str, runs: list[Run]) -> Iterator[str]:
+    """What suggests a wrong unit. What leaves no doubt of one is refused.
+
+    Rain varies so much that one run is only doubted where it is extreme.
+    """
+    days = [np.datetime64(run.first_day) + np.arange(run.weather.shape[2]) for run in runs]
+    months = np.unique(np.concatenate(days).astype("datetime64[M]").astype(int) % 12 + 1)
+    ((usual_rain, usual_pet, usual_temp, wettest),) = archive.rows(
+        """
+        SELECT
+            avg(precip_mm), avg(pet_mm) FILTER (month(date) IN $months),
+            avg(temp_c) FILTER (month(date) IN $months), max(precip_mm)
+        FROM observation WHERE basin = $basin
+        """,
+        basin=basin,
+        months=months.tolist(),
+    )
+    rain, pet, temp = (
+        values[~np.isnan(values)]
+        for values in np.concatenate([run.weather.reshape(3, -1) for run in runs], axis=1)
+    )
+    if usual_rain and len(rain):
+        contrast = (
+            f"its rain averages {rain.mean():.2g} mm a day, and basin {basin}'s {usual_rain:.2g}"
+        )
+        is_long = (
+            len({run.first_day.month for run in runs}) > 6 and sum(map(len, days)) >= _DAYS_TO_JUDGE
+        )
+        if is_long and not 1 / _IMPOSSIBLE < rain.mean() / usual_rain < _IMPOSSIBLE:
+            raise DataError(f"{contrast}. Check its unit, and state it in the header")
+        is_faint = rain.max() < _DRIZZLE_MM and (rain > 0).sum() >= _FEWEST_WET
+        is_extreme = rain.mean() > 2 * _ODD * usual_rain and rain.max() > 2 * wettest
+        if is_faint or is_extreme or (is_long and not 1 / _ODD < rain.mean() / usual_rain < _ODD):
+            yield f"{contrast}. Check its unit"
+    if usual_pet and usual_pet > 1 and len(pet) and not 1 / _ODD < pet.mean() / usual_pet < _ODD:
+        contrast = (
+            f"its PET averages {pet.mean():.2g} mm a day, and basin {basin}'s {usual_pet:.2g}"
+        )
+        if pet.any() and not 1 / _IMPOSSIBLE < pet.mean() / usual_pet < _IMPOSSIBLE:
+            raise DataError(
+                f"{contrast} in those months. Check its unit, and state it in the header"
+            )
+        yield f"{contrast} in those months. Check its unit"
+    if usual_temp is not None and len(temp) and abs(temp.mean() - usual_temp) > _ODD_DEGREES:
+        yield (
+            f"its temperature averages {temp.mean():.0f} °C, and basin {basin}'s {usual_temp:.0f} "
+            "in those months. Check its unit"
+        )
