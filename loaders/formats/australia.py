@@ -1,24 +1,24 @@
 """The Bureau of Meteorology's reference stations, Water Data Online, and daily rainfall."""
 
-from tage.loaders.formats.columns import blank, column, opening, read_columns, table_headed
+from tage.loaders.formats.columns import blank, column, names, opening, read_columns, table_headed
 from tage.loaders.formats.preamble import capture, of_basin
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
 
 NAME = "Australia's BoM"
 
-_REFERENCE, _ONLINE = "Bureau QCode", "#Timestamp,Value,Quality Code"
+_REFERENCE, _ONLINE = "Bureau QCode", "Interpolation Type"
 _RAIN, _STATION = "Rainfall amount (millimetres)", "Bureau of Meteorology station number"
 
 
 def recognises(source: Source) -> bool:
-    return any(sign in opening(source) for sign in (_REFERENCE, _ONLINE, f"Day,{_RAIN}"))
+    return names(source, f"{_REFERENCE}|{_ONLINE}") or names(source, _STATION, _RAIN)
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:
-    if _REFERENCE in opening(source):
+    if names(source, _REFERENCE):
         return _reference_station(source, options)
-    return _online(source, options) if _ONLINE in opening(source) else _rain(source, options)
+    return _online(source, options) if names(source, _ONLINE) else _rain(source, options)
 
 
 def _reference_station(source: Source, options: ReadOptions) -> list[Reading]:

@@ -1,6 +1,6 @@
 """CAMELS-CH daily series. Of the simulated file, only the PET is taken."""
 
-from tage.loaders.formats.columns import opening, read_columns, table_headed
+from tage.loaders.formats.columns import names, read_columns, table_headed
 from tage.loaders.formats.preamble import capture, of_basin
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
@@ -19,9 +19,7 @@ _COLUMNS = {
 
 
 def recognises(source: Source) -> bool:
-    return any(
-        name in opening(source) for name in ("discharge_vol(m3/s)", "discharge_vol_sim(m3/s)")
-    )
+    return names(source, "discharge_vol(m3/s)|discharge_vol_sim(m3/s)")
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:

@@ -1,6 +1,6 @@
 """CAMELS-DE daily series. Of the simulated file, only the PET is taken."""
 
-from tage.loaders.formats.columns import opening, read_columns, table_headed
+from tage.loaders.formats.columns import names, read_columns, table_headed
 from tage.loaders.formats.preamble import capture, of_basin
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
@@ -18,7 +18,7 @@ _COLUMNS = {
 
 
 def recognises(source: Source) -> bool:
-    return any(name in opening(source) for name in ("discharge_spec_obs", "discharge_spec_sim_"))
+    return names(source, "discharge_spec_obs|discharge_spec_sim_hbv|discharge_spec_sim_lstm")
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:

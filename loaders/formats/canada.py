@@ -1,15 +1,17 @@
 """Daily flows of the Water Survey of Canada, from the Water Office or from GeoMet."""
 
-import re
-
-from tage.loaders.formats.columns import column, opening, read_columns, table_headed, with_stations
+from tage.loaders.formats.columns import column, names, read_columns, table_headed, with_stations
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
 from tage.loaders.words import plain
 
 NAME = "Water Survey of Canada"
 
-_HEADER = re.compile(r"ID,PARAM,Date,|ID,Date,Parameter/|STATION_NUMBER.*DISCHARGE_SYMBOL_EN")
+_HEADERS = (
+    ("ID", "PARAM", "Date", "SYM"),
+    ("ID", "Date", "Parameter/Paramètre"),
+    ("STATION_NUMBER", "DISCHARGE_SYMBOL_EN"),
+)
 _COLUMNS = {
     **dict.fromkeys(("ID", "STATION_NUMBER"), "basin"),
     "Date": "date",
@@ -20,7 +22,7 @@ _DISCHARGE = "", "1", "dischargedebit", "flowdebit"  # PARAM 2 is the water leve
 
 
 def recognises(source: Source) -> bool:
-    return bool(_HEADER.search(opening(source).replace('"', "")))
+    return any(names(source, *header) for header in _HEADERS)
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:

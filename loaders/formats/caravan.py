@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from tage.loaders.formats.columns import opening, read_columns, table_headed
+from tage.loaders.formats.columns import names, read_columns, table_headed
 from tage.loaders.formats.preamble import capture, of_basin
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
@@ -25,7 +25,7 @@ _PET_WARNING = "This Caravan file has only ERA5-Land's PET, which is far too hig
 
 def recognises(source: Source) -> bool:
     if not is_netcdf(source):
-        return all(name in opening(source) for name in _COLUMNS)
+        return names(source, *_COLUMNS)
     with open_netcdf(source) as variables:
         return all(name in variables and variables[name].dims == ("date",) for name in _COLUMNS)
 
@@ -47,6 +47,6 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
 def _from_netcdf(source: Source) -> Table:
     with open_netcdf(source) as variables:
         source.check_rows(len(variables["date"]))
-        names = [name for name in (*_COLUMNS, _FAO_PET) if name in variables]
-        columns = {name: pa.array(variables[name].to_numpy()) for name in names}
+        present = [name for name in (*_COLUMNS, _FAO_PET) if name in variables]
+        columns = {name: pa.array(variables[name].to_numpy()) for name in present}
         return from_arrow(source, pa.table({"date": times_of(variables["date"]), **columns}))

@@ -8,7 +8,7 @@ from tage.core.errors import DataError
 from tage.loaders.reading import Basin, Reading, ReadOptions
 from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
-from tage.loaders.tables.finding import chosen_table
+from tage.loaders.tables.finding import chosen_table, first_words
 from tage.loaders.tables.table import Cell, Table, starts_as_number
 from tage.loaders.words import plain
 
@@ -20,9 +20,15 @@ def opening(source: Source) -> str:
     return source.head[:_OPENING]
 
 
+def names(source: Source, *headers: str) -> bool:
+    """Whether the file's first rows have all those headers. `A|B` is either."""
+    words = first_words(source)
+    return all(any(plain(name) in words for name in header.split("|")) for header in headers)
+
+
 class _Headed:
-    def __init__(self, names: Sequence[str]) -> None:
-        self._names = {plain(name) for name in names}
+    def __init__(self, headers: Sequence[str]) -> None:
+        self._names = {plain(name) for name in headers}
 
     def header_score(self, cells: Sequence[str]) -> int:
         return len(cells) if len(cells) > 1 and self._names & set(map(plain, cells)) else 0
@@ -31,17 +37,17 @@ class _Headed:
         return sum(map(starts_as_number, cells)) > 1
 
 
-def table_headed(source: Source, options: ReadOptions, *names: str) -> Table:
-    """The table whose header has one of those names."""
-    if (table := chosen_table(source, _Headed(names), options)) is None:
-        raise source.error(f"its header lacks the column {names[0]}. Download it again")
+def table_headed(source: Source, options: ReadOptions, *headers: str) -> Table:
+    """The table that has one of those headers."""
+    if (table := chosen_table(source, _Headed(headers), options)) is None:
+        raise source.error(f"its header lacks the column {headers[0]}. Download it again")
     table.refuse_if_empty()
     return table
 
 
-def column(table: Table, *names: str) -> list[str]:
+def column(table: Table, *headers: str) -> list[str]:
     """The texts of the first of those columns that the table has, or else empty ones."""
-    positions = (table.position(name) for name in names)
+    positions = (table.position(name) for name in headers)
     position = next((found for found in positions if found is not None), None)
     return [""] * len(table.lines) if position is None else table.texts(position)
 
@@ -74,7 +80,7 @@ def with_stations(
         own_name, *position = facts.get(reading.basin.basin, ["", "", ""])
         basin = Basin(reading.basin.basin, own_name or None)
         with suppress(ValueError, DataError):  # the values are of use without a position
-            north, east = (float(text.replace(",", ".")) for text in position)
+            north, east = (float(text.replace(",", ".").replace("−", "-")) for text in position)
             basin = replace(basin, lat=north, lon=east)
         found.append(replace(reading, basin=basin))
     return found

@@ -2,7 +2,7 @@
 
 import re
 
-from tage.loaders.formats.columns import column, read_columns, table_headed
+from tage.loaders.formats.columns import column, names, opening, read_columns, table_headed
 from tage.loaders.formats.preamble import rows_of_json
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
@@ -17,9 +17,9 @@ _FIELDS = "measure", "date", "value", "quality"
 
 
 def recognises(source: Source) -> bool:
-    return (
-        "environment.data.gov.uk/hydrology/id/measures/" in source.head
-        and "dateTime" in source.head
+    is_csv = names(source, "measure", "dateTime", "value")
+    return is_csv or all(
+        sign in opening(source) for sign in ("hydrology/id/measures/", '"dateTime"')
     )
 
 

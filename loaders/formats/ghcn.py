@@ -12,6 +12,7 @@ from datetime import date
 from tage.loaders.formats.columns import (
     blank,
     column,
+    names,
     opening,
     read_columns,
     table_headed,
@@ -19,6 +20,7 @@ from tage.loaders.formats.columns import (
 )
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
+from tage.loaders.tables.finding import first_words
 from tage.loaders.tables.table import Table, fill
 from tage.loaders.vocabulary import unit_in
 from tage.loaders.words import plain
@@ -26,7 +28,6 @@ from tage.loaders.words import plain
 NAME = "GHCN-daily"
 
 _ID = r"[A-Z]{2}[A-Z\d]{9}"
-_WIDE = re.compile(rf'"?STATION"?,.*\bDATE\b.*\b(PRCP|TMAX|TAVG)\b.*\n"?(GHCND:)?{_ID}\b')
 _FIXED = re.compile(rf"{_ID}\d{{6}}[A-Z][A-Z\d]{{3}}[ \d-]{{5}}")
 _LONG = re.compile(rf"(ID,DATE,ELEMENT.*\n)?{_ID},\d{{8}},[A-Z][A-Z\d]{{3}},")
 _ELEMENTS = {"PRCP": "precip", "TAVG": "temp", "TMIN": "tmin", "TMAX": "tmax"}
@@ -34,11 +35,11 @@ _Value = tuple[int, str, str, str, str, str]  # line, station, day, element, val
 
 
 def recognises(source: Source) -> bool:
-    return any(form.match(opening(source)) for form in (_WIDE, _FIXED, _LONG))
+    return _is_wide(source) or any(form.match(opening(source)) for form in (_FIXED, _LONG))
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:
-    if _WIDE.match(opening(source)):
+    if _is_wide(source):
         table = table_headed(source, options, "STATION")
         _require_tenths(table, options)
     else:
@@ -51,6 +52,13 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
         meanings[name] = f"{variable} (0.1 {'mm' if variable == 'precip' else '°C'})"
     readings = read_columns(table, options, meanings)
     return with_stations(table, readings, "STATION", "NAME", "LATITUDE", "LONGITUDE")
+
+
+def _is_wide(source: Source) -> bool:
+    if not names(source, "STATION", "DATE", "|".join(_ELEMENTS)):
+        return False
+    codes = (re.fullmatch(r"(ghcnd)?[a-z]{2}[a-z\d]{5}\d{4}", word) for word in first_words(source))
+    return names(source, "PRCP_ATTRIBUTES|TMAX_ATTRIBUTES") or any(codes)
 
 
 def _require_tenths(table: Table, options: ReadOptions) -> None:

@@ -1,10 +1,11 @@
 """Hub'Eau's `obs_elab`, as JSON or CSV: daily flows in L/s, flagged status/qualification."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from tage.loaders.formats.columns import opening, table_headed
+from tage.loaders.formats.columns import names, opening, table_headed
 from tage.loaders.formats.preamble import of_basin, rows_of_json
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.record_table import readings_of
@@ -26,11 +27,14 @@ _COLUMNS = {
 
 
 def recognises(source: Source) -> bool:
-    return any(sign in opening(source) for sign in ("obs_elab", "grandeur_hydro"))
+    return names(source, "date_obs_elab|grandeur_hydro") or (
+        opening(source).lstrip().startswith("{")
+        and re.search("obs_elab|grandeur_hydro", opening(source)) is not None
+    )
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:
-    if "obs_elab" not in source.head:
+    if "obs_elab" not in opening(source) and not names(source, "date_obs_elab"):
         raise source.error(
             f"it holds real-time flows or levels, not daily means. Ask obs_elab for {DAILY_FLOW}"
         )
@@ -40,7 +44,10 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
     else:
         table, answer = table_headed(source, options, "date_obs_elab"), {}
         texts = zip(*map(table.texts, range(len(table.header))), strict=True)
-        rows, lines = [dict(zip(table.header, row, strict=True)) for row in texts], table.lines
+        rows, lines = (
+            [dict(zip(map(str.lower, table.header), row, strict=True)) for row in texts],
+            table.lines,
+        )
     readings = _readings(source, zip(lines, rows, strict=True), options)
     partial = ["This is one page of a longer answer. `tage fetch` gets all of it."]
     return [

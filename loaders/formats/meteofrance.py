@@ -1,11 +1,9 @@
 """Météo-France's daily and hourly station files, from meteo.data.gouv.fr or its climate API."""
 
-import re
-
 from tage.loaders.formats.columns import (
     blank,
     column,
-    opening,
+    names,
     read_columns,
     table_headed,
     with_stations,
@@ -15,7 +13,6 @@ from tage.loaders.source import Source
 
 NAME = "Météo-France stations"
 
-_HEADER = re.compile(r'"?(NUM_)?POSTE"?[;,\t].*\b(AAAAMMJJ(HH)?|DATE)\b')
 _KEYS = {
     **dict.fromkeys(("NUM_POSTE", "POSTE"), "basin"),
     **dict.fromkeys(("AAAAMMJJ", "AAAAMMJJHH", "DATE"), "date"),
@@ -26,7 +23,12 @@ _DOUBTFUL = "2"
 
 
 def recognises(source: Source) -> bool:
-    return bool(_HEADER.match(opening(source)))
+    return names(
+        source,
+        "NUM_POSTE|POSTE",
+        "AAAAMMJJ|AAAAMMJJHH|DATE",
+        "QRR|QRR1|QTM|QTN|ETPGRILLE|NOM_USUEL",
+    )
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:

@@ -1,8 +1,6 @@
 """One point or one basin's mean cut out of Météo-France's SIM2. The whole grid is in `gridded`."""
 
-import re
-
-from tage.loaders.formats.columns import opening, read_columns, table_headed
+from tage.loaders.formats.columns import names, read_columns, table_headed
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
 
@@ -10,8 +8,7 @@ NAME = "Météo-France SIM2"
 
 
 def recognises(source: Source) -> bool:
-    header = opening(source).partition("\n")[0]
-    return all(re.search(rf"\b{name}(_Q)?\b", header) for name in ("PRELIQ", "PRENEI"))
+    return names(source, "PRELIQ|PRELIQ_Q", "PRENEI|PRENEI_Q")
 
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:

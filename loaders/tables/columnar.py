@@ -1,6 +1,7 @@
 """Tables whose columns are already typed: Parquet, and frames built from other formats."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import pyarrow as pa
 import pyarrow.parquet as parquet
@@ -23,6 +24,13 @@ def read_parquet(source: Source, layout: Layout) -> Table | None:
     except (pa.ArrowException, OSError):
         raise source.error("the Parquet data is damaged or cut short. Export it again") from None
     return table if layout.header_score(table.header) else None
+
+
+def column_names(source: Source) -> list[str]:
+    """Those of a Parquet file; none if it is damaged, which reading it will then say."""
+    with suppress(pa.ArrowException, OSError):
+        return list(parquet.read_schema(pa.BufferReader(source.content)).names)
+    return []
 
 
 def from_arrow(source: Source, rows: pa.Table) -> Table:

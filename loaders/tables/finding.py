@@ -1,21 +1,44 @@
 """Choosing the reader for a file by its content."""
 
+import re
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 from tage.loaders.reading import ReadOptions
 from tage.loaders.source import Source
-from tage.loaders.tables.columnar import read_parquet
-from tage.loaders.tables.table import Layout, Table
+from tage.loaders.tables.columnar import column_names, read_parquet
+from tage.loaders.tables.table import Layout, Table, text_of
 from tage.loaders.tables.text import read_text
-from tage.loaders.tables.workbook import OLD_EXCEL, read_workbook
-from tage.loaders.words import some
+from tage.loaders.tables.workbook import OLD_EXCEL, first_rows, read_workbook
+from tage.loaders.words import plain, some
+
+_WORKBOOKS = b"PK\x03\x04", OLD_EXCEL
+_FIRST_ROWS, _FIRST_CHARACTERS = 40, 6000
+_words: WeakKeyDictionary[Source, frozenset[str]] = WeakKeyDictionary()
+
+
+def first_words(source: Source) -> frozenset[str]:
+    """The cells of the first rows, as `plain` words.
+
+    A format is known by these, so that it stays known once a spreadsheet has saved it its own way.
+    """
+    if source not in _words:
+        if source.content.startswith(_WORKBOOKS):
+            cells = [text_of(cell) for row in first_rows(source, _FIRST_ROWS) for cell in row]
+        elif source.content.startswith(b"PAR1"):
+            cells = column_names(source)
+        else:
+            lines = source.head[:_FIRST_CHARACTERS].split("\n")[:_FIRST_ROWS]
+            cells = re.split(r"[,;|\t]", ",".join(lines))
+        _words[source] = frozenset(map(plain, set(cells)))
+    return _words[source]
 
 
 def find_table(
     source: Source, layout: Layout, sheet: str | None = None, header: Sequence[str] = ()
 ) -> Table | None:
     """The file's table of the wanted layout, or None if it has no such header."""
-    if source.content.startswith((b"PK\x03\x04", OLD_EXCEL)):
+    if source.content.startswith(_WORKBOOKS):
         return read_workbook(source, layout, sheet, header)
     if source.content.startswith(b"PAR1"):
         return read_parquet(source, layout)

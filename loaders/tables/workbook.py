@@ -6,6 +6,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from itertools import chain, islice
 from typing import Any
@@ -42,6 +43,14 @@ def read_workbook(
     if len(tables) > 1:
         raise source.error(f"sheets {', '.join(tables)} each hold a table. Pick one with --sheet")
     return next(iter(tables.values()), None)
+
+
+def first_rows(source: Source, count: int) -> list[Sequence[Cell]]:
+    """Those of every sheet; none if the workbook is damaged, which reading it will then say."""
+    with suppress(*_DAMAGE), warnings.catch_warnings(action="ignore"):
+        sheets = _old_sheets(source) if source.content.startswith(OLD_EXCEL) else _sheets(source)
+        return [cells for rows in sheets.values() for _, cells in islice(rows, count)]
+    return []
 
 
 def _sheets(source: Source) -> dict[str, Iterator[Row]]:

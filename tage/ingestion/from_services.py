@@ -7,13 +7,12 @@ weather come afterwards, for as long as the quota lasts. The archive is unlocked
 import math
 from collections.abc import Iterable
 from dataclasses import replace as with_fields
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from tage.archive import Archive
-from tage.core import clock
 from tage.core.addresses import HUBEAU_URL, OPEN_METEO_URL
 from tage.core.errors import DataError, DownloadError, SettingsError
 from tage.core.monitor import Monitor
@@ -24,12 +23,13 @@ from tage.ingestion.stations.downloading import (
     download_earlier,
     download_recent,
     earlier_periods,
+    request_for,
 )
 from tage.ingestion.stations.keeping import keep
 from tage.ingestion.stations.state import Subscription, holdings, subscriptions
 from tage.loaders import Source
 from tage.loaders.outlines import read_outlines
-from tage.loaders.services import SERVICES, connect, open_meteo, service_of
+from tage.loaders.services import open_meteo, service_of
 from tage.loaders.services.web import QuotaError
 
 
@@ -85,23 +85,6 @@ def fetch(
         monitor.warn(open_meteo.CAVEATS)
     request = with_fields(request, area_km2=area_km2, replace=replace)
     return bring_up_to_date(archive, list(downloads.values()), request, monitor)
-
-
-def request_for(
-    start: date | None,
-    end: date | None,
-    timeout: float,
-    hubeau_url: str | None = None,
-    open_meteo_url: str | None = None,
-) -> Request:
-    """A request up to `end`, or to yesterday."""
-    end = min(end or date.max, clock.today() - timedelta(1))
-    if start and start > end:
-        raise SettingsError(f"--start {start} is after the end, {end}. Give an earlier day.")
-    flows = {
-        name: connect(name, timeout, hubeau_url if name == "hubeau" else None) for name in SERVICES
-    }
-    return Request(flows, *open_meteo.connect(timeout, open_meteo_url), start, end)
 
 
 def bring_up_to_date(

@@ -14,9 +14,9 @@ from tage.archive.upkeep import pack_if_sparse
 from tage.core import clock
 from tage.core.errors import DataError, DownloadError
 from tage.core.monitor import Item, Monitor
-from tage.ingestion.from_services import bring_up_to_date, request_for
+from tage.ingestion.from_services import bring_up_to_date
 from tage.ingestion.incoming import load_incoming
-from tage.ingestion.stations.downloading import Download
+from tage.ingestion.stations.downloading import Download, request_for
 from tage.ingestion.stations.state import subscriptions
 from tage.loaders import ReadOptions
 from tage.methods.lowflow.experiments import plan_last_used

@@ -1,10 +1,12 @@
 """Agencies' own files. The rows here are made up, in each producer's layout."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tage
 from support.readings import read, values_of
+from tage.loaders import ReadOptions, Source, read_records
 
 EA = "http://environment.data.gov.uk/hydrology/id/measures/abc-12"
 EA_HEADER = '"measure","dateTime","date","value","completeness","quality","qcode"\n'
@@ -140,6 +142,18 @@ def test_each_is_read_unaided(name):
         (code, column): values for code, own in expected.items() for column, values in own.items()
     }
     assert not any("--column" in warning for own in readings for warning in own.warnings)
+
+
+@pytest.mark.parametrize("saved", ["semicolons.csv", "book.xlsx", "table.parquet"])
+def test_a_format_stays_known_once_saved_another_way(saved):
+    rows = pd.DataFrame(
+        {"prcp": [191], "Prcp_Attributes": ",,Z,", "Date": "1869-01-01", "Station": "USW00094728"}
+    )
+    rows.to_csv("semicolons.csv", sep=";", index=False)
+    rows.to_excel("book.xlsx", index=False, startrow=2)
+    rows.to_parquet("table.parquet")
+    found = read_records(Source(saved), ReadOptions())
+    assert values_of(found) == {("USW00094728", "precip_mm"): [19.1]}
 
 
 @pytest.mark.parametrize(

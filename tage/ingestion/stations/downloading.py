@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tage.core import clock
-from tage.core.errors import DataError
+from tage.core.errors import DataError, SettingsError
 from tage.ingestion.merging import PROVISIONAL
 from tage.ingestion.outlines import checked_against
 from tage.ingestion.stations.state import Holdings, Subscription
@@ -17,7 +17,7 @@ from tage.loaders import Basin, Reading, Source
 from tage.loaders.outlines import Outline, outline_of
 from tage.loaders.places import Point, sample_points
 from tage.loaders.runs import Run
-from tage.loaders.services import SERVICES, open_meteo
+from tage.loaders.services import SERVICES, connect, open_meteo
 from tage.loaders.services.flows import Station, put_right, stretches
 from tage.loaders.services.web import Service
 
@@ -69,6 +69,23 @@ class Download:
                 self.warnings.append(f"{consequence} {error}")
             else:
                 self.errors.append(error)
+
+
+def request_for(
+    start: date | None,
+    end: date | None,
+    timeout: float,
+    hubeau_url: str | None = None,
+    open_meteo_url: str | None = None,
+) -> Request:
+    """A request up to `end`, or to yesterday."""
+    end = min(end or date.max, clock.today() - timedelta(1))
+    if start and start > end:
+        raise SettingsError(f"--start {start} is after the end, {end}. Give an earlier day.")
+    flows = {
+        name: connect(name, timeout, hubeau_url if name == "hubeau" else None) for name in SERVICES
+    }
+    return Request(flows, *open_meteo.connect(timeout, open_meteo_url), start, end)
 
 
 def download_recent(

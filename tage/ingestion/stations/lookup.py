@@ -13,7 +13,7 @@ import pandas as pd
 from tage.core import clock
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
-from tage.ingestion.from_services import request_for
+from tage.ingestion.stations.downloading import request_for
 from tage.loaders.places import KM_PER_DEGREE, Point, distances_km
 from tage.loaders.services import SERVICES, connect, open_meteo, service_of
 from tage.loaders.services.flows import Region, put_right
