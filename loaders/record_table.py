@@ -13,6 +13,7 @@ from tage.core.gaps import moment
 from tage.loaders.reading import Basin, Reading, ReadOptions, zone_named
 from tage.loaders.record_layout import Columns, RecordLayout
 from tage.loaders.record_values import read_values as read_values
+from tage.loaders.record_values import refuse_if_metres
 from tage.loaders.source import Source
 from tage.loaders.station_columns import station_tables
 from tage.loaders.tables.dates import read_date_parts, read_dates
@@ -22,7 +23,7 @@ from tage.loaders.tables.table import Table, text_of
 from tage.loaders.tables.times import is_sub_daily, read_times
 from tage.loaders.units import HOUR
 from tage.loaders.unknown_layout import explain
-from tage.loaders.vocabulary import likely_variables
+from tage.loaders.vocabulary import likely_variables, understand
 from tage.loaders.words import plain, quoted, some
 
 # A column by one of these names may mix flows with levels, or means with maxima.
@@ -71,7 +72,8 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
         {"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
     )
     if days.drop(columns="line").isna().all(axis=None):
-        raise source.error("every value is missing. Export the file again")
+        raise source.error(" ".join(["every value is missing.", *table.notes, "Export it again"]))
+    _refuse_metres(table, columns, days)
     if columns.quality:
         days["flow_quality"] = _flags(table, columns.quality)
     described, doubts = _describe(table, columns), _doubts(table, columns)
@@ -165,12 +167,21 @@ def _telling_apart(table: Table, columns: Columns, days: pd.DataFrame) -> str:
         is_label = len(set(kinds)) <= min(_MOST_KINDS, len(kinds) / 2)
         if is_label and not days[["date"]].assign(kind=kinds).duplicated().any():
             header = table.header[position]
+            if (heading := understand(header)) and heading.role in ("member", "issue", "lead"):
+                return "A forecast is loaded by `tage import-ensembles` or `tage ingest-weather`"
             return (
                 f"Column {header!r} tells such rows apart, as {some(kinds)}. "
                 f"If these are stations, add --column {quoted(f'{header}=basin')}. "
                 f"If not, keep one of them with --where {quoted(f'{header}=VALUE')}"
             )
     return "Keep one of the rows"
+
+
+def _refuse_metres(table: Table, columns: Columns, days: pd.DataFrame) -> None:
+    if "precip_mm" in days:
+        position, _ = columns.values["precip_mm"]
+        if not columns.written_units[position]:
+            refuse_if_metres(table.source, table.header[position], days["precip_mm"].max())
 
 
 def _refuse_mixed_rows(table: Table, columns: Columns) -> None:

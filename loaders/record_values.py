@@ -8,6 +8,7 @@ from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.loaders.reading import ReadOptions
 from tage.loaders.record_layout import Columns
+from tage.loaders.source import Source
 from tage.loaders.tables.numbers import read_numbers
 from tage.loaders.tables.table import Table, text_of
 from tage.loaders.units import HOUR, Unit
@@ -22,6 +23,7 @@ POSSIBLE = {
     **dict.fromkeys(("flow_mm", "flow_m3s"), (0, np.inf, "is a negative flow")),
 }
 _EXTREMES = "tmin", "tmax"
+_METRES_BELOW = 0.5
 _KELVINS = 180, 335
 _FEW, _FEW_SHARE = 3, 0.01
 
@@ -62,6 +64,15 @@ def read_values(
             middle = np.round(np.mean([*read([*_EXTREMES]).values()], axis=0), 10)
             values["temp_c"] = np.where(np.isnan(mean), middle, mean)
     return values
+
+
+def refuse_if_metres(source: Source, name: str, most_rain: float) -> None:
+    """ECMWF's `tp` is in metres, but is often converted under the same name, with no unit."""
+    if name.strip().lower() == "tp" and 0 < most_rain < _METRES_BELOW:
+        raise source.error(
+            f"{name!r} has no unit and is never above {most_rain:.2g}, so it may be in metres. "
+            f'Say which with --column "{name}=precip (m)" or --column "{name}=precip (mm)"'
+        )
 
 
 def _converted(table: Table, position: int, values: Floats, unit: Unit, *, hourly: bool) -> Floats:

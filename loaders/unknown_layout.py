@@ -49,10 +49,8 @@ def explain(source: Source, options: ReadOptions) -> str:
         if table and table.lines:
             return f"{cause}. Its columns are {some(table.header, 20)}. {_remedy(table, options)}"
     with suppress(DataError):
-        rows = (line.strip() for line in source.lines[:_LINES_SHOWN_FROM])
-        for row in filter(starts_as_number, rows):
-            cause += f". Its first row of numbers is {row[:60]!r}"
-            break
+        rows = [line.strip() for line in source.lines[:_LINES_SHOWN_FROM] if line.strip()]
+        cause += f". It begins with {next(filter(starts_as_number, rows), rows[0])[:120]!r}"
     return (
         f"{cause}. Name each column with --header NAMES, from date, year, month, day, basin, "
         "precip, pet, temp, flow and ignore, with commas between and any unit in brackets"

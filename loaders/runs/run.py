@@ -6,12 +6,12 @@ from datetime import date, timedelta
 import numpy as np
 
 from tage.core.arrays import Floats
+from tage.loaders.record_values import refuse_if_metres
 from tage.loaders.source import Source
 
 VARIABLES = "precip_mm", "pet_mm", "temp_c"
 NOISE_MM = 0.5  # packing and interpolation leave rain this far below zero
 
-_METRES_BELOW = 0.5
 _WEEK = 7
 
 
@@ -51,11 +51,8 @@ class RunFile:
         """Refuse rain that is plainly not in mm a day. `name` is that of its column."""
         rains = [run.weather[0] for own in self.runs.values() for run in own.values()]
         most = max((np.fmax.reduce(rain, axis=None, initial=0) for rain in rains), default=0)
-        if name.strip().lower() == "tp" and not has_unit and 0 < most < _METRES_BELOW:
-            raise self.source.error(
-                f"{name!r} has no unit and is never above {most:.2g}, so it may be in metres. "
-                f'Say which with --column "{name}=precip (m)" or --column "{name}=precip (mm)"'
-            )
+        if not has_unit:
+            refuse_if_metres(self.source, name, most)
         if most > 10 and all(map(_piles_up, rains)):
             raise self.source.error(
                 f"{name!r} only ever grows, so it seems to be added up since the start of each "

@@ -74,7 +74,8 @@ def load_grid(
     found = kind.read(source, options, chosen) if chosen else None
     if not found or not found.readings:
         raise source.error(
-            "no basin is known to lie in its grid. Load the basins' outlines or positions first"
+            "no basin is known to lie in its grid. Load the basins' outlines or positions first, "
+            "or if it is cut to one basin that has neither, give --basin"
         )
     origin = Origin(str(source.path.resolve()), source.digest())
     for reading in found.readings:

@@ -59,6 +59,11 @@ def test_reads(text, options, column, values):
         ("date,Q|2000-01-01,1", "line 1: column 'Q' gives no unit"),
         ("date,Q (gpm)|2000-01-01,1", "the unit 'gpm'"),
         ("date,Q (l/s)|,m3/s|2000-01-01,1", "in L/s and in m³/s"),
+        ("date,tp|2000-01-01,0.02", "may be in metres"),
+        (
+            "date,member,P|2000-01-01,1,2|2000-01-01,2,3|2000-01-02,1,0|2000-01-02,2,0",
+            "A forecast is",
+        ),
         ("date,P,rain|2000-01-01,1,2", "both give precip"),
         ("date,P|2000-01-01,1|2000-01-02,-0.2", "line 3: '-0.2' in column 'P' is negative"),
         ("date,Qmm|2000-01-01,-1", "negative flow"),
