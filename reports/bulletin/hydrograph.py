@@ -173,6 +173,8 @@ class Hydrograph:
         present = np.nanmedian(np.fmax(flows["observed"], flows["q50"])[coming])
         last = self._river.scaled(self._river.flow.get("flow_mm")) or 0
         top = np.nanmax([1.5 * present, 1.2 * last, *(1.8 * np.ravel(self.bounds))])
+        # Where it can, the scale shows how the river came down in the last two weeks.
+        top = max(top, min(3 * top, np.nanmax([0, *flows["observed"][_DAYS_BEFORE - 14 :]])))
         top = float(top or np.nanmax([*flows["q90"], *flows["observed"]]) or 1)
         if lowest < top / 100:
             return FlowScale(-top / 500, top, top / 30)

@@ -43,6 +43,12 @@ STATES = {
         "On 29 June 2010 it is likely to be above its thresholds again (chance: 75 %).",
         "crisis 50 % normal 75 % normal 75 % –",
     ),
+    "recovering for a while": (
+        ("0.1", "[if(ahead BETWEEN 25 AND 35, 1, 0.1)]", None),
+        ("below", "crisis"),
+        "But it is likely to be below one again in the week of 7 July 2010.",
+        "crisis >95 % crisis >95 % normal >95 % –",
+    ),
     "dry": (
         ("if(ago < 3, 0, 1)", "[0, 0]", "SLOW,crisis,0,,,"),
         ("below", "crisis"),
