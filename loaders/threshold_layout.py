@@ -96,10 +96,17 @@ def sort_columns(table: Table, layout: ThresholdsLayout) -> Columns:
     ]
     values = [i for i, text in enumerate(header) if _is_flow(text) or i == roles.get("flow")]
     months = [i for i, word in enumerate(words) if month_named(word)]
+    # Beside columns named for thresholds, a column `name` is the station's.
+    has_wide = any(
+        _THRESHOLD.search(word) and not _describes(header[i]) and table.has_digits(i)
+        for i, word in enumerate(words)
+        if i not in (*roles.values(), *values, *columns.zones)
+    )
+    is_long = "label" in roles and not _holds_flows(table, roles["label"])
     if (
-        "label" in roles
+        is_long
         and (len(values) == 1 or months)
-        and not _holds_flows(table, roles["label"])
+        and not (has_wide and words[roles["label"]] in ("name", "nom"))
     ):
         columns.flows = months or values
         return columns

@@ -15,7 +15,7 @@ from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
 from tage.loaders.tables.columnar import from_arrow
 from tage.loaders.tables.table import Table
-from tage.loaders.units import DAY, Unit, parse_unit
+from tage.loaders.units import DAY, MILLIMETRES, Unit, parse_unit
 from tage.loaders.words import some
 
 NAME = "FEWS PI-XML"
@@ -101,35 +101,12 @@ class _Series:
         self._events = series.findall("{*}event")
         self._header = {own.tag.rpartition("}")[2]: own for own in series.findall("{*}header/*")}
         self.texts = {tag: (own.text or "").strip() for tag, own in self._header.items()}
-        self._unit = parse_unit(self.texts.get("units", ""))
-        self.stored_as = self._unit and _stored_as(self._unit, self.texts.get("parameterId", ""))
+        unit = parse_unit(self.texts.get("units", ""))
+        self.stored_as = unit and _stored_as(unit, self.texts.get("parameterId", ""))
+        self._unit = unit or MILLIMETRES
 
     def events(self) -> pd.DataFrame:
-        times = pd.to_datetime(
-            [f"{e.attrib['date']} {e.get('time', '00:00')}" for e in self._events]
-        )
-        missing = float(self.texts.get("missVal") or "nan")
-        values = pd.Series([float(e.get("value") or "nan") for e in self._events], times)
-        unreliable = np.array([event.get("flag") in _UNRELIABLE for event in self._events], bool)
-        values = values.mask(unreliable | (values == missing)).sort_index()
-        # A total or a mean is stamped at the end of its step, so that of 00:00 is the day before's.
-        is_of_a_span = self.texts.get("type") in ("accumulative", "mean")
-        step = self._step(values.index)
-        lengths = (
-            np.append(math.nan, np.diff(values.index) / np.timedelta64(1, "s"))
-            if step is None
-            else step.total_seconds()
-        )
-        rates = self._unit.to_stored(values.to_numpy()) if self._unit else values.to_numpy()
-        if self._unit and self._unit.kind != "temperature" and not self._unit.seconds:
-            rates, is_of_a_span = rates * DAY / lengths, True
-        values = pd.Series(rates, values.index)
-        if step is None:
-            step, values = _HOUR, _hourly(values, is_of_a_span=is_of_a_span)
-        elif is_of_a_span:
-            # A whole day goes to the date that holds most of it.
-            earlier = step / 2 + timedelta(seconds=1) if step == _DAY else step
-            values.index = pd.DatetimeIndex(values.index) - earlier
+        step, values = self._as_rates(self._reliable_values())
         issued = self._header.get("forecastDate")
         return pd.DataFrame(
             {
@@ -145,6 +122,31 @@ class _Series:
                 self.stored_as: values.to_numpy(),
             }
         )
+
+    def _reliable_values(self) -> "pd.Series[float]":
+        stamps = [f"{own.attrib['date']} {own.get('time', '00:00')}" for own in self._events]
+        numbers = [
+            math.nan if own.get("flag") in _UNRELIABLE else float(own.get("value") or "nan")
+            for own in self._events
+        ]
+        values = pd.Series(numbers, pd.to_datetime(stamps), float).sort_index()
+        return values.mask(values == float(self.texts.get("missVal") or "nan"))
+
+    def _as_rates(self, values: "pd.Series[float]") -> tuple[timedelta, "pd.Series[float]"]:
+        """A regular step, and the stored unit's rate during the step that follows each time."""
+        times, rates = pd.DatetimeIndex(values.index), self._unit.to_stored(values.to_numpy())
+        step = self._step(times)
+        is_total = self._unit.kind != "temperature" and not self._unit.seconds
+        if is_total:
+            gaps = np.append(math.nan, np.diff(times) / np.timedelta64(1, "s"))
+            rates = rates * DAY / (gaps if step is None else step.total_seconds())
+        # A total or a mean is stamped at the end of its step, so that of 00:00 is the day before's.
+        is_of_a_span = is_total or self.texts.get("type") in ("accumulative", "mean")
+        if step is None:
+            return _HOUR, _hourly(pd.Series(rates, times), is_of_a_span=is_of_a_span)
+        if is_of_a_span:  # and a whole day goes to the date that holds most of it
+            times -= step / 2 + timedelta(seconds=1) if step == _DAY else step
+        return step, pd.Series(rates, times)
 
     def _step(self, times: pd.Index) -> timedelta | None:
         """That of the header, or the one that the times keep to; None if they keep to none."""

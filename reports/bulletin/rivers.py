@@ -107,16 +107,6 @@ class River:
         has_lapsed = (day - forecast["issue_date"]).days > OLD_DAYS
         before = next(iter(answers["was_level"]), None)
         was = level_of(before) if before else None
-        moved = 0
-        if before and was and was.known and now.known and was.label != now.label:
-            # A level that only changes its name with the season has not moved.
-            both_hold = all(
-                row["in_season"]
-                for row in answers["thresholds"]
-                if row["threshold"] == was.threshold
-            )
-            change = now.grade - was.grade or both_hold * (level["severity"] - before["severity"])
-            moved = (change > 0) - (change < 0)
         set_aside = [
             one
             for one in forecast["set_aside"] or ()
@@ -141,7 +131,7 @@ class River:
             was,
             before["issue_date"] if before else None,
             next((own.level for own in expected("was_ahead") if own.row["weeks"] == 4), None),
-            moved,
+            _movement(answers) if was and was.known and now.known else 0,
             [doubt for doubt, applies in doubts.items() if applies],
         )
 
@@ -184,6 +174,18 @@ class River:
     def scaled(self, flow_mm: float | None) -> float | None:
         """A flow in the user's unit."""
         return None if flow_mm is None else flow_mm * float(self.basin["per_mm"])
+
+
+def _movement(answers: Answers) -> int:
+    """1 if the level is worse than in the forecast before, and −1 if it is better."""
+    (now,), (was,) = answers["level"], answers["was_level"]
+    change = now["grade"] - was["grade"]
+    # Within a grade, a level that only changes its name with the season has not moved.
+    if not change and all(
+        row["in_season"] for row in answers["thresholds"] if row["threshold"] == was["threshold"]
+    ):
+        change = now["severity"] - was["severity"]
+    return int(change > 0) - int(change < 0)
 
 
 def ranked(rivers: list[River]) -> list[River]:

@@ -7,7 +7,7 @@ SELECT
     CAST(sum(forecasts) AS BIGINT) AS forecasts,
     CAST(sum(happened) AS BIGINT) AS happened,
     weather AS tried_with
-FROM threshold_outlook AS outlook
+FROM threshold_crossing AS outlook
 JOIN crossing_reliability USING (experiment, basin)
 WHERE chance_pct = chance_class(probability_30_days)
     AND month IN neighbouring_months(month(issue_date))

@@ -5,8 +5,8 @@
 CREATE OR REPLACE VIEW next_level AS
 SELECT
     experiment, basin, issue_date, ahead.threshold, ahead.severity, ahead.grade,
-    probability_30_days AS probability, early_crossing, likely_crossing, stale
-FROM threshold_outlook AS ahead
+    probability_30_days AS probability, early_crossing, likely_crossing
+FROM threshold_crossing AS ahead
 JOIN current_level AS now USING (experiment, basin, issue_date)
 WHERE holds_from <= issue_date + 30 AND ahead.severity > now.severity
     AND (ahead.grade > now.grade OR threshold_on(seasons, issue_date) IS NOT NULL)

@@ -90,6 +90,11 @@ def test_a_column_that_describes_the_basin_is_no_threshold(other, name):
     assert (orders.thresholds["name"].tolist(), orders.warnings) == ([name], [])
 
 
+def test_a_stations_name_and_mean_flow_make_no_threshold():
+    orders = read("code;nom;débit moyen;alerte_m3s;crise_m3s|A;La Seine;10;2;1")
+    assert orders.thresholds["name"].tolist() == ["alerte_m3s", "crise_m3s"]
+
+
 def test_an_unknown_column_is_questioned_and_the_hint_reads_it():
     rows = "code;alerte;pêche|A;2;10"
     assert '--column "pêche=threshold"' in read(rows).warnings[0]
