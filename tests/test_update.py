@@ -23,7 +23,7 @@ def page():
 
 def test_untidy_mornings_end_where_one_clean_load_does(services):
     """`benchmarks/services.py` lives through sixty."""
-    mornings = Mornings(services, count=7)
+    mornings = Mornings(services, count=7, first_year=2012)
     mornings.begin("daily.duckdb", "best")
     for number in 1, 3, 4:
         down, result = mornings.live(number, "daily.duckdb")

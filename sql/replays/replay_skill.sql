@@ -4,14 +4,21 @@
 -- It pools the thresholds that the river was below in four years or more, and above in as many.
 -- Where there is none, it is that of falling in the lowest third of the flows for the date.
 CREATE OR REPLACE VIEW replay_skill AS
-WITH thirds AS (
+WITH weeks AS (
+    SELECT *, list_sort(list(observed_mm) OVER same_day) AS every_year_mm
+    FROM replay
+    JOIN usable_step USING (experiment, basin)
+    WHERE step = 'verify' AND quantity = 'week' AND days = 7
+    WINDOW same_day AS (PARTITION BY experiment, basin, days_ahead, dayofyear(issue_date))
+),
+
+thirds AS (
     SELECT
         *,
         just_above(sample_quantile(every_year_mm, 1 / 3)) AS bound,
         CAST(observed_mm < bound AS INTEGER) AS outcome,
         len(every_year_mm) - 1 AS other_years
-    FROM replay_outcome
-    WHERE quantity = 'week' AND days = 7
+    FROM weeks
 ),
 
 chances AS (
@@ -30,18 +37,27 @@ chances AS (
     FROM thirds
 ),
 
+months AS (
+    SELECT
+        experiment, basin, weather, days_ahead // 7 AS week, threshold, month(issue_date) AS issued,
+        count(*) AS forecasts, sum(brier) AS ours, sum(brier_climatology) AS usual,
+        bitstring_agg(year(issue_date), 1700, 2200) FILTER (happened) AS years_below,
+        bitstring_agg(year(issue_date), 1700, 2200) FILTER (NOT happened) AS years_above
+    FROM chances
+    WHERE brier_climatology IS NOT NULL
+    GROUP BY ALL
+),
+
 pooled AS (
     SELECT
-        experiment, basin, month, weather, days_ahead // 7 AS week, threshold,
-        count(*) AS forecasts,
-        sum(brier) AS ours,
-        round(sum(brier_climatology), 9) AS usual,
-        threshold IS NOT NULL AND least(
-            count(DISTINCT year(issue_date)) FILTER (happened),
-            count(DISTINCT year(issue_date)) FILTER (NOT happened)
-        ) >= 4 AS tested
-    FROM (SELECT *, unnest(neighbouring_months(month(issue_date))) AS month FROM chances)
-    WHERE brier_climatology IS NOT NULL
+        experiment, basin, month, weather, week, threshold,
+        CAST(sum(forecasts) AS BIGINT) AS forecasts,
+        sum(ours) AS ours,
+        round(sum(usual), 9) AS usual,
+        threshold IS NOT NULL AND coalesce(
+            bit_count(bit_or(years_below)) >= 4 AND bit_count(bit_or(years_above)) >= 4, false
+        ) AS tested
+    FROM (SELECT *, unnest(neighbouring_months(issued)) AS month FROM months)
     GROUP BY experiment, basin, month, weather, week, threshold
 )
 

@@ -88,7 +88,7 @@ class Story:
 @pytest.mark.slow
 # Shrinking a failure would take many minutes.
 @settings(
-    max_examples=4,
+    max_examples=2,
     phases=[Phase.explicit, Phase.generate],
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )

@@ -24,23 +24,24 @@ from tage.methods.lowflow.forecast.outside import WeatherAsked
 from tage.methods.lowflow.settings import changed
 from tage.scenarios.runs import RAIN
 
-_SUMMARY = """
+# Without a range of days and codes on each view, it would work out every forecast ever made.
+_THESE = """
+    WHERE experiment = $experiment AND issue_date BETWEEN $first_day AND $last_day
+        AND basin BETWEEN $first_basin AND $last_basin
+"""
+_SUMMARY = f"""
     SELECT
-        basin, issue_date, threshold, probability AS within_30_days, likely_crossing, useful_days,
+        basin, issue_date, risks.threshold, probability AS within_30_days, likely_crossing,
+        useful_days,
         coalesce(
             coalesce(outside_weather, weather_source) || ', ' || weather_days || ' days', weather
         ) AS weather,
-        level_now
-    FROM forecast_risk
+        if(state = 'below', levels.threshold, state) AS level_now
+    FROM (FROM forecast_risk {_THESE}) AS risks
     JOIN issued_forecast USING (experiment, basin, issue_date)
-    LEFT JOIN (FROM forecast_horizon WHERE experiment = $experiment)
-        USING (experiment, basin, issue_date)
-    JOIN (
-        SELECT experiment, basin, issue_date, if(state = 'below', threshold, state) AS level_now
-        FROM current_level
-    ) USING (experiment, basin, issue_date)
-    WHERE experiment = $experiment AND issue_date IN $days
-        AND issue_date = CAST($days AS DATE[])[list_position($basins, basin)]
+    JOIN (FROM current_level {_THESE}) AS levels USING (experiment, basin, issue_date)
+    LEFT JOIN (FROM forecast_horizon {_THESE}) USING (experiment, basin, issue_date)
+    WHERE issue_date = CAST($days AS DATE[])[list_position($basins, basin)]
     ORDER BY risk DESC, basin
 """
 
@@ -81,8 +82,19 @@ def forecast(
                 issued[basin] = forecast_basin(archive, planned, basin, asked, monitor)
         except DataError as error:
             monitor.refuse(error)
+    return _summary(archive, planned.name, issued)
+
+
+def _summary(archive: Archive, experiment: str, issued: dict[str, date]) -> pd.DataFrame:
     return archive.query(
-        _SUMMARY, experiment=planned.name, basins=[*issued], days=[*issued.values()]
+        _SUMMARY,
+        experiment=experiment,
+        basins=[*issued],
+        days=[*issued.values()],
+        first_basin=min(issued, default=""),
+        last_basin=max(issued, default=""),
+        first_day=min(issued.values(), default=date.min),
+        last_day=max(issued.values(), default=date.min),
     )
 
 
