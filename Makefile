@@ -1,7 +1,8 @@
 # Each target sets up what it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo test test-quick lint benchmark
 
@@ -9,10 +10,10 @@ demo: .venv/has-tage
 	$(BIN)/tage demo --db tage-demo/demo.duckdb
 
 test: .venv/has-test,lint
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST)
 
 test-quick: .venv/has-test,lint
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+	$(PYTEST) -m "not slow"
 
 # mypy and import-linter cannot follow the package-dir mapping, so they check an installed copy.
 lint: .venv/has-test,lint

@@ -93,8 +93,11 @@ def test_every_view_and_every_pages_sql_work_in_a_bare_connection(site):
         assert len(views) > 90
         assert len(queries) > 20
         for query in [f"FROM {view} LIMIT 1" for (view,) in views] + queries:
-            # The runs of a weather model are in an example of their own.
-            assert bool(bare.sql(query).fetchall()) != ("FROM weather_" in query), query
+            # Weather forecasts have an example of their own, and none has orders or a wrong unit.
+            is_empty = re.match(
+                r"FROM (weather_|threshold_(season|grade|doubt)|unusual_mean|record_doubt)", query
+            )
+            assert bool(bare.sql(query).fetchall()) != bool(is_empty), query
 
 
 @pytest.mark.parametrize("query", blocks("docs/cookbook.md", "sql"))

@@ -5,6 +5,7 @@ import re
 from functools import cache
 from graphlib import TopologicalSorter
 from importlib.resources import files
+from itertools import starmap
 
 from tage.archive import member_files, results
 from tage.archive.connection import Connection
@@ -78,14 +79,18 @@ def upgrade(connection: Connection, version: int) -> None:
         connection.execute(_VERSION_TABLE)
         for script in migrations()[version:]:
             connection.execute(script)
-        for name, sql in definitions().items():
-            connection.execute(sql)
-            kind = "MACRO" if "CREATE OR REPLACE MACRO" in sql else "VIEW"
-            kind += " TABLE" * (") AS TABLE" in sql)
-            first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
-            connection.execute(f"COMMENT ON {kind} {name} IS '{first_line}'")
+        connection.execute("\n".join(starmap(_with_comment, definitions().items())))
         member_files.link(connection)
-        results.seal(connection)
+        if version:
+            results.seal(connection)
         latest, views = expected_state()
         connection.execute("DELETE FROM tage_schema")
         connection.execute("INSERT INTO tage_schema VALUES ($v, $views)", v=latest, views=views)
+
+
+def _with_comment(name: str, sql: str) -> str:
+    """A definition, and the statement that makes its first line its comment."""
+    kind = "MACRO" if "CREATE OR REPLACE MACRO" in sql else "VIEW"
+    kind += " TABLE" * (") AS TABLE" in sql)
+    first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
+    return f"{sql}\nCOMMENT ON {kind} {name} IS '{first_line}';"

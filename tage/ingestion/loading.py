@@ -117,7 +117,7 @@ class Loader:
             log_load(self.archive, origin, reading, outcome)
             if reading.hourly:
                 changed = min(changed or date.max, reading.days.index[0].date())
-        return outcome, changed
+        return outcome, changed if stored else None  # no result stands on a new basin
 
     def _merge_hours(self, reading: Reading, on_conflict: OnConflict) -> Merge:
         code = reading.basin.basin

@@ -3,6 +3,7 @@
 import json
 from fractions import Fraction
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -57,7 +58,7 @@ def test_the_horizon_is_the_unbroken_run_from_the_first_lead(studied):
     assert studied.column("SELECT hpum_days FROM basin_hpum") == [(22 * 10 + 44 * 30) / 60]
 
 
-def test_a_qmna_is_the_empirical_quantile_where_a_month_ran_dry(studied):
+def test_a_qmna_has_a_share_of_dry_years(studied):
     minima = {"year": range(2001, 2006), "qmna_mm": [0.4, 0, 0.2, 0.3, 0.1]}
     stand_in(studied, "annual_minimum", minima)
     studied.execute("UPDATE stand_in SET basin = 'DRY'")
@@ -65,9 +66,14 @@ def test_a_qmna_is_the_empirical_quantile_where_a_month_ran_dry(studied):
     studied.execute(
         """UPDATE experiment SET settings = json_merge_patch(settings, '{"threshold": "qmna"}')"""
     )
+    logs = np.log([0.4, 0.2, 0.3, 0.1])
+    expected = np.exp(norm.ppf((0.5 - 0.2) / 0.8, logs.mean(), logs.std(ddof=1)))
     assert studied.column(
         "SELECT DISTINCT threshold_mm FROM computed_threshold WHERE basin = 'DRY'"
-    ) == [0.2]
+    ) == [pytest.approx(expected)]
+    assert studied.rows(
+        "SELECT return_flow([0, 1, 2, 3, 4], 5), return_flow([0, 0, 0, 3], 1.1)"
+    ) == [(0, 3)]
 
 
 def test_undefined_alert_scores_are_null(value):
