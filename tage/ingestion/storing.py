@@ -45,7 +45,9 @@ def write_stored(
     if before is None or before.basin != after.basin:
         row = asdict(after.basin)
         values = ", ".join(f"${name} AS {name}" for name in row)
-        insert = "INSERT" if before is None else "INSERT OR REPLACE"  # which is several times slower
+        insert = (
+            "INSERT" if before is None else "INSERT OR REPLACE"
+        )  # which is several times slower
         archive.execute(f"{insert} INTO basin BY NAME SELECT {values}", **row)
     if before is None:
         _append(archive, code, after.days)

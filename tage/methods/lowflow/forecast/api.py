@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from tage.loaders.runs import Run
 from tage.methods.lowflow.experiments import Experiment, plan_last_used, stored_experiments
 from tage.methods.lowflow.forecast.issuing import ForecastOptions, forecast_basin
 from tage.methods.lowflow.forecast.outside import WeatherAsked
+from tage.methods.lowflow.forecast.parameters import standing_fits
 from tage.methods.lowflow.settings import changed
 from tage.scenarios.runs import RAIN
 
@@ -73,7 +75,8 @@ def forecast(
     if weather:
         given = _read_weather(archive, weather, options or ReadOptions(), chosen, monitor)
         outside = WeatherAsked(source, str(weather), given)
-    asked = ForecastOptions(as_day(date), recalibrate, outside)
+    fits = cache(partial(standing_fits, archive, planned.name, chosen))
+    asked = ForecastOptions(as_day(date), recalibrate, outside, fits)
     monitor.note(str(planned))
     issued = {}
     for basin in monitor.track(chosen, "Forecasting"):

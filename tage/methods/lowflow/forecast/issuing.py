@@ -1,6 +1,7 @@
 """One basin's real forecast."""
 
 import shlex
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 
@@ -31,11 +32,12 @@ _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_da
 
 @dataclass(frozen=True)
 class ForecastOptions:
-    """What is asked."""
+    """What is asked. `fits` gives the basins' standing fits, once the experiment is stored."""
 
     day: date | None
     recalibrate: bool
     weather: WeatherAsked
+    fits: Callable[[], dict[str, list[date]]]
 
 
 def forecast_basin(
@@ -53,7 +55,12 @@ def forecast_basin(
         monitor.warn(f"{ending}, so its forecast starts from there.")
     experiments.save(archive, experiment)
     fit, fitted_on = current_fit(
-        archive, experiment, with_weather, monitor, again=asked.recalibrate
+        archive,
+        experiment,
+        with_weather,
+        asked.fits().get(basin, []),
+        monitor,
+        again=asked.recalibrate,
     )
 
     today = record.dates[-1:]

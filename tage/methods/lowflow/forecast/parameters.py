@@ -28,19 +28,37 @@ _THIS_BASIN = "experiment = $experiment AND basin = $basin"
 _THIS_FIT = f"{_THIS_BASIN} AND record_last_day = $day"
 
 
+def standing_fits(archive: Archive, experiment: str, basins: list[str]) -> dict[str, list[date]]:
+    """The last days of each basin's fits that are not stale. One query for all is far quicker."""
+    rows = archive.rows(
+        f"""
+        SELECT basin, list(CAST(item AS DATE)) FROM result_status
+        WHERE experiment = $experiment AND basin BETWEEN $first AND $last AND step = '{_STEP}'
+            AND state = 'current'
+        GROUP BY basin
+        """,
+        experiment=experiment,
+        first=min(basins),
+        last=max(basins),
+    )
+    return dict(rows)
+
+
 def current_fit(
-    archive: Archive, experiment: Experiment, record: Record, monitor: Monitor, *, again: bool
+    archive: Archive,
+    experiment: Experiment,
+    record: Record,
+    current: list[date],
+    monitor: Monitor,
+    *,
+    again: bool,
 ) -> tuple[Fit, date]:
     """The fit for a forecast from the record's end, and the last day that it saw.
 
-    A stored one serves if it saw nothing later, is at most a year old, and its data still stand.
+    A stored one serves if it saw nothing later, is at most a year old, and is among the `current`.
     A fetched record is fitted on its settled days, so its fit does not depend on earlier mornings.
     """
     key = {"experiment": experiment.name, "basin": record.basin}
-    states = archive.rows(
-        f"SELECT item, state FROM result_status WHERE {_THIS_BASIN} AND step = '{_STEP}'", **key
-    )
-    current = [date.fromisoformat(item) for item, state in states if state == "current"]
     oldest = _OLDEST_DAYS
     if not again and (earlier := settled(archive, record)):
         # The models keep the snow that they were fitted with, which needs today's temperature too.
