@@ -35,6 +35,11 @@ class Season(NamedTuple):
 ALL_YEAR = Season(101, 1231)
 
 
+def month_and_day(day: int) -> str:
+    """`06-01`, from 100 × month + day."""
+    return f"{day // 100:02}-{day % 100:02}"
+
+
 def month_named(text: str) -> int | None:
     """The number of `June`, `sept.` or `février`."""
     return _month_names().get(plain(text))

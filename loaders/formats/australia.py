@@ -1,9 +1,10 @@
 """The Bureau of Meteorology's reference stations, Water Data Online, and daily rainfall."""
 
-from tage.loaders.formats.columns import blank, column, names, opening, read_columns, table_headed
+from tage.loaders.formats.columns import blank, column, names, read_columns, table_headed
 from tage.loaders.formats.preamble import capture, of_basin
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
+from tage.loaders.tables.finding import opening
 
 NAME = "Australia's BoM"
 

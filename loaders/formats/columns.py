@@ -12,13 +12,6 @@ from tage.loaders.tables.finding import chosen_table, first_words
 from tage.loaders.tables.table import Cell, Table, starts_as_number
 from tage.loaders.words import plain
 
-_OPENING = 6000  # characters, within which a format's header or signature lies
-
-
-def opening(source: Source) -> str:
-    """The start of the text."""
-    return source.head[:_OPENING]
-
 
 def names(source: Source, *headers: str) -> bool:
     """Whether the file's first rows have all those headers. `A|B` is either."""

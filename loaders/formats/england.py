@@ -2,10 +2,11 @@
 
 import re
 
-from tage.loaders.formats.columns import column, names, opening, read_columns, table_headed
+from tage.loaders.formats.columns import column, names, read_columns, table_headed
 from tage.loaders.formats.preamble import rows_of_json
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
+from tage.loaders.tables.finding import opening
 from tage.loaders.tables.table import Table, cell_of, fill
 from tage.loaders.words import some
 

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tage.loaders.formats.columns import opening
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
 from tage.loaders.tables.columnar import from_arrow
+from tage.loaders.tables.finding import opening
 from tage.loaders.tables.table import Table
 from tage.loaders.units import DAY, MILLIMETRES, Unit, parse_unit
 from tage.loaders.words import some

@@ -13,14 +13,13 @@ from tage.loaders.formats.columns import (
     blank,
     column,
     names,
-    opening,
     read_columns,
     table_headed,
     with_stations,
 )
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
-from tage.loaders.tables.finding import first_words
+from tage.loaders.tables.finding import first_words, opening
 from tage.loaders.tables.table import Table, fill
 from tage.loaders.vocabulary import unit_in
 from tage.loaders.words import plain

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from tage.loaders.formats.columns import names, opening, table_headed
+from tage.loaders.formats.columns import names, table_headed
 from tage.loaders.formats.preamble import of_basin, rows_of_json
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
+from tage.loaders.tables.finding import opening
 from tage.loaders.tables.table import Table, cell_of, fill
 from tage.loaders.words import some
 

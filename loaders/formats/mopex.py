@@ -2,11 +2,11 @@
 
 import re
 
-from tage.loaders.formats.columns import opening
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.record_layout import RecordLayout
 from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
+from tage.loaders.tables.finding import opening
 from tage.loaders.tables.text import read_text
 
 NAME = "MOPEX"

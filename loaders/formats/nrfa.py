@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
-from tage.loaders.formats.columns import opening
 from tage.loaders.formats.preamble import capture, of_basin
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.record_layout import RecordLayout
 from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
+from tage.loaders.tables.finding import opening
 from tage.loaders.tables.table import starts_as_number
 from tage.loaders.tables.text import read_text, split
 

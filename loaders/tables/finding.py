@@ -17,6 +17,11 @@ _FIRST_ROWS, _FIRST_CHARACTERS = 40, 6000
 _words: WeakKeyDictionary[Source, frozenset[str]] = WeakKeyDictionary()
 
 
+def opening(source: Source) -> str:
+    """The start of the text, within which a format's header or signature lies."""
+    return source.head[:_FIRST_CHARACTERS]
+
+
 def first_words(source: Source) -> frozenset[str]:
     """The cells of the first rows, as `plain` words.
 
@@ -28,7 +33,7 @@ def first_words(source: Source) -> frozenset[str]:
         elif source.content.startswith(b"PAR1"):
             cells = column_names(source)
         else:
-            lines = source.head[:_FIRST_CHARACTERS].split("\n")[:_FIRST_ROWS]
+            lines = opening(source).split("\n")[:_FIRST_ROWS]
             cells = re.split(r"[,;|\t]", ",".join(lines))
         _words[source] = frozenset(map(plain, set(cells)))
     return _words[source]

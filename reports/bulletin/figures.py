@@ -10,13 +10,14 @@ import pandas as pd
 from tage.archive import Archive
 from tage.core.files import replacing
 from tage.exports.tables import write_csv
+from tage.loaders.seasons import month_and_day
 from tage.reports.bulletin.gathering import Row
 from tage.reports.bulletin.issuer import Issuer
+from tage.reports.bulletin.queries import FAN
 from tage.reports.bulletin.rivers import Expected, Level, River, counted
 from tage.reports.language import language
 
 LAYOUT = 1
-_QUANTILES = "q10", "q25", "q50", "q75", "q90", "no_rain"
 
 
 def write_json(path: Path, rivers: list[River], day: date, issuer: Issuer) -> None:
@@ -57,7 +58,7 @@ def daily_flows(river: River, fan: list[Row]) -> pd.DataFrame:
     rows = [
         key
         | {"date": day["date"], "unit": river.basin["unit"]}
-        | {name: river.scaled(day[f"{name}_mm"]) for name in _QUANTILES}
+        | {name: river.scaled(day[f"{name}_mm"]) for name in FAN}
         for day in fan
     ]
     return pd.DataFrame(_tidied(rows))
@@ -109,8 +110,8 @@ def _details(river: River) -> Row:
 def _threshold(river: River, own: Expected) -> Row:
     seasons = [
         {
-            "from": "{:02}-{:02}".format(*divmod(season["first_day"], 100)),
-            "to": "{:02}-{:02}".format(*divmod(season["last_day"], 100)),
+            "from": month_and_day(season["first_day"]),
+            "to": month_and_day(season["last_day"]),
             "flow": river.scaled(season["flow_mm"]),
         }
         for season in own.row["seasons"]

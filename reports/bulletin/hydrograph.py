@@ -13,10 +13,10 @@ from matplotlib.ticker import MaxNLocator
 from tage.core.arrays import Floats
 from tage.loaders.seasons import Season
 from tage.reports.bulletin.gathering import Answers, Row
+from tage.reports.bulletin.queries import FAN
 from tage.reports.bulletin.rivers import River
 
 _DAYS_BEFORE, _DAYS_AHEAD = 42, 84
-_FAN = "q10", "q25", "q50", "q75", "q90", "no_rain"
 _CLOSEST_TICKS = 9  # percent
 
 
@@ -57,7 +57,7 @@ class Hydrograph:
         self.days: list[date] = [self.issue + timedelta(n) for n in range(-_DAYS_BEFORE, ahead + 1)]
         seen = self._flows(answers["recent"], "flow_mm")
         doubted = np.isin(np.array(self.days), river.forecast["set_aside"] or [])
-        self.flows = {name: self._flows(answers["fan"], f"{name}_mm") for name in _FAN}
+        self.flows = {name: self._flows(answers["fan"], f"{name}_mm") for name in FAN}
         self.flows["observed"] = np.where(doubted, np.nan, seen)
         self.flows["set_aside"] = np.where(doubted, seen, np.nan)
         self.flows |= {

@@ -100,7 +100,8 @@ class _Pages:
     ) -> None:
         self._shown = [river for river in rivers if river.code in sheets]
         zonings = sorted({zoning for river in rivers for zoning in river.zones})
-        if dress.issuer.group_by and not dress.grouping(zonings):
+        grouping = dress.grouping(zonings)
+        if dress.issuer.group_by and not grouping:
             monitor.warn(
                 f"No river has a '{dress.issuer.group_by}' to be grouped by. "
                 "Give it as a column of the table for `tage thresholds`."
@@ -113,8 +114,8 @@ class _Pages:
             "map": level_map(on_map) if len(on_map) > 1 else None,
             "off_map": len(rivers) - len(on_map),
             "zonings": zonings,
-            "grouping": dress.grouping(zonings),
-            "groups": grouped(rivers, dress.grouping(zonings)),
+            "grouping": grouping,
+            "groups": grouped(rivers, grouping),
             "doubted": lambda doubt: [river for river in rivers if doubt in river.doubts],
             "every_query": dict.fromkeys(chain(*sql.values())),
             "old_days": OLD_DAYS,
@@ -146,7 +147,6 @@ class _Pages:
             folder / "index.html", "bulletin/page.html", **self._first, inline=inline, links=links
         )
         for path in set(folder.glob("river-*.html")) - pages.keys():
-            if (
-                b'<section class="sheet"' in path.read_bytes()
-            ):  # an earlier bulletin's, not a user's
+            # Only an earlier bulletin's page goes, and never a user's own.
+            if b'<section class="sheet"' in path.read_bytes():
                 path.unlink()

@@ -1,5 +1,7 @@
 """What the bulletin asks of the views. Flows are in mm/day, and `per_mm` gives the user's unit."""
 
+FAN = "q10", "q25", "q50", "q75", "q90", "no_rain"  # the flows of the query `fan`
+
 BASINS = """
     SELECT
         basin, name, simulated, credit, area_km2, lat, lon, unit, per_mm,

@@ -10,6 +10,7 @@ from tage.archive.records import area_km2
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.loaders import ReadOptions, Source
+from tage.loaders.seasons import month_and_day
 from tage.loaders.thresholds import read_orders
 
 _DOUBTS = {
@@ -65,10 +66,7 @@ def load_thresholds(
         staleness.refresh_flags(archive)
     for warning in *orders.warnings, *_doubts(archive, set(known["basin"])):
         monitor.warn(warning)
-    days = {
-        end: [f"{day // 100:02}-{day % 100:02}" for day in known[end]]
-        for end in ("first_day", "last_day")
-    }
+    days = {end: [month_and_day(day) for day in known[end]] for end in ("first_day", "last_day")}
     return known.drop(columns=["unit", "unit_factor"]).assign(**days)
 
 
