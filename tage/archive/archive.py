@@ -12,8 +12,7 @@ from typing import Self
 import duckdb
 
 from tage.archive import member_files, migrations
-from tage.archive.connection import Connection, identifier, literal
-from tage.archive.functions import register_functions
+from tage.archive.connection import STORAGE_VERSION, Connection, identifier, literal
 from tage.core.errors import ArchiveError, SettingsError
 from tage.core.files import draft_of, replacing
 
@@ -116,7 +115,7 @@ class Archive(Connection):
 
         A connection that would lose a transaction, a temporary table or an attached file is kept.
         """
-        if self._connection.in_transaction() or self.rows(_OWN_TO_THE_CONNECTION):
+        if self.in_transaction or self.rows(_OWN_TO_THE_CONNECTION):
             yield
             return
         self.close()
@@ -125,11 +124,19 @@ class Archive(Connection):
         finally:
             self._open_in_turn()
 
+    def _add_functions(self) -> None:
+        from tage.archive.functions import register_functions  # and with it, numba
+
+        register_functions(self._duckdb)
+
     def _copy_into(self, draft: Path) -> None:
         (name,) = self.column("SELECT current_database()")
         # ATTACH and CHECKPOINT need to be outside a transaction.
         self.native.execute("CHECKPOINT")
-        self.native.execute(f"ATTACH {literal(str(draft))} AS tage_copy (TYPE duckdb)")
+        self.native.execute(
+            f"ATTACH {literal(str(draft))} AS tage_copy "
+            f"(TYPE duckdb, STORAGE_VERSION {literal(STORAGE_VERSION)})"
+        )
         try:
             self.native.execute(f"COPY FROM DATABASE {identifier(name)} TO tage_copy")
             self.native.execute("CHECKPOINT tage_copy")
@@ -160,39 +167,46 @@ class Archive(Connection):
                 if not _is_locked(error) or time.monotonic() >= deadline:
                     raise self._explain(error) from None
                 time.sleep(0.1)
-        register_functions(self.native)
         self.execute(member_files.around_missing(self))
 
     def _open(self) -> None:
-        if not self.read_only:
-            # A writer may fold a database's log into it, so a reader looks first. That cannot be
-            # done, and is not needed, where this process is writing to the file already.
-            with suppress(duckdb.ConnectionException):
-                self._inspect()
-            self._upgrade()
-        elif self._inspect() != migrations.expected_state():
-            self._upgrade()
-            self.close()
         if self.read_only:
-            super().__init__(self.path, read_only=True)
+            if self._connect(read_only=True) != migrations.expected_state():
+                self.close()
+                self._upgrade()
+                self.close()
+                self._connect(read_only=True)
+            return
+        # A writer may fold a database's log into it, so a reader looks first. That cannot be
+        # done, and is not needed, where this process is writing to the file already.
+        with suppress(duckdb.ConnectionException):
+            self._connect(read_only=True)
+            self.close()
+        self._upgrade()
 
-    def _inspect(self) -> tuple[int, str]:
-        with closing(Connection(self.path, read_only=True)) as connection:
-            return self._checked_state(connection)
+    def _connect(self, *, read_only: bool) -> tuple[int, str]:
+        """Open the file if it is an archive, and return the state of its schema."""
+        super().__init__(self.path, read_only=read_only)
+        with self._closed_on_failure():
+            return self._checked_state()
 
     def _upgrade(self) -> None:
         """Open for writing, and bring the schema up to date."""
-        super().__init__(self.path, read_only=False)
-        try:
-            state = self._checked_state(self)
-            if state != migrations.expected_state():
+        state = self._connect(read_only=False)
+        if state != migrations.expected_state():
+            with self._closed_on_failure():
                 migrations.upgrade(self, state[0])
+
+    @contextmanager
+    def _closed_on_failure(self) -> Iterator[None]:
+        try:
+            yield
         except BaseException:
             self.close()
             raise
 
-    def _checked_state(self, connection: Connection) -> tuple[int, str]:
-        state = migrations.stored_state(connection)
+    def _checked_state(self) -> tuple[int, str]:
+        state = migrations.stored_state(self)
         if state is None:
             raise self._not_an_archive()
         latest, _ = migrations.expected_state()

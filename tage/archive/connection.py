@@ -1,19 +1,48 @@
-"""One SQLAlchemy connection to DuckDB, with transactions and bulk transfer through Arrow."""
+"""One connection to DuckDB, with SQLAlchemy's transactions and bulk transfer through Arrow."""
 
+from __future__ import annotations
+
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import duckdb
-import numpy as np
-import pandas as pd
-import pyarrow as pa
-import sqlalchemy
-from sqlalchemy.exc import DBAPIError
-from sqlalchemy.pool import NullPool
+
+# Each of these takes as long to import as DuckDB, and a reader may need none.
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+    import pyarrow as pa
+    import sqlalchemy
 
 SqlValue: TypeAlias = str | int | list[str] | list[int]
+
+# DuckDB 2 would otherwise write files that DuckDB 1 cannot open. A file keeps its first format.
+STORAGE_VERSION = "v1.0.0"
+
+# DuckDB 2 advises relations, but they bind a query twice, which costs a view more than the copy.
+warnings.filterwarnings("ignore", "Arrow output on a DB-API result", module=__name__)
+
+
+class Listing(NamedTuple):
+    """Rows, and each column's name and type, such as `bigint`."""
+
+    columns: dict[str, str]
+    rows: list[tuple[Any, ...]]
+
+    def records(self) -> list[dict[str, Any]]:
+        """Each row by column name."""
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def part(self, column: str, value: object) -> Listing:
+        """The rows that have that value in a column, without the column."""
+        at = [*self.columns].index(column)
+        return Listing(
+            {name: kind for name, kind in self.columns.items() if name != column},
+            [row[:at] + row[at + 1 :] for row in self.rows if row[at] == value],
+        )
 
 
 class Connection:
@@ -25,40 +54,52 @@ class Connection:
     def __init__(self, path: Path | None, *, read_only: bool = False) -> None:
         # Without the prefix, DuckDB would also open a CSV or SQLite file as if it were a database.
         database = f"duckdb:{path.absolute()}" if path else ":memory:"
-        engine = sqlalchemy.create_engine(
-            sqlalchemy.URL.create("duckdb", database=database),
-            poolclass=NullPool,
-            connect_args={"read_only": read_only},
+        # Only for a new file, as the process's connections to one file must be configured alike.
+        is_new = path is not None and not path.exists()
+        self._duckdb = duckdb.connect(
+            database,
+            read_only,
+            {"storage_compatibility_version": STORAGE_VERSION} if is_new else {},
         )
-        with _native_errors():
-            self._connection = engine.connect()
-        self.execute("SET enable_progress_bar = false")
+        self._read_only = read_only
+        self._sqlalchemy: sqlalchemy.Connection | None = None
+        self._has_functions = False
+        self._duckdb.execute("SET enable_progress_bar = false")
         # Merging row groups would write every member twice, and leave the first copy as dead space.
-        self.execute("SET max_vacuum_tasks = 0")
+        self._duckdb.execute("SET max_vacuum_tasks = 0")
 
     @property
     def native(self) -> duckdb.DuckDBPyConnection:
-        """DuckDB's own connection, for what SQLAlchemy has no word for."""
-        connection: duckdb.DuckDBPyConnection = self._connection.connection.driver_connection  # type: ignore[assignment]
-        return connection
+        """DuckDB's own connection, for what this class has no word for."""
+        self._require_functions()
+        return self._duckdb
+
+    @property
+    def in_transaction(self) -> bool:
+        """Whether a block of `transaction` or `rehearsal` is under way."""
+        return self._sqlalchemy is not None and self._sqlalchemy.in_transaction()
 
     def close(self) -> None:
         """Release the file. An open transaction is rolled back."""
-        self._connection.close()
+        try:
+            if self._sqlalchemy is not None:
+                self._sqlalchemy.close()
+        finally:
+            self._duckdb.close()
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Commit all of the block or none of it. A nested block joins the outer one."""
-        if self._connection.in_transaction():
+        if self.in_transaction:
             yield
         else:
-            with _native_errors(), self._connection.begin():
+            with self._managed() as connection, connection.begin():
                 yield
 
     @contextmanager
     def rehearsal(self) -> Iterator[None]:
         """Undo whatever the block does. It cannot be within a transaction."""
-        with _native_errors(), self._connection.begin() as transaction:
+        with self._managed() as connection, connection.begin() as transaction:
             yield
             transaction.rollback()
 
@@ -85,42 +126,59 @@ class Connection:
     def change(self, sql: str, /, **parameters: object) -> int:
         """Run an INSERT, UPDATE or DELETE, and return how many rows it touched."""
         with self._result(sql, parameters) as result:
-            return result.rowcount
+            return sum(count for (count,) in result.fetchall())
 
     def run_script(self, sql: str) -> pa.Table:
         """Run a user's statements, all or nothing, and return the rows of the last."""
-        with self.transaction():
-            result = self.native.execute(sql)
-            return pa.table({}) if result is None else result.to_arrow_table()
+        import pyarrow as pa
+
+        with self._result(sql, {}) as result:
+            return result.to_arrow_table() if result.description else pa.table({})
 
     def rows(self, sql: str, /, **parameters: object) -> list[tuple[Any, ...]]:
         """The result as plain Python values."""
         with self._result(sql, parameters) as result:
-            return [tuple(row) for row in result]
+            return result.fetchall()
 
     def column(self, sql: str, /, **parameters: object) -> list[Any]:
         """The first column of the result."""
         return [row[0] for row in self.rows(sql, **parameters)]
 
+    def listing(self, sql: str, /, **parameters: object) -> Listing:
+        """The result as plain Python values, with its columns."""
+        with self._result(sql, parameters) as result:
+            return Listing(
+                {name: kind.id for name, kind, *_ in result.description}, result.fetchall()
+            )
+
     def query(self, sql: str, /, **parameters: object) -> pd.DataFrame:
         """The result as a DataFrame."""
         with self._result(sql, parameters) as result:
-            frame: pd.DataFrame = result.cursor.df()
-            return frame
+            return result.df()
 
     def arrow(self, sql: str, /, **parameters: object) -> pa.Table:
         """The result as an Arrow table, which keeps NULL apart from NaN, and dates as dates."""
         with self._result(sql, parameters) as result:
-            return result.cursor.to_arrow_table()
+            return result.to_arrow_table()
 
     @contextmanager
     def staged(self, name: str, rows: pa.Table) -> Iterator[None]:
         """Let the SQL of the block read `rows` under `name`."""
         with self.transaction():
-            self.native.register(name, rows)
+            self._duckdb.register(name, rows)
             yield
             # On failure the rollback drops it, and the aborted transaction would refuse this.
-            self.native.unregister(name)
+            self._duckdb.unregister(name)
+
+    @contextmanager
+    def frozen(self, view: str, condition: str = "true") -> Iterator[None]:
+        """Compute a view once for the block. The views that stand on it then read that copy."""
+        self.execute(f"CREATE TEMPORARY TABLE {view} AS FROM {view} WHERE {condition}")
+        try:
+            yield
+        finally:
+            with suppress(duckdb.Error):  # a failed transaction takes the table with it
+                self.execute(f"DROP TABLE temp.{view}")
 
     def append(self, table: str, rows: pa.Table, /, **constants: object) -> None:
         """Add rows to one of TAGE's tables, with `constants` for the columns they all share."""
@@ -131,40 +189,79 @@ class Connection:
                 **constants,
             )
 
+    def _add_functions(self) -> None:
+        """Where a subclass registers its SQL functions, once they may be needed."""
+
+    def _require_functions(self) -> None:
+        if not self._has_functions:
+            self._add_functions()
+            self._has_functions = True
+
+    @contextmanager
+    def _managed(self) -> Iterator[sqlalchemy.Connection]:
+        from tage.archive import dialect
+
+        if self._sqlalchemy is None:
+            self._require_functions()  # which cannot be done within a transaction
+            self._sqlalchemy = dialect.managed(self._duckdb)
+        with dialect.native_errors():
+            yield self._sqlalchemy
+
     @contextmanager
     def _result(
         self, sql: str, parameters: dict[str, object]
-    ) -> Iterator[sqlalchemy.CursorResult[Any]]:
-        with (
-            self.transaction(),
-            _native_errors(),
-            self._connection.exec_driver_sql(sql, parameters or None) as result,
-        ):
-            yield result
+    ) -> Iterator[duckdb.DuckDBPyConnection]:
+        # A reader's lone statement needs no transaction, and so no SQLAlchemy.
+        if self._read_only and not self.in_transaction and ";" not in sql.rstrip("; \r\n"):
+            self._read(sql, parameters)
+            yield self._duckdb
+        else:
+            with (
+                self.transaction(),
+                self._managed() as connection,
+                connection.exec_driver_sql(sql, parameters or None),
+            ):
+                yield self._duckdb
 
-
-@contextmanager
-def _native_errors() -> Iterator[None]:
-    try:
-        yield
-    except DBAPIError as error:
-        raise (error.orig or error) from None
+    def _read(self, sql: str, parameters: dict[str, object]) -> None:
+        if "duckdb_functions" in sql.lower():
+            self._require_functions()
+        try:
+            self._duckdb.execute(sql, parameters)
+        except duckdb.CatalogException as error:
+            # The query's words would not tell: a user's own view may call a function.
+            if self._has_functions or "function with name" not in str(error).lower():
+                raise
+            self._require_functions()
+            self._duckdb.execute(sql, parameters)
 
 
 def literal(value: SqlValue) -> str:
-    """A value written as SQL, for the few places that take no parameter."""
+    """A value written as SQL, for the few places that take no parameter.
+
+    Also for the quick commands: at its first parameter, DuckDB 1 imports pandas.
+    """
     if isinstance(value, list):
         return f"[{', '.join(map(literal, value))}]"
-    return "'" + value.replace("'", "''") + "'" if isinstance(value, str) else str(value)
+    if not isinstance(value, str):
+        return str(value)
+    if "\0" in value:  # which would end the statement
+        return f"concat_ws(chr(0), {', '.join(map(literal, value.split(chr(0))))})"
+    return "'" + value.replace("'", "''") + "'"
 
 
 def as_lists(rows: np.ndarray) -> pa.LargeListArray:
     """A column with one list for each position along the first axis."""
+    import numpy as np
+
     return lists_of(np.full(len(rows), np.prod(rows.shape[1:], dtype=int)), rows.ravel())
 
 
 def lists_of(sizes: np.ndarray, values: object) -> pa.LargeListArray:
     """A column of lists of those sizes, whose values are laid end to end."""
+    import numpy as np
+    import pyarrow as pa
+
     return pa.LargeListArray.from_arrays(np.concatenate([[0], np.cumsum(sizes)]), values)
 
 

@@ -3,13 +3,14 @@
 import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from tage.archive.archive import Archive
 from tage.archive.connection import Connection
-from tage.archive.records import select_basins
 from tage.core.errors import DataError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # By the kinds of the view `record_doubt`.
 _SENTENCES = {
@@ -59,11 +60,13 @@ def find(archive: Connection, basins: Iterable[str] | None = None) -> list[Doubt
 
 def settle(
     archive: Archive, basins: str | Sequence[str], *, note: str | None = None, undo: bool = False
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Vouch for records as they are, so that reports stop repeating the doubts about them.
 
     `undo` takes that back. Returns the doubts that the basins have, and whether each is settled.
     """
+    from tage.archive.records import select_basins  # and with it, the models
+
     codes = select_basins(archive, basins)
     these = "record_doubt WHERE basin IN $codes"
     if not undo and not archive.rows(f"FROM {these}", codes=codes):

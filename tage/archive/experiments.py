@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from tage.archive import results
-from tage.archive.connection import Connection
+from tage.archive.connection import Connection, literal
 from tage.archive.migrations import own_tables
 from tage.core.errors import DataError, SettingsError
-from tage.core.settings import BaseSettings, read_config, spelled
+from tage.core.settings import TRUSTED, BaseSettings, read_config, spelled
 
 Kind = TypeVar("Kind", bound=BaseSettings)
 
@@ -38,9 +38,8 @@ class Experiment(Generic[Kind]):
         if not self.preset:
             return self.settings.model_dump(exclude_defaults=True)
         kind = type(self.settings)
-        return self.settings.differences(
-            kind(**({} if self.imported else kind.preset(self.preset)))
-        )
+        preset = {} if self.imported else kind.preset(self.preset)
+        return self.settings.differences(kind.model_validate(preset, context=TRUSTED))
 
     def __str__(self) -> str:
         changes = spelled(self.departures)
@@ -76,14 +75,15 @@ def method_of(archive: Connection, name: str | None) -> tuple[str, str]:
 def listed(archive: Connection, kind: type[Kind]) -> dict[str, Experiment[Kind]]:
     """A method's experiments by name, the most recently used first."""
     rows = archive.rows(
-        """
+        f"""
         SELECT experiment, CAST(settings AS VARCHAR), preset, imported FROM experiment
-        WHERE method = $method ORDER BY used_at DESC
-        """,
-        method=kind.METHOD,
+        WHERE method = {literal(kind.METHOD)} ORDER BY used_at DESC
+        """
     )
     return {
-        name: Experiment(name, kind.model_validate_json(settings), preset, imported)
+        name: Experiment(
+            name, kind.model_validate_json(settings, context=TRUSTED), preset, imported
+        )
         for name, settings, preset, imported in rows
     }
 

@@ -1,12 +1,43 @@
 """What an archive holds, and what remains to be done."""
 
-from dataclasses import dataclass, field
+from __future__ import annotations
 
-import pandas as pd
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from tage.archive import Archive, doubts, staleness
 from tage.archive.doubts import Doubt
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table = TypeVar("Table")
+
+_BASINS = """
+    SELECT
+        basin, name, first_day, last_day,
+        missing_flow_days AS no_flow, missing_forcing_days AS no_forcing
+    FROM basin_record WHERE first_day IS NOT NULL ORDER BY basin
+"""
+_RESULTS = """
+    SELECT
+        experiment,
+        basin,
+        max(state) FILTER (step = 'calibrate') AS calibrate,
+        max(state) FILTER (step = 'hindcast') AS hindcast,
+        max(state) FILTER (step = 'score') AS score,
+        greatest(max(coalesce(last_weather_day, last_day) - record_last_day), 0) AS new_days,
+        max(state) FILTER (step = 'verify') AS verify
+    FROM step_status JOIN basin_record USING (basin) LEFT JOIN usable_record USING (basin)
+    GROUP BY experiment, basin ORDER BY experiment, basin
+"""
+_FORECASTS = """
+    SELECT
+        experiment, basin, count(*) AS forecasts, max(issue_date) AS last_issue,
+        if(arg_max(stale, issue_date), 'stale', 'current') AS state
+    FROM forecast_status GROUP BY experiment, basin ORDER BY experiment, basin
+"""
 _COMPANIONS = {
     "Hourly records": """
         SELECT basin, min(time) AS first_time, max(time) AS last_time,
@@ -34,8 +65,14 @@ _COMPANIONS = {
 }
 
 
+def _no_rows() -> Any:
+    import pandas as pd
+
+    return pd.DataFrame()
+
+
 @dataclass(frozen=True)
-class Status:
+class Status(Generic[Table]):
     """A row per basin; per experiment and basin, each step's state, last forecast and failure.
 
     `companions` holds what the other methods stand on and have made, by heading. `stale` lists the
@@ -43,58 +80,36 @@ class Status:
     records.
     """
 
-    basins: pd.DataFrame
-    results: pd.DataFrame
-    forecasts: pd.DataFrame
-    failures: pd.DataFrame = field(default_factory=pd.DataFrame)
-    companions: dict[str, pd.DataFrame] = field(default_factory=dict)
+    basins: Table
+    results: Table
+    forecasts: Table
+    failures: Table = field(default_factory=_no_rows)
+    companions: dict[str, Table] = field(default_factory=dict)
     stale: list[staleness.Stale] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
 
 
-def status(archive: Archive) -> Status:
+def status(archive: Archive) -> Status[pd.DataFrame]:
     """The archive's records and results.
 
     A step is `current`, `stale` (its data changed), `outdated` (settings changed) or missing.
     `new_days` counts the days appended to a record since; they leave its results valid.
     """
-    return Status(
-        basins=archive.query(
-            """
-            SELECT
-                basin, name, first_day, last_day,
-                missing_flow_days AS no_flow, missing_forcing_days AS no_forcing
-            FROM basin_record WHERE first_day IS NOT NULL ORDER BY basin
-            """
-        ),
-        results=archive.query(
-            """
-            SELECT
-                experiment,
-                basin,
-                max(state) FILTER (step = 'calibrate') AS calibrate,
-                max(state) FILTER (step = 'hindcast') AS hindcast,
-                max(state) FILTER (step = 'score') AS score,
-                greatest(max(coalesce(last_weather_day, last_day) - record_last_day), 0)
-                    AS new_days,
-                max(state) FILTER (step = 'verify') AS verify
-            FROM step_status JOIN basin_record USING (basin) LEFT JOIN usable_record USING (basin)
-            GROUP BY experiment, basin ORDER BY experiment, basin
-            """
-        ),
-        companions={heading: archive.query(sql) for heading, sql in _COMPANIONS.items()},
-        stale=_still_in_use(archive, staleness.find(archive)),
-        doubts=doubts.find(archive),
-        failures=archive.query("FROM failed_step ORDER BY experiment, basin"),
-        forecasts=archive.query(
-            """
-            SELECT
-                experiment, basin, count(*) AS forecasts, max(issue_date) AS last_issue,
-                if(arg_max(stale, issue_date), 'stale', 'current') AS state
-            FROM forecast_status GROUP BY experiment, basin ORDER BY experiment, basin
-            """
-        ),
-    )
+    return survey(archive, archive.query)
+
+
+def survey(archive: Archive, fetch: Callable[[str], Table]) -> Status[Table]:
+    """The same, with each table as `fetch` gives it."""
+    with archive.frozen("result_status"):
+        return Status(
+            basins=fetch(_BASINS),
+            results=fetch(_RESULTS),
+            forecasts=fetch(_FORECASTS),
+            failures=fetch("FROM failed_step ORDER BY experiment, basin"),
+            companions={heading: fetch(sql) for heading, sql in _COMPANIONS.items()},
+            stale=_still_in_use(archive, staleness.find(archive)),
+            doubts=doubts.find(archive),
+        )
 
 
 def _still_in_use(archive: Archive, stale: list[staleness.Stale]) -> list[staleness.Stale]:

@@ -11,13 +11,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
-
-import pyarrow as pa
-import pyarrow.parquet as pq
+from typing import TYPE_CHECKING
 
 from tage.archive.connection import Connection, literal
 from tage.core.errors import ArchiveError
 from tage.core.files import replacing
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _ROWS_PER_GROUP = 16_384  # one forecast is found by reading one group
 _MACRO = "parquet_members(names) AS TABLE"
@@ -38,15 +39,19 @@ class MemberFile:
         basin = f"basin={_escaped(self.basin, 'A-Z')}"
         return Path(_partition(self.folder, self.experiment), basin, self.file)
 
-    def write(self, ensemble: pa.Table) -> None:
+    def write(self, ensemble: "pa.Table") -> None:
         """Write the file whole, or not at all."""
+        import pyarrow.parquet as pq
+
         with replacing(self.path) as draft:
             pq.write_table(
                 ensemble, draft, _ROWS_PER_GROUP, use_dictionary=False, compression="none"
             )
 
-    def read(self) -> pa.Table:
+    def read(self) -> "pa.Table":
         """The rows, without their experiment and basin."""
+        import pyarrow.parquet as pq
+
         return pq.ParquetFile(self.path).read()
 
     def delete(self) -> None:
@@ -58,8 +63,8 @@ class MemberFile:
 
 def listed(archive: Connection, experiment: str | None = None) -> list[MemberFile]:
     """The committed files, of one experiment or of all."""
-    rows = archive.rows("FROM member_file WHERE coalesce(experiment = $e, true)", e=experiment)
-    return [MemberFile(*row) for row in rows]
+    every = (MemberFile(*row) for row in archive.rows("FROM member_file"))
+    return [file for file in every if experiment in (None, file.experiment)]
 
 
 def link(archive: Connection) -> None:

@@ -2,10 +2,10 @@
 
 import hashlib
 import re
+from contextlib import ExitStack
 from functools import cache
 from graphlib import TopologicalSorter
 from importlib.resources import files
-from itertools import starmap
 
 from tage.archive import member_files, results
 from tage.archive.connection import Connection
@@ -16,6 +16,8 @@ _VERSION_TABLE = """
     COMMENT ON COLUMN tage_schema.version IS 'Number of the last migration applied';
     COMMENT ON COLUMN tage_schema.views IS 'Digest of the views and macros installed';
 """
+# A new view binds all those under it again. An empty table binds at once, to the same columns.
+_MUCH_USED = ("computed_fingerprint", "lowflow_setting", "usable_score")
 
 
 @cache
@@ -33,6 +35,14 @@ def own_tables() -> list[str]:
 @cache
 def definitions() -> dict[str, str]:
     """The SQL of each view and macro by name, each after those it uses."""
+    sources = _sources()
+    uses = {name: sorted(_names_used(sources[name]) & sources.keys() - {name}) for name in sources}
+    order = TopologicalSorter(uses).static_order()
+    return {name: sources[name] for name in order}
+
+
+@cache
+def _sources() -> dict[str, str]:
     sources = {
         path.name.removesuffix(".sql"): path.read_text("utf-8")
         for topic in files("tage.sql").iterdir()
@@ -40,9 +50,7 @@ def definitions() -> dict[str, str]:
         for path in topic.iterdir()
         if path.name.endswith(".sql")
     }
-    uses = {name: sorted(_names_used(sources[name]) & sources.keys() - {name}) for name in sources}
-    order = TopologicalSorter(dict(sorted(uses.items()))).static_order()
-    return {name: sources[name] for name in order}
+    return dict(sorted(sources.items()))
 
 
 def names_behind(sql: str) -> set[str]:
@@ -51,7 +59,7 @@ def names_behind(sql: str) -> set[str]:
     # The fingerprints read every result, but only to tell whether it is stale.
     while unread := unread - names - {"computed_fingerprint"}:
         names |= unread
-        unread = {used for name in unread for used in _names_used(definitions().get(name, ""))}
+        unread = {used for name in unread for used in _names_used(_sources().get(name, ""))}
     return names
 
 
@@ -62,7 +70,7 @@ def _names_used(sql: str) -> set[str]:
 
 def expected_state() -> tuple[int, str]:
     """The row of `tage_schema` in an archive that is up to date."""
-    return len(migrations()), hashlib.sha256("".join(definitions().values()).encode()).hexdigest()
+    return len(migrations()), hashlib.sha256("".join(_sources().values()).encode()).hexdigest()
 
 
 def stored_state(connection: Connection) -> tuple[int, str] | None:
@@ -79,13 +87,21 @@ def upgrade(connection: Connection, version: int) -> None:
         connection.execute(_VERSION_TABLE)
         for script in migrations()[version:]:
             connection.execute(script)
-        connection.execute("\n".join(starmap(_with_comment, definitions().items())))
+        _install_definitions(connection)
         member_files.link(connection)
         if version:
             results.seal(connection)
         latest, views = expected_state()
         connection.execute("DELETE FROM tage_schema")
         connection.execute("INSERT INTO tage_schema VALUES ($v, $views)", v=latest, views=views)
+
+
+def _install_definitions(connection: Connection) -> None:
+    with ExitStack() as stand_ins:
+        for name, sql in definitions().items():
+            connection.execute(_with_comment(name, sql))
+            if name in _MUCH_USED:
+                stand_ins.enter_context(connection.frozen(name, "false"))
 
 
 def _with_comment(name: str, sql: str) -> str:

@@ -9,8 +9,6 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from typing import NamedTuple
 
-import pyarrow as pa
-
 from tage.archive.connection import Connection
 
 TABLES = {
@@ -42,7 +40,6 @@ _THIS_RESULT = """
     experiment IS NOT DISTINCT FROM $experiment AND basin IS NOT DISTINCT FROM $basin
     AND step = $step AND item = $item
 """
-_INPUT_COLUMNS = pa.schema({"source": pa.string(), "subject": pa.string(), "up_to": pa.string()})
 
 
 class Input(NamedTuple):
@@ -78,8 +75,11 @@ def record(
 
     One that rests on another takes on its inputs too, so it is stale whenever that one is.
     """
+    import pyarrow as pa
+
+    columns = pa.schema(dict.fromkeys(Input._fields, pa.string()))
     rows = [("settings", settings, None), *((s, of, to and str(to)) for s, of, to in inputs)]
-    with archive.staged("inputs", pa.table([*zip(*rows, strict=True)], schema=_INPUT_COLUMNS)):
+    with archive.staged("inputs", pa.table([*zip(*rows, strict=True)], schema=columns)):
         archive.execute(f"DELETE FROM fingerprint WHERE {_THIS_RESULT}", **asdict(result))
         archive.execute(
             "INSERT INTO fingerprint SELECT $experiment, $basin, $step, $item, *, NULL FROM inputs",

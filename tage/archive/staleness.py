@@ -5,14 +5,15 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
-from typing import Any
-
-import pyarrow as pa
+from typing import TYPE_CHECKING, Any
 
 from tage.archive import migrations
-from tage.archive.connection import Connection
+from tage.archive.connection import Connection, literal
 from tage.archive.results import TABLES, Result
 from tage.core.monitor import Monitor
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _NAMED = 3
 # A fit that is stale is redone by the next forecast, and nothing shows it until then.
@@ -47,8 +48,8 @@ def find(
 ) -> list[Stale]:
     """The stale or outdated results, of some steps and experiments or of all."""
     chosen = {"step": list(steps), "experiment": list(experiments)}
-    chosen = {column: values for column, values in chosen.items() if values}
-    return _matching(archive, "".join(f" AND {c} IN ${c}" for c in chosen), **chosen)
+    these = (f" AND {column} IN {literal(values)}" for column, values in chosen.items() if values)
+    return _matching(archive, "".join(these))
 
 
 def behind_query(
@@ -63,8 +64,8 @@ def behind_query(
         return []
     # An empty text keeps the lists from being empty, which SQL could not give a type to.
     named = {key: [*filter(None, values), ""] for key, values in keys.items()}
-    these = "".join(f" AND coalesce({key} IN ${key}, true)" for key in named)
-    return _matching(archive, f" AND step IN $steps{these}", steps=steps, **named)
+    these = "".join(f" AND coalesce({key} IN {literal(named[key])}, true)" for key in named)
+    return _matching(archive, f" AND step IN {literal(steps)}{these}")
 
 
 def follow_change(archive: Connection, subject: str, first: date, monitor: Monitor) -> None:
@@ -102,7 +103,7 @@ def refresh_flags(archive: Connection) -> None:
     _copy_flags(archive, archive.arrow("FROM result_status WHERE step = 'forecast' OR item = ''"))
 
 
-def _copy_flags(archive: Connection, verdicts: pa.Table) -> None:
+def _copy_flags(archive: Connection, verdicts: "pa.Table") -> None:
     with archive.staged("found", verdicts):
         for table, same in (
             ("finished_step", "own.step = found.step"),
@@ -136,8 +137,8 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:_NAMED]) + more
 
 
-def _matching(archive: Connection, condition: str, **values: object) -> list[Stale]:
-    rows = archive.arrow(
+def _matching(archive: Connection, condition: str) -> list[Stale]:
+    rows = archive.listing(
         f"""
         SELECT
             step, experiment, basin, item, changed, imported, against,
@@ -146,9 +147,8 @@ def _matching(archive: Connection, condition: str, **values: object) -> list[Sta
         LEFT JOIN experiment USING (experiment)
         LEFT JOIN (SELECT basin, against FROM gauge_comparison) USING (basin)
         ORDER BY experiment, step LIKE '%forecast', step, basin, item DESC
-        """,
-        **values,
-    ).to_pylist()
+        """
+    ).records()
     return [
         Stale(r["step"], r["experiment"], r["basin"], r["item"], tuple(r["changed"]), _remedy(r))
         for r in rows

@@ -18,9 +18,9 @@ from tage.cli.options import (
     StoredExperiment,
     Variable,
     option,
-    with_settings,
 )
 from tage.cli.session import session, show, show_with_report
+from tage.cli.settings import with_settings
 from tage.methods.analogues.settings import BEST_METHOD, METHODS, AnalogueSettings
 
 _OUT = Path("tage-report/analogues")

@@ -11,7 +11,7 @@ import typer
 
 import tage
 from tage.cli.options import ChosenBasins, Db, option
-from tage.cli.session import session, show
+from tage.cli.session import session
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -30,31 +30,33 @@ def status(db: Db = None) -> None:
 
     Example: tage status --db rivers.duckdb
     """
+    from tage.archive.inventory import survey
     from tage.archive.staleness import describe
+    from tage.cli.printing import print_listing
     from tage.methods.lowflow.experiments import stored_experiments
 
     with session(db, read_only=True) as (archive, monitor):
-        found = tage.status(archive)
-        monitor.summarise(f"{archive.path}: {_size(archive)}, {len(found.basins)} daily records\n")
-        show(found.basins)
+        found = survey(archive, archive.listing)
+        count = len(found.basins.rows)
+        monitor.summarise(f"{archive.path}: {_size(archive)}, {count} daily records\n")
+        print_listing(found.basins)
         for name, experiment in sorted(stored_experiments(archive).items()):
-            results = found.results[found.results["experiment"] == name]
+            results = found.results.part("experiment", name)
             monitor.summarise(f"\n{experiment}\n")
-            show(results.drop(columns="experiment"))
-            forecasts = found.forecasts[found.forecasts["experiment"] == name]
-            show(forecasts.drop(columns="experiment"))
-            for message in found.failures["message"][found.failures["experiment"] == name]:
-                monitor.summarise(f"Failed: {message}")
+            print_listing(results)
+            print_listing(found.forecasts.part("experiment", name))
+            for failure in found.failures.part("experiment", name).records():
+                monitor.summarise(f"Failed: {failure['message']}")
             # A stale step has its own sentence at the end.
-            begun = results[results["calibrate"].notna() | results["hindcast"].notna()]
-            if begun["score"].isna().any():
-                again = begun["hindcast"].isna().any()
+            begun = [row for row in results.records() if row["calibrate"] or row["hindcast"]]
+            if not all(row["score"] for row in begun):
+                again = not all(row["hindcast"] for row in begun)
                 steps = "`tage hindcast`, then `tage score`," if again else "`tage score`"
                 monitor.summarise(f"To finish it, run {steps} with --experiment {name}.")
-        for heading, rows in found.companions.items():
-            if not rows.empty:
+        for heading, listing in found.companions.items():
+            if listing.rows:
                 monitor.summarise(f"\n{heading}\n")
-                show(rows)
+                print_listing(listing)
         for sentence in [*describe(found.stale), *map(str, found.doubts)]:
             monitor.summarise(f"\n{sentence}")
 

@@ -15,9 +15,9 @@ from tage.cli.options import (
     Out,
     option,
     with_reading_options,
-    with_settings,
 )
 from tage.cli.session import session, show
+from tage.cli.settings import with_settings
 
 _PRINTED_LEADS = 3
 

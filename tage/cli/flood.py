@@ -18,9 +18,9 @@ from tage.cli.options import (
     StoredExperiment,
     option,
     with_reading_options,
-    with_settings,
 )
 from tage.cli.session import session, show, show_with_report
+from tage.cli.settings import with_settings
 from tage.methods.flood.settings import DEFAULT_PAIRS, FloodSettings, ModelSettings
 
 _OUT = Path("tage-report/flood")

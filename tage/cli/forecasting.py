@@ -15,14 +15,13 @@ from tage.cli.options import (
     Lang,
     Language,
     Pdf,
-    Preset,
     Scheduler,
     StoredExperiment,
     option,
     with_reading_options,
-    with_settings,
 )
 from tage.cli.session import session, show
+from tage.cli.settings import Preset, with_settings
 from tage.methods.lowflow.settings import HindcastSettings
 
 

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import tage
-from tage.cli.options import Db, Lang, Language, Out, option, with_settings
+from tage.cli.options import Db, Lang, Language, Out, option
 from tage.cli.session import session, show
+from tage.cli.settings import with_settings
 from tage.core.errors import SettingsError
 from tage.methods.gauges.settings import CheckSettings
 

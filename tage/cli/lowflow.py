@@ -21,14 +21,13 @@ from tage.cli.options import (
     NewExperiment,
     Out,
     Pdf,
-    Preset,
     Scheduler,
     StoredExperiment,
     option,
     with_reading_options,
-    with_settings,
 )
 from tage.cli.session import session, show
+from tage.cli.settings import Preset, with_settings
 from tage.core.errors import SettingsError
 from tage.methods.lowflow.settings import SCORING_SETTINGS, Settings
 

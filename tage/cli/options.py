@@ -6,13 +6,11 @@ from collections.abc import Callable, Iterable
 from enum import StrEnum
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from tage.core.errors import SettingsError
-from tage.core.settings import BaseSettings
-from tage.methods.lowflow.settings import DEFAULT_PRESET, PRESETS, Settings
 
 if TYPE_CHECKING:
     from tage.loaders import ReadOptions
@@ -42,9 +40,6 @@ NewExperiment = Annotated[
 ]
 StoredExperiment = Annotated[
     str | None, option(metavar="NAME", help="The experiment. Default: the last one used.")
-]
-Preset = Annotated[
-    str | None, option(metavar="NAME", help=f"{', '.join(PRESETS)}. Default: {DEFAULT_PRESET}.")
 ]
 Config = Annotated[Path | None, option(metavar="FILE.toml", help="A file of settings.")]
 IssuerFile = Annotated[
@@ -106,31 +101,14 @@ _READING_OPTIONS = {
 
 def with_reading_options(command: Command) -> Command:
     """Add the options of `ReadOptions`, and pass them on as the argument `options`."""
-    return _with_options(command, "options", _READING_OPTIONS, read_options)
+    return with_options(command, "options", _READING_OPTIONS, read_options)
 
 
-def with_settings(
-    names: Iterable[str], kind: type[BaseSettings] = Settings
-) -> Callable[[Command], Command]:
-    """Add an option per setting, and pass on those given as the argument `settings`.
-
-    They are taken as text, so that a bad value gets the same message as in a TOML file.
-    """
-    annotations = {}
-    for name in names:
-        field = kind.model_fields[name]
-        is_choice = get_origin(field.annotation) is Literal
-        metavar = "|".join(get_args(field.annotation)) if is_choice else "VALUE"
-        metavar = "true|false" if field.annotation is bool else metavar
-        annotations[name] = Annotated[
-            str | None, option(metavar=metavar, help=field.description or "")
-        ]
-    return lambda command: _with_options(command, "settings", annotations, dict)
-
-
-def _with_options(
+def with_options(
     command: Command, argument: str, annotations: dict[str, Any], gather: Callable[..., object]
 ) -> Command:
+    """Add options, and pass on as one argument what `gather` makes of those given."""
+
     @wraps(command)
     def gathered(**values: Any) -> None:
         given = {name: value for name in annotations if (value := values.pop(name)) is not None}

@@ -1,26 +1,33 @@
 """Rows as an aligned table, CSV or JSON on stdout."""
 
+from __future__ import annotations
+
 import json
 import math
 import shutil
 import sys
+from collections.abc import Iterable, Sequence
 from datetime import datetime, time
 from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
-import pandas as pd
-import pyarrow as pa
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from tage.archive.connection import Listing
 from tage.exports.tables import write_csv
 
+if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
+
 _SHOWN_ROWS = 1000
+_NUMBERS = ("tinyint", "smallint", "integer", "bigint", "hugeint", "float", "double")
 
 
 def printable(text: str) -> str:
@@ -30,18 +37,37 @@ def printable(text: str) -> str:
 
 def print_table(rows: pa.Table | pd.DataFrame) -> None:
     """An aligned table. In a pipe it is as wide as it needs, so that no cell is wrapped."""
-    if isinstance(rows, pd.DataFrame):
+    import pyarrow as pa
+
+    if not isinstance(rows, pa.Table):
         rows = pa.Table.from_pandas(rows, preserve_index=False)
+    headings = [
+        (field.name, pa.types.is_integer(field.type) or pa.types.is_floating(field.type))
+        for field in rows.schema
+    ]
+    first = zip(*(column[:_SHOWN_ROWS].to_pylist() for column in rows.columns), strict=True)
+    _print_aligned(headings, first, len(rows))
+
+
+def print_listing(listing: Listing) -> None:
+    """The same table, or nothing if there is no row."""
+    if listing.rows:
+        headings = [(name, kind in _NUMBERS) for name, kind in listing.columns.items()]
+        _print_aligned(headings, listing.rows[:_SHOWN_ROWS], len(listing.rows))
+
+
+def _print_aligned(
+    headings: list[tuple[str, bool]], first: Iterable[Sequence[object]], count: int
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for field in rows.schema:
-        numeric = pa.types.is_integer(field.type) or pa.types.is_floating(field.type)
-        heading = Text(printable(field.name))
+    for name, numeric in headings:
+        heading = Text(printable(name))
         table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
-    for row in zip(*(column[:_SHOWN_ROWS].to_pylist() for column in rows.columns), strict=True):
+    for row in first:
         table.add_row(*(Text(_shown(value)) for value in row))
     Console(width=None if sys.stdout.isatty() else 10_000).print(table)
-    if len(rows) > _SHOWN_ROWS:
-        print(f"{_SHOWN_ROWS} of {len(rows):,} rows. --format csv gives all.", file=sys.stderr)
+    if count > _SHOWN_ROWS:
+        print(f"{_SHOWN_ROWS} of {count:,} rows. --format csv gives all.", file=sys.stderr)
 
 
 def print_csv(rows: pa.Table) -> None:

@@ -15,9 +15,9 @@ from tage.cli.options import (
     StoredExperiment,
     option,
     with_reading_options,
-    with_settings,
 )
 from tage.cli.session import session, show_with_report
+from tage.cli.settings import with_settings
 from tage.methods.seasonal.settings import SeasonalSettings
 
 _OUT = Path("tage-report/seasonal")

@@ -7,7 +7,6 @@ from typing import Self, TypeVar
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 from rich.text import Text
 
 from tage.cli.failures import REFUSED
@@ -35,6 +34,8 @@ class Terminal(Monitor):
             raise typer.Exit(REFUSED)
 
     def track(self, items: Sequence[Item], task: str) -> Iterator[Item]:
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
         if not items:
             self.note(f"{task}: nothing to do.")
             return

@@ -20,6 +20,12 @@ from pydantic import (
 from tage.core.errors import SettingsError
 
 NO_SOURCE = "none"  # in place of the name of a source of weather forecasts
+TRUSTED = "trusted"  # the context in which to validate settings that were checked when stored
+
+
+def is_trusted(info: ValidationInfo) -> bool:
+    """Whether a check may be left out, as one that imports the models should."""
+    return bool(info.context == TRUSTED)
 
 
 def _as_list(value: object) -> object:

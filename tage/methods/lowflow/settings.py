@@ -6,10 +6,10 @@ Each field of `Settings` is also a command-line option, a TOML key and a keyword
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from tage.core.errors import SettingsError
-from tage.core.settings import NO_SOURCE, BaseSettings, CommaSeparated, Seed
+from tage.core.settings import NO_SOURCE, BaseSettings, CommaSeparated, Seed, is_trusted
 
 STEPS = ("calibrate", "hindcast", "score")
 MAX_HORIZON_DAYS = 366  # beyond a year, last year's scenario would replay the forecast's own days
@@ -81,7 +81,9 @@ class CalibrationSettings(BaseSettings):
     )
 
     @model_validator(mode="after")
-    def _check_calibration(self) -> Self:
+    def _check_calibration(self, info: ValidationInfo) -> Self:
+        if is_trusted(info):
+            return self
         from tage.models import MODELS
 
         names = self.model.split("+")
@@ -129,7 +131,9 @@ class HindcastSettings(CalibrationSettings):
         return self.forecast_days + self.target_period // 2
 
     @model_validator(mode="after")
-    def _check_scenarios(self) -> Self:
+    def _check_scenarios(self, info: ValidationInfo) -> Self:
+        if is_trusted(info):
+            return self
         from tage.scenarios import GENERATORS
 
         if self.scenarios not in GENERATORS:
