@@ -23,7 +23,7 @@ SqlValue: TypeAlias = str | int | list[str] | list[int]
 STORAGE_VERSION = "v1.0.0"
 
 # DuckDB 2 advises relations, but they bind a query twice, which costs a view more than the copy.
-warnings.filterwarnings("ignore", "Arrow output on a DB-API result", module=__name__)
+warnings.filterwarnings("ignore", "Arrow output on a DB-API result", module=r"tage\.")
 
 
 class Listing(NamedTuple):

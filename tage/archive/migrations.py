@@ -16,8 +16,6 @@ _VERSION_TABLE = """
     COMMENT ON COLUMN tage_schema.version IS 'Number of the last migration applied';
     COMMENT ON COLUMN tage_schema.views IS 'Digest of the views and macros installed';
 """
-# A new view binds all those under it again. An empty table binds at once, to the same columns.
-_MUCH_USED = ("computed_fingerprint", "lowflow_setting", "usable_score")
 
 
 @cache
@@ -100,7 +98,8 @@ def _install_definitions(connection: Connection) -> None:
     with ExitStack() as stand_ins:
         for name, sql in definitions().items():
             connection.execute(_with_comment(name, sql))
-            if name in _MUCH_USED:
+            # Each new view binds all those under it again, and this one takes longest by far.
+            if name == "computed_fingerprint":
                 stand_ins.enter_context(connection.frozen(name, "false"))
 
 

@@ -56,6 +56,30 @@ def test_each_connection_keeps_its_functions(studied_copy):
         assert second.column("SELECT nse([1, 2], [1, 2])") == [1]
 
 
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda reader: reader.column("SELECT nse([1, 2], [1, 2])"),
+        lambda reader: reader.query("SELECT nse($a, $a) AS fit", a=[1, 2])["fit"],
+        lambda reader: reader.column("FROM my_fit"),
+        lambda reader: reader.column(
+            "CREATE TEMP TABLE t AS SELECT [1, 2] a; SELECT nse(a, a) FROM t"
+        ),
+        lambda reader: reader.native.sql("SELECT nse([1, 2], [1, 2])").fetchone(),
+        lambda reader: reader.column(
+            "SELECT 1 FROM duckdb_functions() WHERE function_name = 'nse'"
+        ),
+    ],
+)
+def test_a_reader_gets_the_functions_however_it_first_asks(archive, ask):
+    archive.execute("CREATE VIEW my_fit AS SELECT nse([1, 2], [1, 2])")
+    archive.close()
+    with tage.Archive(read_only=True) as reader:
+        assert list(ask(reader)) == [1]
+        with pytest.raises(duckdb.CatalogException, match="gr9j"):
+            reader.rows("SELECT gr9j(1)")
+
+
 def test_snow_holds_rain_back_only_in_the_cold(archive):
     weather = "[20, 20, 0], [0, 0, 0]"
     ((bare, warm, cold),) = archive.rows(

@@ -1,3 +1,4 @@
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -99,6 +100,20 @@ def test_any_path_will_do(name, monkeypatch):
         archive.compact()
         assert archive.rows("FROM basin_hpum JOIN basin USING (basin)") == []
     assert Path(name).is_file()
+
+
+def test_every_file_is_written_in_a_format_that_duckdb_1_opens():
+    def format_of(path):
+        with duckdb.connect(path, read_only=True) as bare:
+            query = "SELECT tags['storage_version'] FROM duckdb_databases() WHERE path NOTNULL"
+            return bare.sql(query).fetchall()
+
+    tage.Archive("new.duckdb").close()
+    with tage.Archive(shutil.copy("new.duckdb", "packed.duckdb")) as archive:
+        archive.compact()
+        archive.copy_to("copy.duckdb")
+    for name in "new", "packed", "copy":
+        assert format_of(f"{name}.duckdb") == [("v1.0.0+",)], name
 
 
 @pytest.mark.parametrize(("theirs", "ours"), [(False, False), (False, True), (True, False)])

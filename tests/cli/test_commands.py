@@ -4,9 +4,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 from support import rivers
 from support.commands import COMMANDS, cli
+from tage.cli.application import application
 
 pytestmark = pytest.mark.slow
 
@@ -18,10 +20,33 @@ def test_each_command_has_an_example_and_takes_db(command):
     assert "--db" in text
 
 
-def test_help_imports_nothing_heavy():
-    heavy = "{'numpy', 'pandas', 'duckdb', 'numba', 'matplotlib'}"
-    script = f"import sys, tage.cli; print(sorted({heavy} & sys.modules.keys()))"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+@pytest.mark.parametrize(
+    ("arguments", "needed"),
+    [
+        (["--help"], set()),
+        (["status"], {"duckdb"}),
+        (["sql", "SELECT 1"], {"duckdb", "pyarrow", "numpy"}),
+        (["sql", "FROM hpum"], {"duckdb", "pyarrow", "numpy"}),
+    ],
+)
+def test_a_quick_command_imports_only_what_it_needs(studied_copy, arguments, needed):
+    command = [sys.executable, "-X", "importtime", "-m", "tage", *arguments]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    heavy = {"duckdb", "matplotlib", "numba", "numpy", "pandas", "pyarrow", "sqlalchemy"}
+    assert "typer" in imported
+    assert imported & heavy <= needed
+
+
+@pytest.mark.parametrize("name", sorted({command.split()[0] for command in COMMANDS}))
+def test_a_command_is_the_same_when_loaded_alone(name):
+    alone = CliRunner().invoke(application(name), [name, "--help"])
+    assert alone.stdout == cli([name, "--help"]).stdout
+
+
+def test_any_text_may_stand_for_a_basin_in_a_query(studied_copy):
+    query = "SELECT 'a' || chr(39) || chr(0) || '$b' AS basin FROM hpum LIMIT 1"
+    assert json.loads(cli(["sql", query, "--format", "json"]).stdout) == [{"basin": "a'\0$b"}]
 
 
 def test_run_goes_on_past_a_bad_file_and_a_bad_basin_then_exits_with_1():
