@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 from importlib.resources import files
 
 from tage.archive import member_files, results
-from tage.archive.connection import Connection
+from tage.archive.connection import Connection, identifier
 
 _VERSION_TABLE = """
     CREATE TABLE IF NOT EXISTS tage_schema (version INTEGER NOT NULL, views VARCHAR NOT NULL);
@@ -108,4 +108,4 @@ def _with_comment(name: str, sql: str) -> str:
     kind = "MACRO" if "CREATE OR REPLACE MACRO" in sql else "VIEW"
     kind += " TABLE" * (") AS TABLE" in sql)
     first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
-    return f"{sql}\nCOMMENT ON {kind} {name} IS '{first_line}';"
+    return f"{sql}\nCOMMENT ON {kind} {identifier(name)} IS '{first_line}';"

@@ -116,6 +116,12 @@ def test_every_file_is_written_in_a_format_that_duckdb_1_opens():
         assert format_of(f"{name}.duckdb") == [("v1.0.0+",)], name
 
 
+def test_a_view_stored_by_duckdb_2_finds_its_if(archive):
+    """Quoted, it is a call to a function in DuckDB 1 too."""
+    assert archive.rows('SELECT "if"(true, 1, 2), "if"(NULL, 1, 2)') == [(1, 2)]
+    assert archive.rows("FROM duckdb_functions() WHERE function_name = 'if' AND NOT internal")
+
+
 @pytest.mark.parametrize(("theirs", "ours"), [(False, False), (False, True), (True, False)])
 def test_a_busy_archive_is_named_as_such(studied_copy, theirs, ours):
     with (
