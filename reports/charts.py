@@ -45,6 +45,25 @@ _LEGEND_HEIGHT = 0.24
 _DIVERGING = matplotlib.colormaps["RdBu"]
 
 
+class _TicklessAxes(Axes):
+    """Axes that make no artist for a tick, as none is drawn. Styling them took half the set-up."""
+
+    def clear(self) -> None:
+        for axis in self.xaxis, self.yaxis:
+            axis.set_clip_path = _do_nothing  # type: ignore[method-assign]
+        super().clear()
+
+    def grid(self, *_: object, **__: object) -> None:
+        pass
+
+    def tick_params(self, *_: object, **__: object) -> None:
+        pass
+
+
+def _do_nothing(*_: object, **__: object) -> None:
+    pass
+
+
 def chart(
     size: tuple[float, float], *, legend_rows: int = 1
 ) -> Callable[[Callable[Concatenate[Axes, Arguments], None]], Callable[Arguments, Markup]]:
@@ -55,7 +74,7 @@ def chart(
         def render(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Markup:
             with matplotlib.rc_context(_style()):
                 figure = Figure(figsize=size, dpi=72, frameon=False)
-                axes = figure.add_axes(_plot_area(size, legend_rows))
+                axes = figure.add_axes(_TicklessAxes(figure, _plot_area(size, legend_rows)))
                 axes.set_axis_off()  # `axis_markup` draws them
                 draw(axes, *args, **kwargs)
                 if entries := len(axes.get_legend_handles_labels()[0]) * bool(legend_rows):

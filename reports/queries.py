@@ -1,15 +1,22 @@
-"""Running a page's queries while another is drawn."""
+"""Running the queries of some pages while others are drawn."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Self
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tage.archive import Archive, member_files
 from tage.archive.connection import SqlValue
 from tage.archive.rows import Rows, spelled_out, used_by
-from tage.core.threads import core_count
+from tage.core.threads import ahead, core_count
+
+# Planning a query takes half as long as running it for one basin, so several share one.
+BASINS_PER_QUERY = 8
+# A range of codes, unlike a list, reaches every table under a view.
+_THESE_BASINS = "basin BETWEEN $first AND $last AND list_contains($basins, basin)"
 
 
 class Background:
@@ -32,10 +39,45 @@ class Background:
 
     def fetch(self, sql: str, **parameters: SqlValue) -> Rows:
         """Queue a query, and return at once."""
-        cursor, used = self._archive.native.duplicate(), used_by(sql, parameters)
+        used = used_by(sql, parameters)
+        return Rows(spelled_out(sql, used), self._submit(sql, used))
+
+    def fetch_each(
+        self, queries: Mapping[str, str], basins: Sequence[str], **parameters: SqlValue
+    ) -> Iterator[dict[str, Rows]]:
+        """The results of each basin in turn, which is quickest in the order of their codes.
+
+        Each query has the condition `basin = $basin`, and the column `basin`.
+        """
+        starts = range(0, len(basins), BASINS_PER_QUERY)
+        groups = (list(basins[start : start + BASINS_PER_QUERY]) for start in starts)
+        asked = ((group, self._ask(queries, group, parameters)) for group in groups)
+        for group, answers in ahead(asked, lambda: 1):
+            for basin in group:
+                yield {
+                    name: Rows(
+                        spelled_out(sql, parameters | {"basin": basin}),
+                        _of_basin(answers[name].result(), basin),
+                    )
+                    for name, sql in queries.items()
+                }
+
+    def _ask(
+        self, queries: Mapping[str, str], basins: list[str], parameters: dict[str, SqlValue]
+    ) -> dict[str, Future[pa.Table]]:
+        parameters = parameters | {"first": min(basins), "last": max(basins), "basins": basins}
+        wide = {name: sql.replace("basin = $basin", _THESE_BASINS) for name, sql in queries.items()}
+        return {name: self._submit(sql, used_by(sql, parameters)) for name, sql in wide.items()}
+
+    def _submit(self, sql: str, parameters: dict[str, SqlValue]) -> Future[pa.Table]:
+        cursor = self._archive.native.duplicate()
 
         def run() -> pa.Table:
             with cursor:
-                return cursor.execute(self._preamble).execute(sql, used).to_arrow_table()
+                return cursor.execute(self._preamble).execute(sql, parameters).to_arrow_table()
 
-        return Rows(spelled_out(sql, used), self._threads.submit(run))
+        return self._threads.submit(run)
+
+
+def _of_basin(rows: pa.Table, basin: str) -> pa.Table:
+    return rows.filter(pc.equal(rows["basin"], basin))

@@ -46,32 +46,36 @@ UNSCORED = """
 """
 
 _THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
-# In the order in which the page needs them.
+# In the order in which the page needs them. Each has the column `basin`, to be asked for several.
 BASIN = {
-    "thresholds": f"SELECT lowest_mm, highest_mm, zero_days FROM threshold_range {_THIS_BASIN}",
+    "thresholds": f"""
+        SELECT basin, lowest_mm, highest_mm, zero_days FROM threshold_range
+        {_THIS_BASIN}
+    """,
     "driest_month": f"""
-        SELECT month FROM verification
+        SELECT basin, month FROM verification
         {_THIS_BASIN} AND system = 'forecast' AND lead = 1
-        GROUP BY month
-        ORDER BY bool_or(low_flow) DESC, median(observed_mm), month
-        LIMIT 1
+        GROUP BY basin, month
+        QUALIFY 1 = row_number() OVER (
+            PARTITION BY basin ORDER BY bool_or(low_flow) DESC, median(observed_mm), month
+        )
     """,
     "hpum": f"""
-        SELECT month, low_flow_days, hpum_leads, hpum_days, at_least,
+        SELECT basin, month, low_flow_days, hpum_leads, hpum_days, at_least,
             rousseau_days, rps_days, csi, bias
         FROM hpum
         {_THIS_BASIN}
         ORDER BY month
     """,
-    "intervals": f"SELECT month, low_days, high_days FROM hpum_interval {_THIS_BASIN}",
+    "intervals": f"SELECT basin, month, low_days, high_days FROM hpum_interval {_THIS_BASIN}",
     "skill": f"""
-        SELECT month, lead, rps_skill, rmse_skill, ets_skill
+        SELECT basin, month, lead, rps_skill, rmse_skill, ets_skill
         FROM skill_score
         {_THIS_BASIN}
         ORDER BY month, lead
     """,
     "days": f"""
-        SELECT target_date AS date, year(target_date) AS year,
+        SELECT basin, target_date AS date, year(target_date) AS year,
             observed_mm, threshold_mm, median_mm, low_flow, alert
         FROM verification
         {_THIS_BASIN}
@@ -79,31 +83,32 @@ BASIN = {
         ORDER BY date
     """,
     "driest_year": f"""
-        SELECT year(target_date) AS year
+        SELECT basin, year(target_date) AS year
         FROM verification
         {_THIS_BASIN} AND system = 'forecast' AND lead = 1
-        GROUP BY year
-        ORDER BY count(*) FILTER (low_flow) DESC, count(*) DESC, year
-        LIMIT 1
+        GROUP BY basin, year
+        QUALIFY 1 = row_number() OVER (
+            PARTITION BY basin ORDER BY count(*) FILTER (low_flow) DESC, count(*) DESC, year
+        )
     """,
     "statistics": "FROM low_flow_statistic WHERE basin = $basin",
-    "flow_duration": "SELECT exceeded_pct, flow_mm FROM flow_duration WHERE basin = $basin",
+    "flow_duration": "SELECT basin, exceeded_pct, flow_mm FROM flow_duration WHERE basin = $basin",
     "calibration": f"""
-        SELECT model, period, first_day, last_day, parameters, parameter_names,
+        SELECT basin, model, period, first_day, last_day, parameters, parameter_names,
             calibration_score, validation_score
         FROM calibration
         {_THIS_BASIN}
         ORDER BY model, period
     """,
     "filling": f"""
-        SELECT date, production, routing FROM store_filling
+        SELECT basin, date, production, routing FROM store_filling
         {_THIS_BASIN}
-        QUALIFY model = min(model) OVER ()
+        QUALIFY model = min(model) OVER (PARTITION BY basin)
         ORDER BY date
     """,
     "ensemble_scores": f"""
-        SELECT lead * target_period AS lead_days, crps, ordinary_crps, score.crpss, coverage_80,
-            bounds.crpss[1] AS low, bounds.crpss[2] AS high
+        SELECT basin, lead * target_period AS lead_days, crps, ordinary_crps, score.crpss,
+            coverage_80, bounds.crpss[1] AS low, bounds.crpss[2] AS high
         FROM annual_ensemble_score AS score
         JOIN annual_skill_interval AS bounds USING (experiment, basin, lead)
         JOIN lowflow_setting USING (experiment)
@@ -111,50 +116,50 @@ BASIN = {
         ORDER BY lead
     """,
     "recession": f"""
-        SELECT lead * target_period AS lead_days, recession_crpss, skill_recession
+        SELECT basin, lead * target_period AS lead_days, recession_crpss, skill_recession
         FROM recession_score JOIN lowflow_setting USING (experiment)
         {_THIS_BASIN}
         ORDER BY lead
     """,
     "reliability": f"""
-        SELECT lead * target_period AS lead_days, probability, frequency, days
+        SELECT basin, lead * target_period AS lead_days, probability, frequency, days
         FROM reliability_diagram JOIN lowflow_setting USING (experiment)
         {_THIS_BASIN} AND system = 'forecast' AND lead IN (1, 3)
         ORDER BY lead, bin
     """,
     "ranks": f"""
-        SELECT lead * target_period AS lead_days, bin, share
+        SELECT basin, lead * target_period AS lead_days, bin, share
         FROM rank_histogram JOIN lowflow_setting USING (experiment)
         {_THIS_BASIN} AND lead IN (1, 3)
         ORDER BY lead, bin
     """,
     "roc": f"""
-        SELECT lead * target_period AS lead_days, hit_rate, false_alarm_rate
+        SELECT basin, lead * target_period AS lead_days, hit_rate, false_alarm_rate
         FROM roc_curve JOIN lowflow_setting USING (experiment)
         {_THIS_BASIN} AND system = 'forecast' AND lead IN (1, 3)
         ORDER BY lead, probability DESC
     """,
     "scores": f"""
-        SELECT system, lead * target_period AS lead_days,
+        SELECT basin, system, lead * target_period AS lead_days,
             {", ".join(score.column for score in SCORES)}
         FROM annual_score JOIN lowflow_setting USING (experiment)
         {_THIS_BASIN}
         ORDER BY system DESC, lead
     """,
     "errors": f"""
-        SELECT system, lead * target_period AS lead_days, quantiles
+        SELECT basin, system, lead * target_period AS lead_days, quantiles
         FROM annual_error_quantile JOIN lowflow_setting USING (experiment)
         {_THIS_BASIN}
         ORDER BY system DESC, lead
     """,
     "criteria": f"""
-        SELECT lead, criterion, ets, rousseau, best_ets, best_rousseau
+        SELECT basin, lead, criterion, ets, rousseau, best_ets, best_rousseau
         FROM alert_criterion_score
         {_THIS_BASIN}
         ORDER BY lead, criterion
     """,
     "contingency": f"""
-        SELECT system, month, lead, hits, false_alarms, misses, correct_negatives,
+        SELECT basin, system, month, lead, hits, false_alarms, misses, correct_negatives,
             unnest(alert_scores(hits, false_alarms, misses, correct_negatives))
         FROM contingency
         {_THIS_BASIN}

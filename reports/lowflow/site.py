@@ -1,13 +1,13 @@
 """Gathering what the views say about an experiment, and writing its pages."""
 
-from itertools import chain, pairwise
+from operator import itemgetter
 from pathlib import Path
 
 from tage.archive import Archive, doubts, member_files, staleness
-from tage.archive.rows import Rows, fetch
+from tage.archive.rows import fetch
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
-from tage.methods.lowflow.experiments import Experiment, find_experiment
+from tage.methods.lowflow.experiments import find_experiment
 from tage.reports.charts import diverging_colours
 from tage.reports.lowflow import atlas, charts, queries
 from tage.reports.lowflow.glossary import SCORES
@@ -36,12 +36,11 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
     stale = staleness.find(archive, ["hindcast", "score"], [name])
     doubted = doubts.find(archive, basins.column("basin"))
     with Background(archive) as background:
-        # Queries run a page ahead, and a page is drawn as soon as its first answers are in.
-        asked = (_ask(background, chosen, basin["basin"]) for basin in basins)
-        pages = pairwise(chain(asked, [{}]))
-        for basin, (results, _) in zip(
-            monitor.track(list(basins), "Reporting"), pages, strict=True
-        ):
+        ordered = sorted(basins, key=itemgetter("basin"))
+        answers = background.fetch_each(
+            queries.BASIN, [basin["basin"] for basin in ordered], experiment=name
+        )
+        for basin, results in zip(monitor.track(ordered, "Reporting"), answers, strict=True):
             path = Path(out, page_name("basin", basin["basin"]))
             own = [result for result in stale if result.basin == basin["basin"]]
             warned = {"stale": own, "doubts": [d for d in doubted if d.basin == basin["basin"]]}
@@ -51,10 +50,3 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
     shared |= {"basins": basins, "unscored": unscored, "atlas": atlas, "stale": stale}
     write_page(index, "lowflow/index.html", **shared, **overview, doubts=doubted)
     return index
-
-
-def _ask(background: Background, experiment: Experiment, basin: str) -> dict[str, Rows]:
-    return {
-        name: background.fetch(sql, experiment=experiment.name, basin=basin)
-        for name, sql in queries.BASIN.items()
-    }

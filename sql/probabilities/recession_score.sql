@@ -32,13 +32,19 @@ starts AS (
     WINDOW four_weeks AS (PARTITION BY experiment, basin, lead, dayofyear(date) // 28)
 ),
 
-recessions AS (
+-- Sorting a window's list would sort it again for every year.
+same_days AS (
     SELECT
-        *,
-        (observed_mm + offset_mm) / start AS change,
-        list_sort(list((observed_mm + offset_mm) / start) OVER same_day) AS changes
-    FROM starts
-    WINDOW same_day AS (PARTITION BY experiment, basin, lead, dayofyear(date))
+        experiment, basin, lead,
+        list_sort(list(change)) AS changes,
+        list({'target_date': target_date, 'crps': crps, 'start': start, 'change': change}) AS years
+    FROM (SELECT *, (observed_mm + offset_mm) / start AS change FROM starts)
+    GROUP BY experiment, basin, lead, dayofyear(date)
+    HAVING count(*) > 2
+),
+
+recessions AS (
+    SELECT experiment, basin, lead, changes, unnest(years, recursive := true) FROM same_days
 ),
 
 leads AS (
@@ -49,7 +55,6 @@ leads AS (
         avg(start * other_years_crps(changes, change)) AS crps_recession
     FROM recessions
     JOIN forecast_statistic AS forecast USING (experiment, basin, target_date, lead)
-    WHERE len(changes) > 2
     GROUP BY experiment, basin, lead
 )
 

@@ -61,6 +61,13 @@ def test_the_sql_shown_runs_in_a_bare_connection(site, studied_file):
             assert bare.sql(query).fetchall()
 
 
+def test_a_page_is_the_same_whichever_basins_are_queried_with_it(site, studied, monkeypatch):
+    monkeypatch.setattr("tage.reports.queries.BASINS_PER_QUERY", 1)
+    alone = tage.report(studied).parent
+    for page in "basin-DRY.html", "basin-SLOW.html":
+        assert text_of(alone / page) == text_of(site / page)
+
+
 def test_stale_results_are_marked(studied):
     Path("SLOW.csv").write_text("date,P\n2005-01-01,99")
     tage.ingest(studied, "SLOW.csv", replace=True)
