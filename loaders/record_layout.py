@@ -11,6 +11,8 @@ from tage.loaders.tables.times import clock_column
 from tage.loaders.units import CELSIUS, MILLIMETRES, Unit, parse_unit
 from tage.loaders.vocabulary import (
     FLOW_UNIT_CHOICES,
+    FLOWING,
+    INFLUENCES,
     VARIABLES,
     Heading,
     chosen_flow_unit,
@@ -26,7 +28,7 @@ _STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 
 @dataclass(frozen=True)
 class Columns:
-    """Positions in a table. `dates` is one column, or year, month and day."""
+    """Positions in a table. `dates` is one column, or year, month and any day."""
 
     dates: list[int]
     basin: int | None
@@ -39,7 +41,7 @@ class Columns:
 
 
 class RecordLayout:
-    """A table with a date and any of rain, PET, temperature and flow."""
+    """A table with a date and any of rain, PET, temperature, flow, withdrawal and release."""
 
     def __init__(self, options: ReadOptions) -> None:
         self._flow_unit = chosen_flow_unit(options.flow_unit)
@@ -54,7 +56,8 @@ class RecordLayout:
             if understand(meaning) is None:
                 raise SettingsError(
                     f"Column '{header}' cannot be read as '{meaning}'. Write HEADER=MEANING, with "
-                    "date, basin, precip, pet, temp, flow, quality or ignore as the meaning."
+                    "date, basin, precip, pet, temp, flow, withdrawal, release, quality or ignore "
+                    "as the meaning."
                 )
 
     def header_score(self, cells: Sequence[str]) -> int:
@@ -75,6 +78,8 @@ class RecordLayout:
         headings = self._headings(table.header)
         written = self._take_units_row(table, headings)
         self._require_terms(table)
+        unmeasured = self._without_unit(table, headings, written)
+        headings = {i: heading for i, heading in headings.items() if i not in unmeasured}
         values: dict[str, tuple[int, Unit]] = {}
         added: dict[str, list[tuple[int, Unit]]] = {}
         has_mean = any(heading.role == "temp" for heading in headings.values())
@@ -85,8 +90,8 @@ class RecordLayout:
                 continue
             unit = self._unit(table, position, heading, written.get(position, ""))
             stored = _STORED_AS.get(heading.role, heading.role)
-            if heading.role == "flow":
-                stored = "flow_mm" if unit.kind == "depth" else "flow_m3s"
+            if heading.role in FLOWING:
+                stored += "_mm" if unit.kind == "depth" else "_m3s"
             if stored not in values:
                 values[stored] = position, unit
                 continue
@@ -109,6 +114,30 @@ class RecordLayout:
         ignored = frozenset(self._understood(table.header).keys() - headings.keys())
         clock = clock_column(table, others)
         return Columns(dates, basin, quality, values, clock, units, added, ignored)
+
+    def _without_unit(
+        self, table: Table, headings: dict[int, Heading], written: dict[int, str]
+    ) -> list[int]:
+        """Withdrawals and releases that are left out of a record for having no unit.
+
+        They are seldom in the unit of the flows beside them, so --flow-unit does not serve.
+        """
+        roles = {heading.role for heading in headings.values()}
+        if not roles & VARIABLES.keys() - {*INFLUENCES}:
+            return []
+        bare = {
+            position: heading.role
+            for position, heading in headings.items()
+            if heading.role in INFLUENCES and not heading.unit and position not in written
+        }
+        for position, role in bare.items():
+            header = table.header[position]
+            if table.has_digits(position):
+                table.notes.append(
+                    f"Column {header!r} was not read, as it gives no unit. If it should be, add "
+                    f"--column {quoted(f'{header}={role} (UNIT)')}."
+                )
+        return list(bare)
 
     def _require_terms(self, table: Table) -> None:
         for header, terms in self._sums.items():
@@ -151,7 +180,7 @@ class RecordLayout:
         return {position: text for position, text in units.items() if plain(text)}
 
     def _unit(self, table: Table, position: int, heading: Heading, below: str) -> Unit:
-        header, is_flow = table.header[position], heading.role == "flow"
+        header, is_flow = table.header[position], heading.role in FLOWING
         units = []
         for text in filter(None, (heading.unit, below)):
             if (unit := unit_of(heading.role, text)) is None:
@@ -161,7 +190,8 @@ class RecordLayout:
         if own and units and own != units[0]:
             table.notes.append(f"Column {header!r} is read as {units[0].name}, as you asked.")
         flows = sum(other.role == "flow" for other in self._headings(table.header).values())
-        if is_flow and self._flow_unit and (flows == 1 or not units):
+        is_the_flow = heading.role == "flow" and flows == 1
+        if is_flow and self._flow_unit and (is_the_flow or not units):
             units.append(self._flow_unit)
         if len(set(units)) > 1:
             names = " and in ".join(sorted(unit.name for unit in set(units)))
@@ -175,12 +205,12 @@ class RecordLayout:
 
 def _unusable(header: str, variable: str, written: str) -> str:
     """Why a unit will not do. No option is offered that would give the numbers another unit."""
-    if variable == "flow" and (unit := parse_unit(written)) and unit.kind == "depth":
+    if variable in FLOWING and (unit := parse_unit(written)) and unit.kind == "depth":
         return (
             f"column {header!r} is in {written}, so it may be a water level and not a flow. "
             f"If it is a depth of runoff, write its unit as {written}/day"
         )
-    choices = FLOW_UNIT_CHOICES if variable == "flow" else _CHOICES[VARIABLES[variable][0]]
+    choices = FLOW_UNIT_CHOICES if variable in FLOWING else _CHOICES[VARIABLES[variable][0]]
     return (
         f"the unit {written!r} of column {header!r} is not one that TAGE knows for {variable}. "
         f"Convert the values to {choices}, and change the header"
@@ -196,5 +226,8 @@ def _date_columns(headings: dict[int, Heading]) -> list[int]:
     parts = [_ranked(headings, role)[:1] for role in ("year", "month", "day")]
     if all(parts):
         return [position for (position,) in parts]
+    variables = {heading.role for heading in headings.values()} & VARIABLES.keys()
+    if parts[1] and not parts[2] and variables <= {*INFLUENCES}:  # these may come by the month
+        return _ranked(headings, "date")[:1] or parts[0] + parts[1]
     # On its own, a column called day or jour holds whole dates.
     return _ranked(headings, "date")[:1] or ([] if parts[0] or parts[1] else parts[2])

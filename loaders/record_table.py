@@ -10,13 +10,14 @@ import pandas as pd
 from tage.core.arrays import Dates
 from tage.core.errors import DataError
 from tage.core.gaps import moment
+from tage.loaders.monthly import influences_among, spread_months
 from tage.loaders.reading import Basin, Reading, ReadOptions, zone_named
 from tage.loaders.record_layout import Columns, RecordLayout
 from tage.loaders.record_values import read_values as read_values
 from tage.loaders.record_values import refuse_if_metres
 from tage.loaders.source import Source
 from tage.loaders.station_columns import station_tables
-from tage.loaders.tables.dates import read_date_parts, read_dates
+from tage.loaders.tables.dates import read_date_parts, read_dates, read_months
 from tage.loaders.tables.finding import chosen_table
 from tage.loaders.tables.numbers import MISSING_WORDS
 from tage.loaders.tables.table import Table, text_of
@@ -68,6 +69,8 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
         hourly |= any(
             unit.seconds == HOUR and unit.kind == "depth" for _, unit in columns.values.values()
         )
+    if hourly and (influences := influences_among(columns)):
+        columns = _without(table, columns, influences)
     days = pd.DataFrame(
         {"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
     )
@@ -76,19 +79,21 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     _refuse_metres(table, columns, days)
     if columns.quality:
         days["flow_quality"] = _flags(table, columns.quality)
-    described, doubts = _describe(table, columns), _doubts(table, columns)
+    months = read_months(table, columns.dates) if _only_influences(columns) else None
     if hourly:
         series = [] if columns.basin is None else [columns.basin]
         days["date"] = read_row_times(table, columns, options, series)
-        described = [part.replace("mm/day", "mm/h") for part in described]
     else:
-        days["date"] = read_days(table, columns, options)
-    return [
-        Reading(
-            Basin(code), _one_row_per_day(table, columns, rows), "table", described, doubts, hourly
-        )
-        for code, rows in _by_basin(table, columns.basin, days)
-    ]
+        days["date"] = read_days(table, columns, options) if months is None else months
+    readings, doubts = [], _doubts(table, columns)
+    for code, rows in _by_basin(table, columns.basin, days):
+        own = _one_row_per_day(table, columns, rows)
+        own, monthly = spread_months(table, columns, own, rows_are_months=months is not None)
+        described = _describe(table, columns, monthly)
+        if hourly:
+            described = [part.replace("mm/day", "mm/h") for part in described]
+        readings.append(Reading(Basin(code), own, "table", described, doubts, hourly))
+    return readings
 
 
 def read_days(table: Table, columns: Columns, options: ReadOptions) -> Dates:
@@ -105,6 +110,20 @@ def read_row_times(
     written = (columns.written_units[i] for i in (columns.clock, columns.dates[0]) if i is not None)
     zone = next(filter(None, map(zone_named, (options.timezone or "", *written))), None)
     return read_times(table, columns.dates, columns.clock, series, options.date_order, zone)
+
+
+def _only_influences(columns: Columns) -> bool:
+    return len(influences_among(columns)) == len(columns.values)
+
+
+def _without(table: Table, columns: Columns, influences: list[str]) -> Columns:
+    """The columns of an hourly record, less its withdrawals and releases."""
+    if _only_influences(columns):
+        raise table.source.error("its withdrawals or releases are hourly. Give daily means")
+    table.notes.append("Hourly withdrawals and releases are not read. Give their daily means.")
+    values = {name: own for name, own in columns.values.items() if name not in influences}
+    left_out = {columns.values[name][0] for name in influences}
+    return replace(columns, values=values, ignored=columns.ignored | left_out)
 
 
 def _flags(table: Table, positions: list[int]) -> "pd.Series[str]":
@@ -204,7 +223,7 @@ def _unused(table: Table, columns: Columns) -> dict[int, str]:
     }
 
 
-def _describe(table: Table, columns: Columns) -> list[str]:
+def _describe(table: Table, columns: Columns, monthly: list[str]) -> list[str]:
     header = table.header
     parts = [
         f"date ← {', '.join(header[position] or 'first column' for position in columns.dates)}"
@@ -213,7 +232,10 @@ def _describe(table: Table, columns: Columns) -> list[str]:
         parts.append(f"basin ← {header[columns.basin]}")
     for name, (position, unit) in columns.values.items():
         terms = " + ".join(header[i] for i, _ in [(position, unit), *columns.added.get(name, [])])
-        parts.append(f"{name.partition('_')[0]} ← {terms} in {unit.name}")
+        shown = unit.name
+        if name in monthly:
+            shown = f"{shown}, by the month" if unit.seconds else shown.replace("/day", "/month")
+        parts.append(f"{name.partition('_')[0]} ← {terms} in {shown}")
     if columns.quality:
         parts.append(f"quality ← {', '.join(header[position] for position in columns.quality)}")
     if unused := _unused(table, columns):

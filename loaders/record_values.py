@@ -21,6 +21,8 @@ POSSIBLE = {
     "pet_mm": (-1, 100, "is a negative or impossible PET"),
     **dict.fromkeys(("temp_c", "tmin", "tmax"), _TEMPERATURE),
     **dict.fromkeys(("flow_mm", "flow_m3s"), (0, np.inf, "is a negative flow")),
+    **dict.fromkeys(("withdrawal_mm", "withdrawal_m3s"), (0, np.inf, "is a negative withdrawal")),
+    **dict.fromkeys(("release_mm", "release_m3s"), (-np.inf, np.inf, "")),
 }
 _EXTREMES = "tmin", "tmax"
 _METRES_BELOW = 0.5
@@ -44,7 +46,7 @@ def read_values(
     def read(names: list[str]) -> dict[str, Floats]:
         terms = {name: [columns.values[name], *columns.added.get(name, [])] for name in names}
         positions = {position: name for name in names for position, _ in terms[name]}
-        signed = [i for i, name in positions.items() if POSSIBLE[name] is _TEMPERATURE]
+        signed = [i for i, name in positions.items() if POSSIBLE[name][0] < -9]
         numbers, values = read_numbers(table, list(positions), options, signed), {}
         for name, own in terms.items():
             parts = []
@@ -111,6 +113,8 @@ def _possible(
     elif POSSIBLE[name] is _TEMPERATURE and _KELVINS[0] < given.min() <= given.max() < _KELVINS[1]:
         variable = name.removesuffix("_c")
         remedy = f"If it is in kelvins, add --column {quoted(f'{header}={variable} (K)')}"
+    elif name.startswith("withdrawal") and np.ptp(values[rows]):
+        remedy = "Give water taken as a positive withdrawal, and water returned as a release"
     elif values[rows[0]] < 0 and np.ptp(values[rows]) == 0:
         remedy = f"If it marks a missing value, add --missing={text_of(first)}"
     raise table.error(f"{cause}. {remedy}", position, first)

@@ -18,6 +18,7 @@ from tage.loaders.words import plain
 Quantity = TypeVar("Quantity", float, Floats)
 
 HOUR, DAY = 3600, 86_400
+MONTH = -1  # as a unit's `seconds`, which vary: its size is that of one day
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,21 @@
 """The headers that TAGE understands, in English and French, as `plain` words."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from tage.core.errors import SettingsError
-from tage.loaders.units import MILLIMETRES, RUN_TOGETHER, Unit, parse_unit
+from tage.loaders.units import MILLIMETRES, MONTH, RUN_TOGETHER, Unit, parse_unit
 from tage.loaders.words import plain
 
+INFLUENCES = "withdrawal", "release"
+FLOWING = "flow", *INFLUENCES  # these are stored both as depths and as volumes
 # The kinds of unit that each variable can be in.
 VARIABLES = {
     "precip": ("depth",),
     "pet": ("depth",),
-    "flow": ("depth", "volume"),
+    **dict.fromkeys(FLOWING, ("depth", "volume")),
     **dict.fromkeys(("temp", "tmin", "tmax"), ("temperature",)),
 }
 FLOW_UNIT_CHOICES = "mm, m3/s, l/s, cfs, ML/day or hm3/day"
@@ -46,6 +49,8 @@ _RECORD_WORDS = {
     "flow": "flow q qobs qo qj qjm qmnj debit debits discharge streamflow runoff riverflow "
     "observedflow debitobserve debitmoyen debitjournalier ecoulement dis "
     "dis24 watervolumetransportinriverchannel",
+    "withdrawal": "withdrawal withdrawals abstraction abstractions prelevement prelevements",
+    "release": "release releases netrelease lacher lachers lachure lachures soutien soutienetiage",
     "quality": "quality flowquality qualite flag qualityflag qflag qualitycode codequalite "
     "status statut qualification qcode",
     "ignore": "ignore",
@@ -60,9 +65,10 @@ _WITH_UNIT = {
     for filler in ("", "en", "in")
     # PM or ETPM is not in metres, and Qin is not in inches.
     if unit != "m" or len(word) > 3 or word == "tp"
-    if role != "flow" or parsed.kind == "volume" or parsed.size in (1, 24)
+    if role not in FLOWING or parsed.kind == "volume" or parsed.size in (1, 24)
 }
 _SEPARATOR = re.compile(r"[ _,]+(?:(?:en|in)[ _])?")
+_PER_MONTH = re.compile(r"(?:\s*/\s*|[ _]+(?:p[ae]r[ _])?)(?:month|mois)(?=[)\]]?\s*$)", re.I)
 # Words that make a column something other than a day's observed mean or total.
 _QUALIFIED = re.compile(
     r"max|min(?!es)|peak|pointe|inst|level|niveau|stage|hauteur|height|sim|model|soil|sol\b"
@@ -82,6 +88,10 @@ class Heading(NamedTuple):
 @lru_cache(maxsize=4096)
 def understand(header: str) -> Heading | None:
     """The meaning of `Qls`, `flow_mm` or `Pluie (mm)`; None for any other header."""
+    if (total := _PER_MONTH.sub("", header)) != header:
+        found = understand(total)
+        if found and found.role in INFLUENCES:
+            return found._replace(unit=found.unit and f"{found.unit}/month")
     name, bracketed = split_unit(header)
     word = plain(name)
     word, unit = (word, "") if word in _ROLES else _WITH_UNIT.get(word, ("", ""))
@@ -96,11 +106,14 @@ def unit_of(variable: str, written: str) -> Unit | None:
 
     A flow in a bare length other than mm is not, since it is more likely a water level.
     """
-    unit = parse_unit(written)
+    total = _PER_MONTH.sub("", written) if variable in INFLUENCES else written
+    unit = parse_unit(total)
     if unit is None or unit.kind not in VARIABLES[variable]:
         return None
+    if total != written:
+        return None if unit.seconds else replace(unit, name=written, seconds=MONTH)
     is_level = unit.kind == "depth" and not unit.seconds and unit != MILLIMETRES
-    return None if variable == "flow" and is_level else unit
+    return None if variable in FLOWING and is_level else unit
 
 
 def unit_in(header: str) -> str:
@@ -116,8 +129,10 @@ def likely_variables(header: str) -> set[str]:
         return set()
     # A single letter, as in `P value`, proves nothing.
     headings = (understand(word) for word in re.split(r"[ _.]", name) if len(word) > 1)
-    found = {heading.role for heading in headings if heading} & {"precip", "pet", "temp", "flow"}
-    if (unit := parse_unit(written)) and unit.kind == "volume" and unit.seconds:
+    found = {heading.role for heading in headings if heading} & {"precip", "pet", "temp", *FLOWING}
+    if found & {*INFLUENCES}:  # as in `debit de soutien`
+        found.discard("flow")
+    elif (unit := parse_unit(written)) and unit.kind == "volume" and unit.seconds:
         found.add("flow")
     return {variable for variable in found if not written or unit_of(variable, written)}
 

@@ -1,7 +1,7 @@
 """Reading a column of days. The whole column decides between day-first and month-first."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 
@@ -35,6 +35,7 @@ _TIME = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)(?:0000|000000)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ](\d{4})")
+_YEAR_AND_MONTH = re.compile(r"(\d{4})[-/. ]?(\d\d?)|(\d\d?|[^\W\d]+)\.?[-/. ](\d{4})")
 _TWO_DIGIT_YEAR = re.compile(r"\d\d?[-/. ]\w+\.?[-/. ]\d\d")
 _SERIAL = re.compile(r"(\d{3,5})(?:[.,]0*)?")
 _SERIAL_EPOCH = date(1899, 12, 30)
@@ -47,7 +48,10 @@ def looks_like_date(cell: Cell) -> bool:
     """Whether a cell is some day or year, in any order."""
     text = _TIME.sub("", text_of(cell))
     forms = _YEAR_FIRST, _YEAR_LAST, _TWO_DIGIT_YEAR, _SERIAL
-    return any(form.fullmatch(text) for form in forms) or _spelled(text) is not None
+    if any(form.fullmatch(text) for form in forms):
+        return True
+    is_number = text.replace(".", "").isdecimal()
+    return bool(_spelled(text) or (not is_number and _month_of(text)))
 
 
 def is_whole_date(cell: Cell) -> bool:
@@ -93,6 +97,29 @@ def read_date_parts(table: Table, year: int, month: int, day: int) -> Dates:
             raise table.source.error(cause, line)
         days.append(found.toordinal() - _UNIX_EPOCH)
     return _as_dates(days)
+
+
+def read_months(table: Table, columns: Sequence[int]) -> Dates | None:
+    """The first days of `2011-06` or `June 2011`, in one column or two; None for other dates."""
+    if len(columns) > 2:
+        return None
+    texts = [[re.sub(r"[.,]0$", "", text) for text in table.texts(column)] for column in columns]
+    months = [_month_of(" ".join(parts[::-1])) for parts in zip(*texts, strict=True)]
+    if len(columns) == 1 and not months[0]:
+        return None
+    for month, line in zip(months, table.lines, strict=True):
+        if month is None:
+            raise table.source.error("it gives no month. Write it as 2011-06", line)
+    return _as_dates(month.toordinal() - _UNIX_EPOCH for month in months if month)
+
+
+def _month_of(text: str) -> date | None:
+    match = _YEAR_AND_MONTH.fullmatch(text)
+    if match is None or (len(text) < 6 and text.isdecimal()):  # a spreadsheet's number of a day
+        return None
+    year, month = match[1] or match[4], match[2] or match[3]
+    found = _valid(year, month if month.isdecimal() else _MONTHS.get(plain(month), 0), 1)
+    return found if found and FIRST_YEAR <= found.year <= LAST_YEAR else None
 
 
 def _as_dates(days: Iterable[int]) -> Dates:

@@ -43,7 +43,11 @@ WITH doubts AS (
         {'doubt': 'yearly flow', 'figure': if(
             runoff_ratio IS NULL AND yearly_flow_mm > 8000, yearly_flow_mm, NULL
         )},
-        {'doubt': 'area', 'figure': if(abs(implied_km2 / area_km2 - 1) > 0.2, implied_km2, NULL)}
+        {'doubt': 'area', 'figure': if(abs(implied_km2 / area_km2 - 1) > 0.2, implied_km2, NULL)},
+        {'doubt': 'withdrawal', 'figure': if(
+            yearly_withdrawal_mm > yearly_rain_mm / 2, yearly_withdrawal_mm, NULL
+        )},
+        {'doubt': 'release', 'figure': if(unseen_share > 0.2, 100 * unseen_share, NULL)}
     ], recursive := true)
     FROM (SELECT *, yearly_rain_mm * (1 - coalesce(runoff_ratio, 0)) AS lost_mm FROM record_figure)
     JOIN basin USING (basin)

@@ -12,7 +12,11 @@ WITH years AS (
         sum(precip_mm) FILTER (flow_mm IS NOT NULL) AS paired_rain_mm,
         sum(flow_mm) FILTER (precip_mm IS NOT NULL) AS paired_flow_mm,
         sum(flow_mm) FILTER (flow_m3s IS NOT NULL) AS depth_mm,
-        sum(flow_m3s) FILTER (flow_mm IS NOT NULL) AS volume_m3s
+        sum(flow_m3s) FILTER (flow_mm IS NOT NULL) AS volume_m3s,
+        count(withdrawal_mm + precip_mm) AS pumped_days,
+        sum(withdrawal_mm) FILTER (precip_mm IS NOT NULL) AS withdrawn_mm,
+        count(*) FILTER (release_mm > 0 AND flow_mm IS NOT NULL) AS supported_days,
+        count(*) FILTER (release_mm > 2 * (flow_mm + coalesce(withdrawal_mm, 0))) AS unseen_days
     FROM trusted_observation
     GROUP BY basin, year
 ),
@@ -32,7 +36,10 @@ water AS (
         if(sum(paired_days) >= 365, ratio(sum(paired_flow_mm), sum(paired_rain_mm)), NULL)
             AS runoff_ratio,
         -- Below that, rounding could explain a mismatch.
-        if(sum(depth_mm) > 10, 86.4 * sum(volume_m3s) / sum(depth_mm), NULL) AS implied_km2
+        if(sum(depth_mm) > 10, 86.4 * sum(volume_m3s) / sum(depth_mm), NULL) AS implied_km2,
+        if(sum(pumped_days) >= 90, 365 * sum(withdrawn_mm) / sum(pumped_days), NULL)
+            AS yearly_withdrawal_mm,
+        if(sum(supported_days) >= 30, sum(unseen_days) / sum(supported_days), NULL) AS unseen_share
     FROM years
     GROUP BY basin
 ),

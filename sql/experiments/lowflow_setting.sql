@@ -28,7 +28,8 @@ SELECT
         "skill_limit": "DOUBLE",
         "reference": "VARCHAR",
         "reference_rps": "DOUBLE",
-        "weather_source": "VARCHAR"
+        "weather_source": "VARCHAR",
+        "influence": "VARCHAR"
     }'))
 FROM experiment
 WHERE method = 'lowflow';

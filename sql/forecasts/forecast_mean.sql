@@ -1,35 +1,5 @@
 -- One row per real forecast, length of mean that its thresholds use, day and member.
---
--- It is the mean flow of the `days` that end on that day. Those up to the issue date are observed,
--- and any that is missing is left out.
 CREATE OR REPLACE VIEW forecast_mean AS
-WITH lengths AS NOT MATERIALIZED (
-    SELECT DISTINCT basin, days FROM threshold_season WHERE days > 1
-),
+WITH own AS NOT MATERIALIZED (SELECT *, 0 AS position FROM forecast_member)
 
-observed AS (
-    SELECT
-        experiment, basin, issue_date, days, issue_date + CAST(ahead AS INTEGER) AS date,
-        sum(flow_mm) AS total_mm, count(*) AS counted
-    FROM (
-        SELECT *, unnest(range(1, days - (issue_date - date))) AS ahead
-        FROM believed_flow JOIN lengths USING (basin)
-        WHERE issue_date - date < days
-    )
-    GROUP BY experiment, basin, issue_date, days, ahead
-)
-
-SELECT experiment, basin, issue_date, 1 AS days, date, member, flow_mm FROM forecast_member
-
-UNION ALL
-
-SELECT
-    experiment, basin, issue_date, days, date, member,
-    (sum(flow_mm) OVER trailing_days + coalesce(total_mm, 0))
-        / (least(days, date - issue_date) + coalesce(counted, 0))
-FROM forecast_member
-JOIN lengths USING (basin)
-LEFT JOIN observed USING (experiment, basin, issue_date, days, date)
-WINDOW trailing_days AS (
-    PARTITION BY experiment, basin, issue_date, days, member ORDER BY date ROWS days - 1 PRECEDING
-);
+SELECT * EXCLUDE (position) FROM trailing_means('own');

@@ -14,6 +14,7 @@ SELECT
     if(set_aside, NULL, flow_m3s) AS flow_m3s,
     coalesce(set_aside, false) AS set_aside,
     flow_quality,
-    weather_provisional
+    weather_provisional,
+    withdrawal_mm, withdrawal_m3s, release_mm, release_m3s
 FROM observation
 LEFT JOIN suspect_days USING (basin, date);

@@ -32,6 +32,13 @@ SELECT
             WHERE basin = subject AND year(date) = last_year AND date <= up_to AND is_daily
         ),
         (
+            SELECT sum(
+                coalesce(checksum(place_of(date, 0), coalesce(withdrawal_mm, withdrawal_m3s)), 0)
+                + coalesce(checksum(place_of(date, 1), coalesce(release_mm, release_m3s)), 0)
+            )
+            FROM managed_day WHERE basin = subject AND date <= up_to AND source = 'influence'
+        ),
+        (
             SELECT sum(checksum(place_of(first_day, 3), last_day - first_day)) FROM verdicts
             WHERE basin = subject AND first_day <= up_to AND bears_on = source
         ),

@@ -26,6 +26,8 @@ _SENTENCES = {
     "runoff": "A runoff ratio of {:.3g} is implausible. Check the units and the area",
     "yearly flow": "A flow of {:.4g} mm a year is implausible. Check its unit and the area",
     "area": "Flows in mm and in m³/s imply {:.4g} km². Models use the flows in mm. Check the area",
+    "withdrawal": "Withdrawals of {:.4g} mm a year are over half the rain. Check their unit",
+    "release": "On {:.0f} % of days with a release, under half reaches the gauge. Check its unit",
 }
 
 

@@ -14,6 +14,7 @@ from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.loaders.places import Place
 from tage.models import Forcing
+from tage.models.influence import Influence
 from tage.models.record import Record
 
 FORCING = ["precip_mm", "pet_mm"]
@@ -127,7 +128,11 @@ def read_days(archive: Archive, basin: str, until: date | None) -> pd.DataFrame:
     days = archive.query(
         """
         SELECT
-            date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s,
+            date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s, withdrawal_mm, release_mm,
+            coalesce(
+                if(withdrawal_mm IS NULL, withdrawal_m3s, NULL),
+                if(release_mm IS NULL, release_m3s, NULL)
+            ) AS without_area,
             CAST(is_doubtful(flow_quality) AS DOUBLE) AS doubtful,
             CAST(weather_provisional AS DOUBLE) AS provisional
         FROM trusted_observation WHERE basin = $basin AND date <= $until ORDER BY date
@@ -162,7 +167,7 @@ def as_record(archive: Archive, basin: str, days: pd.DataFrame) -> Record:
         "SELECT first_day, last_day FROM vouched_period WHERE basin = $code", code=basin
     ):
         vouched |= (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
-    return Record(
+    record = Record(
         basin,
         dates,
         Forcing(*(days[name].to_numpy() for name in (*FORCING, "temp_c"))),
@@ -171,6 +176,8 @@ def as_record(archive: Archive, basin: str, days: pd.DataFrame) -> Record:
         doubtful=days["doubtful"].to_numpy() == 1,
         vouched=vouched,
     )
+    managed = (days[name].to_numpy() for name in ("withdrawal_mm", "release_mm"))
+    return record.under(Influence.of(dates, *managed))
 
 
 def _usual(days: pd.DataFrame) -> pd.DataFrame:
@@ -192,6 +199,8 @@ def _refuse_missing_variables(basin: str, days: pd.DataFrame) -> None:
         problem = "flows in m³/s but no area. Ingest it again with --area or --basins"
     elif not has["flow_mm"]:
         problem = "no flow. Ingest a file with flows under the same --basin"
+    elif has["without_area"]:
+        problem = "withdrawals or releases in m³/s but no area. Ingest it with --area or --basins"
     else:
         return
     raise DataError(f"Basin {basin} has {problem}.")

@@ -24,6 +24,20 @@ from tage.cli.session import session, show
 from tage.cli.settings import Preset, with_settings
 from tage.methods.lowflow.settings import HindcastSettings
 
+PlanFile = Annotated[
+    Path | None, option(metavar="FILE", help="A table of the coming withdrawals and releases.")
+]
+Alternative = Annotated[
+    list[str] | None,
+    option(
+        metavar="[NAME=]CHANGE",
+        help='Another plan to compare: a file, or as "withdrawals down 30 % from 1 July".',
+    ),
+]
+ReservoirFile = Annotated[
+    list[Path] | None, option(metavar="FILE.toml", help="A reservoir that supports a gauge.")
+]
+
 
 @with_settings(HindcastSettings.model_fields)
 @with_reading_options
@@ -37,6 +51,9 @@ def forecast(
         Path | None, option(metavar="FILE", help="A weather ensemble for the first days.")
     ] = None,
     recalibrate: Annotated[bool, option("--recalibrate", help="Fit the model again.")] = False,
+    plan: PlanFile = None,
+    alternative: Alternative = None,
+    reservoir: ReservoirFile = None,
     out: Annotated[Path | None, option(metavar="DIR", help="Write the bulletin here.")] = None,
     issuer: IssuerFile = None,
     pdf: Pdf = False,
@@ -62,6 +79,9 @@ def forecast(
             weather=weather,
             options=options,
             recalibrate=recalibrate,
+            plan=plan,
+            alternatives=alternative or (),
+            reservoirs=reservoir or (),
             experiment=experiment,
             preset=preset,
             config=config,
@@ -69,6 +89,8 @@ def forecast(
             **settings,
         )
         show(risks)
+        if alternative or reservoir:
+            _show_alternatives(archive, list(risks["basin"]))
         if out and not risks.empty:
             month = f"{risks['issue_date'].max():%Y-%m}"
             page = tage.report(
@@ -82,6 +104,15 @@ def forecast(
                 monitor=monitor,
             )
             print(f"\nBulletin: {page}")
+
+
+def _show_alternatives(archive: "tage.Archive", basins: list[str]) -> None:
+    from tage.methods.lowflow.managed.telling import comparisons
+
+    for heading, rows in comparisons(archive, basins).items():
+        if not rows.empty:
+            print(f"\n{heading}")
+            show(rows)
 
 
 def _check_dress(out: Path | None, issuer: Path | None, *, pdf: bool) -> None:

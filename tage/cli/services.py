@@ -8,6 +8,7 @@ import typer
 
 import tage
 from tage.cli.failures import REFUSED
+from tage.cli.forecasting import Alternative, PlanFile, ReservoirFile
 from tage.cli.options import (
     Area,
     ChosenBasins,
@@ -159,6 +160,9 @@ def update(
     basin: ChosenBasins = None,
     experiment: StoredExperiment = None,
     end: End = None,
+    plan: PlanFile = None,
+    alternative: Alternative = None,
+    reservoir: ReservoirFile = None,
     out: Annotated[
         Path | None, option(metavar="DIR", help="Default: the month's folder in tage-bulletin.")
     ] = None,
@@ -185,6 +189,9 @@ def update(
             experiment=experiment,
             end=end.date() if end else None,
             options=options,
+            plan=plan,
+            alternatives=alternative or (),
+            reservoirs=reservoir or (),
             out=out,
             issuer=issuer,
             pdf=pdf,

@@ -9,6 +9,7 @@ from tage.archive.scratch import scratch_archive
 from tage.core.threads import core_count
 from tage.ingestion.merging import VALUES, StoredRecord
 from tage.ingestion.storing import write_stored
+from tage.loaders.vocabulary import INFLUENCES
 
 
 def lacks(record: StoredRecord) -> Iterator[str]:
@@ -17,6 +18,9 @@ def lacks(record: StoredRecord) -> Iterator[str]:
     has = {name: days[name].count() > 0 for name in VALUES}
     if has["flow_m3s"] and basin.area_km2 is None and not has["flow_mm"]:
         yield "Without an area, flows cannot be modelled. Give --area or --basins."
+    for name in INFLUENCES:
+        if has[f"{name}_m3s"] and has["flow_mm"] and basin.area_km2 is None:
+            yield f"Without an area, {name}s in m³/s cannot be used. Give --area or --basins."
     if has["temp_c"] and not has["pet_mm"]:
         yield "Without a latitude, PET cannot be computed. Give --lat or --basins."
     if len(days) > 2 and np.diff(days.index).min() > np.timedelta64(1, "D"):

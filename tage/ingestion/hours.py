@@ -7,10 +7,10 @@ import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive
-from tage.ingestion.merging import COMPUTABLE, VALUES, Merge, OnConflict, StoredRecord, merge
+from tage.ingestion.merging import COMPUTABLE, MEASURED, Merge, OnConflict, StoredRecord, merge
 from tage.loaders import Basin, Reading
 
-_STORED = [*VALUES, "flow_quality"]
+_STORED = [*MEASURED, "flow_quality"]
 
 
 def stored_hours(archive: Archive, code: str) -> StoredRecord:

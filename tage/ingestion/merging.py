@@ -16,12 +16,16 @@ from tage.core.errors import DataError
 from tage.core.gaps import moment
 from tage.loaders import Basin
 from tage.loaders.reading import PROVISIONAL_FLOW
+from tage.loaders.vocabulary import FLOWING
 from tage.models.oudin import oudin_pet
 
-VALUES = ["precip_mm", "pet_mm", "temp_c", "flow_mm", "flow_m3s"]
-FLOWS = ["flow_mm", "flow_m3s"]
+_PAIRS = [[f"{name}_mm", f"{name}_m3s"] for name in FLOWING]
+_BOTH_UNITS = {name: pair for pair in _PAIRS for name in pair}
+FLOWS = _BOTH_UNITS["flow_mm"]
+MEASURED = ["precip_mm", "pet_mm", "temp_c", *FLOWS]
+VALUES = list(dict.fromkeys([*MEASURED, *_BOTH_UNITS]))
 PROVISIONAL = "weather_provisional"
-COMPUTABLE = ["pet_mm", *FLOWS]
+COMPUTABLE = ["pet_mm", *_BOTH_UNITS]
 MM_KM2_PER_M3S = 86.4
 
 
@@ -86,15 +90,18 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     offered = {name: values for name, values in offered.items() if not np.isnan(values).all()}
 
     # A computed PET gives way to a measured one, but a converted flow is the stored flow itself.
-    known = given if set(FLOWS) <= offered.keys() else given | {f: before.values(f) for f in FLOWS}
+    known = given | {
+        name: before.values(name)
+        for name in offered
+        if name in _BOTH_UNITS and not set(_BOTH_UNITS[name]) <= offered.keys()
+    }
     changes = {name: _differ(values, known[name]) for name, values in offered.items()}
     weather, flags = before.values(PROVISIONAL) == 1, before.flags()
     if on_conflict is OnConflict.REFUSE:
         # What only stood in for a value gives way to it.
         flows = pd.Series(flags, dtype=object).str.startswith(PROVISIONAL_FLOW, na=False).to_numpy()
-        lasting = {
-            name: own & ~(flows if name in FLOWS else weather) for name, own in changes.items()
-        }
+        stand_in = dict.fromkeys(MEASURED, weather) | dict.fromkeys(FLOWS, flows)
+        lasting = {name: own & ~stand_in.get(name, np.False_) for name, own in changes.items()}
         _refuse(basin, lasting, incoming, known)
     gaps = {n: incoming.covered & np.isnan(offered[n]) & ~np.isnan(given[n]) for n in offered}
     if on_conflict is OnConflict.REPLACE:
@@ -102,7 +109,7 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
 
     added = 0
     for name, changed in changes.items():
-        for erased in FLOWS if name in FLOWS else [name]:
+        for erased in _BOTH_UNITS.get(name, [name]):
             given[erased][changed] = np.nan
         if name in FLOWS:
             flags[changed] = None  # a flag speaks of the value that it came with
@@ -176,11 +183,10 @@ def _with_computed(
     pet: Floats = np.full(len(dates), np.nan)
     if basin.lat is not None:
         pet = oudin_pet(dates.day_of_year.to_numpy(), given["temp_c"], basin.lat)
-    computed = {
-        "pet_mm": pet.round(9),  # the last bits of sine and cosine vary between machines
-        "flow_mm": given["flow_m3s"] * MM_KM2_PER_M3S / area,
-        "flow_m3s": given["flow_mm"] * area / MM_KM2_PER_M3S,
-    }
+    computed = {"pet_mm": pet.round(9)}  # the last bits of sine and cosine vary between machines
+    for depth, volume in _PAIRS:
+        computed[depth] = given[volume] * MM_KM2_PER_M3S / area
+        computed[volume] = given[depth] * area / MM_KM2_PER_M3S
     columns: dict[str, object] = {**given, "flow_quality": pd.Series(flags, dates, object)}
     for name, values in computed.items():
         used = np.isnan(given[name]) & ~np.isnan(values)

@@ -8,11 +8,18 @@ import numpy as np
 
 from tage.core.arrays import Dates, Floats, Mask
 from tage.models.base import Forcing
+from tage.models.influence import Influence
+
+_DAILY = "dates", "forcing", "flow", "doubtful", "vouched", "influence", "measured"
 
 
 @dataclass(frozen=True)
 class Record:
-    """Each day from the first with rain and PET to the last. Flow and temperature may be NaN."""
+    """Each day from the first with rain and PET to the last. Flow and temperature may be NaN.
+
+    `flow` is what a model is fitted on. With an `influence` it is the naturalised flow, and
+    `gauged` is the one that was measured.
+    """
 
     basin: str
     dates: Dates
@@ -22,13 +29,37 @@ class Record:
     hypsometry: Floats | None = None
     doubtful: Mask | None = None  # flows that their producer flags
     vouched: Mask | None = None  # flows that the user says are right
+    influence: Influence | None = None
+    measured: Floats | None = None  # with an influence
 
     def __getitem__(self, days: slice) -> "Record":
-        masks = {"doubtful": self.doubtful, "vouched": self.vouched}
-        cut: dict[str, Any] = {name: own[days] for name, own in masks.items() if own is not None}
-        return replace(
-            self, dates=self.dates[days], forcing=self.forcing[days], flow=self.flow[days], **cut
-        )
+        series = {name: getattr(self, name) for name in _DAILY}
+        cut: dict[str, Any] = {name: own[days] for name, own in series.items() if own is not None}
+        return replace(self, **cut)
+
+    def under(self, influence: Influence | None) -> "Record":
+        """This record of gauged flows, naturalised."""
+        if influence is None:
+            return self
+        natural = influence.naturalised(self.flow)
+        return replace(self, flow=natural, influence=influence, measured=self.flow)
+
+    def without_flows(self, days: Mask) -> "Record":
+        """With gaps on those days."""
+        measured = None if self.measured is None else np.where(days, np.nan, self.measured)
+        return replace(self, flow=np.where(days, np.nan, self.flow), measured=measured)
+
+    @property
+    def gauged(self) -> Floats:
+        """The flow at the gauge."""
+        return self.flow if self.measured is None else self.measured
+
+    def flow_or_at_most(self, guess: Floats) -> Floats:
+        """`flow`, and where the river was pumped dry, the guess if there was no more to pump."""
+        if self.influence is None:
+            return self.flow
+        dried = self.influence.dried(self.gauged)
+        return np.where(dried, np.fmin(guess, self.influence.taken), self.flow)
 
     @property
     def last_day(self) -> date:
@@ -39,5 +70,5 @@ class Record:
     @property
     def last_flow_day(self) -> date:
         """The last day with an observed flow."""
-        day: date = self.dates[~np.isnan(self.flow)][-1].item()
+        day: date = self.dates[~np.isnan(self.gauged)][-1].item()
         return day

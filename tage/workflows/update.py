@@ -22,6 +22,7 @@ from tage.loaders import ReadOptions
 from tage.methods.lowflow.experiments import plan_last_used
 from tage.methods.lowflow.forecast.api import forecast
 from tage.methods.lowflow.hindcast.api import verify
+from tage.methods.lowflow.managed.asked import Alternatives, Files
 from tage.reports.bulletin.edition import Dress, Edition
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.bulletin.rivers import OLD_DAYS
@@ -79,6 +80,9 @@ def update(
     experiment: str | None = None,
     end: date | None = None,
     options: ReadOptions | None = None,
+    plan: str | Path | None = None,
+    alternatives: Alternatives = (),
+    reservoirs: Files = (),
     out: str | Path | None = None,
     issuer: str | Path | None = None,
     pdf: bool = False,
@@ -91,6 +95,7 @@ def update(
 
     Nothing after `end` is fetched or used. `copy` is where to leave a read-only copy of the
     archive. What fails stops nothing else: the page names it, and the monitor is told at the end.
+    `plan`, `alternatives` and `reservoirs` are as in `forecast`.
     """
     going, request = _CarryingOn(monitor or Monitor()), request_for(None, end, timeout)
     planned = plan_last_used(archive, experiment, None, None, {}, replace=None)
@@ -109,7 +114,17 @@ def update(
         if due := _due_for_replay(archive, planned.name, chosen):
             verify(archive, experiment=planned.name, basins=due, monitor=going)
         failed["verify"] = _due_for_replay(archive, planned.name, due)
-        issued = forecast(archive, experiment=planned.name, basins=chosen, date=end, monitor=going)
+        issued = forecast(
+            archive,
+            experiment=planned.name,
+            basins=chosen,
+            date=end,
+            plan=plan,
+            alternatives=alternatives,
+            reservoirs=reservoirs,
+            options=options,
+            monitor=going,
+        )
         failed["forecast"] = sorted(set(chosen) - set(issued["basin"]))
         failed = {step: names for step, names in failed.items() if names}
         day = end + timedelta(1) if end else clock.today()

@@ -1,6 +1,7 @@
 """Which observed flows a forecast does not believe. The stored values are never altered."""
 
 import numpy as np
+import pandas as pd
 
 from tage.core.arrays import Floats, Integers, Mask
 from tage.corrections.screening import unexplained
@@ -15,7 +16,10 @@ def set_aside(record: Record, simulated: Floats, limits: Floats) -> Mask:
 
     A day's verdict reads no later day. Flows that the user vouches for are always believed.
     """
-    observed, flagged = ~np.isnan(record.flow), np.zeros(len(record.flow), bool)
+    flow = record.flow
+    if record.influence:  # a day pumped dry is judged as a fall, and never as a rise
+        flow = record.flow_or_at_most(pd.Series(flow).ffill().to_numpy())
+    observed, flagged = ~np.isnan(flow), np.zeros(len(flow), bool)
     vouched = flagged.copy() if record.vouched is None else record.vouched
     if record.doubtful is not None:
         count = np.cumsum(record.doubtful & observed)
@@ -23,5 +27,5 @@ def set_aside(record: Record, simulated: Floats, limits: Floats) -> Mask:
             np.where(observed & ~record.doubtful, count, 0)
         )
         flagged = record.doubtful & observed & ~vouched & (in_a_row <= _MOST_FLAGGED_IN_A_ROW)
-    flow = np.where(flagged, np.nan, record.flow)
+    flow = np.where(flagged, np.nan, flow)
     return flagged | unexplained(flow, simulated, record.forcing.precip, limits, vouched)

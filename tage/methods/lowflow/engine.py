@@ -15,6 +15,7 @@ from tage.core.jit import kernel
 from tage.core.threads import map_in_threads
 from tage.methods.lowflow.fitting import LIMITS, Fit, FittedModel, run_of
 from tage.models import Simulation, Traces, Windows
+from tage.models.influence import Plan
 from tage.models.record import Record
 from tage.scenarios import Scenarios, Weather
 from tage.scenarios.base import RunUsed
@@ -64,12 +65,15 @@ def issue_ensembles(
     *,
     seed: int | None,
     threads: int = 1,
+    natural: bool = False,
 ) -> list[Ensembles]:
     """The members of the forecasts issued on those days of the record, averaged over `windows`.
 
     A forecast reads nothing of the record after its own day, and its members do not depend on
     which other days are asked for. Without a `seed`, the error model draws nothing.
+    On a managed river, the members are of the flow at the gauge unless `natural` is set.
     """
+    influence = None if natural else record.influence
     known = record[fit.first_day : int(issues[-1]) + 1]
     models = [_ready(known, fit, fitted) for fitted in fit.models]
     years = record.dates[issues].astype("datetime64[Y]")
@@ -78,13 +82,27 @@ def issue_ensembles(
     def one_year(own: Integers) -> Ensembles:
         dates = record.dates[own]
         scenarios = weather(dates)
-        members = partial(_members, fit, scenarios, own - fit.first_day, windows)
+        # A river runs dry day by day, so the water is taken before the days are averaged.
+        steps = daily_windows(windows.horizon) if influence else windows
+        members = partial(_members, fit, scenarios, own - fit.first_day, steps)
         flows = [members(model, _keys(seed, place, dates)) for place, model in enumerate(models)]
+        if influence:
+            plans = influence.ahead(own, windows.horizon, foreseen=fit.foresees_influence)
+            flows = [_at_gauge(daily, scenarios.sizes, plans, windows) for daily in flows]
         issued = scenarios.sizes > 0
         sizes = scenarios.sizes[issued]
         return Ensembles(dates[issued], sizes, scenarios.years, np.stack(flows), scenarios.runs)
 
     return map_in_threads(one_year, by_year, threads)
+
+
+def _at_gauge(natural: Floats, sizes: Integers, plans: Plan, windows: Windows) -> Floats:
+    """Mean flows [member, window], from daily natural ones and each forecast's plan."""
+    forecasts = np.split(natural, np.cumsum(sizes)[:-1])
+    for members, withdrawal, release in zip(forecasts, *plans, strict=True):
+        members[:] = Plan(withdrawal, release).at_gauge(members)
+    days = natural[:, windows.skipped :].reshape(len(natural), windows.count, windows.length)
+    return np.asarray(days.mean(axis=2))
 
 
 def _ready(record: Record, fit: Fit, fitted: FittedModel) -> _ReadyModel:

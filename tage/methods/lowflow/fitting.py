@@ -29,11 +29,15 @@ class FittedModel:
 
 @dataclass(frozen=True)
 class Fit:
-    """The models that are pooled. They run from their default state on `first_day` of a record."""
+    """The models that are pooled. They run from their default state on `first_day` of a record.
+
+    A fit that `foresees_influence` takes the withdrawals and releases that came, as if planned.
+    """
 
     models: list[FittedModel]
     error_model: ErrorModel | None = None
     first_day: int = 0
+    foresees_influence: bool = False
 
     def coefficient_rows(self) -> list[dict[str, object]]:
         """For the tables of error coefficients."""
@@ -59,30 +63,35 @@ def fit_errors(
     first_day: int = 0,
 ) -> Fit:
     """Learn how calibrated models err, on the period that they were calibrated on."""
-    error_model = error_model_of(settings)
+    error_model, foresees = error_model_of(settings), settings.influence == "actual"
     if error_model is None:
-        return Fit([FittedModel(*pair) for pair in calibrated], None, first_day)
+        return Fit([FittedModel(*pair) for pair in calibrated], None, first_day, foresees)
     # In a hindcast, the warm-up may lie in the period that is being forecast.
-    flow = np.concatenate([np.full(WARM_UP_DAYS, np.nan), record.flow[period.days]])
-    seen, models = replace(record[period.run], flow=flow), []
+    seen, models = record[period.run], []
+    seen = seen.without_flows(np.arange(len(seen.dates)) < WARM_UP_DAYS)
     for model, parameters in calibrated:
         simulation = model.simulate(seen.forcing, parameters)
         limits = learn_limits(seen.flow, simulation.flow, seen.forcing.precip)
         run = run_of(model, simulation, seen, limits)
+        run = replace(run, observed=np.where(np.isnan(seen.flow), np.nan, run.observed))
         if (coefficients := error_model.fit(run, WARM_UP_DAYS, settings.reach)) is None:
             raise DataError(
                 f"Basin {record.basin} has too few unbroken flows to learn the model's errors "
                 "from. Ingest the missing ones, or choose --preset national."
             )
         models.append(FittedModel(model, parameters, coefficients | {LIMITS: limits}))
-    return Fit(models, error_model, first_day)
+    return Fit(models, error_model, first_day, foresees)
 
 
 def run_of(model: Model, simulation: Simulation, record: Record, limits: Floats) -> Run:
-    """A simulation of a record as error models take it, without the flows that are set aside."""
+    """A simulation of a record as error models take it, without the flows that are set aside.
+
+    A day that was pumped dry has no flow to learn from, but it does hold a forecast down.
+    """
     capacities = model.capacities(simulation.parameters)
     filling = {name: simulation.stores[name] / mm for name, mm in capacities.items()}
-    believed = np.where(set_aside(record, simulation.flow, limits), np.nan, record.flow)
+    flow = record.flow_or_at_most(simulation.flow)
+    believed = np.where(set_aside(record, simulation.flow, limits), np.nan, flow)
     return Run(record.dates, simulation.flow, believed, filling)
 
 

@@ -10,7 +10,11 @@ def modelled_inputs(
     basin: str, settings: CalibrationSettings, last_weather_day: date, last_flow_day: date
 ) -> list[Input]:
     """What the models read. Each series has its own end, as either may run ahead of the other."""
-    inputs = [Input("weather", basin, last_weather_day), Input("flow", basin, last_flow_day)]
+    inputs = [
+        Input("weather", basin, last_weather_day),
+        Input("flow", basin, last_flow_day),
+        Input("influence", basin, max(last_weather_day, last_flow_day)),
+    ]
     return inputs if settings.snow == "off" else [*inputs, Input("hypsometry", basin)]
 
 

@@ -119,6 +119,9 @@ class HindcastSettings(CalibrationSettings):
     updating: bool = Field(False, description="Correct members from the latest observed flows.")
     error_model: bool = Field(False, description="Correct the members' bias and spread.")
     seed: Seed = 0
+    influence: Literal["usual", "actual"] = Field(
+        "usual", description="A hindcast's withdrawals and releases: as expected, or as they came."
+    )
 
     @property
     def forecast_days(self) -> int:

@@ -23,6 +23,8 @@ from tage.methods.lowflow.experiments import Experiment, plan_last_used, stored_
 from tage.methods.lowflow.forecast.issuing import ForecastOptions, forecast_basin
 from tage.methods.lowflow.forecast.outside import WeatherAsked
 from tage.methods.lowflow.forecast.parameters import standing_fits
+from tage.methods.lowflow.managed.asked import Alternatives, Files, Management
+from tage.methods.lowflow.managed.telling import last_management
 from tage.methods.lowflow.settings import changed
 from tage.scenarios.runs import RAIN
 
@@ -59,6 +61,9 @@ def forecast(
     weather: str | Path | None = None,
     options: ReadOptions | None = None,
     recalibrate: bool = False,
+    plan: str | Path | None = None,
+    alternatives: Alternatives = (),
+    reservoirs: Files = (),
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
@@ -66,6 +71,9 @@ def forecast(
 
     The experiment defaults to the last used. The members begin with the run in the file `weather`,
     or else with one of `weather_source`, or else with any stored run that is under a week old.
+
+    `plan` is a table of the coming withdrawals and releases. Each of the `alternatives` is another
+    such table or a change, as "withdrawals down 30 % from 1 July". `reservoirs` are TOML files.
     Returns a row per basin, the most at risk first.
     """
     monitor = monitor or Monitor()
@@ -76,7 +84,11 @@ def forecast(
         given = _read_weather(archive, weather, options or ReadOptions(), chosen, monitor)
         outside = WeatherAsked(source, str(weather), given)
     fits = cache(partial(standing_fits, archive, planned.name, chosen))
-    asked = ForecastOptions(as_day(date), recalibrate, outside, fits)
+    management = Management.read(
+        archive, chosen, plan, alternatives, reservoirs, options or ReadOptions(), monitor
+    )
+    asked = ForecastOptions(as_day(date), recalibrate, outside, fits, management)
+    dropped = {} if management.options else last_management(archive, planned.name, asked.day)
     monitor.note(str(planned))
     issued = {}
     for basin in monitor.track(chosen, "Forecasting"):
@@ -85,6 +97,11 @@ def forecast(
                 issued[basin] = forecast_basin(archive, planned, basin, asked, monitor)
         except DataError as error:
             monitor.refuse(error)
+    for basin in sorted(dropped.keys() & issued):
+        monitor.warn(
+            f"Basin {basin} was last forecast with {dropped[basin]}, and now without. "
+            "Give that again if it still holds."
+        )
     return _summary(archive, planned.name, issued)
 
 

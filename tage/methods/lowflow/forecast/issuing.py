@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +21,11 @@ from tage.methods.lowflow.forecast.members import forecast_days
 from tage.methods.lowflow.forecast.outside import WeatherAsked, choose_weather, tell_weather
 from tage.methods.lowflow.forecast.parameters import current_fit
 from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
+from tage.methods.lowflow.managed.alternatives import store_alternatives
+from tage.methods.lowflow.managed.asked import Management
+from tage.methods.lowflow.managed.plans import Planner
+from tage.methods.lowflow.managed.support import Support
+from tage.methods.lowflow.managed.telling import tell_shortfall
 from tage.methods.lowflow.weather import daily_weather, generated_weather
 from tage.models.record import Record
 from tage.scenarios import Scenarios
@@ -38,6 +44,7 @@ class ForecastOptions:
     recalibrate: bool
     weather: WeatherAsked
     fits: Callable[[], dict[str, list[date]]]
+    management: Management
 
 
 def forecast_basin(
@@ -53,6 +60,10 @@ def forecast_basin(
         if (asked.day - issue).days >= horizon:
             raise DataError(f"{ending}, too long before {asked.day}. Ingest newer data.")
         monitor.warn(f"{ending}, so its forecast starts from there.")
+    (area,) = archive.column("SELECT area_km2 FROM basin WHERE basin = $code", code=basin)
+    ahead = record.dates[-1] + np.arange(1, horizon + 1)
+    plans = Planner(record, area, ahead, monitor).plans(asked.management)
+    reservoir = asked.management.reservoirs.get(basin)
     experiments.save(archive, experiment)
     fit, fitted_on = current_fit(
         archive,
@@ -72,16 +83,17 @@ def forecast_basin(
     tell_weather(basin, chosen, used, monitor)
     believed, set_aside = _screened(record, fit)
     records = guesses(replace(latest, record=believed), fit.models[0])
-    days = forecast_days(records, fit, weather, settings)
+    days, natural = forecast_days(records, fit, weather, settings, plans.own)
     unknown = record.dates[latest.recent_unknown]
     _tell(
         latest, set_aside[set_aside > np.datetime64(believed.last_flow_day) - _NAMED_DAYS], monitor
     )
 
-    key = {"experiment": experiment.name, "basin": basin, "issue_date": issue}
+    key: dict[str, Any] = {"experiment": experiment.name, "basin": basin, "issue_date": issue}
     for table in results.TABLES["forecast"]:
         archive.execute(f"DELETE FROM {table} {_THIS_FORECAST}", **key)
     archive.append("forecast_day", days, **key)
+    is_managed = plans.until or plans.alternatives or reservoir
     row = {
         "last_flow_day": believed.last_flow_day,
         "calibrated_on": fitted_on,
@@ -97,8 +109,15 @@ def forecast_basin(
         "issued_at": datetime.now(UTC).replace(tzinfo=None),
         "set_aside": set_aside.tolist(),
         "unknown_weather": unknown.tolist(),
+        "planned_until": plans.until,
+        "management": asked.management.options if is_managed else None,
     }
     archive.append("issued_forecast", pa.Table.from_pylist([row]), **key)
+    if plans.alternatives or reservoir:
+        support = reservoir and Support.of(archive, reservoir, record, key, monitor)
+        store_alternatives(archive, key, natural, plans, support)
+    if plans.own:
+        tell_shortfall(archive, key, monitor)
     results.record(
         archive,
         results.Result("forecast", experiment.name, basin, str(issue)),
@@ -123,8 +142,7 @@ def _screened(record: Record, fit: Fit) -> tuple[Record, Dates]:
     spike would be believed as soon as some past storm could explain it.
     """
     doubted = unbelieved(record, fit)
-    flow = np.where(doubted, np.nan, record.flow)
-    believed = replace(record, flow=flow, vouched=np.ones(len(flow), bool))
+    believed = replace(record.without_flows(doubted), vouched=np.ones(len(doubted), bool))
     recent = record.dates > np.datetime64(believed.last_flow_day) - _KEPT_DAYS - 1
     return believed, record.dates[doubted & recent]
 

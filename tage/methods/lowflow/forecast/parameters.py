@@ -1,6 +1,5 @@
 """Fits on the whole record up to a day, which are kept for the forecasts that follow."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -16,6 +15,7 @@ from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.fitting import Fit, FittedModel, error_model_of, fit_errors, unbelieved
 from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
+from tage.methods.lowflow.managed.signs import signs_of, tell_signs
 from tage.methods.lowflow.modelling import choose_snow, models_fitted_on, models_of
 from tage.methods.lowflow.settings import Settings
 from tage.models import MODELS, Model
@@ -123,11 +123,13 @@ def _new_fit(archive: Archive, experiment: Experiment, record: Record, monitor: 
     doubted = unbelieved(record, Fit([FittedModel(*calibrated[0])]))
     doubted[:-_RAW_DAYS] = False
     if doubted.any():
-        record = replace(record, flow=np.where(doubted, np.nan, record.flow))
+        record = record.without_flows(doubted)
         period, calibrated = _calibrated(record, settings, objective)
 
     key = {"experiment": experiment.name, "basin": basin, "record_last_day": record.last_day}
-    for model, parameters in calibrated:
+    signs = [signs_of(record, *pair) for pair in calibrated]
+    tell_signs(basin, signs, monitor)
+    for (model, parameters), own in zip(calibrated, signs, strict=True):
         flow = simulate(model, record, period, parameters).flow[WARM_UP_DAYS:]
         row = {
             "model": model.name,
@@ -136,6 +138,7 @@ def _new_fit(archive: Archive, experiment: Experiment, record: Record, monitor: 
             "parameters": parameters,
             "calibration_score": objective.value(flow, record.flow[period.days]),
             "settings": settings.for_step("calibrate"),
+            **own._asdict(),
         }
         archive.append("forecast_calibration", pa.Table.from_pylist([row]), **key)
     new = fit_errors(record, period, calibrated, settings)

@@ -6,6 +6,7 @@ from tage.calibration.criteria import Objective
 from tage.calibration.split_sample import WARM_UP_DAYS, fit, simulate, split
 from tage.core.monitor import Monitor
 from tage.core.threads import map_in_threads
+from tage.methods.lowflow.managed.signs import signs_of, tell_signs
 from tage.methods.lowflow.modelling import choose_snow, models_fitted_on
 from tage.methods.lowflow.settings import Settings
 from tage.models.record import Record
@@ -35,7 +36,7 @@ def calibrate_basin(
         for model in models_fitted_on(record, own, settings)
     ]
     fitted = map_in_threads(lambda job: fit(job[0], record, job[2], objective), jobs, threads)
-    rows = []
+    rows, signs = [], []
     for (model, number, own, other), parameters in zip(jobs, fitted, strict=True):
         fitted_run, other_run = (simulate(model, record, p, parameters) for p in (own, other))
         scores = [
@@ -56,5 +57,7 @@ def calibrate_basin(
             "production_capacity_mm": capacities.get("production"),
             "routing_capacity_mm": capacities.get("routing"),
         }
-        rows.append(row)
+        signs.append(signs_of(record, model, parameters))
+        rows.append(row | signs[-1]._asdict())
+    tell_signs(basin, signs, monitor)
     return {"calibration": pa.Table.from_pylist(rows)}

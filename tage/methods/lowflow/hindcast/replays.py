@@ -1,6 +1,7 @@
 """The verify step: the real forecast, replayed once a week with the other period's fit."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -39,14 +40,14 @@ def verify_basin(
     """One calibrated basin's rows of `replay` and `replay_descent`."""
     horizon = settings.forecast_days
     weather = daily_weather(record, runs, settings)
-    due = np.isin(day_of_year(record.dates), _ISSUE_DAYS) & ~np.isnan(record.flow)
+    due = np.isin(day_of_year(record.dates), _ISSUE_DAYS) & ~np.isnan(record.gauged)
     years = [
         replay_rows(record, year, length)
         for _, fit, days in split_sample_fits(record, settings, calibration)
         if due[days].any()
         for year in issue_ensembles(
             record,
-            fit,
+            replace(fit, foresees_influence=False),  # which no real forecast does
             weather,
             days[due[days]],
             daily_windows(horizon),
@@ -69,7 +70,7 @@ def replay_rows(record: Record, year: Ensembles, length: int) -> tuple[pa.Table,
     kinds, days_ahead = map(np.array, zip(*_quantities(horizon, reach, length), strict=True))
     width = max(days_ahead)
     issues = (year.issue_dates - record.dates[0]).astype(int)
-    padded = np.concatenate([np.full(length, np.nan), record.flow, np.full(horizon, np.nan)])
+    padded = np.concatenate([np.full(length, np.nan), record.gauged, np.full(horizon, np.nan)])
     means = pd.Series(padded).rolling(length, min_periods=1).mean().to_numpy()
     flow = np.where(np.isnan(padded), np.nan, means)[length:]
     observed = flow[issues[:, np.newaxis] + np.arange(1, width + 1)]

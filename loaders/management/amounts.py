@@ -1,0 +1,49 @@
+"""An amount written with its unit, such as `0.5 m3/s`, `20 hm³` or `30 %`."""
+
+import re
+from dataclasses import dataclass
+
+from tage.loaders.units import DAY, Unit, parse_unit
+
+_AMOUNT = re.compile(r"(\d[\d\s]*(?:[.,]\d+)?)\s*(\D.*)")
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_PERCENT = "%", "percent", "per cent"
+
+
+@dataclass(frozen=True)
+class Amount:
+    """Without a unit, `value` is a fraction."""
+
+    value: float
+    unit: Unit | None
+
+    @classmethod
+    def of(cls, text: str) -> "Amount | None":
+        """None for any other text, and for `1,500`, which may be one and a half."""
+        match = _AMOUNT.fullmatch(text.strip())
+        if match is None or _MAY_BE_THOUSANDS.fullmatch(match[1].strip()):
+            return None
+        value = float(re.sub(r"\s", "", match[1]).replace(",", "."))
+        if match[2].lower() in _PERCENT:
+            return cls(value / 100, None)
+        unit = parse_unit(match[2])
+        return cls(value, unit) if unit and unit.kind != "temperature" else None
+
+    @property
+    def is_flow(self) -> bool:
+        """Whether it is a volume or a depth over some time."""
+        return bool(self.unit and self.unit.seconds)
+
+    @property
+    def m3(self) -> float | None:
+        """It as a volume, if it is one."""
+        if self.unit is None or self.unit.kind != "volume" or self.is_flow:
+            return None
+        return self.unit.to_stored(self.value * DAY)
+
+    def mm(self, area_km2: float | None) -> float | None:
+        """A flow in mm/day, unless that takes an area and there is none."""
+        if self.unit is None or (self.unit.kind == "volume" and not area_km2):
+            return None
+        stored = self.unit.to_stored(self.value)
+        return stored * DAY / 1000 / area_km2 if area_km2 and self.unit.kind == "volume" else stored

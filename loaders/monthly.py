@@ -1,0 +1,74 @@
+"""Withdrawals and releases that are given by the month, which are spread evenly over its days."""
+
+import numpy as np
+import pandas as pd
+
+from tage.loaders.record_layout import Columns
+from tage.loaders.tables.table import Table
+from tage.loaders.units import MONTH
+from tage.loaders.vocabulary import INFLUENCES
+from tage.loaders.words import quoted
+
+
+def influences_among(columns: Columns) -> list[str]:
+    """The stored names of a table's withdrawals and releases."""
+    return [name for name in columns.values if name.startswith(INFLUENCES)]
+
+
+def spread_months(
+    table: Table, columns: Columns, days: pd.DataFrame, *, rows_are_months: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """One basin's days, and the columns that were monthly.
+
+    A volume is then the month's total, and a rate its mean.
+    """
+    names = influences_among(columns)
+    is_alone = len(names) == len(columns.values)
+    spread: dict[str, pd.Series[float]] = {}
+    for name in names:
+        position, unit = columns.values[name]
+        given = days[name].dropna()
+        dates = pd.DatetimeIndex(given.index)
+        if rows_are_months or unit.seconds == MONTH or _one_a_month(dates):
+            rates = given / dates.days_in_month if unit.seconds in (None, MONTH) else given
+            spread[name] = _each_day(table, days, rates)
+        elif not unit.seconds and (_far_apart(dates) or (is_alone and len(dates) == 1)):
+            header, written = table.header[position], columns.written_units[position] or "m3"
+            daily, monthly = (
+                quoted(f"{header}={name.partition('_')[0]} ({written}/{step})")
+                for step in ("day", "month")
+            )
+            raise table.source.error(
+                f"the values of {header!r} may be a day's volume or a month's. "
+                f"Say which with --column {daily} or --column {monthly}"
+            )
+    # Beside other variables no day is added, as --replace would take it for a gap in them.
+    if spread and is_alone:
+        days = days.reindex(days.index.union(pd.concat(spread.values()).index.unique()))
+        days["line"] = days["line"].ffill().bfill().astype(int)
+    return days.assign(**spread), list(spread)
+
+
+def _one_a_month(dates: pd.DatetimeIndex) -> bool:
+    """Whether values fall on the same day of several months, or each on its month's last."""
+    is_regular = dates.day.nunique() == 1 or bool(dates.is_month_end.all())
+    return is_regular and dates.month.nunique() > 1
+
+
+def _far_apart(dates: pd.DatetimeIndex) -> bool:
+    return len(dates) > 1 and bool(np.diff(dates).min() >= np.timedelta64(20, "D"))
+
+
+def _each_day(table: Table, days: pd.DataFrame, rates: "pd.Series[float]") -> "pd.Series[float]":
+    if rates.empty:
+        return rates
+    months = rates.index.to_numpy().astype("datetime64[M]")
+    known, firsts, places = np.unique(months, return_index=True, return_inverse=True)
+    values = rates.to_numpy()
+    for day in rates.index[values != values[firsts][places]][:1]:
+        cause = f"{day:%Y-%m} has two monthly volumes. Keep one, or give the unit per day"
+        raise table.source.error(cause, days["line"][day])
+    calendar = np.arange(known[0], known[-1] + 1, dtype="datetime64[D]")
+    calendar = calendar[np.isin(calendar.astype(known.dtype), known)]
+    own = values[firsts][np.searchsorted(known, calendar.astype(known.dtype))]
+    return pd.Series(own.round(10), pd.DatetimeIndex(calendar, name="date"))

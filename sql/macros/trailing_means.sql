@@ -1,0 +1,37 @@
+-- The rows of `members`, as means over each length that their basin's thresholds use.
+--
+-- It is the mean flow of the `days` that end on that day. Those up to the issue date are observed,
+-- and any that is missing is left out.
+CREATE OR REPLACE MACRO trailing_means(members) AS TABLE
+WITH lengths AS NOT MATERIALIZED (
+    SELECT DISTINCT basin, days FROM threshold_season WHERE days > 1
+),
+
+observed AS (
+    SELECT
+        experiment, basin, issue_date, days, issue_date + CAST(ahead AS INTEGER) AS date,
+        sum(flow_mm) AS total_mm, count(*) AS counted
+    FROM (
+        SELECT *, unnest(range(1, days - (issue_date - date))) AS ahead
+        FROM believed_flow JOIN lengths USING (basin)
+        WHERE issue_date - date < days
+    )
+    GROUP BY experiment, basin, issue_date, days, ahead
+)
+
+SELECT experiment, basin, issue_date, position, 1 AS days, date, member, flow_mm
+FROM query_table(members)
+
+UNION ALL
+
+SELECT
+    experiment, basin, issue_date, position, days, date, member,
+    (sum(flow_mm) OVER trailing_days + coalesce(total_mm, 0))
+        / (least(days, date - issue_date) + coalesce(counted, 0))
+FROM query_table(members)
+JOIN lengths USING (basin)
+LEFT JOIN observed USING (experiment, basin, issue_date, days, date)
+WINDOW trailing_days AS (
+    PARTITION BY experiment, basin, issue_date, position, days, member
+    ORDER BY date ROWS days - 1 PRECEDING
+);

@@ -1,0 +1,27 @@
+-- One row per real forecast, alternative, threshold, day and member: what holds it up to that day.
+--
+-- Each day's flow is held, which holds any mean of it too. Pumps that had run dry are served first.
+-- `cut` is the share of every day's withdrawal to give up; over 1, no cut is enough.
+CREATE OR REPLACE VIEW member_need AS
+WITH days AS (
+    SELECT
+        experiment, basin, issue_date, alternative, position, threshold, severity, date, member,
+        withdrawal_mm,
+        if(
+            flow_mm - shortfall_mm < threshold_mm * (1 - 1e-9) - 1e-12,
+            threshold_mm - flow_mm + shortfall_mm,
+            0
+        ) AS lack_mm
+    FROM alternative_member
+    JOIN threshold_day USING (experiment, basin, issue_date, date)
+)
+
+SELECT
+    * EXCLUDE (withdrawal_mm, lack_mm),
+    sum(lack_mm) OVER so_far AS volume_mm,
+    max(lack_mm) OVER so_far AS steady_mm,
+    max(lack_mm / greatest(withdrawal_mm, 1e-12)) OVER so_far AS cut
+FROM days
+WINDOW so_far AS (
+    PARTITION BY experiment, basin, issue_date, position, threshold, member ORDER BY date
+);

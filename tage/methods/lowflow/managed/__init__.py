@@ -1,0 +1,1 @@
+"""Managed rivers: plans, alternatives to them, reservoirs, and signs of an influence."""

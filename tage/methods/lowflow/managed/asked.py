@@ -1,0 +1,115 @@
+"""What the user asks of a forecast's management, read and checked before any basin is forecast."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self, TypeAlias
+
+from tage.archive import Archive
+from tage.archive.records import select_basins
+from tage.core.errors import DataError, SettingsError
+from tage.core.monitor import Monitor
+from tage.loaders import ReadOptions, Source
+from tage.loaders.management.changes import EXAMPLES, Change, read_changes
+from tage.loaders.management.plans import PlanFile, read_plan
+from tage.loaders.management.reservoirs import Reservoir, read_reservoir
+from tage.loaders.words import some
+
+FORECAST = "forecast"  # its own name among the alternatives
+
+Alternatives: TypeAlias = str | Sequence[str] | Mapping[str, str | Path]
+Files: TypeAlias = str | Path | Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Management:
+    """Reservoirs are by gauge. `options` are those of the command that would ask for the same."""
+
+    plan: PlanFile | None = None
+    alternatives: dict[str, PlanFile | list[Change]] = field(default_factory=dict)
+    reservoirs: dict[str, Reservoir] = field(default_factory=dict)
+    options: str = ""
+
+    @classmethod
+    def read(
+        cls,
+        archive: Archive,
+        basins: list[str],
+        plan: str | Path | None,
+        alternatives: Alternatives,
+        reservoirs: Files,
+        options: ReadOptions,
+        monitor: Monitor,
+    ) -> Self:
+        """For a forecast of those basins."""
+
+        def table(file: str | Path) -> PlanFile:
+            return _for_basins(archive, read_plan(Source(file), options), basins, monitor)
+
+        words = ["--plan", str(plan)] if plan else []
+        named: dict[str, PlanFile | list[Change]] = {}
+        for name, text in _named(alternatives):
+            if name in named or name.lower() == FORECAST or not name or not name.isprintable():
+                raise SettingsError(f"{name!r} cannot name this alternative. Write NAME={text}.")
+            named[name] = read_changes(text) or table(_existing(text))
+            words += ["--alternative", text if name == text else f"{name}={text}"]
+        files = [reservoirs] if isinstance(reservoirs, str | Path) else reservoirs
+        words += [word for file in files for word in ("--reservoir", str(file))]
+        by_gauge = _by_gauge(archive, [read_reservoir(file) for file in files], basins)
+        if taken := {own.name for own in by_gauge.values()} & {FORECAST, *named}:
+            raise SettingsError(
+                f"'{taken.pop()}' names a reservoir and an alternative. Rename one."
+            )
+        return cls(table(plan) if plan else None, named, by_gauge, shlex.join(words))
+
+
+def _named(alternatives: Alternatives) -> list[tuple[str, str]]:
+    """Each name, with its sentence or its file. One without a name is called by that."""
+    if isinstance(alternatives, Mapping):
+        return [(name.strip(), str(text)) for name, text in alternatives.items()]
+    pairs = []
+    for given in [alternatives] if isinstance(alternatives, str) else map(str, alternatives):
+        name, _, text = ("", "", given) if Path(given).is_file() else given.rpartition("=")
+        text = text.strip()
+        pairs.append((name.strip() or (Source(text).stem if Path(text).is_file() else text), text))
+    return pairs
+
+
+def _existing(text: str) -> Path:
+    if not Path(text).is_file():
+        raise SettingsError(
+            f"The alternative '{text}' is neither a file nor a change. Write it as {EXAMPLES}."
+        )
+    return Path(text)
+
+
+def _for_basins(archive: Archive, plan: PlanFile, basins: list[str], monitor: Monitor) -> PlanFile:
+    path = plan.source.path
+    for warning in plan.warnings:
+        monitor.warn(f"{path}: {warning}")
+    if None in plan.days:
+        if len(basins) > 1:
+            raise SettingsError(f"{path} names no basin. Add a column for it, or give one --basin.")
+        return PlanFile(plan.source, {basins[0]: plan.days[None]}, [])
+    # A mistyped code would leave its river without its withdrawals.
+    if unknown := set(map(str, plan.days)) - set(archive.column("SELECT basin FROM basin")):
+        raise plan.source.error(
+            f"the archive has no basin {some(sorted(unknown))}. Check the codes"
+        )
+    if not plan.days.keys() & basins:
+        raise plan.source.error("it is for none of the basins to forecast. Check --basin")
+    return plan
+
+
+def _by_gauge(
+    archive: Archive, reservoirs: list[Reservoir], basins: list[str]
+) -> dict[str, Reservoir]:
+    found: dict[str, Reservoir] = {}
+    for own in reservoirs:
+        select_basins(archive, [own.gauge])
+        if own.gauge not in basins:
+            raise DataError(f"{own.file} supports {own.gauge}, which is not forecast. Add --basin.")
+        if found.setdefault(own.gauge, own) is not own:
+            raise SettingsError(f"Two reservoirs support {own.gauge}. Describe them as one.")
+    return found

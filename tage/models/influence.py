@@ -1,0 +1,133 @@
+"""What people take from a river and add to it upstream of its gauge. Flows are in mm/day.
+
+gauged = max(natural + release − withdrawal, 0)
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from tage.core.arrays import Dates, Floats, Integers, Mask
+
+USUAL_YEARS = 5
+_RECENT_DAYS = 7  # a whole week, since pumping follows the working days
+_HALF_LIFE_DAYS = 30  # of a departure from the usual
+_DAYS_A_YEAR = 365
+
+
+class Plan(NamedTuple):
+    """Withdrawals and releases on some days, along a last axis."""
+
+    withdrawal: Floats
+    release: Floats
+
+    def at_gauge(self, natural: Floats) -> Floats:
+        """What is left of a natural flow. No pump takes more than there is."""
+        left = np.maximum(natural + (self.release - self.withdrawal), 0)
+        return np.asarray(left, natural.dtype)
+
+
+@dataclass(frozen=True)
+class Influence:
+    """A record's withdrawals and releases. The arrays are [withdrawal or release, day].
+
+    `given` is NaN on the days that the user left out, and `actual` has what was expected on them.
+    """
+
+    dates: Dates
+    given: Floats
+    actual: Floats
+
+    @classmethod
+    def of(cls, dates: Dates, withdrawal: Floats, release: Floats) -> Self | None:
+        """None for a river that nobody touches."""
+        given = np.stack([withdrawal, release])
+        if not np.nan_to_num(given).any():
+            return None
+        days = np.arange(len(dates))
+        expected = _expected(dates, given, days, days[:, np.newaxis])[..., 0]
+        return cls(dates, given, np.where(np.isnan(given), expected, given))
+
+    def __getitem__(self, days: slice) -> Self:
+        return type(self)(self.dates[days], self.given[:, days], self.actual[:, days])
+
+    @property
+    def taken(self) -> Floats:
+        """The withdrawal less the release."""
+        return np.asarray(self.actual[0] - self.actual[1])
+
+    def naturalised(self, gauged: Floats) -> Floats:
+        """The flow that would have been; NaN where it cannot be known.
+
+        A river that was pumped dry may have had any flow up to the withdrawal. One that has less
+        than was released into it has lost water that nobody measured.
+        """
+        natural = gauged + self.taken
+        return np.where(self.dried(gauged) | (natural < -1e-9), np.nan, np.maximum(natural, 0))
+
+    def dried(self, gauged: Floats) -> Mask:
+        """The days without flow on which water was taken."""
+        return np.asarray((gauged == 0) & (self.taken > 0))
+
+    def ahead(self, issues: Integers, days: int, *, foreseen: bool = False) -> Plan:
+        """[issue, day ahead]: what was expected on the issue day, or if `foreseen`, what came."""
+        targets = issues[:, np.newaxis] + np.arange(1, days + 1)
+        expected = _expected(self.dates, self.given, issues, targets)
+        if not foreseen:
+            return Plan(*expected)
+        came = self.actual[:, targets.clip(max=len(self.dates) - 1)]
+        return Plan(*np.where(targets < len(self.dates), came, expected))
+
+
+def _expected(dates: Dates, given: Floats, issues: Integers, targets: Integers) -> Floats:
+    """The usual for the season, plus the last known week's departure from it, which fades.
+
+    Without that departure, a forecast would jump to the usual on its first day, and so be too high
+    in a summer of heavy pumping.
+    """
+    calendar = dates[0] + np.arange(max(len(dates), targets.max() + 1))
+    # Further than a year ahead, the usual would be made of days that are still to come.
+    years_beyond = np.maximum(targets - issues[:, np.newaxis] - 1, 0) // _DAYS_A_YEAR
+    expected = np.zeros((len(given), *targets.shape))
+    for series, result in zip(given, expected, strict=True):
+        if not len(known := np.flatnonzero(~np.isnan(series))):
+            continue
+        usual, borrowed = _usual(calendar, series)
+        daily = np.where(borrowed[known], 0, series[known] - usual[known])
+        departure = np.convolve(daily, np.ones(_RECENT_DAYS))[: len(known)]
+        departure /= np.minimum(np.arange(1, len(known) + 1), _RECENT_DAYS)
+        last = np.searchsorted(known, issues, "right")[:, np.newaxis] - 1
+        fading = 0.5 ** (np.maximum(targets - known[last], 0) / _HALF_LIFE_DAYS)
+        result[:] = usual[targets - _DAYS_A_YEAR * years_beyond]
+        result += np.where(last < 0, 0, departure[last] * fading)
+    expected[0] = expected[0].clip(0)
+    return expected
+
+
+def _usual(calendar: Dates, series: Floats) -> tuple[Floats, Mask]:
+    """Each day's mean over the last few earlier years that have its date.
+
+    The years before the series begins borrow the first few that follow, as the weather of a
+    hindcast does, and the mask tells which. A date that no other year has is taken as untouched.
+    """
+    months = calendar.astype("datetime64[M]")
+    year, month = np.divmod(months.astype(int), 12)
+    year, slot = year - year[0], 31 * month + (calendar - months).astype(int)
+    table = np.full((year[-1] + 1, 12 * 31), np.nan)
+    table[year[: len(series)], slot[: len(series)]] = series
+    leap_day = 31 + 28
+    table[:, leap_day] = table[:, leap_day - 1]
+    earlier, later = _mean_of_last_years(table), _mean_of_last_years(table[::-1])[::-1]
+    borrowed = np.isnan(earlier) & ~np.isnan(later)
+    return np.nan_to_num(np.where(borrowed, later, earlier)[year, slot]), borrowed[year, slot]
+
+
+def _mean_of_last_years(table: Floats) -> Floats:
+    """[year, date], of the years before each; NaN where none has a value."""
+    means, kept = np.empty_like(table), np.full((USUAL_YEARS, table.shape[1]), np.nan)
+    for year, values in enumerate(table):
+        count = (~np.isnan(kept)).sum(axis=0)
+        means[year] = np.nansum(kept, axis=0) / np.where(count, count, np.nan)
+        kept = np.where(np.isnan(values), kept, np.vstack([values, kept[:-1]]))
+    return means
