@@ -31,6 +31,7 @@ benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/skill.py
 	$(BIN)/python benchmarks/reliability.py
 	$(BIN)/python benchmarks/bulletins.py
+	$(BIN)/python benchmarks/managed.py
 	$(BIN)/python benchmarks/weather.py
 	$(BIN)/python benchmarks/services.py
 	$(BIN)/python benchmarks/companions.py

@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Iterable
+from datetime import date
 from functools import cache
 from typing import NamedTuple
 
@@ -33,6 +34,11 @@ class Season(NamedTuple):
 
 
 ALL_YEAR = Season(101, 1231)
+
+
+def calendar_day(day: date) -> int:
+    """100 × month + day, with 29 February looked up as the 28th, like the macro of that name."""
+    return 100 * day.month + min(day.day, _length(day.month))
 
 
 def month_and_day(day: int) -> str:

@@ -11,17 +11,20 @@ from tage.archive import Archive
 from tage.core.files import replacing
 from tage.exports.tables import write_csv
 from tage.loaders.seasons import month_and_day
-from tage.reports.bulletin.gathering import Row
+from tage.reports.bulletin.gathering import Answers, Row
 from tage.reports.bulletin.issuer import Issuer
 from tage.reports.bulletin.queries import FAN
 from tage.reports.bulletin.rivers import Expected, Level, River, counted
 from tage.reports.language import language
 
 LAYOUT = 1
+_STORAGE = "alternative date q10_m3 q50_m3 q90_m3 run_out"
 
 
-def write_json(path: Path, rivers: list[River], day: date, issuer: Issuer) -> None:
-    """All that the first page says, and each river's thresholds."""
+def write_json(
+    path: Path, rivers: list[River], managed: dict[str, Row | None], day: date, issuer: Issuer
+) -> None:
+    """All that the first page says, and each river's thresholds and management."""
     figures = {
         "layout": LAYOUT,
         "date": day,
@@ -29,7 +32,10 @@ def write_json(path: Path, rivers: list[River], day: date, issuer: Issuer) -> No
         "issuer": issuer.name or None,
         "comment": issuer.comment or None,
         "counts": [_level(level) | {"rivers": count} for level, count in counted(rivers)],
-        "rivers": [_summary(river) | _details(river) for river in rivers],
+        "rivers": [
+            _summary(river) | _details(river) | {"management": managed.get(river.code)}
+            for river in rivers
+        ],
     }
     with replacing(path) as draft:
         text = json.dumps(_tidied(figures), ensure_ascii=False, allow_nan=False, indent=1)
@@ -50,6 +56,35 @@ def write_rivers(archive: Archive, path: Path, rivers: list[River]) -> None:
             row |= {f"{prefix}_{key}": part and part[key] for key in keys}
         rows.append(row | {f"zone_{zoning}": zone for zoning, zone in river.zones.items()})
     _write_table(archive, path, pd.DataFrame(_tidied(rows), dtype=object))
+
+
+def management(river: River, answers: Answers) -> Row | None:
+    """What a managed river's sheet says of its plan, its alternatives and its reservoir."""
+    if not answers["management"]:
+        return None
+    (own,) = answers["management"]
+    compared = "alternative threshold probability_30_days probability days_below deficit_m3"
+    reservoirs = [
+        _picked(row, "reservoir capacity_m3 storage_m3 measured_on threshold")
+        | {"outlook": [_picked(day, _STORAGE) for day in answers["storage"]]}
+        for row in answers["reservoir"]
+    ]
+    return {
+        "planned_until": own["planned_until"],
+        "withdrawal": river.scaled(own["withdrawal_mm"]),
+        "release": river.scaled(own["release_mm"]),
+        "shortfalls": [
+            _picked(row, "alternative probability early_day shortfall_m3")
+            for row in answers["shortfalls"]
+        ],
+        "alternatives": [_picked(row, compared) for row in answers["alternatives"]],
+        "water_needed": [
+            _picked(row, "threshold date confidence volume_m3 cut")
+            | {"steady": river.scaled(row["steady_mm"])}
+            for row in answers["needs"]
+        ],
+        "reservoir": next(iter(reservoirs), None),
+    }
 
 
 def daily_flows(river: River, fan: list[Row]) -> pd.DataFrame:

@@ -40,6 +40,8 @@ class Gatherer:
             for doubt in doubts.find(self._archive, batch):
                 found[doubt.basin]["record_doubts"].append(vars(doubt))
             self._ask(queries.FORECASTS, self._issues, found, "")
+            for code in (code for code in batch if found[code]["management"]):
+                self._ask(queries.MANAGED, self._issues, {code: found[code]}, "")
             self._ask(queries.LEVELS, self._before, found, "was_")
             yield from found.values()
 

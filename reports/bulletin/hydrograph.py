@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from tage.core.arrays import Floats
-from tage.loaders.seasons import Season
+from tage.loaders.seasons import Season, calendar_day
 from tage.reports.bulletin.gathering import Answers, Row
 from tage.reports.bulletin.queries import FAN
 from tage.reports.bulletin.rivers import River
@@ -161,7 +161,7 @@ class Hydrograph:
             season | {"date": day}
             for season in seasons
             for day in self.days
-            if Season(season["first_day"], season["last_day"]).holds_on(100 * day.month + day.day)
+            if Season(season["first_day"], season["last_day"]).holds_on(calendar_day(day))
         ]
         return self._flows(rows, "flow_mm")
 

@@ -20,6 +20,7 @@ from tage.reports.bulletin.history import write_history
 from tage.reports.bulletin.hydrograph import Hydrograph
 from tage.reports.bulletin.level_map import level_map, located
 from tage.reports.bulletin.rivers import OLD_DAYS, Level, River, counted, grouped, ranked
+from tage.reports.bulletin.storage import StorageFan
 from tage.reports.language import language
 from tage.reports.pages import page_name, render, write_page
 from tage.reports.pdf import print_to_pdf
@@ -38,15 +39,16 @@ def write_bulletin(
     basins = {row["basin"]: row for row in fetch(archive, queries.BASINS)}
     gatherer = Gatherer(archive, edition.experiment, edition.issues)
     rivers = [River(basins[code], Level("no forecast")) for code in basins.keys() - edition.issues]
-    sheets, flows = {}, []
+    sheets, flows, managed = {}, [], {}
     for code, answers in zip(monitor.track([*edition.issues], "Reporting"), gatherer, strict=True):
         failed = code in edition.failed.get("forecast", ())
         rivers.append(River.of(basins[code], answers, edition.day, failed=failed))
         sheets[code] = _sheet(rivers[-1], answers, edition)
+        managed[code] = figures.management(rivers[-1], answers)
         flows.append(figures.daily_flows(rivers[-1], answers["fan"]))
     rivers = ranked(rivers)
 
-    figures.write_json(folder / "bulletin.json", rivers, edition.day, dress.issuer)
+    figures.write_json(folder / "bulletin.json", rivers, managed, edition.day, dress.issuer)
     figures.write_rivers(archive, folder / "rivers.csv", rivers)
     figures.write_flows(archive, folder / "flows.csv", flows)
     with replacing(folder / "forecast.nc") as draft:
@@ -75,6 +77,7 @@ def _sheet(river: River, answers: Answers, edition: Edition) -> Markup:
         river=river,
         answers=answers,
         chart=Hydrograph(river, answers),
+        storage_fan=StorageFan,
         day=edition.day,
         old_days=OLD_DAYS,
         few_scenarios=FEW_SCENARIOS,

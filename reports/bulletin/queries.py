@@ -117,6 +117,16 @@ FORECASTS = LEVELS | {
             AND days_ahead <= 30 AND month IN neighbouring_months(month(CAST($day AS DATE)))
         GROUP BY basin, weather
     """,
+    "signs": f"FROM influence_sign WHERE {_EXPERIMENT} ORDER BY ALL",
+    "management": f"""
+        SELECT
+            basin, planned_until, max(date) AS last_day,
+            avg(withdrawal_mm) FILTER (date <= issue_date + 30) AS withdrawal_mm,
+            avg(release_mm) FILTER (date <= issue_date + 30) AS release_mm
+        FROM forecast_day JOIN issued_forecast USING (experiment, basin, issue_date)
+        {_THESE} AND (withdrawal_mm IS NOT NULL OR management IS NOT NULL)
+        GROUP BY basin, planned_until
+    """,
     "rain": f"""
         SELECT basin, first_day, expected_mm, q10_mm, q90_mm, usual_mm FROM forecast_rain
         {_THESE}
@@ -134,5 +144,38 @@ FORECASTS = LEVELS | {
         QUALIFY issue_date = min(issue_date)
             OVER (PARTITION BY basin, date_trunc('month', issue_date))
         ORDER BY basin, issue_date DESC
+    """,
+}
+# Asked only of the basins that have a row of `management`.
+MANAGED = {
+    "alternatives": f"""
+        SELECT
+            basin, severity, threshold, position, alternative, probability_30_days, probability,
+            days_below, deficit_mm, deficit_m3
+        FROM alternative_outlook
+        {_THESE}
+        ORDER BY severity, position
+    """,
+    "shortfalls": f"""
+        SELECT basin, position, alternative, probability, early_day, shortfall_mm, shortfall_m3
+        FROM withdrawal_shortfall
+        {_THESE}
+        ORDER BY position
+    """,
+    "needs": f"""
+        SELECT basin, severity, threshold, date, confidence, volume_mm, volume_m3, steady_mm, cut
+        FROM water_needed
+        {_THESE} AND position = 0
+        QUALIFY date IN (issue_date + 30, issue_date + 90, max(date) OVER ())
+        ORDER BY severity, date, confidence
+    """,
+    "reservoir": f"""
+        SELECT * EXCLUDE (experiment, issue_date) FROM forecast_reservoir
+        {_THESE}
+    """,
+    "storage": f"""
+        SELECT * EXCLUDE (experiment, issue_date) FROM reservoir_outlook
+        {_THESE}
+        ORDER BY alternative, date
     """,
 }

@@ -44,7 +44,7 @@ def demo(
     every: Annotated[bool, option("--all", help="Run the five methods, into one site.")] = False,
     method: Annotated[
         str | None,
-        option(metavar="NAME", help="Only flood, analogues, seasonal, gauges or weather."),
+        option(metavar="NAME", help="Only flood, analogues, seasonal, gauges, weather or managed."),
     ] = None,
     out: Out = Path("tage-demo"),
     lang: Lang = Language.en,

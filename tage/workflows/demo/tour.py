@@ -11,7 +11,7 @@ from tage.reports.pages import within_site, write_page
 from tage.workflows.demo.lowflow import demo
 
 COMPANIONS = ("flood", "analogues", "seasonal", "gauges")
-_EXAMPLES = {name: name for name in COMPANIONS} | {"weather": "weather_source"}
+_EXAMPLES = {name: name for name in (*COMPANIONS, "managed")} | {"weather": "weather_source"}
 
 
 def demo_all(
@@ -39,7 +39,7 @@ def demo_of(
     lang: str = "en",
     monitor: Monitor | None = None,
 ) -> Path:
-    """Run a companion method, or `weather`, on generated data. Returns its first page."""
+    """Run a companion method, `weather` or `managed` on generated data. Returns its first page."""
     if method not in _EXAMPLES:
         raise SettingsError(f"Unknown method '{method}'. Choose from {', '.join(_EXAMPLES)}.")
     Path(out).mkdir(parents=True, exist_ok=True)

@@ -19,6 +19,7 @@ from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.loaders.management.amounts import Amount
 from tage.loaders.management.reservoirs import Reservoir
+from tage.loaders.vocabulary import split_trailing_unit
 from tage.loaders.words import plain
 from tage.models.influence import Plan
 from tage.models.record import Record
@@ -66,7 +67,7 @@ class Support:
             name = next(iter(known)) if len(known) == 1 else None
             return cls(reservoir, area, name, np.nan_to_num([*known.values()]).max(axis=0))
         for name, flows in known.items():
-            if plain(name) == plain(reservoir.threshold):
+            if plain(reservoir.threshold) in (plain(name), plain(split_trailing_unit(name)[0])):
                 return cls(reservoir, area, name, np.nan_to_num(flows))
         raise DataError(
             f"{reservoir.file}: basin {record.basin} has no threshold '{reservoir.threshold}'. "

@@ -1,0 +1,134 @@
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import tage
+from support.commands import Recorder
+from tage.loaders import ReadOptions, Source, read_records
+from tage.loaders.management.changes import read_changes
+from tage.loaders.management.reservoirs import read_reservoir
+
+JUNE, JULY = 2_592_000, 5_356_800  # m³, at 1 and 2 m³/s
+
+
+def reading(text, **options):
+    Path("river.csv").write_text(text, "utf-8")
+    (found,) = read_records(Source("river.csv"), ReadOptions(**options))
+    return found
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"month,withdrawal_m3\n2011-06,{JUNE}\n2011-07,{JULY}",
+        f"year,month,withdrawal_m3\n2011,6,{JUNE}\n2011,7,{JULY}",
+        f"date,withdrawal_m3\n2011-06-01,{JUNE}\n2011-07-01,{JULY}",
+        f"date,abstraction (m3)\n2011-06-30,{JUNE}\n2011-07-31,{JULY}",
+        f"date,withdrawal_m3_per_month\n2011-06-12,{JUNE}\n2011-07-20,{JULY}",
+        "Mois;Prélèvements (hm³/mois)\njuin 2011;2,5920\njuillet 2011;5,3568",
+        "date,withdrawal (ML)\n06/2011,2592\n07/2011,5356.8",
+        "month,withdrawal (l/s)\n201106,1000\n201107,2000",
+        "date,withdrawal_m3s\n2011-06-15,1\n2011-07-15,2",
+    ],
+)
+def test_monthly_volumes_and_means_are_spread_over_their_days(text):
+    days = reading(text).days["withdrawal_m3s"]
+    assert list(days.index) == list(pd.date_range("2011-06-01", "2011-07-31"))
+    assert list(days) == pytest.approx([1] * 30 + [2] * 31)
+
+
+def test_a_monthly_volume_beside_daily_flows_adds_no_day():
+    days = reading(
+        f"date,flow_m3s,withdrawal (m3/month)\n2011-06-29,4,\n2011-06-30,5,{JUNE}\n2011-07-01,6,"
+    ).days
+    assert days["withdrawal_m3s"].fillna(-1).tolist() == [1, 1, -1]
+
+
+def test_daily_volumes_stay_daily_and_a_release_may_be_negative():
+    days = reading("date,withdrawal_m3,release_ls\n2011-06-30,86400,-9\n2011-07-01,43200,250").days
+    assert days[["withdrawal_m3s", "release_m3s"]].to_numpy().tolist() == [[1, -0.009], [0.5, 0.25]]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("date,withdrawal\n2011-06-01,1\n2011-06-02,1", "gives no unit"),
+        ("date,withdrawal_m3\n2011-06-01,9000", "a day's volume or a month's"),
+        ("date,withdrawal_m3\n2010-01-01,9000\n2011-01-01,8000", "a day's volume or a month's"),
+        ("date,withdrawal_m3\n2011-06-28,9000\n2011-07-30,8000", "a day's volume or a month's"),
+        ("date,withdrawal_m3s\n2011-06-01,-1.5\n2011-06-02,-2", "water taken as a positive"),
+        ("date,release (m3/month)\n2011-06-01,5\n2011-06-02,7", "2011-06 has two monthly"),
+        ("date,release (m3/year)\n2011-06-01,5\n2011-06-02,7", "not one that TAGE knows"),
+        ("time,release_m3s\n2011-06-01 00:00,5\n2011-06-01 01:00,7", "Give daily means"),
+    ],
+)
+def test_what_could_be_misread_is_refused(text, cause):
+    with pytest.raises(tage.DataError, match=cause):
+        reading(text)
+
+
+def test_a_record_that_loaded_without_its_unitless_column_still_does():
+    found = reading("date,flow,release\n2011-06-01,4,2\n2011-06-02,5,2", flow_unit="m3/s")
+    assert list(found.days) == ["line", "flow_m3s"]
+    assert '--column "release=release (UNIT)"' in found.warnings[0]
+
+
+def test_either_unit_is_stored_in_both_and_a_correction_needs_replace(archive):
+    Path("A.csv").write_text("date,flow_mm,withdrawal_m3s,release_mm\n2011-06-01,1,2.5,-0.2")
+    tage.ingest(archive, "A.csv", monitor=(told := Recorder()))
+    assert "withdrawals in m³/s cannot be used" in told.warnings[0]
+    tage.ingest(archive, "A.csv", area_km2=432)
+    stored = "SELECT withdrawal_mm, release_m3s, natural_mm FROM naturalised_flow"
+    stored += " JOIN observation USING (basin, date, withdrawal_mm)"
+    assert archive.rows(stored) == [pytest.approx((0.5, -1, 1.7))]
+    Path("A.csv").write_text("date,withdrawal (mm/day)\n2011-06-01,0.25")
+    with pytest.raises(tage.DataError, match="--replace"):
+        tage.ingest(archive, "A.csv")
+    tage.ingest(archive, "A.csv", replace=True)
+    assert archive.column("SELECT withdrawal_m3s FROM managed_day") == [1.25]
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "last"),
+    [
+        ("withdrawals down 30 % from 1 July", "2011-07-01", "9999-12-31"),
+        ("Withdrawals -30% from May 15 until 2011-08-02", "2011-05-15", "2011-08-02"),
+        ("withdrawals cut by 30 percent from July to August", "2011-07-01", "2011-08-31"),
+        ("withdrawals down 30 % from 1 Dec to 1 Feb", "2011-12-01", "2012-02-01"),
+        ("withdrawals down 30 % from 1 July 2012", "2012-07-01", "9999-12-31"),
+        ("prélèvements réduits de 30 % du 1er juillet au 15 août", "2011-07-01", "2011-08-15"),
+        ("withdrawals down 30 % until 10 June", "2011-06-01", "2011-06-10"),
+    ],
+)
+def test_a_change_is_read_from_its_words(text, first, last):
+    (change,) = read_changes(text)
+    assert (change.variable, change.sign, change.amount.value) == ("withdrawal", -1, 0.3)
+    assert tuple(map(str, change.span(date(2011, 6, 1)))) == (first, last)
+
+
+@pytest.mark.parametrize(
+    "change", ["down 30", "down 130 %", "up 2 hm3", "up 1,500 l/s", "down 30 % from 01/07"]
+)
+def test_a_change_that_is_in_doubt_is_refused(change):
+    with pytest.raises(tage.SettingsError):
+        read_changes(f"releases {change}")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("storage = 12", "a number and its unit"),
+        ('storage = "21 hm3"', "within the capacity"),
+        ('storage = "2 m3/s"', "within the capacity"),
+        ('storage = "2 hm3"\nminimum_release = "5 m3"', "must be a flow"),
+        ('storage = "2 hm3"\ntravel_days = 1.5', "whole number"),
+        ('storage = "2 hm3"\ntravel = 1', "'travel' is unknown"),
+        ("", "does not give the reservoir's storage"),
+    ],
+)
+def test_a_reservoir_that_is_in_doubt_is_refused(line, cause):
+    Path("lake.toml").write_text(f'gauge = "A"\ncapacity = "20 Mm3"\ndate = 2011-06-01\n{line}')
+    with pytest.raises(tage.SettingsError, match=cause):
+        read_reservoir("lake.toml")
