@@ -119,12 +119,12 @@ def replayed_needs(record, true_flow):
                 members = [own - w + r for own, w, r in zip(members, *plans, strict=True)]
             for place, own in zip(places, members, strict=True):
                 flows = np.vstack([true_flow[place + 1 : place + 1 + max(SPANS)], own])
+                ranks = -(-np.array([50, 80, 90]) * (len(own) + 1) // 100)  # as in `water_needed`
                 for threshold in thresholds:
                     lack = np.cumsum((threshold - flows).clip(0), axis=1)
                     for span in SPANS:
                         true, *volumes = lack[:, span - 1]
-                        given = np.quantile(volumes, [0.5, 0.8, 0.9], method="inverted_cdf")
-                        yield span, true, *given
+                        yield span, true, *np.sort(volumes)[ranks.clip(max=len(own)) - 1]
 
 
 def volumes(folder):

@@ -21,7 +21,7 @@ _SHOWN = "state <> 'current' AND step <> 'forecast fit'"
 # The command that redoes each step's result, where its name and --experiment are not enough.
 _REMEDIES = {
     "import": "import-ensembles FILE --experiment {experiment} --replace",
-    "forecast": "forecast --experiment {experiment} --date {item}",
+    "forecast": "forecast --experiment {experiment} --date {item}{managed}",
     "flood forecast": "flood forecast --experiment {experiment} --time {item} --rain FILE",
     "analogues forecast": "analogues forecast --experiment {experiment} --fields FILE",
     "seasonal fit": "seasonal fit --experiment {experiment} --forecasts {file} --basin {of}",
@@ -142,8 +142,13 @@ def _matching(archive: Connection, condition: str) -> list[Stale]:
         f"""
         SELECT
             step, experiment, basin, item, changed, imported, against,
-            settings ->> 'forecasts' AS file, settings ->> 'basin' AS "of"
-        FROM (FROM result_status WHERE {_SHOWN} {condition})
+            settings ->> 'forecasts' AS file, settings ->> 'basin' AS "of",
+            (
+                SELECT management FROM issued_forecast AS own
+                WHERE (own.experiment, own.basin, CAST(issue_date AS VARCHAR))
+                    = (found.experiment, found.basin, found.item)
+            ) AS management
+        FROM (FROM result_status WHERE {_SHOWN} {condition}) AS found
         LEFT JOIN experiment USING (experiment)
         LEFT JOIN (SELECT basin, against FROM gauge_comparison) USING (basin)
         ORDER BY experiment, step LIKE '%forecast', step, basin, item DESC
@@ -159,4 +164,5 @@ def _remedy(row: dict[str, Any]) -> str:
     step = "import" if row["imported"] and row["step"] == "hindcast" else row["step"]
     words = {name: shlex.quote(str(value)) for name, value in row.items()}
     words["against"] = " ".join(f"--against {shlex.quote(code)}" for code in row["against"] or ())
+    words["managed"] = f" --basin {words['basin']} {row['management']}" * bool(row["management"])
     return "tage " + _REMEDIES.get(step, step + " --experiment {experiment}").format(**words)

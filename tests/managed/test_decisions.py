@@ -16,8 +16,8 @@ WATCH_MM, TRAVEL_DAYS = 0.4, 3
 LAKE = f"""
 name = "Lac <b>"
 gauge = "PUMPED"
-capacity = "1 hm3"
-storage = "80 %"
+capacity = "2.5 hm3"
+storage = "88 %"
 date = {DAY}
 minimum_release = "10 l/s"
 travel_days = {TRAVEL_DAYS}
@@ -107,13 +107,13 @@ def test_the_water_needed_is_what_the_members_lack_and_holds_the_threshold(decid
         "AND date = issue_date + 40 ORDER BY confidence"
     )
     for column, each in ("volume_m3", lack.sum(1) * M3_PER_MM), ("steady_m3s", lack.max(1) * 5):
-        expected = np.quantile(each, [0.5, 0.8, 0.9], method="inverted_cdf")
-        np.testing.assert_allclose(needs[column], expected)
+        # Of ten members, the 6th, 9th and 10th are the first with i / 11 at the confidence.
+        np.testing.assert_allclose(needs[column], np.sort(each)[[5, 8, 9]])
     np.testing.assert_allclose(needs["cut"], (needs["steady_mm"] / 0.08).where(lambda c: c <= 1))
     steady = f"held=releases up {needs['steady_m3s'][1]:.12f} m3/s"
     tage.forecast(decided, date=DAY, alternatives=steady)
     held = (grid(decided, "flow_mm", "held")[:, :40] > WATCH_MM - 1e-9).all(axis=1)
-    assert held.mean() == pytest.approx(0.8, abs=1 / len(held))
+    assert (held.sum(), len(held)) == (9, 10)
 
 
 def test_a_reservoir_holds_the_threshold_until_it_runs_out(decided):
@@ -122,7 +122,7 @@ def test_a_reservoir_holds_the_threshold_until_it_runs_out(decided):
         for name in ("inflow", "outflow", "spill", "storage", "lacking")
     }
     gained = np.cumsum(dam["inflow"] - dam["outflow"] - dam["spill"], axis=1)
-    np.testing.assert_allclose(dam["storage"], 800_000 + gained, atol=1e-6)
+    np.testing.assert_allclose(dam["storage"], 2_200_000 + gained, atol=1e-6)
     alone, flow = (grid(decided, "flow_mm", name) for name in ("forecast", "Lac <b>"))
     np.testing.assert_array_equal(flow[:, :TRAVEL_DAYS], alone[:, :TRAVEL_DAYS])
     added = (flow - alone)[:, TRAVEL_DAYS:] * M3_PER_MM
@@ -156,7 +156,7 @@ def test_a_plan_that_ends_early_goes_on_as_usual_and_says_so(decided):
         ({"values": [1] * 50, "first": "2011-06-16"}, "gives nothing .* Check its dates"),
         ({"values": [1] * 50, "header": "withdrawal"}, "gives no unit"),
         ({"values": [1] * 50, "header": "flow_m3s"}, "no withdrawal or release"),
-        ({"values": [1] * 50, "header": "planned release"}, "is not understood"),
+        ({"values": [1] * 50, "header": "planned release"}, "planned release=release"),
     ],
 )
 def test_a_bad_plan_is_refused_and_nothing_is_lost(decided, given, cause):
@@ -188,15 +188,19 @@ def test_the_bulletin_compares_the_choices_and_keeps_names_as_text(decided):
     assert "0,400&nbsp;m³/s de prélèvements" in page
     (river,) = json.loads(Path("bulletin/bulletin.json").read_text("utf-8"))["rivers"]
     figures = river["management"]
-    stored = decided.column("SELECT days_below FROM alternative_outlook ORDER BY severity, position")
+    stored = decided.column(
+        "SELECT days_below FROM alternative_outlook ORDER BY severity, position"
+    )
     assert [row["days_below"] for row in figures["alternatives"]] == pytest.approx(stored, 1e-5)
-    assert figures["reservoir"]["storage_m3"] == 800_000
+    assert figures["reservoir"]["storage_m3"] == 2_200_000
 
 
 def test_a_stale_forecast_is_redone_with_its_plan(decided_file):
     shutil.copy(decided_file, "tage.duckdb")
     plan([1] * DAYS)
-    assert "Alternatives" in cli(f"forecast --date {DAY} --plan plan.csv --alternative '{CUT}'").stdout
+    assert (
+        "Alternatives" in cli(f"forecast --date {DAY} --plan plan.csv --alternative '{CUT}'").stdout
+    )
     Path("PUMPED.csv").write_text(f"date,withdrawal_m3s\n{DAY},0.5")
     cli("ingest PUMPED.csv --replace")
     remedy = f"forecast --experiment national --date {DAY} --basin PUMPED --plan plan.csv"

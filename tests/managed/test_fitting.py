@@ -17,15 +17,20 @@ def load(archive, **records):
 
 def members(archive, basin, experiment="national"):
     query = "SELECT members FROM ensemble WHERE basin = $basin AND experiment = $experiment"
-    lists = archive.arrow(
-        f"{query} ORDER BY issue_date, lead", basin=basin, experiment=experiment
-    )["members"]
+    lists = archive.arrow(f"{query} ORDER BY issue_date, lead", basin=basin, experiment=experiment)[
+        "members"
+    ]
     return lists.combine_chunks().flatten().to_numpy()
 
 
 def parameters(archive, basin):
     query = "SELECT parameters FROM calibration WHERE basin = $basin ORDER BY period"
     return np.array(archive.column(query, basin=basin))
+
+
+def summer_crps(archive):
+    crps = "SELECT basin, avg(crps) FROM forecast_statistic WHERE month(target_date) IN (7, 8)"
+    return dict(archive.rows(f"{crps} GROUP BY basin"))
 
 
 def test_zeros_change_nothing_and_a_steady_withdrawal_lowers_every_member_by_itself(archive):
@@ -73,7 +78,8 @@ def test_a_river_that_is_dry_today_is_not_forecast_to_flow_tomorrow(archive):
     fall = np.ones(len(days))
     fall[-30:] = np.linspace(1, 0.05, 30)
     days["flow_mm"] = (natural * fall - days["withdrawal_mm"]).clip(lower=0).round(3)
-    assert not days["flow_mm"][-3:].any() and natural.iloc[-1] > 0.16  # noqa: PT018
+    assert not days["flow_mm"][-3:].any()
+    assert natural.iloc[-1] > 2 * days["withdrawal_mm"].iloc[-1]
     load(archive, DRIED=days)
     issued = tage.forecast(archive, preset="national", leads=2, updating=True)
     assert issued["level_now"][0] == "extremely low"
@@ -126,7 +132,12 @@ def test_withdrawals_planted_in_a_real_record_are_undone(archive, shared):
     natural = parameters(archive, "NATURAL")
     np.testing.assert_allclose(parameters(archive, "GIVEN"), natural, rtol=0.01)
     assert np.abs(parameters(archive, "IGNORED") / natural - 1).max() > 0.1
-    crps = "SELECT basin, avg(crps) FROM forecast_statistic WHERE month(target_date) IN (8, 9)"
-    crps = dict(archive.rows(f"{crps} GROUP BY basin"))
+    crps = summer_crps(archive)
     assert crps["GIVEN"] == pytest.approx(crps["NATURAL"], rel=0.01)
-    assert crps["IGNORED"] > 1.02 * crps["GIVEN"]
+
+
+def test_ignoring_withdrawals_makes_summer_forecasts_worse(archive):
+    load(archive, GIVEN=managed.pumped(), IGNORED=managed.pumped().drop(columns="withdrawal_mm"))
+    tage.hindcast(archive, score=True, **QUICK)
+    crps = summer_crps(archive)
+    assert crps["IGNORED"] > 1.1 * crps["GIVEN"]
