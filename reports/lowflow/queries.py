@@ -67,6 +67,8 @@ BASIN = {
         {_THIS_BASIN}
         ORDER BY month
     """,
+    "signs": f"SELECT basin, sign, share, since FROM influence_sign {_THIS_BASIN} ORDER BY ALL",
+    "managed": "SELECT DISTINCT basin FROM managed_day WHERE basin = $basin",
     "intervals": f"SELECT basin, month, low_days, high_days FROM hpum_interval {_THIS_BASIN}",
     "skill": f"""
         SELECT basin, month, lead, rps_skill, rmse_skill, ets_skill

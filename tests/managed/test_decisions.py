@@ -9,6 +9,7 @@ import pytest
 import tage
 from support import managed, rivers
 from support.commands import Recorder, cli, content
+from support.pages import blocks
 
 DAY, DAYS, M3_PER_MM = "2010-06-15", 44, 1000 * managed.AREA_KM2
 CUT = "withdrawals down 30 % from 1 July"
@@ -205,3 +206,14 @@ def test_a_stale_forecast_is_redone_with_its_plan(decided_file):
     cli("ingest PUMPED.csv --replace")
     remedy = f"forecast --experiment national --date {DAY} --basin PUMPED --plan plan.csv"
     assert f"`tage {remedy} --alternative '{CUT}'`" in cli("status").output
+
+
+@pytest.mark.slow
+def test_the_example_gives_the_figures_of_the_worked_decision(archive):
+    assert "Vale reservoir" in tage.demo_of(archive, "managed").read_text("utf-8")
+    chances = "SELECT probability FROM alternative_outlook ORDER BY severity, position"
+    documented = [0.91, 0.80, 0.26, 0.19, 0.52, 0.28, 0.21, 0.09]
+    assert archive.column(chances) == pytest.approx(documented, abs=0.04)
+    (query,) = blocks("docs/managed-rivers.md", "sql")
+    volumes = archive.query(query).set_index("confidence")["volume_m3"]
+    assert list(volumes[[0.5, 0.8]]) == pytest.approx([0.8e6, 2.1e6], rel=0.1)

@@ -64,7 +64,7 @@ def simulated_pumped_river() -> pd.DataFrame:
     withdrawal = _withdrawal_m3s(dates.month).to_numpy()
     days = days.assign(flow_m3s=(natural - withdrawal).clip(lower=0), withdrawal_m3s=withdrawal)
     ends_of_may = natural[(dates.month == 5) & (dates.day == 31) & (dates.year >= 2002)]
-    return days[dates <= pd.Timestamp(ends_of_may.idxmin())].assign(release_m3s=0.0)
+    return days[dates <= ends_of_may.sort_values().index[0]].assign(release_m3s=0.0)
 
 
 def _withdrawal_m3s(months: "pd.Index[int]") -> "pd.Series[float]":

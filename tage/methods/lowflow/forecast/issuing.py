@@ -114,7 +114,7 @@ def forecast_basin(
     }
     archive.append("issued_forecast", pa.Table.from_pylist([row]), **key)
     if plans.alternatives or reservoir:
-        support = reservoir and Support.of(archive, reservoir, record, key, monitor)
+        support = Support.of(archive, reservoir, record, key, monitor) if reservoir else None
         store_alternatives(archive, key, natural, plans, support)
     if plans.own:
         tell_shortfall(archive, key, monitor)

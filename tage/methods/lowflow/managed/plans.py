@@ -41,7 +41,7 @@ class Planner:
     def plans(self, asked: Management) -> Plans:
         """Refuses a plan that does not say what happens on some day that it should."""
         basin, influence = self.record.basin, self.record.influence
-        expected = np.zeros((len(INFLUENCES), len(self.dates)))
+        expected: Floats = np.zeros((len(INFLUENCES), len(self.dates)))
         if influence:
             today = np.array([len(self.record.dates) - 1])
             expected = np.array(influence.ahead(today, len(self.dates)))[:, 0]
