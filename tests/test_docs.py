@@ -16,7 +16,7 @@ from tage.methods.gauges.settings import CheckSettings
 from tage.methods.lowflow.settings import Settings
 from tage.methods.seasonal.settings import SeasonalSettings
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_the_readmes_python_runs(capsys):
@@ -28,23 +28,25 @@ def test_the_readmes_python_runs(capsys):
 
 
 def test_the_example_settings_are_accepted(studied):
-    Path("example.toml").write_text(blocks("docs/commands.md", "toml")[0])
+    Path("example.toml").write_text(blocks("docs/reference/commands.md", "toml")[0])
     fitted = tage.calibrate(studied, experiment="new", config="example.toml", basins="SLOW")
     assert set(fitted["objective"]) == {"kge_sqrt"}
 
 
 def test_every_command_is_documented():
-    assert [name for name in COMMANDS if f"`tage {name}" not in page("docs/commands.md")] == []
+    assert [
+        name for name in COMMANDS if f"`tage {name}" not in page("docs/reference/commands.md")
+    ] == []
 
 
 @pytest.mark.parametrize(
     ("kind", "name"),
     [
-        (Settings, "commands"),
-        (FloodSettings, "floods"),
-        (AnalogueSettings, "analogues"),
-        (SeasonalSettings, "seasonal"),
-        (CheckSettings, "gauges"),
+        (Settings, "reference/commands"),
+        (FloodSettings, "methods/floods"),
+        (AnalogueSettings, "methods/analogues"),
+        (SeasonalSettings, "methods/seasonal"),
+        (CheckSettings, "methods/gauges"),
     ],
 )
 def test_every_setting_is_documented(kind, name):

@@ -100,7 +100,7 @@ def test_every_view_and_every_pages_sql_work_in_a_bare_connection(site):
             assert bool(bare.sql(query).fetchall()) != bool(is_empty), query
 
 
-@pytest.mark.parametrize("query", blocks("docs/cookbook.md", "sql"))
+@pytest.mark.parametrize("query", blocks("docs/tasks/cookbook.md", "sql"))
 def test_each_cookbook_query_gives_rows(site, query):
     rows = cli(["sql", query, "--format", "csv", "--db", site / "demo.duckdb"]).stdout
     assert len(rows.splitlines()) > 1

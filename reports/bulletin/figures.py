@@ -1,4 +1,4 @@
-"""The bulletin's figures for other programs, as JSON and CSV. `docs/bulletin.md` has the layout."""
+"""The bulletin's figures for other programs, as JSON and CSV: see `docs/tasks/bulletin.md`."""
 
 import json
 from datetime import date

@@ -214,6 +214,6 @@ def test_the_example_gives_the_figures_of_the_worked_decision(archive):
     chances = "SELECT probability FROM alternative_outlook ORDER BY severity, position"
     documented = [0.91, 0.80, 0.26, 0.19, 0.52, 0.28, 0.21, 0.09]
     assert archive.column(chances) == pytest.approx(documented, abs=0.04)
-    (query,) = blocks("docs/managed-rivers.md", "sql")
+    (query,) = blocks("docs/tasks/managed-rivers.md", "sql")
     volumes = archive.query(query).set_index("confidence")["volume_m3"]
     assert list(volumes[[0.5, 0.8]]) == pytest.approx([0.8e6, 2.1e6], rel=0.1)
