@@ -1,5 +1,7 @@
-"""Whole commands, start-up included: help, the demo, loading many files, and forecasts."""
+"""Whole commands, start-up included: help, the demo, queries, pages, many files and forecasts."""
 
+import subprocess
+import sys
 from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
@@ -7,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 from common import best_seconds, read, records, run_tage, verdict
+from national import STUDY, make_basins
 
 import tage
 
@@ -18,6 +21,49 @@ def help_and_demo(folder):
     runs = [run_tage("demo", "--db", f"{run}.duckdb", folder=folder) for run in range(3)]
     verdict("tage demo once compiled, median of 3", median(s for s, _ in runs), "s", at_most=20)
     verdict("its peak memory", max(memory for _, memory in runs), "GB", at_most=1.5)
+
+
+def bare_client(db, folder):
+    """Seconds for Python to start, open the archive with DuckDB alone, and ask it a query."""
+    script = f"import duckdb; duckdb.connect({db!r}, read_only=True).sql('SELECT 1').fetchall()"
+    command = [sys.executable, "-c", script]
+    return best_seconds(lambda: subprocess.run(command, cwd=folder, check=True), 1)
+
+
+def at_the_prompt(folder, db, label):
+    """Each run follows one of the bare client, so that both meet the same load."""
+    for arguments, target in (
+        (("sql", "SELECT 1"), 3),
+        (("status",), 3),
+        (("sql", "FROM hpum"), None),
+    ):
+        pairs = [
+            (bare_client(db, folder), run_tage(*arguments, "--db", db, folder=folder)[0])
+            for _ in range(9)
+        ]
+        name = f"tage {' '.join(arguments)}, {label}"
+        verdict(name, median(ours for _, ours in pairs), "s")
+        verdict("over the bare client", median(ours / bare for bare, ours in pairs), at_most=target)
+
+
+def pages(folder, count=25):
+    """Basins share their queries, so a page's time is what each basin adds to a whole report."""
+    files = make_basins(folder, count)
+    for db, own in ("one.duckdb", files[:1]), ("study.duckdb", files):
+        run_tage("ingest", *own, "--basins", "basins.csv", "--db", db, folder=folder)
+        run_tage(*STUDY, "--db", db, folder=folder)
+    bare, page = [], []
+    for _ in range(3):
+        bare += [bare_client("study.duckdb", folder) for _ in range(3)]
+        one, every = (
+            run_tage("report", "--db", db, folder=folder)[0]
+            for db in ("one.duckdb", "study.duckdb")
+        )
+        page.append((every - one) / (count - 1))
+    verdict("a bare DuckDB client's start and query", median(bare), "s")
+    verdict(f"a basin's page, among {count} of 37 years", median(page), "s")
+    verdict("over the bare client", median(page) / median(bare), at_most=3)
+    at_the_prompt(folder, "study.duckdb", f"{count} basins")
 
 
 def many_files(folder):
@@ -69,6 +115,8 @@ def scaling(folder):
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
         help_and_demo(scratch)
+        at_the_prompt(scratch, "0.duckdb", "the demo's archive")
+        pages(scratch)
         many_files(scratch)
         forecasts(scratch)
         scaling(scratch)
