@@ -1,6 +1,8 @@
+import gc
 import hashlib
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -18,6 +20,7 @@ _digest = hashlib.sha256(b"".join(_kernels)).hexdigest()[:16]
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / _digest)
 os.environ.pop("TAGE_DB", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)  # as the command does
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -66,6 +69,22 @@ def services():
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def new_archives_are_copies(tmp_path_factory):
+    """Of the first one that is made, since installing the views takes over a second."""
+    from tage.archive.archive import _write_empty
+
+    @cache
+    def first():
+        path = tmp_path_factory.mktemp("first") / "first.duckdb"
+        _write_empty(path)
+        return path
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tage.archive.archive._write_empty", lambda path: shutil.copy(first(), path))
+        yield
 
 
 @pytest.fixture

@@ -146,9 +146,7 @@ class Archive(Connection):
     def _create(self) -> None:
         try:
             with draft_of(self.path) as draft:
-                with closing(Connection(draft, read_only=False)) as connection:
-                    migrations.upgrade(connection, 0)
-                    connection.native.execute("CHECKPOINT")
+                _write_empty(draft)
                 if not self.path.exists():
                     # The log of a deleted archive would be replayed into this one.
                     Path(f"{self.path}.wal").unlink(missing_ok=True)
@@ -179,9 +177,10 @@ class Archive(Connection):
             return
         # A writer may fold a database's log into it, so a reader looks first. That cannot be
         # done, and is not needed, where this process is writing to the file already.
-        with suppress(duckdb.ConnectionException):
-            self._connect(read_only=True)
-            self.close()
+        if any(Path(f"{path}.wal").exists() for path in (self.path, self.path.resolve())):
+            with suppress(duckdb.ConnectionException):
+                self._connect(read_only=True)
+                self.close()
         self._upgrade()
 
     def _connect(self, *, read_only: bool) -> tuple[int, str]:
@@ -233,6 +232,12 @@ class Archive(Connection):
         if "not a valid DuckDB database" in str(error) or self.path.is_dir():
             return self._not_an_archive()
         return ArchiveError(f"Cannot open {self.path}: {str(error).splitlines()[0]}")
+
+
+def _write_empty(path: Path) -> None:
+    with closing(Connection(path, read_only=False)) as connection:
+        migrations.upgrade(connection, 0)
+        connection.native.execute("CHECKPOINT")
 
 
 def _is_locked(error: duckdb.Error) -> bool:

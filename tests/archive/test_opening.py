@@ -73,12 +73,16 @@ def test_a_newer_archive_is_refused_untouched(studied_copy, read_only):
     assert studied_copy.read_bytes() == before
 
 
-@pytest.mark.parametrize("name", ["empty.duckdb", "flows.csv", "other.duckdb", "other.sqlite"])
+@pytest.mark.parametrize(
+    "name", ["empty.duckdb", "flows.csv", "other.duckdb", "closed.duckdb", "other.sqlite"]
+)
 def test_a_file_that_is_not_an_archive_is_refused_untouched(name, tmp_path):
     Path("empty.duckdb").touch()
     Path("flows.csv").write_text("date,flow_mm\n2000-01-01,1\n")
     with duckdb.connect("other.duckdb") as other:
         other.execute("PRAGMA disable_checkpoint_on_shutdown; CREATE TABLE basin AS SELECT 1")
+    with duckdb.connect("closed.duckdb") as other:
+        other.execute("CREATE TABLE basin AS SELECT 1")
     with closing(sqlite3.connect("other.sqlite")) as other:
         other.execute("CREATE TABLE basin (code)")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
