@@ -37,12 +37,14 @@ benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/companions.py
 	$(BIN)/python benchmarks/national.py
 
-.venv/has-tage: pyproject.toml
+.venv/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "TAGE needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+.venv/has-tage: pyproject.toml | .venv/bin/pip
 	$(INSTALL) --editable .
 	touch $@
 
-.venv/has-%: .venv/has-tage
+.venv/has-%: pyproject.toml | .venv/bin/pip
 	$(INSTALL) --editable '.[$*]'
 	touch $@

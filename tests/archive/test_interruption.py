@@ -13,9 +13,10 @@ from support import rivers
 from support.commands import cli, content, finish, start
 from tage.methods.lowflow.hindcast.steps import TABLES
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits"),
+]
 
 COMMAND = "hindcast --preset national"
 RESULTS = [*TABLES["calibrate"], *TABLES["hindcast"]]
