@@ -1,6 +1,6 @@
 """Running the queries of some pages while others are drawn."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Self
@@ -39,42 +39,55 @@ class Background:
 
     def fetch(self, sql: str, **parameters: SqlValue) -> Rows:
         """Queue a query, and return at once."""
-        used = used_by(sql, parameters)
-        return Rows(spelled_out(sql, used), self._submit(sql, used))
+        return Rows(spelled_out(sql, parameters), self._submit(sql, parameters))
 
     def fetch_each(
-        self, queries: Mapping[str, str], basins: Sequence[str], **parameters: SqlValue
+        self,
+        queries: Mapping[str, str],
+        basins: Sequence[str],
+        alone: Collection[str] = (),
+        **parameters: SqlValue,
     ) -> Iterator[dict[str, Rows]]:
         """The results of each basin in turn, which is quickest in the order of their codes.
 
-        Each query has the condition `basin = $basin`, and the column `basin`.
+        Each query has the condition `basin = $basin`, and the column `basin`. Those named in
+        `alone` take too much memory to be asked for several basins.
         """
         starts = range(0, len(basins), BASINS_PER_QUERY)
         groups = (list(basins[start : start + BASINS_PER_QUERY]) for start in starts)
-        asked = ((group, self._ask(queries, group, parameters)) for group in groups)
+        asked = (
+            (
+                group,
+                {n: self._ask(sql, group, n in alone, parameters) for n, sql in queries.items()},
+            )
+            for group in groups
+        )
         for group, answers in ahead(asked, lambda: 1):
             for basin in group:
                 yield {
                     name: Rows(
                         spelled_out(sql, parameters | {"basin": basin}),
-                        _of_basin(answers[name].result(), basin),
+                        _of_basin(answers[name][basin].result(), basin),
                     )
                     for name, sql in queries.items()
                 }
 
     def _ask(
-        self, queries: Mapping[str, str], basins: list[str], parameters: dict[str, SqlValue]
+        self, sql: str, basins: list[str], alone: bool, parameters: dict[str, SqlValue]
     ) -> dict[str, Future[pa.Table]]:
-        parameters = parameters | {"first": min(basins), "last": max(basins), "basins": basins}
-        wide = {name: sql.replace("basin = $basin", _THESE_BASINS) for name, sql in queries.items()}
-        return {name: self._submit(sql, used_by(sql, parameters)) for name, sql in wide.items()}
+        """For each basin, the answer that will hold its rows."""
+        if alone:
+            return {basin: self._submit(sql, parameters | {"basin": basin}) for basin in basins}
+        these: dict[str, SqlValue] = {"first": min(basins), "last": max(basins), "basins": basins}
+        shared = self._submit(sql.replace("basin = $basin", _THESE_BASINS), parameters | these)
+        return dict.fromkeys(basins, shared)
 
     def _submit(self, sql: str, parameters: dict[str, SqlValue]) -> Future[pa.Table]:
-        cursor = self._archive.native.duplicate()
+        cursor, used = self._archive.native.duplicate(), used_by(sql, parameters)
 
         def run() -> pa.Table:
             with cursor:
-                return cursor.execute(self._preamble).execute(sql, parameters).to_arrow_table()
+                return cursor.execute(self._preamble).execute(sql, used).to_arrow_table()
 
         return self._threads.submit(run)
 

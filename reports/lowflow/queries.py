@@ -168,3 +168,4 @@ BASIN = {
         ORDER BY system DESC, month, lead
     """,
 }
+OF_MEMBERS = ("errors",)  # those that read every member

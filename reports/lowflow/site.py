@@ -37,9 +37,8 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
     doubted = doubts.find(archive, basins.column("basin"))
     with Background(archive) as background:
         ordered = sorted(basins, key=itemgetter("basin"))
-        answers = background.fetch_each(
-            queries.BASIN, [basin["basin"] for basin in ordered], experiment=name
-        )
+        codes = [basin["basin"] for basin in ordered]
+        answers = background.fetch_each(queries.BASIN, codes, queries.OF_MEMBERS, experiment=name)
         for basin, results in zip(monitor.track(ordered, "Reporting"), answers, strict=True):
             path = Path(out, page_name("basin", basin["basin"]))
             own = [result for result in stale if result.basin == basin["basin"]]

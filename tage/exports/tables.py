@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -60,10 +61,15 @@ def write_xlsx(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
         return text
 
     sheet.append([cell(name) for name in rows.columns])
-    while batch := rows.fetchmany(10_000):
-        for row in batch:
-            sheet.append([cell(value) for value in row])
+    for row in _one_by_one(rows):
+        sheet.append([cell(value) for value in row])
     book.save(path)
+
+
+def _one_by_one(rows: Any) -> Iterable[tuple[Any, ...]]:
+    """DuckDB 1 and 2 have no method in common that streams a relation as Python values."""
+    is_first = duckdb.__version__.startswith("1.")
+    return iter(rows.fetchone, None) if is_first else iter(rows.iter_rows())
 
 
 def _is_native(value: object) -> bool:

@@ -65,7 +65,7 @@ def test_each_connection_keeps_its_functions(studied_copy):
         lambda reader: reader.column(
             "CREATE TEMP TABLE t AS SELECT [1, 2] a; SELECT nse(a, a) FROM t"
         ),
-        lambda reader: reader.native.sql("SELECT nse([1, 2], [1, 2])").fetchone(),
+        lambda reader: reader.native.sql("SELECT nse([1, 2], [1, 2])").fetchall()[0],
         lambda reader: reader.column(
             "SELECT 1 FROM duckdb_functions() WHERE function_name = 'nse'"
         ),
