@@ -16,7 +16,7 @@ from tage.core.threads import ahead, core_count
 # Planning a query takes half as long as running it for one basin, so several share one.
 BASINS_PER_QUERY = 8
 # A range of codes, unlike a list, reaches every table under a view.
-_THESE_BASINS = "basin BETWEEN $first AND $last AND list_contains($basins, basin)"
+THESE_BASINS = "basin BETWEEN $first AND $last AND list_contains($basins, basin)"
 
 
 class Background:
@@ -79,7 +79,7 @@ class Background:
         if alone:
             return {basin: self._submit(sql, parameters | {"basin": basin}) for basin in basins}
         these: dict[str, SqlValue] = {"first": min(basins), "last": max(basins), "basins": basins}
-        shared = self._submit(sql.replace("basin = $basin", _THESE_BASINS), parameters | these)
+        shared = self._submit(sql.replace("basin = $basin", THESE_BASINS), parameters | these)
         return dict.fromkeys(basins, shared)
 
     def _submit(self, sql: str, parameters: dict[str, SqlValue]) -> Future[pa.Table]:

@@ -53,12 +53,11 @@ WITH doubts AS (
     JOIN basin USING (basin)
 )
 
+-- With EXISTS, DuckDB 2 would read every basin to answer for one.
 SELECT
-    basin, doubt, figure,
-    EXISTS (
-        FROM settled_doubt AS own
-        WHERE own.basin = doubts.basin AND own.doubt = doubts.doubt
-            AND abs(doubts.figure - own.figure) <= abs(own.figure) / 4
-    ) AS settled
+    basin, doubt, doubts.figure,
+    coalesce(bool_or(abs(doubts.figure - own.figure) <= abs(own.figure) / 4), false) AS settled
 FROM doubts
-WHERE figure IS NOT NULL;
+LEFT JOIN settled_doubt AS own USING (basin, doubt)
+WHERE doubts.figure IS NOT NULL
+GROUP BY basin, doubt, doubts.figure;

@@ -12,6 +12,9 @@ from scipy.stats import norm
 
 import tage
 from support import plain_scores
+from tage.archive.rows import spelled_out
+from tage.reports.lowflow.queries import BASIN
+from tage.reports.queries import THESE_BASINS
 
 
 @pytest.fixture(scope="module")
@@ -104,19 +107,19 @@ def test_normal_quantile(value, level):
     assert value("normal_quantile($p)", p=level) == pytest.approx(norm.ppf(level), abs=2e-8)
 
 
+def unfiltered_scans(node):
+    details = node["extra_info"]
+    if "subject" in str(details.get("Conditions")):  # filtered as it runs: see the next test
+        return []
+    is_long = str(details.get("Table")).endswith(
+        ("ensemble", "statistic", "observation", "tally", "pair")
+    )
+    own = [details["Table"]] if is_long and "SLOW" not in str(details.get("Filters")) else []
+    return own + [table for child in node["children"] for table in unfiltered_scans(child)]
+
+
 def test_a_query_on_one_basin_reads_no_other(studied):
     """A view that a filter cannot pass through would slow every page as the archive grows."""
-
-    def unfiltered_scans(node):
-        details = node["extra_info"]
-        if "subject" in str(details.get("Conditions")):  # filtered as it runs: see the next test
-            return []
-        is_long = str(details.get("Table")).endswith(
-            ("ensemble", "statistic", "observation", "tally", "pair")
-        )
-        own = [details["Table"]] if is_long and "SLOW" not in str(details.get("Filters")) else []
-        return own + [table for child in node["children"] for table in unfiltered_scans(child)]
-
     views = studied.column(
         """SELECT table_name FROM duckdb_columns() WHERE column_name = 'basin'
         AND table_name IN (SELECT view_name FROM duckdb_views())"""
@@ -132,11 +135,19 @@ def test_a_query_on_one_basin_reads_no_other(studied):
     assert unfiltered_scans(json.loads(studied.rows("EXPLAIN (FORMAT json) FROM hpum")[0][1])[0])
 
 
+def test_the_queries_of_some_basins_pages_read_no_other(studied):
+    values = {"experiment": "national", "first": "SLOW", "last": "SLOWER", "basins": ["SLOW"]}
+    for name, sql in BASIN.items():
+        query = spelled_out(sql.replace("basin = $basin", THESE_BASINS), values)
+        ((_, plan),) = studied.rows(f"EXPLAIN (FORMAT json) {query}")
+        assert unfiltered_scans(json.loads(plan)[0]) == [], name
+
+
 def test_a_fingerprint_reads_only_the_records_that_it_names(studied):
     def scans(node):
         if str(node.get("extra_info", {}).get("Table")).endswith(".observation"):
-            yield node["operator_cardinality"]
-        for child in node["children"]:
+            yield node.get("operator_cardinality", node.get("intermediate_rows"))  # DuckDB 1, 2
+        for child in node.get("children", node.get("operator", [])):
             yield from scans(child)
 
     query = "EXPLAIN (ANALYZE, FORMAT json) FROM scored_basin WHERE basin = 'SLOW'"
