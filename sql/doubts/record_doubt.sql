@@ -53,7 +53,7 @@ WITH doubts AS (
     JOIN basin USING (basin)
 )
 
--- With EXISTS, DuckDB 2 would read every basin to answer for one.
+-- With EXISTS, a bare client of DuckDB 2 would read every basin to answer for one.
 SELECT
     basin, doubt, doubts.figure,
     coalesce(bool_or(abs(doubts.figure - own.figure) <= abs(own.figure) / 4), false) AS settled

@@ -67,6 +67,10 @@ class Connection:
         self._duckdb.execute("SET enable_progress_bar = false")
         # Merging row groups would write every member twice, and leave the first copy as dead space.
         self._duckdb.execute("SET max_vacuum_tasks = 0")
+        # DuckDB 2 lets no filter into a view with subqueries unless it plans them as DuckDB 1 does,
+        # which has no such setting. Each basin sealed would take the checksums of all the others.
+        with suppress(duckdb.CatalogException):
+            self._duckdb.execute("SET GLOBAL delim_join_as_cte = false")
 
     @property
     def native(self) -> duckdb.DuckDBPyConnection:
