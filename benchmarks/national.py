@@ -102,7 +102,7 @@ class PageTimer(tage.Monitor):
         self.times = []
 
     def track(self, items, task):
-        for item in items[:22]:
+        for item in items[:26]:
             self.times.append(time.perf_counter())
             yield item
         raise TimeoutError
@@ -127,7 +127,8 @@ def queries_and_pages(folder):
         timer = PageTimer()
         with suppress(TimeoutError):
             tage.report(archive, out=Path(folder, "report"), monitor=timer)
-    verdict("a basin's page, median of 20", np.median(np.diff(timer.times[1:])), "s", at_most=1)
+    # Basins share their queries eight at a time, and a median would count only the drawing.
+    verdict("a basin's page, mean of 24", np.mean(np.diff(timer.times[1:])), "s", at_most=1)
     largest = max(page.stat().st_size for page in Path(folder, "report").glob("*.html"))
     verdict("the largest of them", largest / 1e6, "MB", at_most=1.5)
 
