@@ -2,10 +2,11 @@ ALTER TABLE observation ADD COLUMN withdrawal_mm DOUBLE;
 ALTER TABLE observation ADD COLUMN withdrawal_m3s DOUBLE;
 ALTER TABLE observation ADD COLUMN release_mm DOUBLE;
 ALTER TABLE observation ADD COLUMN release_m3s DOUBLE;
-ALTER TABLE observation ADD COLUMN withdrawal_mm_computed BOOLEAN DEFAULT false;
-ALTER TABLE observation ADD COLUMN withdrawal_m3s_computed BOOLEAN DEFAULT false;
-ALTER TABLE observation ADD COLUMN release_mm_computed BOOLEAN DEFAULT false;
-ALTER TABLE observation ADD COLUMN release_m3s_computed BOOLEAN DEFAULT false;
+-- Unquoted, the default is an expression, whose rows DuckDB 1.5 cannot commit after another ALTER.
+ALTER TABLE observation ADD COLUMN withdrawal_mm_computed BOOLEAN DEFAULT 'false';
+ALTER TABLE observation ADD COLUMN withdrawal_m3s_computed BOOLEAN DEFAULT 'false';
+ALTER TABLE observation ADD COLUMN release_mm_computed BOOLEAN DEFAULT 'false';
+ALTER TABLE observation ADD COLUMN release_m3s_computed BOOLEAN DEFAULT 'false';
 COMMENT ON COLUMN observation.withdrawal_mm IS 'Water taken upstream and not returned, mm/day';
 COMMENT ON COLUMN observation.withdrawal_m3s IS 'The same, m³/s';
 COMMENT ON COLUMN observation.release_mm IS
