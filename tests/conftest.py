@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 
 # numba's cache misses a change to a kernel that is called from another file.
 _kernels = [
-    p.read_bytes() for p in sorted(ROOT.glob("tage/**/*.py")) if b"@kernel" in p.read_bytes()
+    p.read_bytes() for p in sorted(ROOT.glob("tage/**/*.py")) if b"core.jit" in p.read_bytes()
 ]
 _digest = hashlib.sha256(b"".join(_kernels)).hexdigest()[:16]
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / _digest)

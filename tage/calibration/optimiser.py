@@ -14,6 +14,7 @@ from typing import TypeAlias
 import numpy as np
 
 from tage.core.arrays import Floats
+from tage.core.simd import LANES
 from tage.models.parameters import Parameter
 
 Score: TypeAlias = Callable[[Floats], Floats]
@@ -21,7 +22,6 @@ Score: TypeAlias = Callable[[Floats], Floats]
 _SCREENED = 256
 _POOL = 40  # the best screened points, among which climbers start
 _CLIMBERS = 8
-_BATCH = 64  # candidates per call, so that a model's working arrays stay small
 _MAX_ROUNDS = 60
 _SETTLED_GAIN = 1e-5
 _PATIENCE = 6  # a climber stops once this many rounds at its recent pace would leave it behind
@@ -42,22 +42,14 @@ def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
 
     def height(positions: Floats) -> Floats:
         flat = np.clip(positions.reshape(-1, len(parameters)), 0, 1)
-        scores = [
-            _score_whole_vectors(score, values_at(flat[first : first + _BATCH]))
-            for first in range(0, len(flat), _BATCH)
-        ]
+        values = values_at(flat)
+        scores = [score(values[:, first : first + LANES]) for first in range(0, len(flat), LANES)]
         finite = np.nan_to_num(np.concatenate(scores, dtype=float), nan=-1e30, neginf=-1e30)
         # Poor scores fall off a cliff. asinh tames it, and is nearly linear between 0 and 1.
         return np.reshape(np.arcsinh(finite), positions.shape[:-1])
 
     sample = _even_sample(_SCREENED, len(parameters))
     return values_at(_climb(height, _distinct_hills(sample, height(sample))))
-
-
-def _score_whole_vectors(score: Score, candidates: Floats) -> Floats:
-    """Pad to a multiple of 8: a leftover lane runs in scalar code, and costs a whole vector."""
-    count = candidates.shape[1]
-    return score(np.pad(candidates, ((0, 0), (0, -count % 8)), mode="edge"))[:count]
 
 
 def _even_sample(count: int, dimensions: int) -> Floats:

@@ -1,22 +1,28 @@
-"""The one way in which TAGE compiles a function."""
+"""The ways in which TAGE compiles a function."""
 
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+# NumPy's error model drops the test for division by zero, which would block SIMD. Of the fast-math
+# flags, those that reorder sums are left out: they would undo the formulas written to avoid
+# cancellation.
+FAST_MATH = "contract", "nnan", "nsz"
+_OPTIONS = {"error_model": "numpy", "fastmath": set(FAST_MATH), "no_cfunc_wrapper": True}
+
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Compile on first use, cache the machine code on disk, and release the GIL while running.
-
-    NumPy's error model drops the test for division by zero, which would block SIMD. Of the
-    fast-math flags, those that reorder sums are left out: they would undo the formulas written
-    to avoid cancellation.
-    """
-    compile_ = numba.njit(
-        cache=True, nogil=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"}
-    )
+    """Compile on first use, cache the machine code on disk, and release the GIL while running."""
+    compile_ = numba.njit(cache=True, nogil=True, **_OPTIONS)
     return cast("Callable[Arguments, Result]", compile_(function))
+
+
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile into each kernel that calls it. With no entry from Python, it compiles sooner."""
+    register_jitable(forceinline=True, **_OPTIONS)(function)
+    return function

@@ -4,22 +4,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tage.core.arrays import Floats
+from tage.core.arrays import Floats, Real
+from tage.core.simd import LANES
 from tage.models import snow
 from tage.models.base import Forcing, Model, Simulation, Traces, Windows
 from tage.models.gr_lanes import (
     EXPONENTIAL,
+    NO_HISTORY,
     PRODUCTION,
     ROUTING,
+    SNOW,
+    Workspace,
     new_lanes,
-    run_in_stretches,
+    run_days,
     run_traces,
 )
-from tage.models.lanes import LANES
+from tage.models.lanes import empty_lanes
 from tage.models.parameters import Parameter
 from tage.models.stores import weather_terms
-
-_CACHED_DAYS = 128  # a stretch of a long run whose working arrays stay in cache
 
 _SHARED_PARAMETERS = (
     Parameter("X1", "mm", 1.0, 20_000.0, scale="log", store="production"),
@@ -44,43 +46,49 @@ class GR(Model):
 
     def simulate(self, forcing: Forcing, parameters: Floats) -> Simulation:
         days = len(forcing)
-        lanes = new_lanes(self.order, self.bands, parameters[:, np.newaxis], days, np.float64)
-        run_in_stretches(lanes, _stacked(forcing), np.empty((days, 1)))
-        stores, snow_states = lanes.stores[..., 0], lanes.snow_history[..., 0]
-        capacities = self.capacities(parameters)
+        lanes = new_lanes(self.order, self.bands, parameters[:, np.newaxis], np.float64)
+        flow, history = np.empty((days, 1)), np.empty((len(lanes.state) + 1, days, 1))
+        run_days(lanes, _stacked(forcing, np.float64)[..., np.newaxis], flow, history)
+        states, effective_rain = history[:-1, :, 0], history[-1, :, 0]
+        packs, capacities = states[SNOW::2], self.capacities(parameters)
         return Simulation(
             parameters=parameters,
-            flow=lanes.flow[:, 0],
-            production=stores[PRODUCTION] * capacities["production"],
-            routing=stores[ROUTING] * capacities["routing"],
-            exponential=stores[EXPONENTIAL] if self.order == 6 else None,
-            snow=snow_states[0].mean(axis=0) if snow_states.size else None,
-            states=np.concatenate([stores, *snow_states]),
-            effective_rain=lanes.effective_rain[-days:, 0],
+            flow=flow[:, 0],
+            production=states[PRODUCTION] * capacities["production"],
+            routing=states[ROUTING] * capacities["routing"],
+            exponential=states[EXPONENTIAL] if self.order == 6 else None,
+            snow=packs.mean(axis=0) if len(packs) else None,
+            states=states,
+            effective_rain=effective_rain,
         )
 
     def simulate_sets(self, forcing: Forcing, parameter_sets: Floats) -> Floats:
-        lanes = new_lanes(self.order, self.bands, parameter_sets, _CACHED_DAYS, np.float32)
-        weather = _stacked(forcing, padding=-len(forcing) % _CACHED_DAYS)
-        flow = np.empty((weather.shape[1], parameter_sets.shape[1]), np.float32)
-        run_in_stretches(lanes, weather, flow)
-        return flow[: len(forcing)]
+        weather, count = _stacked(forcing, np.float32)[..., np.newaxis], parameter_sets.shape[1]
+        flows = []
+        for first in range(0, count, LANES):
+            x = parameter_sets.take(range(first, first + LANES), axis=1, mode="clip")
+            flow = empty_lanes(len(forcing))
+            run_days(new_lanes(self.order, self.bands, x, np.float32), weather, flow, NO_HISTORY)
+            flows.append(flow[:, : count - first])
+        return flows[0] if len(flows) == 1 else np.hstack(flows)
 
     def forecast(self, simulation: Simulation, traces: Traces, windows: Windows) -> Floats:
-        x = np.repeat(simulation.parameters[:, np.newaxis], LANES, axis=1)
-        lanes = new_lanes(self.order, self.bands, x, windows.horizon, np.float32)
-        weather = _stacked(traces.weather)
-        if not len(self.bands.warming):
-            terms = np.empty((2, weather.shape[1], 1))
-            weather_terms((weather[0] - weather[1])[:, np.newaxis], x[0, :1], *terms)
-            weather = terms[..., 0]
-        before_the_run = np.zeros(len(lanes.effective_rain) - windows.horizon)
+        x = simulation.parameters[:, np.newaxis]
+        lanes = new_lanes(self.order, self.bands, x, np.float32)
+        if len(self.bands.warming):
+            weather = _stacked(traces.weather, np.float32)
+        else:
+            weather = np.empty((2, len(traces.weather)))
+            net_rain = np.subtract(traces.weather.precip, traces.weather.pet, dtype=float)
+            weather_terms(net_rain, float(x[0, 0]), weather)
+        before_the_run = np.zeros(len(lanes.direct_weights) - 1)
         means = np.empty((len(traces.starts), windows.count), np.float32)
         run_traces(
             lanes,
+            Workspace.of(len(weather), windows),
             simulation.states.astype(np.float32),
             np.concatenate([before_the_run, simulation.effective_rain], dtype=np.float32),
-            weather.astype(np.float32),
+            weather.astype(np.float32, copy=False),
             traces.origins,
             traces.starts,
             windows.skipped,
@@ -90,10 +98,10 @@ class GR(Model):
         return means
 
 
-def _stacked(forcing: Forcing, padding: int = 0) -> Floats:
-    weather = np.zeros((3, len(forcing) + padding))
+def _stacked(forcing: Forcing, real: type[Real]) -> Floats:
+    weather = np.empty((3, len(forcing)), real)
     for row, series in zip(weather, (forcing.precip, forcing.pet, forcing.temp), strict=True):
-        row[: len(forcing)] = 0 if series is None else series
+        row[:] = 0 if series is None else series
     return weather
 
 

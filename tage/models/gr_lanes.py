@@ -5,88 +5,132 @@ from typing import NamedTuple
 import numpy as np
 
 from tage.core.arrays import Floats, Integers, Real
-from tage.core.jit import kernel
-from tage.models.lanes import average_windows, copy_rows, gather, spread
-from tage.models.routing import route_gr4j, route_gr5j, route_gr6j
+from tage.core.jit import inlined, kernel
+from tage.core.simd import LANES, Vector, load, maximum, rint, spread, store
+from tage.models.base import Windows
+from tage.models.lanes import empty_lanes, gather
+from tage.models.routing import EXPONENTIAL_SHARE, drain, exchange_gr4j, route
 from tage.models.snow import Bands, melt
-from tage.models.stores import convolve, produce, unit_hydrographs, weather_terms
+from tage.models.stores import produce, rain_terms, unit_hydrographs
 
-# Rows of `Lanes.state`. Each band's pack follows them, and then each band's thermal state.
+# Rows of `Lanes.state`. From SNOW on, each band has its pack and then its thermal state.
 PRODUCTION, ROUTING, EXPONENTIAL, SNOW = range(4)
-# Rows of weather, as drivers take it.
+# Rows of weather. With two rows only, it holds the `rain_terms` instead.
 PRECIP, PET, TEMP = range(3)
+NO_HISTORY = empty_lanes(0, 0)
 
+_X1, _X2, _X3, _X4, _X5, _X6 = range(6)
 _ROUTED_SHARE = 0.9
 
 
 class Lanes(NamedTuple):
-    """Parallel runs over a stretch of days. The last axis of every array is the lane."""
+    """Parallel runs. The last axis of every array but `bands` is the lane."""
 
     order: int  # 4, 5 or 6, as in the model's name
-    bands: Bands
+    bands: Floats  # [band, warming or wetting or 1 / full cover]
     x: Floats  # [parameter]
     routed_weights: Floats  # [lag]
     direct_weights: Floats
     state: Floats  # [store], advanced in place
-    stores: Floats  # [store, day], for the three that are not snow
-    snow_history: Floats  # [pack or cold, band, day]; without days unless it is wanted
-    weather: Floats  # [variable, day]
-    net_rain: Floats  # [day], like all that follow
-    tau: Floats
-    excess: Floats
-    effective_rain: Floats  # starts with the past days that the unit hydrographs remember
-    routed: Floats
-    direct: Floats
-    flow: Floats
+    effective_rain: Floats  # [day], as a ring that starts with the days before the run
 
 
-def new_lanes(order: int, bands: Bands, x: Floats, days: int, real: type[Real]) -> Lanes:
-    """Lanes in the default state, for parameters [parameter, lane]."""
-    one_sided, two_sided = unit_hydrographs(x[3])
-    count = len(bands.warming)
+class Workspace(NamedTuple):
+    """What `run_traces` needs for the traces that are in the lanes."""
 
-    def zeros(*shape: int) -> Floats:
-        return np.zeros((*shape, x.shape[1]), real)
+    weather: Floats  # [variable, day, lane]
+    flow: Floats  # [day, lane]
+    means: Floats  # [window and lane]
+    window_starts: Integers  # in `means`
 
-    state = zeros(SNOW + 2 * count)
+    @classmethod
+    def of(cls, variables: int, windows: Windows) -> "Workspace":
+        """Lanes that no trace fills run under zeros."""
+        weather = empty_lanes(variables, windows.horizon)
+        weather[:] = 0
+        means, starts = empty_lanes(windows.count).ravel(), LANES * np.arange(windows.count)
+        return cls(weather, empty_lanes(windows.horizon), means, starts)
+
+
+def new_lanes(order: int, bands: Bands, x: Floats, real: type[Real]) -> Lanes:
+    """Lanes in the default state, for parameters [parameter, lane] or one column for all."""
+    one_sided, two_sided = unit_hydrographs(x[_X4])
+
+    def in_lanes(rows: Floats) -> Floats:
+        lanes = empty_lanes(len(rows), real=real)
+        lanes[:] = rows
+        return lanes
+
+    state = in_lanes(np.zeros((SNOW + 2 * len(bands.warming), 1)))
     state[PRODUCTION], state[ROUTING] = 0.3, 0.5
     return Lanes(
         order,
-        bands,
-        np.array(x, real, order="C"),  # a read-only array would have every kernel compiled again
-        routed_weights=(_ROUTED_SHARE * (two_sided if order == 5 else one_sided)).astype(real),
-        direct_weights=((1 - _ROUTED_SHARE) * two_sided).astype(real),
-        state=state,
-        stores=zeros(SNOW, days),
-        snow_history=zeros(2, count, days if real is np.float64 else 0),
-        weather=zeros(3, days if count else 0),
-        effective_rain=zeros(len(two_sided) - 1 + days),
-        **{name: zeros(days) for name in ("net_rain", "tau", "excess", "routed", "direct", "flow")},
+        np.column_stack([bands.warming, bands.wetting, 1 / bands.full_cover]).astype(real),
+        in_lanes(x),
+        in_lanes(_ROUTED_SHARE * (two_sided if order == 5 else one_sided)),
+        in_lanes((1 - _ROUTED_SHARE) * two_sided),
+        state,
+        in_lanes(np.zeros((2 ** (len(two_sided) - 1).bit_length(), 1))),
     )
 
 
 @kernel
-def run_in_stretches(lanes: Lanes, weather: Floats, flow: Floats) -> None:
-    """Run all lanes under the same weather [variable, day], a whole number of stretches long."""
-    days = len(lanes.flow)
-    net_rain = weather[PRECIP] - weather[PET]
-    for first in range(0, weather.shape[1], days):
-        if first:
-            copy_rows(lanes.effective_rain[days:], lanes.effective_rain)
-        if len(lanes.bands.warming):
-            for variable in range(3):
-                spread(weather[variable, first:], lanes.weather[variable])
-            _run_snow(lanes)
+def run_days(lanes: Lanes, weather: Floats, flow: Floats, history: Floats) -> None:
+    """Fill `flow` [day, lane] under `weather` [variable, day, lane or one column for all].
+
+    `history` [row, day, lane], unless it is empty, takes the state and then the effective rain.
+    """
+    order, bands, x, routed_weights, direct_weights, state, ring = lanes
+    x1, x3, x6 = load(x, _X1), load(x, _X3), load(x, order - 1)
+    per_x1, per_x3, per_x6 = 1.0 / x1, 1.0 / x3, 1.0 / x6
+    lags, wrap = len(direct_weights), len(ring) - 1
+    for day in range(len(flow)):
+        first, second = _read(weather, 0, day), _read(weather, 1, day)
+        if len(weather) == 2:
+            tau, excess = first, second
         else:
-            spread(net_rain[first:], lanes.net_rain)
-        weather_terms(lanes.net_rain, lanes.x[0], lanes.tau, lanes.excess)
-        _run_stores(lanes)
-        copy_rows(lanes.flow, flow[first:])
+            water = (
+                _thaw(bands, x, state, first, _read(weather, TEMP, day)) if len(bands) else first
+            )
+            tau, excess = rain_terms(water - second, x1, per_x1)
+        soil, rain = produce(load(state, PRODUCTION), tau, excess, x1)
+        store(state, PRODUCTION, soil)
+
+        today = day + lags - 1
+        store(ring, today & wrap, rain)
+        routed, direct = rain * load(routed_weights, 0), rain * load(direct_weights, 0)
+        for lag in range(1, lags):
+            earlier = load(ring, (today - lag) & wrap)
+            direct += earlier * load(direct_weights, lag)
+            if lag < len(routed_weights):
+                routed += earlier * load(routed_weights, lag)
+
+        level = load(state, ROUTING)
+        if order == 4:
+            exchange = exchange_gr4j(level, load(x, _X2))
+        else:  # it changes sign at the level X5 (Le Moine 2008)
+            exchange = load(x, _X2) * (level - load(x, _X5))
+        outflow = maximum(direct + exchange, 0.0)
+        if order == 6:
+            content = load(state, EXPONENTIAL) + (EXPONENTIAL_SHARE * routed + exchange)
+            content, drained = drain(content, x6, per_x6)
+            store(state, EXPONENTIAL, content)
+            routed *= 1 - EXPONENTIAL_SHARE
+            outflow += drained
+        level, released = route(level, routed + exchange, x3, per_x3)
+        store(state, ROUTING, level)
+        store(flow, day, outflow + released)
+
+        if len(history):
+            for row in range(len(state)):
+                store(history, (row, day), load(state, row))
+            store(history, (len(state), day), rain)
 
 
 @kernel
 def run_traces(
     lanes: Lanes,
+    workspace: Workspace,
     states: Floats,
     effective_rain: Floats,
     weather: Floats,
@@ -98,49 +142,49 @@ def run_traces(
 ) -> None:
     """Resume from `states` [store, day], and fill `means` [trace, window].
 
-    Without snow, `weather` holds τ and the excess rain, as they are the same for every trace.
+    Means are rounded to 1e-9 like observed ones, so that a dry river ties with a dry forecast.
     """
-    width, remembered = lanes.flow.shape[1], len(lanes.effective_rain) - len(lanes.flow)
-    for first in range(0, len(starts), width):
-        origin, start = origins[first : first + width], starts[first : first + width]
-        for store in range(len(states)):
-            gather(states[store], origin, lanes.state[store : store + 1])
-        gather(effective_rain[1:], origin, lanes.effective_rain[:remembered])
-        if len(lanes.bands.warming):
-            for variable in range(3):
-                gather(weather[variable], start, lanes.weather[variable])
-            _run_snow(lanes)
-            weather_terms(lanes.net_rain, lanes.x[0], lanes.tau, lanes.excess)
-        else:
-            gather(weather[0], start, lanes.tau)
-            gather(weather[1], start, lanes.excess)
-        _run_stores(lanes)
-        average_windows(lanes.flow, skipped, length, means[first : first + width])
+    own_weather, flow, own_means, window_starts = workspace
+    remembered = len(lanes.direct_weights) - 1
+    for first in range(0, len(starts), LANES):
+        own = slice(first, first + LANES)
+        for row in range(len(states)):
+            gather(states[row], origins[own], lanes.state[row : row + 1])
+        gather(effective_rain[1:], origins[own], lanes.effective_rain[:remembered])
+        for variable in range(len(weather)):
+            gather(weather[variable], starts[own], own_weather[variable])
+        run_days(lanes, own_weather, flow, own_weather[:0])
+        for window in range(len(window_starts)):
+            total = load(flow, skipped + window * length)
+            for day in range(1, length):
+                total += load(flow, skipped + window * length + day)
+            store(own_means, window * LANES, rint(total * (1e9 / length)) * 1e-9)
+        gather(own_means, window_starts, means[own])
 
 
-@kernel
-def _run_snow(lanes: Lanes) -> None:
-    weather, water, thermal = lanes.weather, lanes.net_rain, SNOW + len(lanes.bands.warming)
-    for day in range(water.shape[0]):
-        for lane in range(water.shape[1]):
-            water[day, lane] = -weather[PET, day, lane]
-    pack, cold = lanes.state[SNOW:thermal], lanes.state[thermal:]
-    melt(
-        weather[PRECIP], weather[TEMP], lanes.bands, lanes.x, pack, cold, lanes.snow_history, water
-    )
+@inlined
+def _read(weather: Floats, variable: int, day: int) -> Vector:
+    if weather.shape[2] == 1:
+        return spread(weather[variable, day, 0])
+    return load(weather, (variable, day))
 
 
-@kernel
-def _run_stores(lanes: Lanes) -> None:
-    x, state, stores, flow = lanes.x, lanes.state, lanes.stores, lanes.flow
-    new_rain = lanes.effective_rain[-len(flow) :]
-    produce(lanes.tau, lanes.excess, x[0], state[PRODUCTION], stores[PRODUCTION], new_rain)
-    convolve(lanes.effective_rain, lanes.routed_weights, lanes.routed)
-    convolve(lanes.effective_rain, lanes.direct_weights, lanes.direct)
-    routed, direct, level, levels = lanes.routed, lanes.direct, state[ROUTING], stores[ROUTING]
-    if lanes.order == 4:
-        route_gr4j(routed, direct, x, level, levels, flow)
-    elif lanes.order == 5:
-        route_gr5j(routed, direct, x, level, levels, flow, 0.0)
-    else:
-        route_gr6j(routed, direct, x, level, levels, state[EXPONENTIAL], stores[EXPONENTIAL], flow)
+@inlined
+def _thaw(bands: Floats, x: Floats, state: Floats, precip: Vector, temp: Vector) -> Vector:
+    """Advance each band's snow by a day, and give their mean rain and melt."""
+    inertia, melt_rate, water = load(x, len(x) - 2), load(x, len(x) - 1), 0.0 * precip
+    for band in range(len(bands)):
+        row = SNOW + 2 * band
+        pack, cold, own = melt(
+            load(state, row),
+            load(state, row + 1),
+            precip * bands[band, 1],
+            temp + bands[band, 0],
+            inertia,
+            melt_rate,
+            bands[band, 2],
+        )
+        store(state, row, pack)
+        store(state, row + 1, cold)
+        water += own
+    return water * (1 / len(bands))

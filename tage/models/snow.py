@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tage.core.arrays import Floats
-from tage.core.jit import kernel
+from tage.core.jit import inlined
+from tage.core.simd import Vector, exceeds, maximum, minimum
 from tage.models.parameters import Parameter
 
 PARAMETERS = (
@@ -50,41 +51,24 @@ def solid_share(temp: Floats) -> Floats:
     return np.clip((3 - temp) / 4, 0, 1)
 
 
-@kernel
+@inlined
 def melt(
-    precip: Floats,
-    temp: Floats,
-    bands: Bands,
-    x: Floats,
-    pack: Floats,
-    cold: Floats,
-    history: Floats,
-    water: Floats,
-) -> None:
-    """Add the bands' mean rain and melt to `water` [day, lane]. `x` ends with CTG and Kf.
+    pack: Vector,
+    cold: Vector,
+    precip: Vector,
+    temp: Vector,
+    inertia: Vector,
+    melt_rate: Vector,
+    per_cover: float,
+) -> tuple[Vector, Vector, Vector]:
+    """One band over one day: its new pack and thermal state, and its rain and melt.
 
-    `pack` and the thermal state `cold` are [band, lane], advanced in place. They are copied into
-    `history` [pack or cold, band, day, lane] if it has room for the days.
+    `inertia` is CTG, `melt_rate` is Kf, and `per_cover` is 1 / `Bands.full_cover`.
     """
-    real = water.dtype.type
-    inertia, melt_rate, count = x[-2], x[-1], len(bands.warming)
-    for band in range(count):
-        warming, wetting = real(bands.warming[band]), real(bands.wetting[band])
-        per_cover, weight = real(1 / bands.full_cover[band]), real(1 / count)
-        snow, thermal = pack[band], cold[band]
-        for day in range(water.shape[0]):
-            for lane in range(water.shape[1]):
-                t, p = temp[day, lane] + warming, precip[day, lane] * wetting
-                solid = p * min(max((real(3) - t) * real(0.25), real(0)), real(1))
-                depth = snow[lane] + solid
-                state = min(t + inertia[lane] * (thermal[lane] - t), real(0))
-                is_ripe = real(state > real(_THAWED))
-                potential = min(depth, melt_rate[lane] * max(t, real(0))) * is_ripe
-                melted = potential * (real(0.1) + real(0.9) * min(depth * per_cover, real(1)))
-                # A trace of snow would shrink for ever, into numbers that are slow to compute with.
-                snow[lane], thermal[lane] = (depth - melted) * real(depth > real(1e-9)), state
-                water[day, lane] += weight * (p - solid + melted)
-            if history.shape[2]:
-                for lane in range(water.shape[1]):
-                    history[0, band, day, lane] = snow[lane]
-                    history[1, band, day, lane] = thermal[lane]
+    solid = precip * minimum(maximum((3.0 - temp) * 0.25, 0.0), 1.0)
+    depth = pack + solid
+    cold = minimum(temp + inertia * (cold - temp), 0.0)
+    potential = minimum(depth, melt_rate * maximum(temp, 0.0)) * exceeds(cold, _THAWED)
+    melted = potential * (0.1 + 0.9 * minimum(depth * per_cover, 1.0))
+    # A trace of snow would shrink for ever, into numbers that are slow to compute with.
+    return (depth - melted) * exceeds(depth, 1e-9), cold, precip - solid + melted

@@ -133,6 +133,6 @@ def test_unit_hydrographs_sum_to_one(time_base):
 
 def test_tanh_is_accurate_at_any_argument():
     net_rain = np.concatenate([np.linspace(-40, 40, 4001), [-2000, 1e-9, 2000]])
-    tau, excess = np.empty((2, len(net_rain), 1))
-    weather_terms(net_rain[:, np.newaxis], np.array([1.0]), tau, excess)
-    np.testing.assert_allclose(tau[:, 0], np.tanh(net_rain), rtol=1e-10)
+    terms = np.empty((2, len(net_rain)))
+    weather_terms(net_rain, 1.0, terms)
+    np.testing.assert_allclose(terms[0], np.tanh(net_rain), rtol=1e-10)

@@ -1,0 +1,186 @@
+"""Vectors for kernels: several numbers that each operation acts on at once.
+
+A formula is written as for one number, and compiles to the processor's SIMD instructions, whichever
+it has. A plain number in it takes the vector's precision. LLVM can find such vectors in a loop by
+itself, but only in a short one over few arrays, and it takes seconds to look.
+
+These functions exist only within kernels. None checks an index.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias, cast
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from tage.core.arrays import Floats, Integers
+from tage.core.jit import FAST_MATH
+
+Vector: TypeAlias = Floats  # to a type checker, it is a short array
+Operand: TypeAlias = Vector | float
+Index: TypeAlias = int | tuple[int, ...]
+
+# In single precision: several registers, so that the wait for one's root is spent on the others.
+# Double precision serves lone runs, and has one lane.
+LANES = 32
+TILE = 8  # the side of the square that `transpose_tile` moves
+
+
+_INT32 = ir.IntType(32)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.width = dtype, LANES if dtype == types.float32 else 1
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        number = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(number, kind.width))
+
+
+def _vector_among(*operands: Any) -> _VectorType | None:
+    return next((kind for kind in operands if isinstance(kind, _VectorType)), None)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_INT32, len(lanes))(lanes))
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: _VectorType) -> Any:
+    if kind == vector:
+        return value
+    empty = context.get_value_type(vector)(ir.Undefined)
+    number = context.cast(builder, value, kind, vector.dtype)
+    first_lane = builder.insert_element(empty, number, _INT32(0))
+    return _shuffle(builder, first_lane, empty, [0] * vector.width)
+
+
+def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """What numba calls to compile an operation that `emit` writes for vectors alone."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = zip(values, signature.args, strict=True)
+        vectors = [_as_vector(context, builder, *each, signature.return_type) for each in operands]
+        return emit(builder, *vectors)
+
+    return lower
+
+
+def _define_operator(instruction: str, *functions: Callable[..., Any]) -> None:
+    lower = _lowering(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=FAST_MATH))
+    for function in functions:
+        type_callable(function)(lambda _: lambda a, b: _vector_among(a, b))
+        for other in _VectorType, types.Number:
+            lower_builtin(function, _VectorType, other)(lower)
+        lower_builtin(function, types.Number, _VectorType)(lower)
+
+
+_define_operator("fadd", operator.add, operator.iadd)
+_define_operator("fsub", operator.sub, operator.isub)
+_define_operator("fmul", operator.mul, operator.imul)
+_define_operator("fdiv", operator.truediv)
+
+
+def _unary(emit: Callable[..., Any]) -> Callable[[Vector], Vector]:
+    return cast("Any", intrinsic(lambda _, x: (x(x), _lowering(emit))))  # type: ignore[no-any-return]
+
+
+def _binary(emit: Callable[..., Any]) -> Callable[[Vector, Operand], Vector]:
+    return cast("Any", intrinsic(lambda _, a, b: (a(a, b), _lowering(emit))))  # type: ignore[no-any-return]
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, x: Any) -> Any:
+        full_name = f"llvm.{name}.v{x.type.count}{x.type.element.intrinsic_name}"
+        kind = ir.FunctionType(x.type, [x.type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), [x])
+
+    return emit
+
+
+def _bits(builder: Any, x: Any) -> Any:
+    return builder.bitcast(x, ir.VectorType(_INT32, x.type.count))
+
+
+sqrt, rint, absolute = (_unary(_llvm(name)) for name in ("sqrt", "rint", "fabs"))
+maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+minimum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+# 1 where the first is the greater, and otherwise 0.
+exceeds = _binary(lambda builder, a, b: builder.uitofp(builder.fcmp_ordered(">", a, b), a.type))
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: list[Any], to: Any) -> Any:
+    """That of `array[index]`, or of its first value if that is itself an array."""
+    index = index + [context.get_constant(types.intp, 0)] * (kind.ndim - len(index))
+    fields = context.make_array(kind)(context, builder, array)
+    pointer = cgutils.get_item_pointer(context, builder, kind, fields, index)
+    return builder.bitcast(pointer, to.as_pointer())
+
+
+def _vector_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    (kind, index_kind, *_), (array, index, *_) = signature.args, values
+    is_tuple = isinstance(index_kind, types.BaseTuple)
+    index = cgutils.unpack_tuple(builder, index) if is_tuple else [index]
+    vector = context.get_value_type(_VectorType(kind.dtype))
+    return _address(context, builder, kind, array, index, vector)
+
+
+def _load(_: Any, array: Any, index: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_vector_address(context, builder, signature, values), align=4)
+
+    return (_VectorType(array.dtype)(array, index), lower) if array.layout == "C" else None
+
+
+def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = _as_vector(context, builder, values[2], value, _VectorType(array.dtype))
+        builder.store(vector, _vector_address(context, builder, signature, values), align=4)
+
+    return (types.void(array, index, value), lower) if array.layout == "C" else None
+
+
+def _spread(_: Any, number: Any) -> Any:
+    return _VectorType(number)(number), _lowering(lambda _, vector: vector)
+
+
+def _transpose_tile(_: Any, series: Any, starts: Any, target: Any, row: Any, column: Any) -> Any:
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
+        source, firsts, destination, top, left = values
+        line = ir.VectorType(context.get_value_type(series.dtype), TILE)
+
+        def read(kind: Any, array: Any, position: Any, to: Any) -> Any:
+            return builder.load(_address(context, builder, kind, array, [position], to), align=4)
+
+        lines = []
+        for n in range(TILE):
+            start = read(starts, firsts, builder.add(left, left.type(n)), top.type)
+            lines.append(read(series, source, builder.add(start, top), line))
+        for side in 4, 2, 1:  # swap the off-diagonal squares of each size
+            upper = [TILE + (n ^ side) if n & side else n for n in range(TILE)]
+            lower = [TILE + n if n & side else n ^ side for n in range(TILE)]
+            lines = [
+                _shuffle(builder, lines[n & ~side], lines[n | side], lower if n & side else upper)
+                for n in range(TILE)
+            ]
+        for n, vector in enumerate(lines):
+            index = [builder.add(top, top.type(n)), left]
+            builder.store(vector, _address(context, builder, target, destination, index, line), 4)
+
+    return types.void(series, starts, target, types.intp, types.intp), lower
+
+
+# The vector that begins at an index of a contiguous array. Indices that are left out are 0.
+load: Callable[[Floats, Index], Vector] = intrinsic(_load)
+store: Callable[[Floats, Index, Operand], None] = intrinsic(_store)
+# One number in every lane.
+spread: Callable[[float], Vector] = intrinsic(_spread)
+# `target[i, j] = series[starts[j] + i]`, over the tile whose corner is at a row and a column.
+transpose_tile: Callable[[Floats, Integers, Floats, int, int], None] = intrinsic(_transpose_tile)
