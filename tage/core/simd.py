@@ -4,13 +4,15 @@ A formula is written as for one number, and compiles to the processor's SIMD ins
 it has. A plain number in it takes the vector's precision. LLVM can find such vectors in a loop by
 itself, but only in a short one over few arrays, and it takes seconds to look.
 
-These functions exist only within kernels. None checks an index.
+Outside a kernel, the same formula runs on NumPy arrays. Only `load`, `store`, `spread` and
+`transpose_tile` do not, and they check no index.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias, TypeVar
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -22,6 +24,7 @@ from tage.core.jit import FAST_MATH
 Vector: TypeAlias = Floats  # to a type checker, it is a short array
 Operand: TypeAlias = Vector | float
 Index: TypeAlias = int | tuple[int, ...]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # In single precision: several registers, so that the wait for one's root is spent on the others.
 # Double precision serves lone runs, and has one lane.
@@ -73,30 +76,34 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lower
 
 
-def _define_operator(instruction: str, *functions: Callable[..., Any]) -> None:
-    lower = _lowering(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=FAST_MATH))
-    for function in functions:
+def _unary(emit: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Have kernels compile a function of one vector with `emit`."""
+
+    def define(function: Function) -> Function:
+        type_callable(function)(lambda _: lambda x: _vector_among(x))
+        lower_builtin(function, _VectorType)(_lowering(emit))
+        return function
+
+    return define
+
+
+def _binary(emit: Callable[..., Any]) -> Callable[[Function], Function]:
+    """The same for two vectors, or a vector and a number."""
+
+    def define(function: Function) -> Function:
         type_callable(function)(lambda _: lambda a, b: _vector_among(a, b))
-        for other in _VectorType, types.Number:
-            lower_builtin(function, _VectorType, other)(lower)
-        lower_builtin(function, types.Number, _VectorType)(lower)
+        for kinds in (_VectorType,) * 2, (_VectorType, types.Number), (types.Number, _VectorType):
+            lower_builtin(function, *kinds)(_lowering(emit))
+        return function
+
+    return define
 
 
-_define_operator("fadd", operator.add, operator.iadd)
-_define_operator("fsub", operator.sub, operator.isub)
-_define_operator("fmul", operator.mul, operator.imul)
-_define_operator("fdiv", operator.truediv)
+def _instruction(name: str) -> Callable[..., Any]:
+    return lambda builder, a, b: getattr(builder, name)(a, b, flags=FAST_MATH)
 
 
-def _unary(emit: Callable[..., Any]) -> Callable[[Vector], Vector]:
-    return cast("Any", intrinsic(lambda _, x: (x(x), _lowering(emit))))  # type: ignore[no-any-return]
-
-
-def _binary(emit: Callable[..., Any]) -> Callable[[Vector, Operand], Vector]:
-    return cast("Any", intrinsic(lambda _, a, b: (a(a, b), _lowering(emit))))  # type: ignore[no-any-return]
-
-
-def _llvm(name: str) -> Callable[..., Any]:
+def _llvm_function(name: str) -> Callable[..., Any]:
     def emit(builder: Any, x: Any) -> Any:
         full_name = f"llvm.{name}.v{x.type.count}{x.type.element.intrinsic_name}"
         kind = ir.FunctionType(x.type, [x.type])
@@ -105,15 +112,46 @@ def _llvm(name: str) -> Callable[..., Any]:
     return emit
 
 
-def _bits(builder: Any, x: Any) -> Any:
-    return builder.bitcast(x, ir.VectorType(_INT32, x.type.count))
+for _name in "add", "sub", "mul":
+    _binary(_instruction(f"f{_name}"))(getattr(operator, _name))
+    _binary(_instruction(f"f{_name}"))(getattr(operator, f"i{_name}"))
+_binary(_instruction("fdiv"))(operator.truediv)
 
 
-sqrt, rint, absolute = (_unary(_llvm(name)) for name in ("sqrt", "rint", "fabs"))
-maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-minimum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-# 1 where the first is the greater, and otherwise 0.
-exceeds = _binary(lambda builder, a, b: builder.uitofp(builder.fcmp_ordered(">", a, b), a.type))
+@_unary(_llvm_function("sqrt"))
+def sqrt(x: Vector) -> Vector:
+    """The square root."""
+    return np.sqrt(x)
+
+
+@_unary(_llvm_function("rint"))
+def rint(x: Vector) -> Vector:
+    """The nearest whole number."""
+    return np.rint(x)
+
+
+@_unary(_llvm_function("fabs"))
+def absolute(x: Vector) -> Vector:
+    """Without its sign."""
+    return np.abs(x)
+
+
+@_binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+def maximum(a: Vector, b: Operand) -> Vector:
+    """The greater of the two."""
+    return np.maximum(a, b)
+
+
+@_binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+def minimum(a: Vector, b: Operand) -> Vector:
+    """The lesser of the two."""
+    return np.minimum(a, b)
+
+
+@_binary(lambda builder, a, b: builder.uitofp(builder.fcmp_ordered(">", a, b), a.type))
+def exceeds(a: Vector, b: Operand) -> Vector:
+    """1 where the first is the greater, and otherwise 0."""
+    return (a > b).astype(a.dtype)
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: list[Any], to: Any) -> Any:

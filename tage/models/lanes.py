@@ -15,7 +15,7 @@ def empty_lanes(*shape: int, real: type[Real] = np.float32) -> Floats:
     """An array [*shape, lane] that starts on a cache line, so that no register straddles two."""
     shape = (*shape, LANES if real is np.float32 else 1)
     memory = np.empty(math.prod(shape) + _CACHE_LINE_BYTES, real)
-    first = -memory.ctypes.data % _CACHE_LINE_BYTES // memory.itemsize
+    first = -memory.__array_interface__["data"][0] % _CACHE_LINE_BYTES // memory.itemsize
     return memory[first : first + math.prod(shape)].reshape(shape)
 
 
