@@ -5,10 +5,12 @@ the issue date and on what the simulated flow has done since. The fit is under o
 is applied to each member as if its weather had come true. What remains is added as a path of noise.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from tage.core.arrays import Floats, Integers
-from tage.core.jit import kernel
+from tage.core.jit import inlined, kernel
 from tage.corrections.base import ErrorModel, Run
 from tage.corrections.noise import COMPARED_DAYS, chosen_paths, fit_course, noise_paths
 from tage.corrections.regression import Regression, regress
@@ -89,17 +91,14 @@ class DailyErrors(ErrorModel):
         conditions: Floats,
         keys: Integers | None,
     ) -> Floats:
-        days = flows.shape[1] + int(conditions[:, AGE].max(initial=0))
-        daily, most = _between_knots(coefficients, np.arange(1, days + 1)), sizes.max(initial=0)
-        if self.noise and keys is not None:
-            paths = noise_paths(coefficients["course"], daily.quantiles, updating=self.updating)
-            chosen = chosen_paths(keys, most)
-        else:
-            paths, chosen = np.zeros((1, days), np.float32), np.zeros((len(sizes), most), np.int64)
-        shift, spread, limits = (
-            np.ascontiguousarray(values.T, np.float32)
-            for values in (daily.shift, daily.spread, daily.limits)
+        keys, most = keys if self.noise else None, sizes.max(initial=0)
+        shift, spread, limits, paths = _by_day(
+            tuple((name, values.astype(float).tobytes()) for name, values in coefficients.items()),
+            flows.shape[1] + OLDEST,
+            updating=self.updating,
+            draws=keys is not None,
         )
+        chosen = np.zeros((len(sizes), most), int) if keys is None else chosen_paths(keys, most)
         known = np.ascontiguousarray(conditions, np.float32)
         scale = coefficients["scale"].astype(np.float32)
         regressions = self._shift, shift, self._spread, spread, limits
@@ -141,7 +140,22 @@ def _between_knots(coefficients: dict[str, Floats], days: Integers) -> Regressio
     return Regression(*(table[before] * (1 - share) + table[after] * share for table in tables))
 
 
-@kernel
+# A hindcast corrects its members in hundreds of batches, with the same few fits.
+@lru_cache(maxsize=16)
+def _by_day(
+    fit: tuple[tuple[str, bytes], ...], days: int, *, updating: bool, draws: bool
+) -> list[Floats]:
+    """A fit's shift, spread, limits and paths of noise, each [row, day ahead]."""
+    coefficients = {name: np.frombuffer(values) for name, values in fit}
+    daily = _between_knots(coefficients, np.arange(1, days + 1))
+    paths: Floats = np.zeros((1, days))
+    if draws:
+        paths = noise_paths(coefficients["course"], daily.quantiles, updating=updating)
+    tables = daily.shift.T, daily.spread.T, daily.limits.T, paths
+    return [np.ascontiguousarray(table, np.float32) for table in tables]
+
+
+@inlined
 def _sum_terms(terms: Integers, coefficients: Floats, known: Floats, sums: Floats) -> None:
     """Fill `sums` [response, day] for one forecast, which its members then share."""
     sums[:] = 0

@@ -64,10 +64,10 @@ def noise_paths(course: Floats, quantiles: Floats, *, updating: bool) -> Floats:
     days = len(quantiles)
     # Lengths are rounded up so that calls share a table. Its first days are always the same.
     scores = _ranked_paths(float(course[0]), float(course[1]), updating, 128 * (1 + days // 128))
-    paths = np.empty((PATHS, days), np.float32)
-    for day in range(days):
-        paths[:, day] = np.interp(_NORMAL, _SCORES, quantiles[day])[scores[day]]
-    return paths
+    position = np.interp(_NORMAL, _SCORES, np.arange(len(_SCORES)))
+    before = np.minimum(position.astype(np.int64), len(_SCORES) - 2)
+    by_rank = quantiles[:, before] + (position - before) * np.diff(quantiles)[:, before]
+    return np.take_along_axis(by_rank.astype(np.float32), scores[:days], axis=1).T
 
 
 def chosen_paths(keys: Integers, members: int) -> Integers:

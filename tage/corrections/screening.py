@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tage.core.arrays import Floats, Integers
-from tage.core.jit import kernel
+from tage.core.jit import inlined, kernel
 
 # Wider than a real change of level, to a third or back, and well short of a slipped decimal point.
 _RISE, _FALL = 4.0, 5.0
@@ -56,8 +56,10 @@ def unexplained(
     runoff = excess**2 / (excess + retention)  # the form of the SCS curve-number method
     impossible = (observed > ceiling) & ~trusted
     flow = np.where(np.isnan(observed) | impossible, -1.0, observed)
+    set_aside, recent = np.array(impossible), np.full(_RECENT_FLOWS, -1)
     # The trickle keeps the model's ratios finite when it runs dry.
-    return np.asarray(impossible | _screen(flow, simulated + trickle, runoff, trusted, trickle))
+    _screen(flow, simulated + trickle, runoff, trusted, trickle, recent, set_aside)
+    return set_aside
 
 
 def _quantile(values: Floats, share: float) -> float:
@@ -87,11 +89,18 @@ def _retention(observed: Floats, simulated: Floats, precip: Floats, trickle: flo
 
 @kernel
 def _screen(
-    flow: Floats, model: Floats, runoff: Floats, trusted: NDArray[np.bool_], trickle: float
-) -> NDArray[np.bool_]:
-    """Judge each day in turn. A negative flow is a missing one."""
-    set_aside = np.zeros(len(flow), np.bool_)
-    recent = np.full(_RECENT_FLOWS, -1)  # the days last believed, newest first
+    flow: Floats,
+    model: Floats,
+    runoff: Floats,
+    trusted: NDArray[np.bool_],
+    trickle: float,
+    recent: Integers,
+    set_aside: NDArray[np.bool_],
+) -> None:
+    """Judge each day in turn. A negative flow is a missing one.
+
+    `recent` takes the days last believed, newest first.
+    """
     former, refused = -1, 0
     for day in range(len(flow)):
         if flow[day] < 0:
@@ -119,10 +128,9 @@ def _screen(
         for age in range(_RECENT_FLOWS - 1, 0, -1):
             recent[age] = recent[age - 1]
         recent[0], refused = day, 0
-    return set_aside
 
 
-@kernel
+@inlined
 def _lowest(flow: Floats, model: Floats, recent: Integers, day: int) -> float:
     """The lowest of the recent flows, each lowered if the model has fallen since."""
     newer, older = flow[recent[0]], flow[recent[-1]]
@@ -136,7 +144,7 @@ def _lowest(flow: Floats, model: Floats, recent: Integers, day: int) -> float:
     return 0.0 if newer <= older * _DWINDLING else float(min(newer, older))
 
 
-@kernel
+@inlined
 def _highest(flow: Floats, model: Floats, recent: Integers, day: int, trickle: float) -> float:
     """The last flow, raised if the model has risen since, or enough to regain a recent level."""
     highest = max(flow[recent[0]], trickle) * max(model[day] / model[recent[0]], 1.0)
@@ -146,7 +154,7 @@ def _highest(flow: Floats, model: Floats, recent: Integers, day: int, trickle: f
     return float(highest)
 
 
-@kernel
+@inlined
 def _is_back(flow: Floats, model: Floats, former: int, day: int) -> bool:
     """Whether the flow is at its level of before the last change, which may have been a fault."""
     if former < 0 or day - former > _FORMER_LEVEL_DAYS:

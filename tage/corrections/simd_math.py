@@ -5,14 +5,14 @@ Both are good to about 1e-6, relative to the flow.
 
 import numpy as np
 
-from tage.core.jit import kernel
+from tage.core.jit import inlined
 
 _LN_2 = np.float32(np.log(2))
 _MANTISSA_BITS, _EXPONENT_BIAS = 23, 127
 _ROOT_OF_HALF_BITS = int(np.float32(0.5**0.5).view(np.int32))
 
 
-@kernel
+@inlined
 def log32(x: np.float32) -> np.float32:
     """For a positive x, split as 2ⁿ m with m near 1, whose logarithm is 2 atanh(s)."""
     bits = np.float32(x).view(np.int32)
@@ -24,7 +24,7 @@ def log32(x: np.float32) -> np.float32:
     return np.float32(np.int32(n)) * _LN_2 + s * (np.float32(2) + s2 * series)
 
 
-@kernel
+@inlined
 def exp32(x: np.float32) -> np.float32:
     """For an x within ±87, split as n ln 2 + r, with Taylor's series for the small r."""
     n = np.rint(x * (np.float32(1) / _LN_2))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tage.core.arrays import Floats, Integers
-from tage.core.jit import kernel
+from tage.core.jit import inlined, kernel
 from tage.corrections.base import Run
 from tage.scenarios.base import day_of_year
 
@@ -70,7 +70,7 @@ def spread_terms(*, updating: bool) -> Integers:
     return np.array(terms, np.int64)
 
 
-@kernel
+@inlined
 def responses(level: np.float32, start: np.float32) -> tuple[np.float32, np.float32, np.float32]:
     """A member's level, how little rain has raised it, and its change, within familiar bounds."""
     change = level - start
