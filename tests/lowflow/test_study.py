@@ -9,8 +9,6 @@ import netCDF4
 import numpy as np
 import pyarrow as pa
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import tage
 from support import rivers
@@ -20,7 +18,6 @@ from tage.archive import member_files
 from tage.core.threads import map_ahead
 from tage.methods.lowflow.experiments import find_experiment
 from tage.methods.lowflow.hindcast import jobs, sizing
-from tage.methods.lowflow.hindcast.scoring import _sorted_lists
 
 pytestmark = pytest.mark.slow
 
@@ -139,11 +136,6 @@ def test_any_code_comes_back_from_its_partition(archive, tmp_path):
     assert archive.column("SELECT basin FROM ensemble_member ORDER BY flow_mm") == codes
     assert archive.column("SELECT flow_mm FROM ensemble_member WHERE basin = 'a/b'") == [3]
     assert len({str(path.parent).lower() for path in tmp_path.rglob("*.parquet")}) == len(codes)
-
-
-@given(st.lists(st.lists(st.integers(0, 9), min_size=1, max_size=4), min_size=2))
-def test_lists_of_any_lengths_are_sorted(lists):
-    assert _sorted_lists(pa.array(lists)[1:]).to_pylist() == [sorted(own) for own in lists[1:]]
 
 
 def test_work_runs_only_a_few_items_ahead():

@@ -65,7 +65,8 @@ def _rows(year: Ensembles, windows: Windows) -> tuple[pa.Table, pa.Table]:
     dates, sizes = year.issue_dates, year.sizes
     issue_dates = np.repeat(dates, windows.count)
     leads = np.tile(np.arange(1, windows.count + 1), len(dates))
-    members = group_by_window(year.flows, sizes)
+    members = np.empty(year.flows.size, year.flows.dtype)
+    _group_by_window(year.flows, sizes, members)
     ensembles = {
         "issue_date": issue_dates,
         "lead": leads,
@@ -84,9 +85,8 @@ def _rows(year: Ensembles, windows: Windows) -> tuple[pa.Table, pa.Table]:
 
 
 @kernel
-def group_by_window(flows: Floats, sizes: Integers) -> Floats:
+def _group_by_window(flows: Floats, sizes: Integers, grouped: Floats) -> None:
     """Reorder [model, forecast and scenario, window] into forecast, window, model, scenario."""
-    grouped = np.empty(flows.size, flows.dtype)
     first = position = 0
     for size in sizes:
         for window in range(flows.shape[2]):
@@ -95,4 +95,3 @@ def group_by_window(flows: Floats, sizes: Integers) -> Floats:
                     grouped[position] = flows[model, scenario, window]
                     position += 1
         first += size
-    return grouped

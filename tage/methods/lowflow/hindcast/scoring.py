@@ -1,23 +1,25 @@
-"""The scoring step. It only copies views into tables: every formula is in `tage.sql`.
+"""The scoring step. It fills each table with what its `computed_` view in `tage.sql` gives.
 
-The views run in a scratch database that holds one basin, so a worker needs no archive.
+The views run in a scratch database that holds one basin, so a worker needs no archive. Only the
+statistics of members are taken outside it, which is several times faster.
 """
 
 from datetime import date
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tage.archive import Archive, experiments
-from tage.archive.connection import Connection, lists_of, literal
-from tage.archive.scratch import scratch_archive
+from tage.archive.scratch import scratch_archive, stand_in
+from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.hindcast import steps
+from tage.methods.lowflow.hindcast.statistics import COMPARED, ensemble_statistics
 
-_VIEWS = tuple(f"computed_{table}" for table in steps.TABLES["score"])
+_VIEWS = "computed_threshold", "target_climatology", "computed_tally"
 _WHY_NO_THRESHOLD = {
     "value": "a threshold in m³/s needs its area. Ingest it with --area or --basins",
     "qmna": "a QMNA needs two calendar years without a missing flow. Use --threshold quantile",
@@ -35,26 +37,52 @@ def score_basin(
         scratch.append("basin", basin)
         scratch.append("observation", flows, basin=code)
         steps.mark_finished(scratch, experiment, code, "hindcast", date.max)
-        thresholds = scratch.arrow("FROM computed_threshold ORDER BY calendar_day")
+        key = {"experiment": experiment.name, "basin": code}
+
+        def rows_of(view: str, order: str) -> pa.Table:
+            return scratch.arrow(
+                f"SELECT * EXCLUDE (experiment, basin) FROM {view} ORDER BY {order}"
+            )
+
+        # Thresholds and climatology would each smooth the flows again.
+        stand_in(scratch, "smoothed_flow", rows_of("smoothed_flow", "date"), **key)
+        thresholds = rows_of("computed_threshold", "calendar_day")
         if thresholds["threshold_mm"].null_count:
             raise DataError(_no_threshold(experiment, code))
-        scratch.append("threshold", thresholds)
-        _copy(scratch, "target_day", "ORDER BY target_date")
-        lists = pa.chunked_array(map(_sorted_lists, ensemble["members"].chunks))
-        forecasts = ensemble.select(["lead", "target_date"]).append_column("sorted", lists)
-        with scratch.staged("forecasts", forecasts):
-            scratch.execute(
-                "CREATE OR REPLACE VIEW sorted_ensemble AS "
-                f"SELECT {literal(experiment.name)} AS experiment, {literal(code)} AS basin, * "
-                "FROM forecasts"
-            )
-            if not _copy(scratch, "forecast_statistic"):
-                raise DataError(f"Basin {code} cannot be scored: {_TOO_MANY_GAPS}.")
-        _copy(scratch, "tally", "ORDER BY ALL")
-        return {
-            table: scratch.arrow(f"SELECT * EXCLUDE (experiment, basin) FROM {table}")
-            for table in steps.TABLES["score"]
-        }
+        stand_in(scratch, "threshold", thresholds, **key)
+        days = _target_days(rows_of("target_climatology", "target_date"))
+        forecasts = _forecast_statistics(ensemble, days)
+        if not len(forecasts):
+            raise DataError(f"Basin {code} cannot be scored: {_TOO_MANY_GAPS}.")
+        stand_in(scratch, "target_day", days, **key)
+        stand_in(scratch, "forecast_statistic", forecasts, **key)
+        tables = thresholds, days, forecasts, rows_of("computed_tally", "ALL")
+        return dict(zip(steps.TABLES["score"], tables, strict=True))
+
+
+def _target_days(climatology: pa.Table) -> pa.Table:
+    """What `computed_target_day` gives."""
+    statistics = ensemble_statistics(climatology["members"], _compared(climatology))
+    return pa.table({name: climatology[name] for name in ("target_date", *COMPARED)} | statistics)
+
+
+def _forecast_statistics(ensemble: pa.Table, days: pa.Table) -> pa.Table:
+    """What `computed_forecast_statistic` gives, in the single precision that is stored."""
+    if not len(days):
+        return days
+    places = pc.index_in(ensemble["target_date"], days["target_date"].combine_chunks())
+    # Leaving out the forecasts without an observed target afterwards spares a copy of the members.
+    compared = _compared(days)[places.fill_null(0).to_numpy()]
+    statistics = {
+        name: values.astype(np.float32) if values.dtype == np.float64 else values
+        for name, values in ensemble_statistics(ensemble["members"], compared).items()
+    }
+    keys = {name: ensemble[name] for name in ("target_date", "lead")}
+    return pa.table(keys | statistics).filter(places.is_valid()).combine_chunks()
+
+
+def _compared(days: pa.Table) -> Floats:
+    return np.column_stack([days[name].to_numpy() for name in COMPARED])
 
 
 def require_thresholds(archive: Archive, experiment: Experiment, scored: list[str]) -> None:
@@ -77,20 +105,6 @@ def require_thresholds(archive: Archive, experiment: Experiment, scored: list[st
 def _no_threshold(experiment: Experiment, basin: str) -> str:
     reason = _WHY_NO_THRESHOLD.get(experiment.settings.threshold, _TOO_MANY_GAPS)
     return f"Basin {basin} cannot be scored: {reason}."
-
-
-def _copy(scratch: Connection, table: str, order: str = "") -> int:
-    return scratch.change(f"INSERT INTO {table} BY NAME FROM computed_{table} {order}")
-
-
-def _sorted_lists(lists: pa.ListArray | pa.LargeListArray) -> pa.LargeListArray:
-    """NumPy sorts lists of one length ten times faster than `list_sort`."""
-    sizes = lists.value_lengths().to_numpy()
-    offsets = np.concatenate([[0], np.cumsum(sizes)])
-    values = lists.flatten().to_numpy().copy()
-    for first, end in pairwise([*np.flatnonzero(np.diff(sizes, prepend=0)), len(sizes)]):
-        values[offsets[first] : offsets[end]].reshape(end - first, -1).sort()
-    return lists_of(sizes, values)
 
 
 def warn_about_scores(
