@@ -46,6 +46,22 @@ def test_a_failing_basin_is_recorded_and_the_rest_go_on(studied_copy, monkeypatc
     assert cli(failures).stdout.split()[1:] == ["BRIEF,calibrate"]
 
 
+@pytest.mark.parametrize(("stop", "kept"), [("interrupt", "ABCDEF"), ("refusal", "ABCDEFG")])
+def test_basins_that_share_a_transaction_are_kept_whole_or_not_at_all(archive, stop, kept):
+    class Interrupter(tage.Monitor):
+        def track(self, items, task):
+            yield from items[:7]
+            raise KeyboardInterrupt
+
+    river, lengths = rivers.slow(), dict.fromkeys("ABCDEFG", 1900) | {"H": 900}
+    tage.ingest(archive, [rivers.save(river[:n], f"{code}.csv") for code, n in lengths.items()])
+    monitor = Interrupter() if stop == "interrupt" else tage.Monitor()
+    with pytest.raises(KeyboardInterrupt if stop == "interrupt" else tage.DataError):
+        tage.calibrate(archive, preset="national", monitor=monitor)
+    for rows in "calibration", "daily_state", "result_status WHERE state = 'current'":
+        assert archive.column(f"SELECT DISTINCT basin FROM {rows} ORDER BY basin") == list(kept)
+
+
 def test_a_study_that_cannot_fit_is_refused_before_anything_is_lost(studied, monkeypatch):
     studied.compact()
     before = content(studied, ["experiment", "ensemble", "calibration"])

@@ -72,7 +72,8 @@ def run_batch(
             writer.save_settings()
 
         largest = max((size.members for size in sizes), default=0) + 1
-        at_once = max(1, min(core_count(), len(due), int(_MEMBER_BYTES_UNDER_WAY / largest)))
+        fitting = max(1, int(_MEMBER_BYTES_UNDER_WAY / largest))
+        at_once = max(1, min(core_count(), len(due), fitting))
         threads = 1 if cluster else core_count() // at_once
         stored = {file.basin: file for file in member_files.listed(archive, experiment.name)}
         records: dict[str, Record | None] = {}  # of the basins under way
@@ -86,15 +87,11 @@ def run_batch(
         outcomes = _on_cluster(cluster, jobs, due) if cluster else map_ahead(work, jobs, at_once)
         stack.enter_context(archive.writing_in_bulk(largest))
         stack.enter_context(closing(outcomes))
-        failed = set()
-        for basin in monitor.track(list(due), _TASKS[max(wanted, key=("verify", *STEPS).index)]):
-            outcome = next(outcomes)
-            writer.commit(basin, outcome, records.pop(basin))
-            for warning in outcome.warnings:
-                monitor.warn(warning)
-            if outcome.failure:
-                failed.add(basin)
-                monitor.refuse(DataError(outcome.failure[1]))
+        task = _TASKS[max(wanted, key=("verify", *STEPS).index)]
+        finished = (
+            (basin, next(outcomes), records.pop(basin)) for basin in monitor.track(list(due), task)
+        )
+        failed = writer.commit(finished, monitor, most_together=fitting)
     if any(own[0] == "score" for own in due.values()):  # it may rest on a stale hindcast
         staleness.refresh_flags(archive)
     return [basin for basin in basins if basin not in failed]
