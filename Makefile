@@ -27,6 +27,7 @@ lint: .venv/has-test,lint
 
 benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/kernels.py
+	$(BIN)/python benchmarks/compiling.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/skill.py
 	$(BIN)/python benchmarks/reliability.py

@@ -50,7 +50,7 @@ def ensemble_kernel():
     ours, theirs = seconds / (len(traces.starts) * windows.horizon), hydrogr_seconds_per_day()
     verdict("GR4J ensemble kernel, per member-day", ours * 1e9, "ns")
     verdict("hydrogr, per day of a 20-year run", theirs * 1e9, "ns")
-    verdict("ratio", theirs / ours, at_least=40)
+    verdict("ratio", theirs / ours, at_least=100)
 
 
 def calibration(name, *, seconds=None, shortfall=None):

@@ -1,9 +1,10 @@
-"""The original study's size: 261 basins of 37 years, preset `national`. Needs 10 GB of disk.
+"""The original study's size: 261 basins of 37 years, preset `national`. Needs 15 GB of disk.
 
 The basins are the British records, each taken several times with another first year.
 `python national.py 52` runs a smaller study.
 """
 
+import shutil
 import sys
 import time
 from contextlib import suppress
@@ -58,13 +59,20 @@ def hydrogr_seconds_per_member_day():
     return (time.perf_counter() - start) / (30 * (YEARS - 2) * HORIZON)
 
 
+def copy_of_tenth(folder, name):
+    """An archive with a tenth of the basins, and no result yet."""
+    return shutil.copy(Path(folder, "loaded.duckdb"), Path(folder, f"{name}.duckdb"))
+
+
 def whole_study(folder, files):
     def load(files, db):
         run_tage("ingest", *files, "--basins", "basins.csv", "--db", db, folder=folder)
 
-    tenth = files[::10][: len(files) // 10]
-    for db, own in ("warm", files[:1]), ("tenth", tenth), ("stages", tenth), ("all", files):
+    tenth = files[::10][: max(2, len(files) // 10)]
+    for db, own in ("warm", files[:1]), ("loaded", tenth), ("all", files):
         load(own, f"{db}.duckdb")
+    for db in "tenth", "stages":
+        copy_of_tenth(folder, db)
     run_tage(*STUDY, "--db", "warm.duckdb", folder=folder)  # compiles the kernels
     small, small_memory = run_tage(*STUDY, "--db", "tenth.duckdb", folder=folder)
     rates = [hydrogr_seconds_per_day() for _ in range(5)]
@@ -77,9 +85,9 @@ def whole_study(folder, files):
     print(f"{len(files)} basins, {values:,} member values, {days:,} member-days")
     verdict("calibrating, storing and scoring", seconds, "s")
     verdict("hydrogr's long-run rate, median of 10", rate * 1e9, "ns")
-    verdict("its time for as many days, over TAGE's", rate * days / seconds, at_least=12)
+    verdict("its time for as many days, over TAGE's", rate * days / seconds, at_least=30)
     verdict("the same through its public API", hydrogr_seconds_per_member_day() * days / seconds)
-    verdict("peak memory", memory, "GB", at_most=4)
+    verdict("peak memory", memory, "GB", at_most=3)
     verdict(f"peak memory of {len(tenth)} basins", small_memory, "GB")
     size = Path(folder, "all.duckdb").stat().st_size
     verdict("archive, per member value", size / values, "bytes", at_most=7)
@@ -93,6 +101,37 @@ def whole_study(folder, files):
         options = ("--preset", "national") * (step != "score")
         alone, _ = run_tage(step, *options, "--db", "stages.duckdb", folder=folder)
         verdict(f"tage {step} alone, per basin of {len(tenth)}", alone / len(tenth), "s")
+
+
+def best_against_national(folder):
+    def seconds(preset, db):
+        return run_tage("hindcast", "--preset", preset, "--score", "--db", db, folder=folder)[0]
+
+    seconds("best", "warm.duckdb")  # compiles its kernels
+    best, national = (seconds(name, copy_of_tenth(folder, name)) for name in ("best", "national"))
+    verdict("best over national, on the small study", best / national, at_most=2.5)
+
+
+class WriterTimer(tage.Monitor):
+    """The processor time of a basin on the calling thread, which writes, and on the others."""
+
+    def track(self, items, task):
+        thread, process = time.thread_time(), time.process_time()
+        yield from items
+        self.writer = (time.thread_time() - thread) / len(items)
+        self.workers = (time.process_time() - process) / len(items) - self.writer
+
+
+def writers_share(folder):
+    for home, members_dir in ("the archive", None), ("Parquet", Path(folder, "members")):
+        timer = WriterTimer()
+        with tage.Archive(copy_of_tenth(folder, "writer")) as archive:
+            tage.hindcast(
+                archive, preset="national", score=True, members_dir=members_dir, monitor=timer
+            )
+        verdict(f"the writer's time per basin, members in {home}", timer.writer, "s")
+        verdict("the workers'", timer.workers, "s")
+        verdict("workers that keep the writer busy", timer.workers / timer.writer)
 
 
 class PageTimer(tage.Monitor):
@@ -136,4 +175,6 @@ def queries_and_pages(folder):
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
         whole_study(scratch, make_basins(scratch, int(sys.argv[1]) if sys.argv[1:] else 261))
+        best_against_national(scratch)
+        writers_share(scratch)
         queries_and_pages(scratch)
