@@ -11,7 +11,7 @@ import numpy as np
 
 from tage.core.arrays import Floats, Integers
 from tage.core.jit import inlined, kernel
-from tage.corrections.base import ErrorModel, Run
+from tage.corrections.base import Coefficients, ErrorModel, Run
 from tage.corrections.noise import COMPARED_DAYS, chosen_paths, fit_course, noise_paths
 from tage.corrections.regression import Regression, regress
 from tage.corrections.simd_math import exp32, log32
@@ -146,7 +146,7 @@ def _by_day(
     fit: tuple[tuple[str, bytes], ...], days: int, *, updating: bool, draws: bool
 ) -> list[Floats]:
     """A fit's shift, spread, limits and paths of noise, each [row, day ahead]."""
-    coefficients = {name: np.frombuffer(values) for name, values in fit}
+    coefficients: Coefficients = {name: np.frombuffer(values) for name, values in fit}
     daily = _between_knots(coefficients, np.arange(1, days + 1))
     paths: Floats = np.zeros((1, days))
     if draws:
