@@ -77,6 +77,8 @@ class Grid:
 def read_grids(source: Source, roles: tuple[str, ...], variable: str | None = None) -> list[Grid]:
     """Each gridded variable, or the one named. An axis of another role must have one position."""
     if not is_netcdf(source):
+        if not source.on_disk:
+            raise source.error("a table cannot stand for a grid. Give an xarray Dataset")
         raise source.error("it is not NetCDF. Convert it, as with `cdo -f nc copy`")
     with open_netcdf(source) as variables:
         gridded = {

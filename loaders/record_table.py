@@ -56,7 +56,7 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     """One reading per basin of a table. Without a basin column, the file's name is the code."""
     layout = RecordLayout(options)
     if table is None or not layout.header_score(table.header):
-        raise NoRecordError(f"{source.path}: {explain(source, options)}.")
+        raise NoRecordError(str(source.error(explain(source, options))))
     columns = layout.columns(table)
     table.refuse_if_empty()
     if not columns.values:

@@ -69,15 +69,25 @@ def find_files(arguments: str | Path | Iterable[str | Path]) -> tuple[list[Path]
 class Source:
     """Where data comes from: a file, read on first use, or just the name of a web service."""
 
+    on_disk = True
+
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
+
+    def __str__(self) -> str:
+        return str(self.path)
+
+    @property
+    def origin(self) -> str:
+        """What the archive keeps, to say where its values came from."""
+        return str(self.path.resolve())
 
     @cached_property
     def content(self) -> bytes:
         """The file's bytes, decompressed if they are gzip."""
         try:
             self.check_size(self.path.stat().st_size)
-            with self.path.open("rb") as file:
+            with self._open() as file:
                 content = self._read(file)
             if content.startswith(_GZIP):
                 content = self._read(gzip.GzipFile(fileobj=io.BytesIO(content)))
@@ -99,18 +109,22 @@ class Source:
 
     def stream(self) -> io.BufferedIOBase:
         """The file, to be read bit by bit whatever its size."""
-        with self.path.open("rb") as file:
+        with self._open() as file:
             packed = file.read(2) == _GZIP
-        return gzip.GzipFile(self.path) if packed else self.path.open("rb")
+        return gzip.GzipFile(self.path) if packed else self._open()
 
     def digest(self) -> str:
         """Of the file as it is on the disk."""
-        with self.path.open("rb") as file:
+        with self._open() as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         """A refusal that names the file, and the line if there is one."""
-        return DataError(f"{self.path}{f', line {line}' if line else ''}: {cause}.")
+        return DataError(self.worded(f"{self.path}{f', line {line}' if line else ''}: {cause}."))
+
+    def worded(self, message: str) -> str:
+        """A message about this source, in terms that fit the way it was given."""
+        return message
 
     def check_size(self, size: int) -> None:
         """Refuse content over the limit."""
@@ -143,6 +157,9 @@ class Source:
             raise self.error("it is not a text table. Save it as CSV, xlsx or Parquet")
         self.check_rows(text.count("\n"))
         return text.split("\n")
+
+    def _open(self) -> io.BufferedIOBase:
+        return self.path.open("rb")
 
     def _read(self, file: io.BufferedIOBase) -> bytes:
         content = bytearray()

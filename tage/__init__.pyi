@@ -36,6 +36,7 @@ from .reports.api import report as report
 from .workflows.check import check as check
 from .workflows.check import check_all as check_all
 from .workflows.compare import compare as compare
+from .workflows.demo.examples import example as example
 from .workflows.demo.lowflow import demo as demo
 from .workflows.demo.tour import demo_all as demo_all
 from .workflows.demo.tour import demo_of as demo_of

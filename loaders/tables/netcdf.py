@@ -42,7 +42,7 @@ def open_netcdf(source: Source, *, in_place: bool = False, observed: bool = Fals
     import xarray
 
     try:
-        in_place = in_place and source.path.suffix.lower() != ".gz"
+        in_place = in_place and source.on_disk and source.path.suffix.lower() != ".gz"
         memory = None if in_place else source.content
         name = str(source.path.resolve()) if in_place else "in-memory"
         with (

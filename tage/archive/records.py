@@ -13,6 +13,7 @@ from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.loaders.places import Place
+from tage.loaders.source import Source
 from tage.models import Forcing
 from tage.models.influence import Influence
 from tage.models.record import Record
@@ -61,10 +62,12 @@ def modelled_basins(
     return whole or chosen
 
 
-def require_basin_column(file: object, rows: pd.DataFrame, basins: Sequence[str]) -> None:
+def require_basin_column(file: Source, rows: pd.DataFrame, basins: Sequence[str]) -> None:
     """Refuse a file that would serve several basins without saying which rows are whose."""
     if "basin" not in rows and len(basins) > 1:
-        raise SettingsError(f"{file} names no basin. Add a column for it, or give one --basin.")
+        raise SettingsError(
+            file.worded(f"{file} names no basin. Add a column for it, or give one --basin.")
+        )
 
 
 def area_km2(archive: Archive, basin: str) -> float:

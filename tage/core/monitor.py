@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import TypeVar
 
 from tage.core.errors import DataError
@@ -40,3 +41,28 @@ class Monitor:
     def refuse(self, error: DataError) -> None:
         """One basin or file cannot be used. Returning lets the step go on with the others."""
         raise error
+
+
+@dataclass
+class Relay(Monitor):
+    """Passes everything on to another monitor. A subclass changes what it must."""
+
+    monitor: Monitor
+
+    def track(self, items: Sequence[Item], task: str) -> Iterable[Item]:
+        return self.monitor.track(items, task)
+
+    def summarise(self, summary: str) -> None:
+        self.monitor.summarise(summary)
+
+    def note(self, message: str) -> None:
+        self.monitor.note(message)
+
+    def warn(self, message: str) -> None:
+        self.monitor.warn(message)
+
+    def outdate(self, message: str) -> None:
+        self.monitor.outdate(message)
+
+    def refuse(self, error: DataError) -> None:
+        self.monitor.refuse(error)

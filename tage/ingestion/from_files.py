@@ -1,7 +1,6 @@
 """The `ingest` step."""
 
 import hashlib
-from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace as with_fields
 from functools import partial
@@ -19,25 +18,31 @@ from tage.ingestion.merging import OnConflict, StoredRecord
 from tage.ingestion.storing import Origin
 from tage.loaders import (
     Basin,
+    Data,
     NoRecordError,
     Reading,
     ReadOptions,
+    SomeData,
     Source,
-    find_files,
+    find_data,
     is_basins_table,
+    is_given,
     read_basins,
     read_records,
+    source_of,
 )
+from tage.loaders.given import Found
 from tage.loaders.gridded import grid_format
+from tage.loaders.hints import Rewording
 from tage.loaders.outlines import holds_outlines
 
 
 def ingest(
     archive: Archive | None,
-    files: str | Path | Iterable[str | Path] = (),
+    files: SomeData = (),
     *,
     basin: str | None = None,
-    basins: str | Path | None = None,
+    basins: Data | None = None,
     area_km2: float | None = None,
     lat: float | None = None,
     options: ReadOptions | None = None,
@@ -45,21 +50,28 @@ def ingest(
     dry_run: bool = False,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Load files, folders or patterns. Returns a row per file and basin.
+    """Load files, folders, patterns or DataFrames. Returns a row per file and basin.
 
     `basin` is the code to store them under, or the one to pick from a table of many. `basins` is a
     table of names, areas and positions; given alone, it updates the archive's basins. A value that
     differs from the stored one needs `replace`. A dry run writes nothing, and needs no archive.
 
-    Outlines are stored with their basins, and gridded weather is averaged over them.
+    A DataFrame has the columns that a file would have, with the dates in its index or in a column,
+    and NaN where a value is missing. Without `basin` or a column of codes, its code is `river`.
+
+    Outlines are stored with their basins. Gridded weather, from a file or an xarray Dataset, is
+    averaged over them.
     """
     monitor, options = monitor or Monitor(), options or ReadOptions()
-    paths, unknown = find_files(files)
-    table = read_basins(Source(basins), options) if basins else {}
+    paths, unknown = find_data(files)
+    if not all(isinstance(path, Path) for path in paths):
+        monitor = Rewording(monitor)
+    listing = source_of(basins, "basins") if is_given(basins) else None
+    table = read_basins(listing, options) if listing else {}
     loader = Loader(archive, monitor, dry_run=dry_run or archive is None)
     on_conflict = OnConflict.REPLACE if replace else OnConflict.REFUSE
-    if not files:
-        _apply_table(loader, basins, table, on_conflict)
+    if not is_given(files):
+        _apply_table(loader, listing, table, on_conflict)
         return loader.finish()
 
     def stated(codes: list[str]) -> dict[str, Basin]:
@@ -69,15 +81,15 @@ def ingest(
     if unknown:
         monitor.note(f"Skipped for their extension: {', '.join(path.name for path in unknown)}.")
 
-    outlines = [path for path in paths if holds_outlines(Source(path))]
-    grids = {path: kind for path in paths if (kind := grid_format(Source(path)))}
+    outlines = [path for path in paths if holds_outlines(source_of(path))]
+    grids = {path: kind for path in paths if (kind := grid_format(source_of(path)))}
     paths = [path for path in paths if path not in grids and path not in outlines]
     records, codes = len(outlines) + len(grids), set[str]()
     # The next file is parsed while this one is stored.
     with closing(map_ahead(partial(_parse, options, basin), paths)) as files_read:
         for path, parsed in zip(paths and monitor.track(paths, "Loading"), files_read, strict=True):
             if parsed == []:
-                if not basins or not path.samefile(basins):
+                if not listing or not _is_same_file(path, listing):
                     monitor.note(f"Skipped {path}, a basins table. To use it, give --basins.")
                 continue
             records += 1
@@ -87,12 +99,13 @@ def ingest(
             own = sorted({reading.basin.basin for _, reading in parsed})
             codes.update(own)
             if len(codes) > 1 and (area_km2, lat) != (None, None):
-                raise SettingsError(
+                advice = (
                     f"--area and --lat describe one basin, and {path} brings another. "
                     "Use --basins TABLE, or --basin CODE if the files belong together."
                 )
+                raise SettingsError(source_of(path).worded(advice))
             if table and (absent := [code for code in own if code not in table]):
-                monitor.warn(f"{basins} does not list {', '.join(absent)}. Check the codes.")
+                monitor.warn(f"{listing} does not list {', '.join(absent)}. Check the codes.")
             try:
                 loader.load(parsed, stated(own), on_conflict)
             except DataError as error:
@@ -102,9 +115,9 @@ def ingest(
     for path in (maps := [*outlines, *grids]) and monitor.track(maps, "Mapping"):
         try:
             if path in grids:
-                load_grid(loader, Source(path), grids[path], options, facts, basin, on_conflict)
+                load_grid(loader, source_of(path), grids[path], options, facts, basin, on_conflict)
             else:
-                load_outlines(loader, Source(path), facts, basin, on_conflict)
+                load_outlines(loader, source_of(path), facts, basin, on_conflict)
         except DataError as error:
             monitor.refuse(error)
     if not records:
@@ -112,16 +125,20 @@ def ingest(
     return loader.finish()
 
 
+def _is_same_file(found: Found, listing: Source) -> bool:
+    return isinstance(found, Path) and listing.on_disk and found.samefile(listing.path)
+
+
 def _parse(
-    options: ReadOptions, code: str | None, path: Path
+    options: ReadOptions, code: str | None, path: Found
 ) -> list[tuple[Origin, Reading]] | DataError:
     """A refusal is returned, since raising it would end the reading of the other files."""
-    source = Source(path)
+    source = source_of(path)
     try:
         readings = _read(source, options, code)
     except DataError as error:
         return error
-    origin = Origin(str(path.resolve()), hashlib.sha256(source.content).hexdigest())
+    origin = Origin(source.origin, hashlib.sha256(source.content).hexdigest())
     return [(origin, reading) for reading in readings]
 
 
@@ -143,7 +160,7 @@ def _read(source: Source, options: ReadOptions, code: str | None) -> list[Readin
 
 
 def _apply_table(
-    loader: Loader, path: str | Path | None, table: dict[str, Basin], on_conflict: OnConflict
+    loader: Loader, path: Source | None, table: dict[str, Basin], on_conflict: OnConflict
 ) -> None:
     if path is None:
         raise SettingsError("There is nothing to load. Give a file or a folder, or --basins TABLE.")

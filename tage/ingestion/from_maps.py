@@ -49,7 +49,7 @@ def load_outlines(
             loader.monitor.refuse(DataError(f"{source.path}: {error}"))
             continue
         if archive and not loader.dry_run:
-            store_outline(archive, code, outline, str(source.path.resolve()))
+            store_outline(archive, code, outline, source.origin)
         loader.monitor.summarise(f"{source.path}: outline of {code}, {outline.area_km2:.4g} km²")
 
 
@@ -77,7 +77,7 @@ def load_grid(
             "no basin is known to lie in its grid. Load the basins' outlines or positions first, "
             "or if it is cut to one basin that has neither, give --basin"
         )
-    origin = Origin(str(source.path.resolve()), source.digest())
+    origin = Origin(source.origin, source.digest())
     for reading in found.readings:
         try:
             loader.load([(origin, reading)], stated, on_conflict)

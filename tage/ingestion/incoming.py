@@ -8,7 +8,8 @@ from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.ingestion.from_files import ingest
 from tage.ingestion.weather import ingest_weather
-from tage.loaders import ReadOptions, Source, find_files
+from tage.loaders import Data, ReadOptions, Source, find_files
+from tage.loaders.given import is_in_memory
 
 RUNS_FOLDER = "forecasts"  # whose subfolders are named after sources of weather forecasts
 
@@ -31,7 +32,7 @@ class _Strict(Monitor):
 
 def load_incoming(
     archive: Archive,
-    incoming: str | Path | Iterable[str | Path],
+    incoming: Data | Iterable[str | Path],
     options: ReadOptions | None,
     monitor: Monitor,
 ) -> list[str]:
@@ -39,6 +40,8 @@ def load_incoming(
 
     Their values take the place of stored ones. Reading an old file again would undo corrections.
     """
+    if is_in_memory(incoming):
+        return _load_frame(archive, incoming, options, monitor)
     try:
         paths = [path.resolve() for path in find_files(incoming)[0]]
     except DataError as error:
@@ -61,6 +64,18 @@ def load_incoming(
             named = str(error) if str(path) in str(error) else f"{path}: {error}"
             monitor.refuse(DataError(named))
     return failed
+
+
+def _load_frame(
+    archive: Archive, frame: Data, options: ReadOptions | None, monitor: Monitor
+) -> list[str]:
+    """The same for data in memory, which are taken to be new."""
+    try:
+        ingest(archive, frame, options=options, replace=True, monitor=_Strict(monitor))
+    except (DataError, SettingsError) as error:
+        monitor.refuse(DataError(str(error)))
+        return [type(frame).__name__]
+    return []
 
 
 def _load(archive: Archive, path: Path, options: ReadOptions | None, monitor: Monitor) -> None:

@@ -1,7 +1,6 @@
 """The `ingest-weather` step: runs of a weather model, from files into the archive."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.ingestion.run_checks import unlike_the_basin
-from tage.loaders import ReadOptions, Source, find_files
+from tage.loaders import ReadOptions, SomeData, Source, find_data, source_of
 from tage.loaders.runs import Run, read_runs
 
 _LONGEST_RUN_DAYS = 400
@@ -20,7 +19,7 @@ _LONGEST_RUN_DAYS = 400
 
 def ingest_weather(
     archive: Archive,
-    files: str | Path | Iterable[str | Path],
+    files: SomeData,
     *,
     source: str,
     basins: str | Sequence[str] | None = None,
@@ -30,22 +29,22 @@ def ingest_weather(
 ) -> pd.DataFrame:
     """Add weather forecasts to a named source. Returns a row per file and basin.
 
-    A file that names no basin serves each of `basins`. Other values for a stored run need
-    `replace`.
+    A DataFrame or an xarray Dataset may take the place of a file. One that names no basin serves
+    each of `basins`. Other values for a stored run need `replace`.
     """
     monitor, loads = monitor or Monitor(), []
     weather_runs.check_name(source)
     chosen = select_basins(archive, basins)
     shared = bool(basins) or len(chosen) == 1
-    paths, _ = find_files(files)
+    paths, _ = find_data(files)
     if not paths:
         raise DataError("There is no table or NetCDF file among those given. Check the path.")
-    for path in monitor.track(paths, "Loading"):
+    for file in map(source_of, monitor.track(paths, "Loading")):
         try:
             found = read_for_basins(
-                archive, path, options or ReadOptions(), chosen, monitor, shared=shared
+                archive, file, options or ReadOptions(), chosen, monitor, shared=shared
             )
-            loads += _load(archive, path, source, found, replace, monitor)
+            loads += _load(archive, file, source, found, replace, monitor)
         except DataError as error:
             monitor.refuse(error)
     return pd.DataFrame(loads)
@@ -53,7 +52,7 @@ def ingest_weather(
 
 def read_for_basins(
     archive: Archive,
-    path: Path,
+    file: Source,
     options: ReadOptions,
     basins: list[str],
     monitor: Monitor,
@@ -61,37 +60,39 @@ def read_for_basins(
     shared: bool,
 ) -> dict[str, list[Run]]:
     """A file's runs for those basins. If `shared`, one that names no basin serves them all."""
-    found = read_runs(Source(path), options, places(archive, basins))
+    found = read_runs(file, options, places(archive, basins))
     if not found.runs:
         raise found.source.error("it has no whole day of weather. Download it again")
     for warning in found.warnings:
-        monitor.warn(f"{path}: {warning}.")
+        monitor.warn(f"{file}: {warning}.")
     if None in found.runs and not shared:
-        raise SettingsError(f"{path} names no basin. Add a column for it, or give --basin.")
+        raise SettingsError(
+            file.worded(f"{file} names no basin. Add a column for it, or give --basin.")
+        )
     by_basin = {basin: found.runs.get(basin, found.runs.get(None, {})) for basin in basins}
     known = archive.column("SELECT basin FROM basin")
     if unknown := sorted(filter(None, found.runs.keys() - set(known))):
-        monitor.warn(f"{path}: not in the archive, so left out: {', '.join(unknown)}.")
+        monitor.warn(f"{file}: not in the archive, so left out: {', '.join(unknown)}.")
     runs = {basin: [own[day] for day in sorted(own)] for basin, own in by_basin.items() if own}
     for basin, own_runs in runs.items():
         try:
             for doubt in unlike_the_basin(archive, basin, own_runs):
-                monitor.warn(f"{path}: {doubt}.")
+                monitor.warn(f"{file}: {doubt}.")
         except DataError as error:
-            raise DataError(f"{path}: {error}.") from None
+            raise file.error(str(error)) from None
     return runs
 
 
 def _load(
     archive: Archive,
-    path: Path,
+    file: Source,
     source: str,
     found: dict[str, list[Run]],
     replace: bool,
     monitor: Monitor,
 ) -> list[dict[str, object]]:
     if not found:
-        raise DataError(f"{path} has none of the basins asked for. Check its codes.")
+        raise DataError(f"{file} has none of the basins asked for. Check its codes.")
     try:
         with archive.transaction():
             doubts = [doubt for runs in found.values() for doubt in _doubts(runs)]
@@ -100,15 +101,15 @@ def _load(
                 for b, runs in found.items()
             }
     except DataError as error:
-        raise DataError(f"{path}: {error}.") from None
+        raise file.error(str(error)) from None
     for doubt in dict.fromkeys(doubts):
-        monitor.warn(f"{path}: {doubt}.")
+        monitor.warn(f"{file}: {doubt}.")
     if any(new.values()):
         first = min(runs[0].first_day for runs in found.values())
         staleness.follow_change(archive, source, first, monitor)
     return [
         {
-            "file": str(path),
+            "file": str(file),
             "basin": basin,
             "runs": len(runs),
             "new": new[basin],

@@ -1,6 +1,5 @@
 """The main job in one call: from files to a report."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import pandas as pd
 from tage.archive import Archive
 from tage.core.monitor import Monitor
 from tage.ingestion.from_files import ingest
-from tage.loaders import ReadOptions
+from tage.loaders import Data, ReadOptions, SomeData
 from tage.methods.lowflow.experiments import Experiment, plan_experiment
 from tage.methods.lowflow.hindcast.api import run_steps
 from tage.methods.lowflow.hindcast.batch import Resources
@@ -19,10 +18,10 @@ from tage.reports.api import report
 
 def run(
     archive: Archive,
-    files: str | Path | Iterable[str | Path],
+    files: SomeData,
     *,
     basin: str | None = None,
-    basins: str | Path | None = None,
+    basins: Data | None = None,
     area_km2: float | None = None,
     lat: float | None = None,
     options: ReadOptions | None = None,

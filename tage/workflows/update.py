@@ -13,12 +13,12 @@ from tage.archive.records import modelled_basins, select_basins
 from tage.archive.upkeep import pack_if_sparse
 from tage.core import clock
 from tage.core.errors import DataError, DownloadError
-from tage.core.monitor import Item, Monitor
+from tage.core.monitor import Monitor, Relay
 from tage.ingestion.from_services import bring_up_to_date
 from tage.ingestion.incoming import load_incoming
 from tage.ingestion.stations.downloading import Download, request_for
 from tage.ingestion.stations.state import subscriptions
-from tage.loaders import ReadOptions
+from tage.loaders import Data, ReadOptions, is_given
 from tage.methods.lowflow.experiments import plan_last_used
 from tage.methods.lowflow.forecast.api import forecast
 from tage.methods.lowflow.hindcast.api import verify
@@ -47,23 +47,10 @@ class Update:
 
 
 @dataclass
-class _CarryingOn(Monitor):
+class _CarryingOn(Relay):
     """Holds refusals back, since the caller's monitor may raise before the page is written."""
 
-    monitor: Monitor
     errors: list[DataError] = field(default_factory=list)
-
-    def track(self, items: Sequence[Item], task: str) -> Iterable[Item]:
-        return self.monitor.track(items, task)
-
-    def summarise(self, summary: str) -> None:
-        self.monitor.summarise(summary)
-
-    def note(self, message: str) -> None:
-        self.monitor.note(message)
-
-    def warn(self, message: str) -> None:
-        self.monitor.warn(message)
 
     def outdate(self, message: str) -> None:
         """Revised data are the normal day, and what the bulletin rests on is about to be redone."""
@@ -74,13 +61,13 @@ class _CarryingOn(Monitor):
 
 def update(
     archive: Archive,
-    incoming: str | Path | Iterable[str | Path] = (),
+    incoming: Data | Iterable[str | Path] = (),
     *,
     basins: str | Sequence[str] | None = None,
     experiment: str | None = None,
     end: date | None = None,
     options: ReadOptions | None = None,
-    plan: str | Path | None = None,
+    plan: Data | None = None,
     alternatives: Alternatives = (),
     reservoirs: Files = (),
     out: str | Path | None = None,
@@ -103,7 +90,9 @@ def update(
         copy = copy and check_copy_path(Path(copy))
         dress = Dress.of(issuer, pdf=pdf)
     try:
-        failed = {"load": load_incoming(archive, incoming, options, going) if incoming else []}
+        failed = {
+            "load": load_incoming(archive, incoming, options, going) if is_given(incoming) else []
+        }
         asked = select_basins(archive, basins)
         if stations := [s for code, s in subscriptions(archive).items() if code in asked]:
             bring_up_to_date(archive, [Download(station) for station in stations], request, going)

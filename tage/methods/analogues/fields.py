@@ -1,8 +1,7 @@
 """Storing gridded fields, and reading them back as situations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import reduce
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from tage.archive.connection import as_lists
 from tage.core.arrays import Dates, Floats
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
-from tage.loaders import Source, find_files
+from tage.loaders import SomeData, Source, find_data, source_of
 from tage.loaders.fields import Field, read_fields
 from tage.loaders.grids import Mesh
 
@@ -22,20 +21,21 @@ _SAME_VALUE = 0.05  # m or hPa: a field converted from another unit may be a rou
 
 def ingest_fields(
     archive: Archive,
-    files: str | Path | Iterable[str | Path],
+    files: SomeData,
     *,
     variable: str | None = None,
     hour: int | None = None,
     replace: bool = False,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Load heights or sea-level pressure from CF NetCDF. Returns a row per file and field.
+    """Load heights or sea-level pressure from CF NetCDF, or from an xarray Dataset.
 
     Of several times a day, `hour` is kept: by default the stored field's, or else noon.
+    Returns a row per file and field.
     """
     monitor, loads = monitor or Monitor(), []
-    paths, _ = find_files(files)
-    for source in map(Source, monitor.track(paths, "Loading")):
+    paths, _ = find_data(files)
+    for source in map(source_of, monitor.track(paths, "Loading")):
         hours = dict(archive.rows("SELECT field, hour FROM field")) if hour is None else hour
         try:
             with archive.transaction():

@@ -1,6 +1,6 @@
 """A real rain forecast, from forecast fields."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.exports.api import export
-from tage.loaders import Source, find_files
+from tage.loaders import SomeData, find_data, source_of
 from tage.loaders.fields import Field, read_fields
 from tage.loaders.runs import Run
 from tage.methods.analogues.fields import complete_days, require_same_grid, situations_on
@@ -40,7 +40,7 @@ _SUMMARY = f"""
 
 def analogue_forecast(
     archive: Archive,
-    fields: str | Path | Iterable[str | Path],
+    fields: SomeData,
     *,
     basins: str | Sequence[str] | None = None,
     method: str = BEST_METHOD,
@@ -125,7 +125,7 @@ def _choice(archive: Archive, history: History, method: str, monitor: Monitor) -
 
 
 def _read(
-    files: str | Path | Iterable[str | Path],
+    files: SomeData,
     variable: str | None,
     history: History,
     monitor: Monitor,
@@ -133,7 +133,7 @@ def _read(
     """The experiment's fields, from whichever files hold them."""
     stored, found = {field.name: field for field in history.fields}, {}
     hours = {name: field.hour for name, field in stored.items()}
-    for source in map(Source, find_files(files)[0]):
+    for source in map(source_of, find_data(files)[0]):
         for field in read_fields(source, variable, hours):
             if field.name in found:
                 raise source.error(f"{field.name} is in another file too. Join its days in one")

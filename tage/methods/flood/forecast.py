@@ -16,7 +16,7 @@ from tage.archive.records import area_km2, require_basin_column, select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import moment
 from tage.core.monitor import Monitor
-from tage.loaders import ReadOptions, Source
+from tage.loaders import Data, ReadOptions, Source, source_of
 from tage.loaders.rain import read_rain
 from tage.methods.flood.calibration import fit, model_of, usable_span
 from tage.methods.flood.record import Hours, read_hours
@@ -36,7 +36,7 @@ _LAST_HINDCAST = f"""
 @dataclass(frozen=True)
 class _Options:
     rain: pd.DataFrame
-    source: Path
+    source: Source
     time: datetime | None
     warning: float | None
     warning_unit: str
@@ -44,7 +44,7 @@ class _Options:
 
 def flood_forecast(
     archive: Archive,
-    rain: str | Path,
+    rain: Data,
     *,
     basins: str | Sequence[str] | None = None,
     time: datetime | str | None = None,
@@ -58,6 +58,7 @@ def flood_forecast(
 ) -> pd.DataFrame:
     """Forecast from the last hour of rain on record, or from `time`. Returns a row per basin.
 
+    `rain` is a file or a DataFrame of the scenarios of coming rain.
     GRP is fitted on the whole record up to then, by default with the settings of the last
     hindcast. `warning` is in `m3s` or `mm` an hour, and defaults to the 99 % quantile of flows.
     """
@@ -67,9 +68,10 @@ def flood_forecast(
     if not (experiment or config or settings):
         experiment = next(iter(archive.column(_LAST_HINDCAST, basins=chosen)), None)
     planned = experiments.plan(archive, FloodSettings, experiment, config, settings, replace=None)
-    scenarios = read_rain(Source(rain), options or ReadOptions())
-    require_basin_column(rain, scenarios, chosen)
-    asked, outlooks = _Options(scenarios, Path(rain), _as_utc(time), warning, warning_unit), []
+    source = source_of(rain, "rain")
+    scenarios = read_rain(source, options or ReadOptions())
+    require_basin_column(source, scenarios, chosen)
+    asked, outlooks = _Options(scenarios, source, _as_utc(time), warning, warning_unit), []
     monitor.note(str(planned))
     for basin in monitor.track(chosen, "Forecasting"):
         try:
@@ -106,7 +108,7 @@ def _forecast_basin(
         "observed_mm": None if np.isnan(hours.flow[now]) else hours.flow[now],
         "warning_mm": warning,
         "warning_given": asked.warning is not None,
-        "rain_source": str(asked.source.resolve()),
+        "rain_source": asked.source.origin,
     }
     archive.append("flood_issue", pa.Table.from_pylist([issue]), **key)
     pet = np.append(hours.pet, np.resize(hours.pet[-24:], len(futures)))  # as on the last day

@@ -12,7 +12,7 @@ from tage.archive.connection import as_lists
 from tage.core.arrays import Integers
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
-from tage.loaders import ReadOptions, Source
+from tage.loaders import Data, ReadOptions, Source, is_given, source_of
 from tage.loaders.seasonal import Hindcasts, read_hindcasts
 from tage.methods.seasonal.predictand import basin_inputs, closing_month, read_predictand
 from tage.methods.seasonal.search import FEWEST_YEARS
@@ -27,10 +27,10 @@ _BEST = """
 
 def seasonal_fit(
     archive: Archive,
-    forecasts: str | Path,
+    forecasts: Data,
     *,
     basin: str | None = None,
-    predictand: str | Path | None = None,
+    predictand: Data | None = None,
     experiment: str | None = None,
     config: str | Path | None = None,
     options: ReadOptions | None = None,
@@ -40,20 +40,23 @@ def seasonal_fit(
 ) -> pd.DataFrame:
     """Search the hindcasts in `forecasts` for a model of a basin's season, or of a yearly table.
 
+    `forecasts` may be an xarray Dataset, and `predictand` a DataFrame or a Dataset.
     Returns the ten best models. The view `seasonal_search` tells whether the winner has any skill.
     """
     monitor = monitor or Monitor()
+    grids = source_of(forecasts, "forecasts")
+    yearly = source_of(predictand, "predictand") if is_given(predictand) else None
     settings |= {
-        "forecasts": str(forecasts),
+        "forecasts": _name(forecasts, grids),
         "basin": basin,
-        "predictand": predictand and str(predictand),
+        "predictand": yearly and _name(predictand, yearly),
     }
     planned = experiments.plan(
         archive, SeasonalSettings, experiment, config, settings, replace=replace
     )
     chosen = planned.settings
-    series = read_predictand(archive, chosen, options or ReadOptions())
-    hindcasts = read_hindcasts(Source(forecasts), chosen.variable, chosen.start_month)
+    series = read_predictand(archive, chosen, yearly, options or ReadOptions())
+    hindcasts = read_hindcasts(grids, chosen.variable, chosen.start_month)
     years = target_years(hindcasts, chosen)
     data = _common_years(years, hindcasts, series, chosen.test_years, monitor)
     monitor.note(str(planned))
@@ -78,6 +81,11 @@ def seasonal_fit(
         results.seal(archive)
     tell_skill(archive, planned.name, monitor)
     return archive.query(_BEST, name=planned.name)
+
+
+def _name(given: Data | None, source: Source) -> str:
+    """By which experiments are told apart: a path as it was written, or else the data's digest."""
+    return str(given) if source.on_disk else source.origin
 
 
 def target_years(hindcasts: Hindcasts, settings: SeasonalSettings) -> Integers:

@@ -1,14 +1,12 @@
 """A season's forecast, by the winner of a search."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from tage.archive import Archive, experiments, results, staleness
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
-from tage.loaders import Source
+from tage.loaders import Data, source_of
 from tage.loaders.grids import Mesh
 from tage.loaders.seasonal import read_hindcasts
 from tage.loaders.words import plain
@@ -20,7 +18,7 @@ _THIS_YEAR = "WHERE experiment = $name AND year = $year"
 
 def seasonal_forecast(
     archive: Archive,
-    forecasts: str | Path,
+    forecasts: Data,
     *,
     year: int | None = None,
     experiment: str | None = None,
@@ -28,7 +26,7 @@ def seasonal_forecast(
 ) -> pd.DataFrame:
     """Forecast a year of the file, by default its last, with the last experiment fitted."""
     monitor, chosen = monitor or Monitor(), experiments.find(archive, SeasonalSettings, experiment)
-    source, settings = Source(forecasts), chosen.settings
+    source, settings = source_of(forecasts), chosen.settings
     given = read_hindcasts(source, settings.variable, settings.start_month)
     years = target_years(given, settings)
     year = int(years[-1]) if year is None else year
@@ -59,8 +57,7 @@ def seasonal_forecast(
     weights, points = np.array(weights), given.values[years == year].ravel()
     if lacking := np.isnan(points[weights != 0]).sum():
         raise DataError(
-            f"The forecast for {year} lacks {lacking} values in the model's zone. Check "
-            f"{forecasts}."
+            f"The forecast for {year} lacks {lacking} values in the model's zone. Check {source}."
         )
 
     key = {"name": chosen.name, "year": year}

@@ -16,16 +16,16 @@ _FEWEST_DAYS = 0.9  # of a season, for its mean to count
 
 
 def read_predictand(
-    archive: Archive, settings: SeasonalSettings, options: ReadOptions
+    archive: Archive, settings: SeasonalSettings, source: Source | None, options: ReadOptions
 ) -> "pd.Series[float]":
-    """Values by year. The series' name says what they are."""
+    """Values by year, of the settings' basin or else of `source`. The series' name says what."""
     if bool(settings.basin) == bool(settings.predictand) or bool(settings.basin) != bool(
         settings.months
     ):
         raise SettingsError("Give either --basin with --months, or --predictand FILE.")
     if settings.basin and settings.months:
         return _of_basin(archive, settings.basin, settings.months, settings.quantity)
-    source = Source(str(settings.predictand))
+    assert source is not None
     if is_netcdf(source) != bool(settings.region):
         raise SettingsError(
             "A predictand in NetCDF needs --region S,N,W,E, and a table takes none."

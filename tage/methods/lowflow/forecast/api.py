@@ -17,7 +17,7 @@ from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.core.settings import NO_SOURCE
 from tage.ingestion.weather import read_for_basins
-from tage.loaders import ReadOptions
+from tage.loaders import Data, ReadOptions, Source, is_given, source_of
 from tage.loaders.runs import Run
 from tage.methods.lowflow.experiments import Experiment, plan_last_used, stored_experiments
 from tage.methods.lowflow.forecast.issuing import ForecastOptions, forecast_basin
@@ -58,10 +58,10 @@ def forecast(
     experiment: str | None = None,
     preset: str | None = None,
     config: str | Path | None = None,
-    weather: str | Path | None = None,
+    weather: Data | None = None,
     options: ReadOptions | None = None,
     recalibrate: bool = False,
-    plan: str | Path | None = None,
+    plan: Data | None = None,
     alternatives: Alternatives = (),
     reservoirs: Files = (),
     monitor: Monitor | None = None,
@@ -74,15 +74,17 @@ def forecast(
 
     `plan` is a table of the coming withdrawals and releases. Each of the `alternatives` is another
     such table or a change, as "withdrawals down 30 % from 1 July". `reservoirs` are TOML files.
+    A DataFrame serves for any of the tables; as an alternative, it goes in a dict under its name.
     Returns a row per basin, the most at risk first.
     """
     monitor = monitor or Monitor()
     planned, source = _plan(archive, experiment, preset, config, settings)
     chosen = modelled_basins(archive, basins, monitor)
     outside = WeatherAsked(source)
-    if weather:
-        given = _read_weather(archive, weather, options or ReadOptions(), chosen, monitor)
-        outside = WeatherAsked(source, str(weather), given)
+    if is_given(weather):
+        file = source_of(weather, "weather")
+        given = _read_weather(archive, file, options or ReadOptions(), chosen, monitor)
+        outside = WeatherAsked(source, str(file), given)
     fits = cache(partial(standing_fits, archive, planned.name, chosen))
     management = Management.read(
         archive, chosen, plan, alternatives, reservoirs, options or ReadOptions(), monitor
@@ -143,9 +145,9 @@ def _plan(
 
 
 def _read_weather(
-    archive: Archive, file: str | Path, options: ReadOptions, basins: list[str], monitor: Monitor
+    archive: Archive, file: Source, options: ReadOptions, basins: list[str], monitor: Monitor
 ) -> dict[str, Run]:
-    found = read_for_basins(archive, Path(file), options, basins, monitor, shared=len(basins) == 1)
+    found = read_for_basins(archive, file, options, basins, monitor, shared=len(basins) == 1)
     for runs in found.values():
         if len(runs) > 1:
             raise DataError(

@@ -1,7 +1,5 @@
 """Storing the named thresholds that the views of real forecasts use, and the user's zones."""
 
-from pathlib import Path
-
 import pandas as pd
 import pyarrow as pa
 
@@ -9,7 +7,7 @@ from tage.archive import Archive, staleness
 from tage.archive.records import area_km2
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
-from tage.loaders import ReadOptions, Source
+from tage.loaders import Data, ReadOptions, source_of
 from tage.loaders.seasons import month_and_day
 from tage.loaders.thresholds import read_orders
 
@@ -37,22 +35,23 @@ _STORE_ZONES = """
 
 def load_thresholds(
     archive: Archive,
-    file: str | Path,
+    file: Data,
     *,
     options: ReadOptions | None = None,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
     """Give basins their named thresholds and zones, in place of any they had.
 
-    Returns those of the file, with a row per basin, threshold and season.
+    `file` is a path or a DataFrame. Returns a row per basin, threshold and season.
     """
     monitor = monitor or Monitor()
-    orders = read_orders(Source(file), options or ReadOptions())
+    source = source_of(file)
+    orders = read_orders(source, options or ReadOptions())
     stored = set(archive.column("SELECT basin FROM basin"))
     known, zones = (rows[rows["basin"].isin(stored)] for rows in (orders.thresholds, orders.zones))
     if known.empty and zones.empty:
         raise DataError(
-            f"No basin of {file} is in the archive. Check the codes with `tage status`."
+            f"No basin of {source} is in the archive. Check the codes with `tage status`."
         )
     if unknown := sorted({*orders.thresholds["basin"], *orders.zones["basin"]} - stored):
         monitor.warn(f"Not in the archive, so left out: {', '.join(unknown)}.")
@@ -65,7 +64,7 @@ def load_thresholds(
                     archive.execute(statements)
         staleness.refresh_flags(archive)
     for warning in *orders.warnings, *_doubts(archive, set(known["basin"])):
-        monitor.warn(warning)
+        monitor.warn(source.worded(warning))
     days = {end: [month_and_day(day) for day in known[end]] for end in ("first_day", "last_day")}
     return known.drop(columns=["unit", "unit_factor"]).assign(**days)
 

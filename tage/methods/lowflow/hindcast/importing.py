@@ -1,7 +1,5 @@
 """Flow ensembles from other systems, stored as an experiment that the views can score."""
 
-from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,8 +11,9 @@ from tage.archive.records import area_km2
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.ingestion.merging import MM_KM2_PER_M3S
-from tage.loaders import ReadOptions, Source, find_files
+from tage.loaders import ReadOptions, SomeData, Source, find_data, source_of
 from tage.loaders.ensembles import read_ensembles
+from tage.loaders.hints import reworded
 from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.hindcast import steps
 from tage.methods.lowflow.hindcast.outside_members import plausible_members
@@ -53,7 +52,7 @@ _MEANS = """
 
 def import_ensembles(
     archive: Archive,
-    files: str | Path | Iterable[str | Path],
+    files: SomeData,
     *,
     experiment: str,
     basin: str | None = None,
@@ -62,33 +61,34 @@ def import_ensembles(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Add forecasts to an imported experiment. Returns a row per file and basin.
+    """Add forecasts, from files or DataFrames, to an imported experiment.
 
     `basin` is the archive's code for a file of one basin. A new experiment takes the scoring of
     `national`, changed by `settings`. Other members for a stored issue date need `replace`.
+    Returns a row per file and basin.
     """
     monitor, planned = monitor or Monitor(), _plan(archive, experiment, settings)
-    options, (paths, _) = options or ReadOptions(), find_files(files)
+    options, (paths, _) = options or ReadOptions(), find_data(files)
     loads = []
-    for path in monitor.track(paths, "Importing"):
+    for source in map(source_of, monitor.track(paths, "Importing")):
         try:
-            rows = _flows(Source(path), options, basin, monitor)
+            rows = _flows(source, options, basin, monitor)
             with archive.transaction():
                 experiments.save(archive, planned)
                 loads += [
-                    {"source": str(path), "basin": code}
+                    {"source": str(source), "basin": code}
                     | _store(
                         archive,
                         planned,
                         str(code),
-                        plausible_members(archive, str(code), own, path, options, monitor),
-                        path,
+                        plausible_members(archive, str(code), own, source, options, monitor),
+                        source,
                         replace,
                     )
                     for code, own in rows.groupby("basin")
                 ]
         except DataError as error:
-            monitor.refuse(error)
+            monitor.refuse(reworded(error, source.worded))
     return pd.DataFrame(loads)
 
 
@@ -107,7 +107,7 @@ def _flows(
 ) -> pd.DataFrame:
     rows, notes = read_ensembles(source, options)
     for note in notes:
-        monitor.warn(f"{source.path}: {note}")
+        monitor.warn(source.worded(f"{source}: {note}"))
     if "issue_date" not in rows or not {"flow_mm", "flow_m3s"} & set(rows.columns):
         raise source.error("it needs an issue_date and a flow, beside member and date. Add them")
     if basin is None:
@@ -124,7 +124,7 @@ def _store(
     experiment: Experiment,
     basin: str,
     rows: pd.DataFrame,
-    path: Path,
+    source: Source,
     replace: bool,
 ) -> dict[str, object]:
     key, settings = {"experiment": experiment.name, "basin": basin}, experiment.settings
@@ -136,13 +136,13 @@ def _store(
         means = archive.arrow(_MEANS, period=settings.target_period, leads=settings.leads)
     if not len(means):
         raise DataError(
-            f"{path}: no member of {basin} covers a whole target period of "
+            f"{source}: no member of {basin} covers a whole target period of "
             f"{settings.target_period} days. Import it with a shorter --target-period."
         )
     size = int(np.max(means["members"].combine_chunks().value_lengths()))
     if size > MAX_MEMBERS:
         raise DataError(
-            f"{path} has {size:,} members, over the {MAX_MEMBERS:,} allowed. Thin them."
+            f"{source} has {size:,} members, over the {MAX_MEMBERS:,} allowed. Thin them."
         )
 
     with archive.staged("means", means):
@@ -151,7 +151,7 @@ def _store(
         differing = archive.column(f"{kept} EXCEPT FROM means ORDER BY 1", **key)
         if differing and not replace:
             raise DataError(
-                f"{path}: basin {basin} has another forecast stored for {differing[0]}. "
+                f"{source}: basin {basin} has another forecast stored for {differing[0]}. "
                 "Use --replace to take the new one."
             )
         if differing or archive.rows(f"FROM means EXCEPT {kept} LIMIT 1", **key):

@@ -1,14 +1,12 @@
 """Setting another system's members against the flows that the basin has had."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from tage.archive import Archive
 from tage.archive.records import select_basins
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
-from tage.loaders import ReadOptions
+from tage.loaders import ReadOptions, Source
 
 _BEYOND_THE_RECORD = 50  # times the highest flow
 _FEW_SHARE = 0.1
@@ -19,7 +17,7 @@ def plausible_members(
     archive: Archive,
     basin: str,
     rows: pd.DataFrame,
-    path: Path,
+    source: Source,
     options: ReadOptions,
     monitor: Monitor,
 ) -> pd.DataFrame:
@@ -37,7 +35,7 @@ def plausible_members(
     unit, flows = "mm/day" if name == "flow_mm" else "m³/s", rows[name]
     if highest and (beyond := flows > _BEYOND_THE_RECORD * highest).any():
         found = (
-            f"{path}: {beyond.sum():,} of {flows.count():,} flows are far above basin {basin}'s "
+            f"{source}: {beyond.sum():,} of {flows.count():,} flows are far above basin {basin}'s "
             f"highest of {highest:.3g} {unit}, such as {flows[beyond].iloc[0]:g}."
         )
         if beyond.mean() > _FEW_SHARE and flows[beyond].nunique() > 1:
@@ -48,7 +46,7 @@ def plausible_members(
         flows = flows.mask(beyond)
     if usual and not usual / _ODD < flows.median() < usual * _ODD:
         monitor.warn(
-            f"{path}: its median flow is {flows.median():.3g} {unit}, and basin {basin}'s is "
+            f"{source}: its median flow is {flows.median():.3g} {unit}, and basin {basin}'s is "
             f"{usual:.3g} in those months. Check its unit."
         )
     return rows.assign(**{name: flows})

@@ -10,7 +10,8 @@ from tage.archive import Archive
 from tage.archive.records import select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
-from tage.loaders import ReadOptions, Source
+from tage.loaders import Data, ReadOptions, Source, is_given, source_of
+from tage.loaders.given import is_in_memory
 from tage.loaders.management.changes import EXAMPLES, Change, read_changes
 from tage.loaders.management.plans import PlanFile, read_plan
 from tage.loaders.management.reservoirs import Reservoir, read_reservoir
@@ -18,7 +19,7 @@ from tage.loaders.words import some
 
 FORECAST = "forecast"  # its own name among the alternatives
 
-Alternatives: TypeAlias = str | Sequence[str] | Mapping[str, str | Path]
+Alternatives: TypeAlias = str | Sequence[str] | Mapping[str, Data]
 Files: TypeAlias = str | Path | Sequence[str | Path]
 
 
@@ -36,7 +37,7 @@ class Management:
         cls,
         archive: Archive,
         basins: list[str],
-        plan: str | Path | None,
+        plan: Data | None,
         alternatives: Alternatives,
         reservoirs: Files,
         options: ReadOptions,
@@ -44,31 +45,38 @@ class Management:
     ) -> Self:
         """For a forecast of those basins."""
 
-        def table(file: str | Path) -> PlanFile:
-            return _for_basins(archive, read_plan(Source(file), options), basins, monitor)
+        def table(file: Source) -> PlanFile:
+            return _for_basins(archive, read_plan(file, options), basins, monitor)
 
-        words = ["--plan", str(plan)] if plan else []
+        own = source_of(plan, "plan") if is_given(plan) else None
+        words = ["--plan", str(own)] if own else []
         named: dict[str, PlanFile | list[Change]] = {}
         for name, text in _named(alternatives):
             if name in named or name.lower() == FORECAST or not name or not name.isprintable():
                 raise SettingsError(f"{name!r} cannot name this alternative. Write NAME={text}.")
-            named[name] = read_changes(text) or table(_existing(text))
-            words += ["--alternative", text if name == text else f"{name}={text}"]
+            changes = isinstance(text, str) and read_changes(text)
+            named[name] = changes or table(_existing(text))
+            words += ["--alternative", name if name == text else f"{name}={text}"]
         files = [reservoirs] if isinstance(reservoirs, str | Path) else reservoirs
         words += [word for file in files for word in ("--reservoir", str(file))]
         by_gauge = _by_gauge(archive, [read_reservoir(file) for file in files], basins)
-        if taken := {own.name for own in by_gauge.values()} & {FORECAST, *named}:
+        if taken := {one.name for one in by_gauge.values()} & {FORECAST, *named}:
             raise SettingsError(
                 f"'{taken.pop()}' names a reservoir and an alternative. Rename one."
             )
-        return cls(table(plan) if plan else None, named, by_gauge, shlex.join(words))
+        return cls(table(own) if own else None, named, by_gauge, shlex.join(words))
 
 
-def _named(alternatives: Alternatives) -> list[tuple[str, str]]:
+def _named(alternatives: Alternatives) -> list[tuple[str, str | Source]]:
     """Each name, with its sentence or its file. One without a name is called by that."""
     if isinstance(alternatives, Mapping):
-        return [(name.strip(), str(text)) for name, text in alternatives.items()]
-    pairs = []
+        return [
+            (name.strip(), source_of(own, repr(name)) if is_in_memory(own) else str(own))
+            for name, own in alternatives.items()
+        ]
+    if is_in_memory(alternatives) or any(map(is_in_memory, alternatives)):
+        raise SettingsError('A DataFrame needs a name here. Write alternatives={"cuts": frame}.')
+    pairs: list[tuple[str, str | Source]] = []
     for given in [alternatives] if isinstance(alternatives, str) else map(str, alternatives):
         name, _, text = ("", "", given) if Path(given).is_file() else given.rpartition("=")
         text = text.strip()
@@ -76,21 +84,27 @@ def _named(alternatives: Alternatives) -> list[tuple[str, str]]:
     return pairs
 
 
-def _existing(text: str) -> Path:
+def _existing(text: str | Source) -> Source:
+    if isinstance(text, Source):
+        return text
     if not Path(text).is_file():
         raise SettingsError(
             f"The alternative '{text}' is neither a file nor a change. Write it as {EXAMPLES}."
         )
-    return Path(text)
+    return Source(text)
 
 
 def _for_basins(archive: Archive, plan: PlanFile, basins: list[str], monitor: Monitor) -> PlanFile:
     path = plan.source.path
     for warning in plan.warnings:
-        monitor.warn(f"{path}: {warning}")
+        monitor.warn(plan.source.worded(f"{path}: {warning}"))
     if None in plan.days:
         if len(basins) > 1:
-            raise SettingsError(f"{path} names no basin. Add a column for it, or give one --basin.")
+            raise SettingsError(
+                plan.source.worded(
+                    f"{path} names no basin. Add a column for it, or give one --basin."
+                )
+            )
         return PlanFile(plan.source, {basins[0]: plan.days[None]}, [])
     # A mistyped code would leave its river without its withdrawals.
     if unknown := set(map(str, plan.days)) - set(archive.column("SELECT basin FROM basin")):

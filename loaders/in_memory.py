@@ -1,0 +1,106 @@
+"""DataFrames and xarray objects as sources.
+
+Each is encoded as a file would be, in Parquet or NetCDF, so that it meets the very same readers and
+checks.
+"""
+
+import io
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Protocol, runtime_checkable
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as parquet
+
+from tage.core.errors import DataError
+from tage.loaders.hints import in_python
+from tage.loaders.source import Source
+
+DEFAULT_BASIN = "river"  # the code of data that name none, where a file would give its name
+
+
+@runtime_checkable
+class Gridded(Protocol):
+    """An xarray Dataset or DataArray, told without importing xarray."""
+
+    def to_netcdf(self, path: Path, /) -> Any: ...
+
+
+class MemorySource(Source):
+    """Data that were never a file. Messages call them by `name`."""
+
+    on_disk = False
+
+    def __init__(self, data: "pd.DataFrame | pd.Series[Any] | Gridded", name: str) -> None:
+        super().__init__(name)
+        if isinstance(data, pd.DataFrame | pd.Series):
+            self.content = self._as_parquet(pd.DataFrame(data))
+        else:
+            self.content = self._as_netcdf(data)
+
+    @property
+    def stem(self) -> str:
+        return DEFAULT_BASIN
+
+    @property
+    def origin(self) -> str:
+        return f"{self} {self.digest()[:12]}"
+
+    def worded(self, message: str) -> str:
+        return in_python(message)
+
+    def _open(self) -> io.BufferedIOBase:
+        return io.BytesIO(self.content)
+
+    def _as_parquet(self, frame: pd.DataFrame) -> bytes:
+        if not len(frame):
+            raise self.error("it has no row. Check how it was made")
+        if frame.index.nlevels > 1 and None in frame.index.names:
+            raise self.error("a level of its index has no name. Name each, as basin and date")
+        columns = [(_header(label), values) for label, values in frame.items()]
+        columns = _index_columns(frame.index, [name for name, _ in columns]) + columns
+        names = [name for name, _ in columns]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise self.error(f"it has several columns named {repeated[0]!r}. Keep one of them")
+        buffer = io.BytesIO()
+        parquet.write_table(pa.table({name: _cells(values) for name, values in columns}), buffer)
+        return buffer.getvalue()
+
+    def _as_netcdf(self, data: Gridded) -> bytes:
+        # Older versions of xarray cannot write NetCDF-4 to memory.
+        with TemporaryDirectory() as folder:
+            try:
+                data.to_netcdf(path := Path(folder, "data.nc"))
+            except (TypeError, ValueError, NotImplementedError) as error:
+                raise DataError(f"{self} cannot be read as NetCDF would be: {error}") from None
+            return path.read_bytes()
+
+
+def _header(label: object) -> str:
+    return " ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label)
+
+
+def _index_columns(index: pd.Index, taken: list[str]) -> list[tuple[str, "pd.Series[Any]"]]:
+    """The levels that say something. One without a name holds dates, unless it counts the rows."""
+    levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    named = [
+        ("date" if level.name is None else _header(level.name), pd.Series(level))
+        for level in levels
+        if level.name is not None or not pd.api.types.is_numeric_dtype(level)
+    ]
+    return [(name, values) for name, values in named if name not in taken]
+
+
+def _cells(values: "pd.Series[Any]") -> pa.Array:
+    kind = values.dtype.kind
+    if kind == "M" and values.dt.tz is None and values.dt.normalize().equals(values):
+        return pa.array(values.to_numpy().astype("datetime64[D]"), from_pandas=True)
+    if kind == "m":  # a lead, which tables give in days
+        return pa.array(values / pd.Timedelta(days=1))
+    if kind in "Mfiu" and not isinstance(values.dtype, pd.SparseDtype):
+        return pa.array(values)
+    cells = values.astype(object)
+    if pd.api.types.infer_dtype(cells) in ("floating", "mixed-integer-float"):
+        return pa.array(pd.to_numeric(cells))
+    return pa.array([str(cell) for cell in cells], pa.string(), mask=cells.isna().to_numpy())
