@@ -1,4 +1,4 @@
-"""Printing a page to PDF with the browser that the machine already has."""
+"""Printing a page to PDF or PNG with the browser that the machine already has."""
 
 import os
 import shutil
@@ -23,35 +23,58 @@ _QUIET = (
     "--disable-component-update --disable-sync --no-pdf-header-footer"
 )
 _LONGEST_SECONDS = 600
+_WINDOW_BARS = 200  # pixels, which some versions take from the page even without a window
 
 
-def find_browser() -> str:
+def find_browser(
+    wanted: str = "A PDF", otherwise: str = "leave out --pdf and print the page from any browser"
+) -> str:
     """The program that `$TAGE_BROWSER` names, or else Chromium, Chrome or Edge."""
     chosen = os.environ.get("TAGE_BROWSER")
     if found := next(filter(None, map(shutil.which, [chosen] if chosen else _BROWSERS)), None):
         return found
     cause = f"$TAGE_BROWSER is {chosen}, which cannot be run" if chosen else "none was found"
     raise SettingsError(
-        f"A PDF needs Chromium, Chrome or Edge, and {cause}. Install one, put its path in "
-        "$TAGE_BROWSER, or leave out --pdf and print the page from any browser."
+        f"{wanted} needs Chromium, Chrome or Edge, and {cause}. Install one, put its path in "
+        f"$TAGE_BROWSER, or {otherwise}."
     )
 
 
 def print_to_pdf(browser: str, page: Path, pdf: Path) -> None:
     """On A4, as the page's own style for print lays it out."""
-    with replacing(pdf.resolve()) as draft, TemporaryDirectory(ignore_cleanup_errors=True) as home:
-        command = [browser, *_QUIET.split(), f"--user-data-dir={home}", f"--print-to-pdf={draft}"]
+    with replacing(pdf.resolve()) as draft:
+        cause = _run(browser, page, f"--print-to-pdf={draft}")
+        if not draft.is_file():
+            raise DataError(
+                f"The pages are written, but {browser} made no PDF ({cause}). "
+                f"Print {page} from any browser."
+            )
+
+
+def photograph(browser: str, page: Path, png: Path, width: int, height: int) -> None:
+    """The top of the page, at that size in pixels and at twice that resolution."""
+    from PIL import Image
+
+    with TemporaryDirectory() as folder:
+        shot = Path(folder, "page.png")
+        window = f"--window-size={width},{height + _WINDOW_BARS}", "--force-device-scale-factor=2"
+        cause = _run(browser, page, f"--screenshot={shot}", "--hide-scrollbars", *window)
+        if not shot.is_file():
+            raise DataError(f"{browser} made no picture ({cause}). Save it as .html instead.")
+        with Image.open(shot) as picture, replacing(png) as draft:
+            picture.crop((0, 0, 2 * width, 2 * height)).save(draft, "PNG")
+
+
+def _run(browser: str, page: Path, *options: str) -> str:
+    """Open the page without a window. Returns the browser's last words, in case it failed."""
+    with TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        command = [browser, *_QUIET.split(), f"--user-data-dir={home}", *options]
         if hasattr(os, "geteuid") and os.geteuid() == 0:
             command.append("--no-sandbox")  # without which it refuses to start as root
         try:
             ended = subprocess.run(
                 [*command, page.resolve().as_uri()], capture_output=True, timeout=_LONGEST_SECONDS
             )
-            cause = "".join(ended.stderr.decode(errors="replace").splitlines()[-1:])
         except (OSError, subprocess.TimeoutExpired) as error:
-            cause = type(error).__name__
-        if not draft.is_file():
-            raise DataError(
-                f"The pages are written, but {browser} made no PDF ({cause or 'no cause given'}). "
-                f"Print {page} from any browser."
-            )
+            return type(error).__name__
+    return "".join(ended.stderr.decode(errors="replace").splitlines()[-1:]) or "no cause given"

@@ -8,6 +8,8 @@ from .core.errors import SettingsError as SettingsError
 from .core.errors import TageError as TageError
 from .core.monitor import Monitor as Monitor
 from .exports.api import export as export
+from .exports.datasets import open_forecast as open_forecast
+from .exports.datasets import open_hindcast as open_hindcast
 from .ingestion.from_files import ingest as ingest
 from .ingestion.from_services import fetch as fetch
 from .ingestion.stations.lookup import check_services as check_services
@@ -22,6 +24,9 @@ from .methods.flood.hindcast import flood_hindcast as flood_hindcast
 from .methods.gauges.suspects import accept_suspect as accept_suspect
 from .methods.gauges.suspects import trust_flows as trust_flows
 from .methods.gauges.suspects import undo_suspect as undo_suspect
+from .methods.lowflow.direct.calibration import Calibration as Calibration
+from .methods.lowflow.direct.calibration import fit as fit
+from .methods.lowflow.direct.simulation import simulate as simulate
 from .methods.lowflow.forecast.api import forecast as forecast
 from .methods.lowflow.forecast.thresholds import load_thresholds as load_thresholds
 from .methods.lowflow.hindcast.api import calibrate as calibrate
@@ -33,6 +38,10 @@ from .methods.lowflow.weather_check import check_scenarios as check_scenarios
 from .methods.seasonal.fit import seasonal_fit as seasonal_fit
 from .methods.seasonal.forecast import seasonal_forecast as seasonal_forecast
 from .reports.api import report as report
+from .reports.notebook.api import plot_fit as plot_fit
+from .reports.notebook.api import plot_forecast as plot_forecast
+from .reports.notebook.api import plot_skill as plot_skill
+from .reports.notebook.plot import Plot as Plot
 from .workflows.check import check as check
 from .workflows.check import check_all as check_all
 from .workflows.compare import compare as compare

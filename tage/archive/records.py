@@ -14,6 +14,7 @@ from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.loaders.places import Place
 from tage.loaders.source import Source
+from tage.loaders.vocabulary import INFLUENCES
 from tage.models import Forcing
 from tage.models.influence import Influence
 from tage.models.record import Record
@@ -116,14 +117,19 @@ def read_record(
     lasting = days[FORCING][days["provisional"] != 1].dropna()
     if lasting.empty:
         raise DataError(f"Basin {basin} has only provisional weather. Fetch its earlier years.")
-    days = days.loc[: lasting.index[-1]]
+    days, filled_days = unbroken(basin, days.loc[: lasting.index[-1]], fill)
+    return replace(as_record(archive, basin, days), filled_days=filled_days)
+
+
+def unbroken(basin: str, days: pd.DataFrame, fill: str) -> tuple[pd.DataFrame, int]:
+    """Those days without a gap in forcing, and how many had one."""
     missing = days.index[days[FORCING].isna().any(axis=1)].to_numpy().astype("datetime64[D]")
     if len(missing) and fill == "none":
         raise DataError(
             f"Basin {basin} has a gap in rain or PET: {name_gaps(missing)}. "
             "Ingest the missing values, or choose --fill dry or --fill climatology."
         )
-    return replace(as_record(archive, basin, filled(days, fill)), filled_days=len(missing))
+    return filled(days, fill), len(missing)
 
 
 def read_days(archive: Archive, basin: str, until: date | None) -> pd.DataFrame:
@@ -132,10 +138,7 @@ def read_days(archive: Archive, basin: str, until: date | None) -> pd.DataFrame:
         """
         SELECT
             date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s, withdrawal_mm, release_mm,
-            coalesce(
-                if(withdrawal_mm IS NULL, withdrawal_m3s, NULL),
-                if(release_mm IS NULL, release_m3s, NULL)
-            ) AS without_area,
+            withdrawal_m3s, release_m3s,
             CAST(is_doubtful(flow_quality) AS DOUBLE) AS doubtful,
             CAST(weather_provisional AS DOUBLE) AS provisional
         FROM trusted_observation WHERE basin = $basin AND date <= $until ORDER BY date
@@ -145,11 +148,16 @@ def read_days(archive: Archive, basin: str, until: date | None) -> pd.DataFrame:
     ).set_index("date")
     if days.empty and until:
         raise DataError(f"Basin {basin} has no data up to {until}. Give a later --date.")
-    _refuse_missing_variables(basin, days)
+    return modelled_days(basin, days)
+
+
+def modelled_days(basin: str, days: pd.DataFrame, *, with_flow: bool = True) -> pd.DataFrame:
+    """The same of any rows with the columns of `observation`. What a model lacks is refused."""
+    _refuse_missing_variables(basin, days, with_flow=with_flow)
     forced = days[FORCING].dropna().index
     if forced.empty:
         raise DataError(f"Basin {basin} has no day with both rain and PET. Ingest them.")
-    last = max(forced[-1], days["flow_mm"].dropna().index[-1])
+    last = max([forced[-1], *days["flow_mm"].dropna().index[-1:]])
     return days.reindex(pd.date_range(forced[0], last))
 
 
@@ -170,14 +178,19 @@ def as_record(archive: Archive, basin: str, days: pd.DataFrame) -> Record:
         "SELECT first_day, last_day FROM vouched_period WHERE basin = $code", code=basin
     ):
         vouched |= (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
+    record = record_of(basin, days, hypsometry)
+    return replace(record, doubtful=days["doubtful"].to_numpy() == 1, vouched=vouched)
+
+
+def record_of(basin: str, days: pd.DataFrame, hypsometry: list[float] | None) -> Record:
+    """Those days as arrays, naturalised if they have withdrawals or releases."""
+    dates = days.index.to_numpy().astype("datetime64[D]")
     record = Record(
         basin,
         dates,
         Forcing(*(days[name].to_numpy() for name in (*FORCING, "temp_c"))),
         days["flow_mm"].to_numpy(),
         hypsometry=np.array(hypsometry) if hypsometry else None,
-        doubtful=days["doubtful"].to_numpy() == 1,
-        vouched=vouched,
     )
     managed = (days[name].to_numpy() for name in ("withdrawal_mm", "release_mm"))
     return record.under(Influence.of(dates, *managed))
@@ -190,7 +203,7 @@ def _usual(days: pd.DataFrame) -> pd.DataFrame:
     return means.interpolate(limit_direction="both")
 
 
-def _refuse_missing_variables(basin: str, days: pd.DataFrame) -> None:
+def _refuse_missing_variables(basin: str, days: pd.DataFrame, *, with_flow: bool) -> None:
     has = days.notna().any()
     if not has["precip_mm"]:
         problem = "no daily rain. Ingest a file with rain under the same --basin"
@@ -198,12 +211,16 @@ def _refuse_missing_variables(basin: str, days: pd.DataFrame) -> None:
         problem = "no PET, and no latitude to compute it. Ingest it again with --lat or --basins"
     elif not has["pet_mm"]:
         problem = "neither PET nor temperature. Ingest either under the same --basin"
-    elif not has["flow_mm"] and has["flow_m3s"]:
+    elif with_flow and not has["flow_mm"] and has["flow_m3s"]:
         problem = "flows in m³/s but no area. Ingest it again with --area or --basins"
-    elif not has["flow_mm"]:
+    elif with_flow and not has["flow_mm"]:
         problem = "no flow. Ingest a file with flows under the same --basin"
-    elif has["without_area"]:
+    elif any(has[f"{name}_m3s"] and _is_unconverted(days, name) for name in INFLUENCES):
         problem = "withdrawals or releases in m³/s but no area. Ingest it with --area or --basins"
     else:
         return
     raise DataError(f"Basin {basin} has {problem}.")
+
+
+def _is_unconverted(days: pd.DataFrame, name: str) -> bool:
+    return bool((days[f"{name}_mm"].isna() & days[f"{name}_m3s"].notna()).any())

@@ -52,6 +52,12 @@ def find(
     return _matching(archive, "".join(these))
 
 
+def of_forecasts(archive: Connection, experiment: str, issues: Mapping[str, date]) -> list[Stale]:
+    """The stale ones among some basins' forecasts, each given by its issue date."""
+    found = find(archive, ["forecast"], [experiment])
+    return [own for own in found if str(issues.get(own.basin or "")) == own.item]
+
+
 def behind_query(
     archive: Connection, query: str, keys: Mapping[str, Collection[str]]
 ) -> list[Stale]:

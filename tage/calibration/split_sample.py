@@ -46,7 +46,7 @@ def whole_span(record: Record, fewest_years: int = MIN_FORECAST_YEARS) -> Period
             f"after one year of warm-up, and {fewest_years} are needed. Ingest a longer record."
         )
     span = Period(int(observed[0]), int(observed[-1]))
-    _check_flows(record, span)
+    check_flows(record, span)
     return span
 
 
@@ -59,7 +59,7 @@ def split(record: Record) -> tuple[Period, Period]:
     middle = first + (start + pd.DateOffset(years=years // 2) - start).days
     periods = Period(first, middle - 1), Period(middle, last)
     for period in periods:
-        _check_flows(record, period)
+        check_flows(record, period)
     return periods
 
 
@@ -83,7 +83,8 @@ def _whole_years(first: np.datetime64, last: np.datetime64) -> int:
     return years - (start + pd.DateOffset(years=years) > end)
 
 
-def _check_flows(record: Record, period: Period) -> None:
+def check_flows(record: Record, period: Period) -> None:
+    """Refuse a period that no model could be fitted on."""
     flow = record.flow[period.days]
     flow = flow[~np.isnan(flow)]
     span = f"from {record.dates[period.first]} to {record.dates[period.last]}"

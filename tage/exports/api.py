@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from tage.archive.records import select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.files import replacing
 from tage.core.monitor import Monitor
-from tage.exports.forecast_netcdf import write_forecasts
+from tage.exports.forecast_netcdf import latest_issues, write_forecasts
 from tage.exports.netcdf import write_ensembles
 from tage.exports.tables import write_csv, write_parquet, write_xlsx
 
@@ -60,7 +59,7 @@ def export(
         chosen["experiment"] = [method_of(archive, experiment)[0]]
     with replacing(out) as draft:
         if stored and source in _FORECASTS:
-            write_forecasts(archive, stored, _latest(archive, stored, chosen.get("basin")), draft)
+            write_forecasts(archive, *latest_issues(archive, stored, chosen.get("basin")), draft)
             query, chosen["experiment"] = "FROM forecast_day", [stored]
         elif stored:
             write_ensembles(archive, stored, chosen.get("basin"), draft)
@@ -71,18 +70,6 @@ def export(
     for sentence in staleness.describe(staleness.behind_query(archive, query, chosen)):
         (monitor or Monitor()).warn(sentence)
     return out
-
-
-def _latest(archive: Archive, experiment: str, basins: list[str] | None) -> dict[str, date]:
-    issues = archive.rows(
-        "SELECT basin, max(issue_date) FROM issued_forecast "
-        "WHERE experiment = $experiment AND ($basins IS NULL OR basin IN $basins) GROUP BY basin",
-        experiment=experiment,
-        basins=basins,
-    )
-    if not issues:
-        raise DataError(f"Experiment '{experiment}' has no such forecast. Run `tage forecast`.")
-    return dict(issues)
 
 
 def _query(archive: Archive, source: str) -> str:

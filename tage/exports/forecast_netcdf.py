@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow.compute as compute
 
 from tage.archive import Archive
+from tage.archive.experiments import method_of
+from tage.core.errors import DataError
 from tage.exports.netcdf import DAYS, add_coordinate, add_stations, created
 
 _EPOCH = date(1970, 1, 1)
@@ -15,6 +17,28 @@ _FLOWS = {
     "flow": {"long_name": "daily mean flow as a depth over the basin", "units": "mm day-1"},
     "discharge": {"standard_name": "water_volume_transport_in_river_channel", "units": "m3 s-1"},
 }
+
+
+def latest_issues(
+    archive: Archive, experiment: str | None, basins: list[str] | None, until: date | None = None
+) -> tuple[str, dict[str, date]]:
+    """The experiment, by default the last used that has forecasts, and each basin's last issue."""
+    name, _ = method_of(archive, experiment)
+    rows = archive.rows(
+        """
+        SELECT experiment, basin, max(issue_date)
+        FROM issued_forecast JOIN experiment USING (experiment)
+        WHERE coalesce(experiment = $experiment, true) AND ($basins IS NULL OR basin IN $basins)
+            AND issue_date <= $until
+        GROUP BY experiment, basin, used_at ORDER BY used_at DESC, basin
+        """,
+        experiment=experiment,
+        basins=basins,
+        until=until or date.max,
+    )
+    if not rows:
+        raise DataError(f"Experiment '{name}' has no such forecast. Run `tage forecast`.")
+    return rows[0][0], {basin: day for own, basin, day in rows if own == rows[0][0]}
 
 
 def write_forecasts(

@@ -14,6 +14,8 @@ PARAMETERS = (
     Parameter("Kf", "mm/°C/day", 0.5, 20.0, scale="log"),
 )
 
+FULL_COVER_SHARE = 0.9  # of a year's snowfall
+
 _BAND_PERCENTILES = 10, 30, 50, 70, 90
 _COOLING_PER_M = 0.0055
 _WETTING_PER_M = 0.00041
@@ -43,7 +45,7 @@ def elevation_bands(precip: Floats, temp: Floats, hypsometry: Floats | None) -> 
     warming, wetting = -_COOLING_PER_M * heights, np.exp(_WETTING_PER_M * heights)
     wetting /= wetting.mean()
     snowfall = precip @ solid_share(temp[:, np.newaxis] + warming) * wetting / len(precip)
-    return Bands(warming, wetting, np.maximum(0.9 * 365.25 * snowfall, 1e-3))
+    return Bands(warming, wetting, np.maximum(FULL_COVER_SHARE * 365.25 * snowfall, 1e-3))
 
 
 def solid_share(temp: Floats) -> Floats:

@@ -16,7 +16,7 @@ from tage.workflows.demo.grids import write_netcdf
 from tage.workflows.demo.seasonal import AXES, simulated_seasons
 
 DAYS = rivers.slow().loc["2003-06-01":"2003-09-30"]
-AHEAD = pd.date_range("2010-06-02", periods=20, name="date")
+AHEAD = pd.date_range("2010-06-02", periods=44, name="date")
 
 
 def read(data):
@@ -30,7 +30,9 @@ def saved(frame, name="table.csv"):
 
 def members(issue, column, value):
     index = pd.MultiIndex.from_product([[1, 2, 3], AHEAD], names=["member", "date"])
-    return pd.DataFrame({"issue_date": issue, column: value * (1 + np.arange(60) % 7)}, index)
+    return pd.DataFrame(
+        {"issue_date": issue, column: value * (1 + np.arange(len(index)) % 7)}, index
+    )
 
 
 @pytest.mark.parametrize(
@@ -100,7 +102,7 @@ def test_thresholds_runs_and_ensembles_come_from_frames(studied):
     assert list(tage.load_thresholds(studied, limits)["flow_m3s"]) == [1.5, 1]
     rain = members("2010-06-02", "precip_mm", 0.5)
     loads = tage.ingest_weather(studied, rain, source="model", basins="SLOW")
-    assert loads.loc[0, ["members", "days"]].tolist() == [3, 20]
+    assert loads.loc[0, ["members", "days"]].tolist() == [3, 44]
     flows = members("2010-06-01", "flow_mm", 0.1)
     for name, given in ("frame", flows), ("file", saved(flows)):
         tage.import_ensembles(studied, given, experiment=name, basin="SLOW")
@@ -157,7 +159,7 @@ def test_grids_come_from_xarray(archive):
     file = write_netcdf(Path("z.nc"), axes, {"z": heights[:9]}, {"z": "m"})
     assert len(tage.ingest_fields(archive, xarray.load_dataset(file))) == 2
 
-    grid = {"time": DAYS.index, "lat": [45.0, 45.1], "lon": [2.0, 2.1]}
+    grid = {"time": DAYS.index.rename("time"), "lat": [45.0, 45.1], "lon": [2.0, 2.1]}
     weather = xarray.DataArray(np.full((len(DAYS), 2, 2), 3.0), grid, attrs={"units": "mm"})
     tage.ingest(archive, weather.rename("precip"), basin="GRID")
     assert archive.column("SELECT DISTINCT precip_mm FROM observation") == [pytest.approx(3)]

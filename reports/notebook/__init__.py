@@ -1,0 +1,1 @@
+"""The reports' charts, one at a time, for a notebook."""

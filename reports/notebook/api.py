@@ -1,0 +1,148 @@
+"""One function per plot."""
+
+from collections.abc import Collection
+from datetime import date
+
+import pyarrow as pa
+
+from tage.archive import Archive, doubts, staleness
+from tage.archive.records import select_basins
+from tage.archive.rows import Rows, fetch
+from tage.calibration.split_sample import WARM_UP_DAYS
+from tage.core.clock import as_day
+from tage.core.errors import DataError, SettingsError
+from tage.core.monitor import Monitor
+from tage.exports.forecast_netcdf import latest_issues
+from tage.loaders.words import some
+from tage.methods.lowflow.direct.calibration import Calibration
+from tage.methods.lowflow.experiments import find_experiment
+from tage.reports.bulletin.gathering import Gatherer
+from tage.reports.bulletin.hydrograph import Hydrograph
+from tage.reports.bulletin.queries import BASINS
+from tage.reports.bulletin.rivers import River
+from tage.reports.language import long_date, number, significant, speaking, t
+from tage.reports.lowflow import charts as basin_charts
+from tage.reports.lowflow.queries import BASIN
+from tage.reports.notebook import charts
+from tage.reports.notebook.plot import Plot
+from tage.reports.pages import render
+
+_FAN_HEIGHT, _WARNING_HEIGHT = 560, 44  # pixels
+
+
+def plot_fit(fitted: Calibration, *, lang: str = "en") -> Plot:
+    """Plot how well a model from `fit` follows the river.
+
+    It shows the observed and simulated flows over the whole record and in its driest year, their
+    flow-duration curves, and how full the model's stores are. `lang` is `en` or `fr`.
+    """
+    days = fitted.days[WARM_UP_DAYS:]
+    filling = {name: days[f"{name}_mm"] / size for name, size in fitted.capacities.items()}
+    stores = pa.table({"date": days.index.to_numpy().astype("datetime64[D]"), **filling})
+    span = tuple(fitted.scores[end]["calibration"] for end in ("first_day", "last_day"))
+    with speaking(lang):
+        model = fitted.model.upper().replace("CEMANEIGE_", "CemaNeige + ")
+        title = t("fit_title", model=model, first=long_date(span[0]), last=long_date(span[1]))
+        values = (f"{name} = {significant(value)}" for name, value in fitted.parameters.items())
+        rows = [
+            [charts.whole_record(days, span)],
+            [
+                charts.one_year(days, fitted.driest_year),
+                charts.flow_durations(fitted.flow_duration),
+            ],
+            [basin_charts.store_filling(Rows("", stores))],
+        ]
+        return Plot.of_charts(title.unescape(), [" · ".join(values), _scores(fitted)], rows)
+
+
+def plot_forecast(
+    archive: Archive,
+    basin: str | None = None,
+    *,
+    date: date | str | None = None,
+    experiment: str | None = None,
+    lang: str = "en",
+    monitor: Monitor | None = None,
+) -> Plot:
+    """Plot a basin's latest forecast, or its latest up to `date`, as the bulletin does.
+
+    The fan shows the range of the members, after six weeks of observed flow and rain. `basin` may
+    be left out if only one has a forecast. The experiment defaults to the last used that has
+    forecasts. This plot is a small web page, so it can be saved as HTML or PNG but not as SVG.
+    """
+    codes = select_basins(archive, basin) if basin else None
+    name, issues = latest_issues(archive, experiment, codes, as_day(date))
+    code = _the_one(issues)
+    (facts,) = fetch(archive, BASINS).where(basin=code)
+    (answers,) = Gatherer(archive, name, issues)
+    river = River.of(facts, answers, issues[code], failed=False)
+    with speaking(lang):
+        title = t("fan_title", river=river.title, day=long_date(issues[code])).unescape()
+        warnings = _warn(archive, code, staleness.of_forecasts(archive, name, issues), monitor)
+        shown = {"river": river, "answers": answers, "chart": Hydrograph(river, answers)}
+        page = render("notebook/fan.html", title=title, warnings=warnings, **shown)
+    return Plot(title, str(page), _FAN_HEIGHT + _WARNING_HEIGHT * len(warnings))
+
+
+def plot_skill(
+    archive: Archive,
+    basin: str | None = None,
+    *,
+    experiment: str | None = None,
+    lang: str = "en",
+    monitor: Monitor | None = None,
+) -> Plot:
+    """Plot how the skill of a basin's scored hindcast falls with the lead, as its report does.
+
+    The first chart is the CRPSS, the gain on climatology, within its bootstrap interval and beside
+    that of a plain recession. The second tells whether the chances given for a low flow came true.
+    `basin` may be left out if only one is scored. The experiment defaults to the last used.
+    """
+    name = find_experiment(archive, experiment).name
+    scored = archive.column("SELECT basin FROM usable_score WHERE experiment = $name", name=name)
+    if not (codes := set(scored) & set(select_basins(archive, basin or scored))):
+        raise DataError(
+            f"Experiment '{name}' has no scores{f' for {basin}' if basin else ''}. "
+            "Call tage.hindcast(archive, score=True) first."
+        )
+    code = _the_one(codes)
+    scores, recession, reliability = (
+        fetch(archive, BASIN[part], experiment=name, basin=code)
+        for part in ("ensemble_scores", "recession", "reliability")
+    )
+    (facts,) = fetch(archive, BASINS).where(basin=code)
+    stale = staleness.find(archive, ["hindcast", "score"], [name])
+    with speaking(lang):
+        title = t("skill_title", river=facts["name"] or code, experiment=name).unescape()
+        notes = [f"{t('crpss')}. {t('crpss_means')}", t("reliability_means").striptags()]
+        notes += _warn(archive, code, [own for own in stale if own.basin == code], monitor)
+        skill = basin_charts.crpss_by_lead(scores, recession)
+        return Plot.of_charts(
+            title, notes, [[skill, basin_charts.reliability_diagram(reliability)]]
+        )
+
+
+def _scores(fitted: Calibration) -> str:
+    scores = fitted.scores[fitted.objective]
+    text = t("fit_score", objective=fitted.objective, score=number(scores["calibration"], 3))
+    if "validation" in scores:
+        ends = {
+            end: long_date(fitted.scores[f"{end}_day"]["validation"]) for end in ("first", "last")
+        }
+        text += " " + t("fit_tested", score=number(scores["validation"], 3), **ends)
+    return text
+
+
+def _the_one(basins: Collection[str]) -> str:
+    if len(basins) > 1:
+        raise SettingsError(f"A plot shows one basin. Give basin= one of {some(sorted(basins))}.")
+    return next(iter(basins))
+
+
+def _warn(
+    archive: Archive, basin: str, stale: list[staleness.Stale], monitor: Monitor | None
+) -> list[str]:
+    """Tell the monitor what may make the plot mislead, and return what the plot itself must say."""
+    for sentence in *staleness.describe(stale), *map(str, doubts.find(archive, [basin])):
+        (monitor or Monitor()).warn(sentence)
+    return [t("stale_plot")] if stale else []

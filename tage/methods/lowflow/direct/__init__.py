@@ -1,0 +1,1 @@
+"""Fitting and running a model on one table, without an archive."""
