@@ -52,7 +52,6 @@ _REWORDINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"--area\b", "area_km2="),
     (rf"--({_KEYWORDS})\b(?: TABLE| CODE)?", lambda match: f"{_keyword(match[1])}="),
     (r"\bline (\d+(?:, \d+)*)", _positions),
-    (r"\. It begins with 'PAR1.*?(?=\. Name )", ""),
     (r"(Export|Download) (it|the file) again", "Check how it was made"),
     (r"\bthe file\b", "the table"),
 )

@@ -35,9 +35,11 @@ class MemorySource(Source):
     def __init__(self, data: "pd.DataFrame | pd.Series[Any] | Gridded", name: str) -> None:
         super().__init__(name)
         if isinstance(data, pd.DataFrame | pd.Series):
-            self.content = self._as_parquet(pd.DataFrame(data))
+            table = self._as_table(pd.DataFrame(data))
+            parquet.write_table(table, buffer := io.BytesIO(), use_dictionary=False)
+            self.content, self.head = buffer.getvalue(), ",".join(table.column_names)
         else:
-            self.content = self._as_netcdf(data)
+            self.content, self.head = self._as_netcdf(data), ""
 
     @property
     def stem(self) -> str:
@@ -53,7 +55,7 @@ class MemorySource(Source):
     def _open(self) -> io.BufferedIOBase:
         return io.BytesIO(self.content)
 
-    def _as_parquet(self, frame: pd.DataFrame) -> bytes:
+    def _as_table(self, frame: pd.DataFrame) -> pa.Table:
         if not len(frame):
             raise self.error("it has no row. Check how it was made")
         if frame.index.nlevels > 1 and None in frame.index.names:
@@ -63,9 +65,7 @@ class MemorySource(Source):
         names = [name for name, _ in columns]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise self.error(f"it has several columns named {repeated[0]!r}. Keep one of them")
-        buffer = io.BytesIO()
-        parquet.write_table(pa.table({name: _cells(values) for name, values in columns}), buffer)
-        return buffer.getvalue()
+        return pa.table({name: _cells(values) for name, values in columns})
 
     def _as_netcdf(self, data: Gridded) -> bytes:
         # Older versions of xarray cannot write NetCDF-4 to memory.

@@ -27,7 +27,7 @@ from tage.reports.notebook import charts
 from tage.reports.notebook.plot import Plot
 from tage.reports.pages import render
 
-_FAN_HEIGHT, _WARNING_HEIGHT = 560, 44  # pixels
+_FAN_HEIGHT, _WARNING_HEIGHT = 540, 44  # pixels
 
 
 def plot_fit(fitted: Calibration, *, lang: str = "en") -> Plot:

@@ -42,7 +42,7 @@ class Plot:
             x = 0.0
             for chart in row:
                 # Within another SVG, a size in points would be scaled a second time.
-                placed.append(_Placed(Markup(re.sub(r'(\d)pt"', r'\1"', chart, count=2)), x, y))
+                placed.append(_Placed(Markup(str(chart).replace('pt"', '"', 2)), x, y))
                 x += _size(chart)[0]
             width, y = max(width, x), y + max(_size(chart)[1] for chart in row)
         layout = {"charts": placed, "width": width, "height": y, "line": _LINE}

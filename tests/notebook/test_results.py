@@ -27,7 +27,8 @@ def test_the_datasets_hold_the_stored_members(studied):
     hindcast = tage.open_hindcast(studied, basins="DRY")
     assert hindcast["flow"].dims == ("basin", "issue_date", "lead", "member")
     (members,) = studied.column(
-        "SELECT members FROM ensemble WHERE basin = 'DRY' AND issue_date = '2005-07-01' AND lead = 2"
+        "SELECT members FROM ensemble "
+        "WHERE basin = 'DRY' AND issue_date = '2005-07-01' AND lead = 2"
     )
     one = hindcast["flow"].sel(basin="DRY", issue_date="2005-07-01", lead="22D")
     assert list(one.dropna("member").values) == members
@@ -44,7 +45,7 @@ def test_nothing_stale_is_handed_over_in_silence(studied):
     assert "stale" not in tage.open_forecast(studied, basins="DRY").attrs
     for plotter in tage.plot_forecast, tage.plot_skill:
         assert "Stale: " in plotter(studied, "SLOW", monitor=told).html
-    assert [warning[:6] for warning in told.warnings] == ["Stale:"] * 4
+    assert [warning[:6] for warning in told.warnings] == ["Stale:"] * 5  # with the scores
 
 
 def test_plots_keep_a_name_as_text_and_show_one_basin(studied):
