@@ -236,7 +236,8 @@ class Archive(Connection):
 
 def _write_empty(path: Path) -> None:
     with closing(Connection(path, read_only=False)) as connection:
-        migrations.upgrade(connection, 0)
+        with connection.transaction():  # with no rows, one is enough
+            migrations.upgrade(connection, 0)
         connection.native.execute("CHECKPOINT")
 
 

@@ -80,10 +80,19 @@ def stored_state(connection: Connection) -> tuple[int, str] | None:
 
 
 def upgrade(connection: Connection, version: int) -> None:
-    """Apply the migrations after `version` and reinstall the views, all or nothing."""
+    """Apply the migrations after `version`, and reinstall the views with the last.
+
+    Each is all or nothing, and an upgrade that is cut short resumes at the next opening. They
+    cannot share a transaction, as DuckDB 1.5 will not commit a table updated and then altered.
+    """
+    pending = migrations()[version:]
+    connection.execute(_VERSION_TABLE)
+    for reached, script in enumerate(pending[:-1], version + 1):
+        with connection.transaction():
+            connection.execute(script)
+            connection.execute("UPDATE tage_schema SET version = $v, views = ''", v=reached)
     with connection.transaction():
-        connection.execute(_VERSION_TABLE)
-        for script in migrations()[version:]:
+        for script in pending[-1:]:
             connection.execute(script)
         _install_definitions(connection)
         member_files.link(connection)
