@@ -4,7 +4,7 @@ from datetime import date
 from importlib import import_module
 from pathlib import Path
 
-from tage.archive import Archive
+from tage.archive import Archive, holding
 from tage.archive.experiments import method_of
 from tage.core.clock import as_day
 from tage.core.errors import SettingsError
@@ -14,6 +14,7 @@ from tage.reports.bulletin.page import write_bulletin
 from tage.reports.language import speaking
 
 
+@holding
 def report(
     archive: Archive,
     *,

@@ -5,7 +5,7 @@ from datetime import date
 
 import pyarrow as pa
 
-from tage.archive import Archive, doubts, staleness
+from tage.archive import Archive, doubts, holding, staleness
 from tage.archive.records import select_basins
 from tage.archive.rows import Rows, fetch
 from tage.calibration.split_sample import WARM_UP_DAYS
@@ -55,6 +55,7 @@ def plot_fit(fitted: Calibration, *, lang: str = "en") -> Plot:
         return Plot.of_charts(title.unescape(), [" · ".join(values), _scores(fitted)], rows)
 
 
+@holding
 def plot_forecast(
     archive: Archive,
     basin: str | None = None,
@@ -84,6 +85,7 @@ def plot_forecast(
     return Plot(title, str(page), _FAN_HEIGHT + _WARNING_HEIGHT * len(warnings))
 
 
+@holding
 def plot_skill(
     archive: Archive,
     basin: str | None = None,

@@ -3,6 +3,7 @@
 import os
 import shutil
 import stat
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
@@ -13,10 +14,12 @@ import duckdb
 
 from tage.archive import member_files, migrations
 from tage.archive.connection import STORAGE_VERSION, Connection, identifier, literal
+from tage.archive.sharing import SharedConnection
 from tage.core.errors import ArchiveError, SettingsError
 from tage.core.files import draft_of, replacing
 
 WAIT_SECONDS = 5.0
+IN_MEMORY = ":memory:"
 
 _IN_BULK = {
     # Members are noise to a compressor: it would take a fifth of a study's time to save a fifth.
@@ -48,7 +51,7 @@ def archive_path(path: str | Path | None = None) -> Path:
     return Path(path or os.environ.get("TAGE_DB") or "tage.duckdb").expanduser()
 
 
-class Archive(Connection):
+class Archive(SharedConnection):
     """A TAGE archive, created or upgraded as needed. Close it, or use it in a `with` block.
 
         with Archive("rivers.duckdb") as archive:
@@ -56,6 +59,12 @@ class Archive(Connection):
 
     With `create=False` or `read_only=True`, a missing file is an error. An archive takes one
     writer or many readers; opening waits `wait` seconds for its turn.
+
+    A read-only archive holds its file only while a call runs, so a notebook that keeps one open
+    lets other programs write, and sees what they wrote. It holds the file throughout if it is
+    used in a `with` block or opened with `hold=True`, which makes many small queries quicker.
+
+    `Archive(":memory:")` has no file, and is gone once closed. `copy_to` saves what it holds.
     """
 
     def __init__(
@@ -65,8 +74,13 @@ class Archive(Connection):
         read_only: bool = False,
         create: bool = True,
         wait: float = WAIT_SECONDS,
+        hold: bool = False,
     ) -> None:
         self.path, self.read_only, self._wait = archive_path(path), read_only, wait
+        self.in_memory = str(self.path) == IN_MEMORY
+        if self.in_memory:
+            self._create_in_memory(is_allowed=create and not read_only)
+            return
         if not self.path.exists():
             if read_only or not create:
                 raise ArchiveError(
@@ -75,8 +89,11 @@ class Archive(Connection):
                 )
             self._create()
         self._open_in_turn()
+        if read_only and not hold:
+            self._rest()
 
     def __enter__(self) -> Self:
+        self._wake()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -84,11 +101,16 @@ class Archive(Connection):
 
     def writing_in_bulk(self, largest_bytes: float) -> AbstractContextManager[None]:
         """Favour speed over size within the block. `compact` packs the rows afterwards."""
+        if self.in_memory:
+            return self.configured(**_IN_BULK)
         # Without a limit, DuckDB would keep all that it writes in its cache.
         return self.configured(**_IN_BULK, memory_limit=f"{900 + 3 * largest_bytes / 1e6:.0f}MB")
 
     def compact(self) -> None:
         """Give back the space of deleted rows, by copying the rest into a new file."""
+        if self.in_memory:
+            self.native.execute("CHECKPOINT")
+            return
         target = self.path.resolve()
         with draft_of(target) as draft:
             self._copy_into(draft)
@@ -105,9 +127,9 @@ class Archive(Connection):
 
         It takes the place of an earlier copy at once, and of no other file.
         """
-        with replacing(check_copy_path(Path(path))) as draft:
+        with self.held(), replacing(check_copy_path(Path(path))) as draft:
             self._copy_into(draft)
-            draft.chmod(self.path.stat().st_mode & ~_WRITABLE)
+            draft.chmod((draft if self.in_memory else self.path).stat().st_mode & ~_WRITABLE)
 
     @contextmanager
     def unlocked(self) -> Iterator[None]:
@@ -115,7 +137,8 @@ class Archive(Connection):
 
         A connection that would lose a transaction, a temporary table or an attached file is kept.
         """
-        if self.in_transaction or self.rows(_OWN_TO_THE_CONNECTION):
+        holds_no_file = self.in_memory or self._resting
+        if holds_no_file or self.in_transaction or self.rows(_OWN_TO_THE_CONNECTION):
             yield
             return
         self.close()
@@ -154,6 +177,15 @@ class Archive(Connection):
         except (duckdb.Error, OSError) as error:
             cause = error.strerror if isinstance(error, OSError) else error
             raise ArchiveError(f"Cannot create {self.path}: {cause}. Check --db.") from None
+
+    def _create_in_memory(self, *, is_allowed: bool) -> None:
+        if not is_allowed:
+            raise ArchiveError("An archive in memory starts empty, so it has nothing to read.")
+        super().__init__(None)
+        # What does not fit in memory would otherwise spill into the working folder.
+        spill = Path(tempfile.gettempdir(), f"tage-{os.urandom(8).hex()}")
+        self.execute(f"SET temp_directory = {literal(str(spill))}")
+        migrations.upgrade(self, 0)
 
     def _open_in_turn(self) -> None:
         deadline = time.monotonic() + self._wait

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -83,6 +83,10 @@ class Connection:
         """Whether a block of `transaction` or `rehearsal` is under way."""
         return self._sqlalchemy is not None and self._sqlalchemy.in_transaction()
 
+    def held(self) -> AbstractContextManager[None]:
+        """Stay connected for the whole block, which a subclass might not do otherwise."""
+        return nullcontext()
+
     def close(self) -> None:
         """Release the file. An open transaction is rolled back."""
         try:
@@ -156,8 +160,17 @@ class Connection:
             )
 
     def query(self, sql: str, /, **parameters: object) -> pd.DataFrame:
-        """The result as a DataFrame."""
-        with self._result(sql, parameters) as result:
+        """The result as a DataFrame. A DataFrame among the parameters is a table of that name.
+
+            archive.query("FROM observation JOIN mine USING (date)", mine=frame)
+
+        Its index counts as a column if it has a name, or as `date` if it holds dates.
+        """
+        import pandas as pd
+
+        frames = {name: own for name, own in parameters.items() if isinstance(own, pd.DataFrame)}
+        values = {name: own for name, own in parameters.items() if name not in frames}
+        with self._lent(frames), self._result(sql, values) as result:
             return result.df()
 
     def arrow(self, sql: str, /, **parameters: object) -> pa.Table:
@@ -193,6 +206,18 @@ class Connection:
                 **constants,
             )
 
+    @contextmanager
+    def _lent(self, frames: dict[str, pd.DataFrame]) -> Iterator[None]:
+        with self.held() if frames else nullcontext():
+            try:
+                for name, frame in frames.items():
+                    self._duckdb.register(name, _with_index(frame))
+                yield
+            finally:
+                for name in frames:
+                    with suppress(duckdb.Error):  # a failed transaction takes it with it
+                        self._duckdb.unregister(name)
+
     def _add_functions(self) -> None:
         """Where a subclass registers its SQL functions, once they may be needed."""
 
@@ -205,11 +230,12 @@ class Connection:
     def _managed(self) -> Iterator[sqlalchemy.Connection]:
         from tage.archive import dialect
 
-        if self._sqlalchemy is None:
-            self._require_functions()  # which cannot be done within a transaction
-            self._sqlalchemy = dialect.managed(self._duckdb)
-        with dialect.native_errors():
-            yield self._sqlalchemy
+        with self.held():
+            if self._sqlalchemy is None:
+                self._require_functions()  # which cannot be done within a transaction
+                self._sqlalchemy = dialect.managed(self._duckdb)
+            with dialect.native_errors():
+                yield self._sqlalchemy
 
     @contextmanager
     def _result(
@@ -238,6 +264,14 @@ class Connection:
                 raise
             self._require_functions()
             self._duckdb.execute(sql, parameters)
+
+
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its index among its columns, since DuckDB reads those alone."""
+    if frame.index.names == [None] and frame.index.dtype.kind == "M":
+        frame = frame.rename_axis("date")
+    levels = [name for name in frame.index.names if name is not None and name not in frame]
+    return frame.reset_index(levels) if levels else frame
 
 
 def literal(value: SqlValue) -> str:

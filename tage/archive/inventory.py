@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from tage.archive import Archive, doubts, staleness
+from tage.archive import Archive, doubts, holding, staleness
 from tage.archive.doubts import Doubt
 
 if TYPE_CHECKING:
@@ -89,6 +89,7 @@ class Status(Generic[Table]):
     doubts: list[Doubt] = field(default_factory=list)
 
 
+@holding
 def status(archive: Archive) -> Status[pd.DataFrame]:
     """The archive's records and results.
 

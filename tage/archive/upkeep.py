@@ -13,6 +13,8 @@ _WORTH_PACKING = 50e6
 
 def pack_if_sparse(archive: Archive, monitor: Monitor) -> None:
     """Compact an archive of which half is empty blocks. A lack of disk space is only a warning."""
+    if archive.in_memory:
+        return
     spare = 0
     for table in _WRITTEN_DAILY:
         (groups,) = archive.column(

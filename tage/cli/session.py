@@ -18,7 +18,7 @@ def session(
     """The open archive, and a monitor that writes to the terminal."""
     from tage.cli.terminal import Terminal
 
-    opened = tage.Archive(db, read_only=read_only, create=create, **options)
+    opened = tage.Archive(db, read_only=read_only, create=create, hold=True, **options)
     with opened as archive, Terminal() as monitor:
         yield archive, monitor
 

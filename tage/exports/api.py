@@ -7,7 +7,7 @@ from pathlib import Path
 
 import duckdb
 
-from tage.archive import Archive, staleness
+from tage.archive import Archive, holding, staleness
 from tage.archive.connection import identifier, literal
 from tage.archive.experiments import method_of
 from tage.archive.records import select_basins
@@ -28,6 +28,7 @@ _ENSEMBLES = ("ensemble", "ensemble_member")
 _FORECASTS = ("forecast", "forecast_member")
 
 
+@holding
 def export(
     archive: Archive,
     source: str,
@@ -51,7 +52,7 @@ def export(
             f"NetCDF holds ensembles only. Run `tage export ensemble {out}`, or "
             f"`tage export forecast {out}`."
         )
-    if out.exists() and out.samefile(archive.path):
+    if out.exists() and not archive.in_memory and out.samefile(archive.path):
         raise SettingsError(f"{out} is the archive itself. Give another file.")
     chosen = {"basin": select_basins(archive, basins)} if basins else {}
     stored = method_of(archive, experiment)[0] if extension == _NETCDF else None

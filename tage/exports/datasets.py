@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from tage.archive import Archive, staleness
+from tage.archive import Archive, holding, staleness
 from tage.archive.experiments import method_of
 from tage.archive.records import select_basins
 from tage.core.clock import as_day
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import xarray
 
 
+@holding
 def open_forecast(
     archive: Archive,
     *,
@@ -41,6 +42,7 @@ def open_forecast(
         return _loaded(path, staleness.of_forecasts(archive, name, issues), monitor)
 
 
+@holding
 def open_hindcast(
     archive: Archive,
     *,

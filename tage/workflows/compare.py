@@ -5,13 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from tage.archive import Archive
+from tage.archive import Archive, holding
 from tage.core.monitor import Monitor
 from tage.methods.lowflow.hindcast.comparison import compare_experiments
 from tage.reports.language import speaking
 from tage.reports.lowflow.comparison import write_comparison
 
 
+@holding
 def compare(
     archive: Archive,
     experiments: Sequence[str],

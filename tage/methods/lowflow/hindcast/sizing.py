@@ -68,6 +68,8 @@ def require_space(
     if folder:
         disk = home if folder.stat().st_dev == home.stat().st_dev else folder
         needs[disk] = needs.get(disk, 0) + members
+    if archive.in_memory:
+        needs = {folder: members} if folder else {}
     for place, needed in needs.items():
         if needed > (free := shutil.disk_usage(place).free):
             raise ArchiveError(
