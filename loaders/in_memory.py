@@ -19,6 +19,8 @@ from tage.loaders.source import Source
 
 DEFAULT_BASIN = "river"  # the code of data that name none, where a file would give its name
 
+_SECONDS_A_DAY = 86_400
+
 
 @runtime_checkable
 class Gridded(Protocol):
@@ -97,7 +99,7 @@ def _cells(values: "pd.Series[Any]") -> pa.Array:
     if kind == "M" and values.dt.tz is None and values.dt.normalize().equals(values):
         return pa.array(values.to_numpy().astype("datetime64[D]"), from_pandas=True)
     if kind == "m":  # a lead, which tables give in days
-        return pa.array(values / pd.Timedelta(days=1))
+        return pa.array(values.dt.total_seconds() / _SECONDS_A_DAY)
     if kind in "Mfiu" and not isinstance(values.dtype, pd.SparseDtype):
         return pa.array(values)
     cells = values.astype(object)

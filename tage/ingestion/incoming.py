@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+import pandas as pd
+
 from tage.archive import Archive
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.ingestion.from_files import ingest
 from tage.ingestion.weather import ingest_weather
 from tage.loaders import Data, ReadOptions, Source, find_files
-from tage.loaders.given import is_in_memory
+from tage.loaders.in_memory import Gridded
 
 RUNS_FOLDER = "forecasts"  # whose subfolders are named after sources of weather forecasts
 
@@ -40,7 +42,7 @@ def load_incoming(
 
     Their values take the place of stored ones. Reading an old file again would undo corrections.
     """
-    if is_in_memory(incoming):
+    if isinstance(incoming, pd.DataFrame | pd.Series | Gridded):
         return _load_frame(archive, incoming, options, monitor)
     try:
         paths = [path.resolve() for path in find_files(incoming)[0]]

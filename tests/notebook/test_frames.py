@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 import tage
 from support import rivers
 from support.commands import Recorder
+from tage.ingestion.incoming import load_incoming
 from tage.loaders import ReadOptions, read_records, source_of
 from tage.workflows.demo.analogues import LAT, LON, simulated_weather
 from tage.workflows.demo.flood import simulated_torrent
@@ -170,3 +171,11 @@ def test_the_examples_are_whole_records():
     assert tage.example("au-saumon").loc["1975-03-01", "temp_c"] == -3.75
     with pytest.raises(tage.SettingsError, match="Choose from leaf, au-saumon"):
         tage.example("seine")
+
+
+def test_a_morning_update_takes_new_days_as_a_frame(archive):
+    tage.ingest(archive, DAYS)
+    told = Recorder()
+    assert load_incoming(archive, DAYS[-1:].assign(flow_mm=9.0), None, told) == []
+    assert archive.column("SELECT max(flow_mm) FROM observation") == [9]
+    assert load_incoming(archive, DAYS[:0], None, told) == ["DataFrame"]

@@ -71,7 +71,7 @@ class Calibration:
         """The year after the warm-up with the most days among the lowest tenth of the flows."""
         flows = self.days["observed_mm"][WARM_UP_DAYS:]
         low = flows.index[flows <= flows.quantile(0.1)]
-        return int(pd.DatetimeIndex(low).year.value_counts().idxmax())
+        return int(np.bincount(pd.DatetimeIndex(low).year).argmax())
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} = {value:.4g}" for name, value in self.parameters.items())

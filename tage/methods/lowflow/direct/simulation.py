@@ -81,7 +81,8 @@ def days_of(record: Record, run: Simulation) -> pd.DataFrame:
 
 
 def _bands(record: Record, snowfall_mm: float | Sequence[float] | None) -> snow.Bands:
-    choose_snow(record, CalibrationSettings(snow="on"))  # which refuses a lack of temperature
+    settings = CalibrationSettings.checked({"snow": "on"})
+    choose_snow(record, settings)  # which refuses a lack of temperature
     assert record.forcing.temp is not None
     bands = snow.elevation_bands(record.forcing.precip, record.forcing.temp, record.hypsometry)
     if snowfall_mm is None:
@@ -101,9 +102,10 @@ def _values(model: Model, given: Parameters) -> Floats:
     except (TypeError, ValueError):
         raise SettingsError(f"{expected}, each a number.") from None
     if not pd.api.types.is_integer_dtype(values.index):
+        written = ", ".join(map(str, values.index))
         values = values.rename(lambda name: str(name).lower())
         if sorted(values.index) != sorted(map(str.lower, names)):
-            raise SettingsError(f"{expected}, and not {', '.join(map(str, dict(given)))}.")
+            raise SettingsError(f"{expected}, and not {written}.")
         values = values[[name.lower() for name in names]]
     if len(values) != len(names):
         raise SettingsError(f"{expected}, and not {len(values)}.")
