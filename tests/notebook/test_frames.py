@@ -178,4 +178,5 @@ def test_a_morning_update_takes_new_days_as_a_frame(archive):
     told = Recorder()
     assert load_incoming(archive, DAYS[-1:].assign(flow_mm=9.0), None, told) == []
     assert archive.column("SELECT max(flow_mm) FROM observation") == [9]
-    assert load_incoming(archive, DAYS[:0], None, told) == ["DataFrame"]
+    with pytest.raises(tage.DataError, match="it has no row"):
+        load_incoming(archive, DAYS[:0], None, told)
