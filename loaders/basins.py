@@ -15,7 +15,8 @@ from tage.loaders.tables.table import Cell, Table, text_of
 from tage.loaders.vocabulary import split_unit, understand
 from tage.loaders.words import plain
 
-# The earlier word wins. CAMELS-FR's headers start with sta, CAMELS-GB's and Caravan's with gauge.
+# Where several columns could have a role, the earlier word wins. CAMELS-FR's headers start with
+# sta, and those of CAMELS-GB and Caravan with gauge.
 _WORDS = {
     "basin": "code basin basincode basinid codebassin codestation stationcode stationid gaugeid "
     "stacodeh3 siteno id bassin station gauge catchment site",
@@ -45,7 +46,7 @@ class _BasinsLayout:
 
 
 def is_basins_table(source: Source) -> bool:
-    """Whether a file that holds no record lists basins instead. One with dated rows never does."""
+    """Whether the file is a list of basins. A table with dated rows is never taken for one."""
     if (table := find_table(source, _BasinsLayout())) is None:
         return False
     codes = table.texts(basin_columns(table.header)["basin"])
@@ -55,7 +56,7 @@ def is_basins_table(source: Source) -> bool:
 
 
 def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
-    """The table's basins by code."""
+    """Read a table of basins, and return them by code."""
     table = find_table(source, _BasinsLayout())
     if table is None:
         raise source.error("no header names a code with a name, area_km2, lat or lon. Add one")
@@ -98,7 +99,7 @@ def basin_columns(header: Sequence[str]) -> dict[str, int]:
 
 
 def _elevation_columns(header: Sequence[str]) -> dict[int, int]:
-    """The positions of `z000` to `z100`, by percentage of the area lying lower."""
+    """Find the columns `z000` to `z100`, keyed by the percentage of the area that lies lower."""
     matches = (re.fullmatch(r"z(\d?\d?\d)", plain(split_unit(text)[0])) for text in header)
     found = {int(match[1]): position for position, match in enumerate(matches) if match}
     return {share: found[share] for share in sorted(found) if share <= 100}
@@ -115,7 +116,7 @@ def _deciles(heights: dict[int, float]) -> list[float] | None:
 
 
 def _area_unit(table: Table, positions: dict[str, int]) -> float:
-    """km² per unit of the area column. A row of units is taken away."""
+    """Return the factor from the area column's unit to km², and remove any row of units."""
     first = {name: text_of(table.columns[i][0]) for name, i in positions.items() if table.lines}
     unit = split_unit(table.header[positions["area_km2"]])[1] if "area_km2" in positions else ""
     if (

@@ -23,9 +23,10 @@ class _EnsembleLayout(RecordLayout):
 
 
 def read_ensembles(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
-    """A row per member and day: `member`, `date`, values as in `observation`; and any warnings.
+    """Read ensembles as a row per member and day, and return them with any warnings.
 
-    `issue_date` and `basin` are there if the file gives them.
+    The columns are `member`, `date`, and values named as in `observation`. There are also
+    `issue_date` and `basin` if the file gives them.
     """
     layout = _EnsembleLayout(options)
     table: Table | None
@@ -56,7 +57,7 @@ def read_ensembles(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, 
 
 
 def labels(table: Table, position: int) -> np.ndarray:
-    """A column of names, none of which may be empty."""
+    """Read a column of names, and refuse it if one is empty."""
     cells = list(table.columns[position])
     names = {cell: text_of(cell) for cell in dict.fromkeys(cells)}
     for cell in (cell for cell, label in names.items() if not label):

@@ -19,7 +19,10 @@ _NOON = 12
 
 @dataclass(frozen=True)
 class Field:
-    """`values` [day, lat, lon] in `m` or `hPa`, on sorted days, each read at `hour` UTC."""
+    """One variable at one level, on sorted days.
+
+    `values` is [day, lat, lon], in `m` or `hPa`. Each day's field is the one at `hour` UTC.
+    """
 
     name: str
     unit: str
@@ -33,7 +36,11 @@ class Field:
 def read_fields(
     source: Source, variable: str | None = None, hours: dict[str, int] | int | None = None
 ) -> list[Field]:
-    """A field per variable and level. Of several times a day, that of `hours` is kept, or noon."""
+    """Read one field for each variable and level.
+
+    If the file has several times a day, the one named by `hours` is kept. The default is noon, or
+    the first time of day if there is no field at noon.
+    """
     grids = read_grids(source, ("time", "level"), variable)
     return [field for grid in grids for field in _fields(source, grid, hours)]
 
@@ -64,7 +71,7 @@ def _fields(source: Source, grid: Grid, hours: dict[str, int] | int | None) -> I
 
 
 def _name(grid: Grid, level: float | None, *, is_height: bool) -> str:
-    """The same for a field whichever centre made it, so that forecasts find their archive."""
+    """Name a field alike whichever centre made it, so that a forecast matches the stored ones."""
     if is_height:
         return grid.name if level is None else f"z{level:g}"
     at_sea_level = grid.name.lower() in _SEA_LEVEL or "sea_level" in grid.standard_name

@@ -26,12 +26,15 @@ def is_in_memory(given: object) -> TypeGuard[pd.DataFrame | Gridded]:
 
 
 def is_given(given: Given | None) -> TypeGuard[Given]:
-    """Whether an optional argument was filled in. A DataFrame has no truth value of its own."""
+    """Whether an optional argument was given. A plain `if` would raise on a DataFrame."""
     return is_in_memory(given) or bool(given)
 
 
 def source_of(given: Data | Source, role: str = "") -> Source:
-    """One file or table. `role` tells it from the call's others, as in `plan DataFrame`."""
+    """Make a source of one file or table.
+
+    `role` tells a table from the other arguments in messages, as in `plan DataFrame`.
+    """
     if isinstance(given, Source):
         return given
     if is_in_memory(given):
@@ -40,7 +43,7 @@ def source_of(given: Data | Source, role: str = "") -> Source:
 
 
 def find_data(given: SomeData) -> tuple[list[Found], list[Path]]:
-    """As `find_files`, followed by whatever was given in memory."""
+    """Expand paths as `find_files` does, and list any data given in memory after the files."""
     is_one = is_in_memory(given) or isinstance(given, str | bytes | Mapping)
     items = list(given) if isinstance(given, Iterable) and not is_one else [given]
     paths, others = find_files(_path(item) for item in items if not is_in_memory(item))

@@ -55,7 +55,10 @@ class Mesh:
 
 @dataclass(frozen=True)
 class Grid:
-    """`values` [*axes, lat, lon], with NaN where missing. `axes` gives their coordinates."""
+    """One variable on a grid.
+
+    `values` is [*axes, lat, lon], with NaN where missing. `axes` gives each axis's coordinates.
+    """
 
     name: str
     standard_name: str
@@ -65,7 +68,7 @@ class Grid:
     values: Floats
 
     def along(self, *roles: str) -> Floats:
-        """The values [*roles, lat, lon]. An axis that the file lacks has one position."""
+        """Arrange the values as [*roles, lat, lon]. An axis that the file lacks has length 1."""
         values, order = self.values, list(self.axes)
         for role in (role for role in roles if role not in order):
             values, order = values[np.newaxis], [role, *order]
@@ -75,7 +78,10 @@ class Grid:
 
 
 def read_grids(source: Source, roles: tuple[str, ...], variable: str | None = None) -> list[Grid]:
-    """Each gridded variable, or the one named. An axis of another role must have one position."""
+    """Read every gridded variable, or only the one named.
+
+    Apart from latitude and longitude, an axis whose role is not in `roles` must have length 1.
+    """
     if not is_netcdf(source):
         if not source.on_disk:
             raise source.error("a table cannot stand for a grid. Give an xarray Dataset")
@@ -136,11 +142,11 @@ def _grid(source: Source, name: str, variables: Any, wanted: tuple[str, ...]) ->
 
 
 def axis_role(name: str, variable: Any) -> str:
-    """Which axis of a grid a coordinate is; empty if none."""
+    """Say which axis of a grid a coordinate is, such as `lat`. Empty if it is none of them."""
     unit = str(getattr(variable, "units", ""))
     if " since " in unit:
         return "time"
-    # Metres and seconds would pass for the one-letter names of members and start dates.
+    # One-letter units are left out: m and s would pass for the axes of members and start dates.
     words = name, getattr(variable, "standard_name", ""), unit * (len(unit) > 1)
     found = (role for word in words for role in _AXES if plain(word) in _AXES[role].split())
     return next(found, "")
@@ -169,7 +175,7 @@ def _coordinates(source: Source, role: str, name: str, variable: Any, size: int)
 
 
 def _eastwards(longitudes: Floats) -> tuple[Floats, NDArray[np.intp]]:
-    """Sorted from the far side of their widest gap, so a grid may span 0° or 180°."""
+    """Sort longitudes eastwards from their widest gap, so that a grid may span 0° or 180°."""
     lon, columns = np.unique(((longitudes + 180) % 360 - 180).round(5), return_index=True)
     gaps = np.diff(lon, prepend=lon[-1] - 360)
     first = int(np.argmax(gaps > gaps.max() - 1e-3))

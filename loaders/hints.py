@@ -1,4 +1,4 @@
-"""Advice about files and command-line options, said again for someone who passed a DataFrame."""
+"""Rewording advice about files and command-line options for someone who passed a DataFrame."""
 
 import re
 import shlex
@@ -32,7 +32,7 @@ def _positions(match: re.Match[str]) -> str:
     return f"row .iloc[{', '.join(str(int(line) - 1) for line in match[1].split(', '))}]"
 
 
-# In order: an option with its value, before the option alone.
+# These apply in order, so an option with its value must come before the same option alone.
 _REWORDINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (rf"--(column|where) {_QUOTED_OR_WORD}", _mapping),
     (r"--missing=(\S*\d)", lambda match: _reading(f"missing=[{match[1]!r}]")),
@@ -58,20 +58,20 @@ _REWORDINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
 
 
 def in_python(message: str) -> str:
-    """The message with keyword arguments for options, and positions of rows for lines."""
+    """Reword a message, so that options become keyword arguments and lines become `.iloc` rows."""
     for pattern, replacement in _REWORDINGS:
         message = re.sub(pattern, replacement, message)
     return message
 
 
 def reworded(error: Error, wording: Callable[[str], str] = in_python) -> Error:
-    """The same error, with its message in other words."""
+    """Reword an error's message in place, and return the error."""
     error.args = wording(str(error)), *error.args[1:]
     return error
 
 
 class Rewording(Relay):
-    """Passes everything on, with warnings and refusals in other words."""
+    """A monitor that rewords warnings and refusals before it passes them on."""
 
     def __init__(self, monitor: Monitor, wording: Callable[[str], str] = in_python) -> None:
         super().__init__(monitor)

@@ -1,7 +1,6 @@
 """DataFrames and xarray objects as sources.
 
-Each is encoded as a file would be, in Parquet or NetCDF, so that it meets the very same readers and
-checks.
+Each is encoded as Parquet or NetCDF, so that it goes through the same readers and checks as a file.
 """
 
 import io
@@ -17,14 +16,14 @@ from tage.core.errors import DataError
 from tage.loaders.hints import in_python
 from tage.loaders.source import Source
 
-DEFAULT_BASIN = "river"  # the code of data that name none, where a file would give its name
+DEFAULT_BASIN = "river"  # the code when the data name no basin, as there is no file name to use
 
 _SECONDS_A_DAY = 86_400
 
 
 @runtime_checkable
 class Gridded(Protocol):
-    """An xarray Dataset or DataArray, told without importing xarray."""
+    """An xarray Dataset or DataArray, recognised without importing xarray."""
 
     def to_netcdf(self, path: Path, /) -> Any: ...
 
@@ -84,7 +83,10 @@ def _header(label: object) -> str:
 
 
 def _index_columns(index: pd.Index, taken: list[str]) -> list[tuple[str, "pd.Series[Any]"]]:
-    """The levels that say something. One without a name holds dates, unless it counts the rows."""
+    """Turn the levels of an index into columns, except those whose name is already `taken`.
+
+    A level without a name is taken for dates. If it is numeric, it only counts rows and is dropped.
+    """
     levels = [index.get_level_values(level) for level in range(index.nlevels)]
     named = [
         ("date" if level.name is None else _header(level.name), pd.Series(level))

@@ -1,4 +1,4 @@
-"""Withdrawals and releases that are given by the month, which are spread evenly over its days."""
+"""Spreading monthly withdrawals and releases evenly over the days of each month."""
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,9 @@ def influences_among(columns: Columns) -> list[str]:
 def spread_months(
     table: Table, columns: Columns, days: pd.DataFrame, *, rows_are_months: bool
 ) -> tuple[pd.DataFrame, list[str]]:
-    """One basin's days, and the columns that were monthly.
+    """Spread one basin's monthly values over days. Return the days, and the columns spread.
 
-    A volume is then the month's total, and a rate its mean.
+    In a monthly column, a volume is taken as the month's total and a rate as the month's mean.
     """
     names = influences_among(columns)
     is_alone = len(names) == len(columns.values)
@@ -42,7 +42,8 @@ def spread_months(
                 f"the values of {header!r} may be a day's volume or a month's. "
                 f"Say which with --column {daily} or --column {monthly}"
             )
-    # Beside other variables no day is added, as --replace would take it for a gap in them.
+    # Days are added only if the table has no other variable, because --replace would take the new
+    # days for gaps in that variable.
     if spread and is_alone:
         days = days.reindex(days.index.union(pd.concat(spread.values()).index.unique()))
         days["line"] = days["line"].ffill().bfill().astype(int)
@@ -50,7 +51,7 @@ def spread_months(
 
 
 def _one_a_month(dates: pd.DatetimeIndex) -> bool:
-    """Whether values fall on the same day of several months, or each on its month's last."""
+    """Whether the dates span several months, all on the same day of the month or on its last."""
     is_regular = dates.day.nunique() == 1 or bool(dates.is_month_end.all())
     return is_regular and dates.month.nunique() > 1
 

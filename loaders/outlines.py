@@ -33,7 +33,7 @@ class Outline:
     lon: float
 
     def distance_km(self, lat: float, lon: float) -> float:
-        """From a position to the shape; 0 inside it."""
+        """The distance from a position to the shape, which is 0 inside it."""
         import shapely
 
         line = shapely.shortest_line(shapely.from_geojson(self.geojson), shapely.Point(lon, lat))
@@ -43,7 +43,7 @@ class Outline:
 
 @dataclass(frozen=True)
 class _Feature:
-    """A shape is only parsed if it is wanted, as a national file has hundreds."""
+    """One shape of a file. It is parsed only if wanted, because a national file has hundreds."""
 
     labels: set[str]
     shape: Callable[[], "Geometry"]
@@ -61,7 +61,11 @@ def holds_outlines(source: Source) -> bool:
 def read_outlines(
     source: Source, codes: Collection[str], only: str | None = None
 ) -> dict[str, Outline]:
-    """The outlines that have one of the codes in any attribute. A lone one serves for `only`."""
+    """Read the outlines that have one of these codes in any of their attributes.
+
+    A file with a single shape needs no code in it, if the basin is `only` or the file is named
+    after the basin.
+    """
     if source.peek().startswith(_SQLITE):
         features = _geopackage(source)
     else:
@@ -71,7 +75,7 @@ def read_outlines(
             raise source.error("the GeoJSON is damaged or cut short. Export it again") from None
     found = {}
     for code in codes:
-        # Agencies' files have their own codes, without the prefix that tells their service.
+        # An agency's own file has its codes without the prefix that TAGE gives to that service.
         names = {code.upper(), re.sub(r"^(USGS|EA)-", "", code.upper())}
         own = [feature for feature in features if feature.labels & names]
         if not own and len(features) == 1 and code in (only, source.stem):
@@ -119,7 +123,7 @@ def _geopackage(source: Source) -> list[_Feature]:
                 crs = f"EPSG:{number}" if str(authority).upper() == "EPSG" else definition
                 rows = package.execute('SELECT * FROM "{}"'.format(table.replace('"', '""')))
                 place = [name.lower() for name, *_ in rows.description].index(column.lower())
-                # The first column is the row's number, which is no code.
+                # The first column only numbers the rows, so it must not be matched against codes.
                 features += [
                     _Feature(_labels(row[1:]), partial(_unpacked, row[place]), crs)
                     for row in rows

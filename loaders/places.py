@@ -31,7 +31,7 @@ class Point(NamedTuple):
 
 
 def distances_km(lat: Floats, lon: Floats, origin: tuple[float, float]) -> Floats:
-    """From a latitude and a longitude, along the great circle."""
+    """The great-circle distances from `origin`, which is a latitude and a longitude."""
     north, east = np.radians(lat - origin[0]), np.radians(lon - origin[1])
     across = np.cos(np.radians(lat)) * np.cos(np.radians(origin[0])) * np.sin(east / 2) ** 2
     half_chord = np.sqrt(np.sin(north / 2) ** 2 + across).clip(max=1)
@@ -47,17 +47,17 @@ class Cells:
 
     @classmethod
     def of_axes(cls, lat: Floats, lon: Floats) -> "Cells":
-        """Those of a grid of latitudes and longitudes."""
+        """Make the cells of a grid from its latitudes and its longitudes."""
         return cls(*np.meshgrid(lat, lon, indexing="ij"))
 
     @property
     def width_degrees(self) -> float:
-        """From south to north or from west to east, whichever is more."""
+        """The grid's extent from south to north or from west to east, whichever is greater."""
         return float(max(np.ptp(self.lat), np.ptp(_east_of(self.lon, float(self.lon.flat[0])))))
 
     @property
     def areas(self) -> Floats:
-        """Each cell's share of the grid, were it one of latitudes and longitudes."""
+        """Each cell's share of the grid's area, assuming even steps of latitude and longitude."""
         weights = np.cos(np.radians(self.lat))
         return np.asarray(weights / weights.sum())
 
@@ -66,7 +66,7 @@ class Cells:
         import shapely
 
         shares, shape = np.zeros(self.lat.shape), shapely.from_geojson(outline)
-        if min(shares.shape) < 2:  # which leaves the size of a cell unknown
+        if min(shares.shape) < 2:  # a single row or column does not tell the size of a cell
             return shares
         west, south, east, north = shape.bounds
         middle = (west + east) / 2
@@ -79,7 +79,10 @@ class Cells:
         return shares
 
     def distance_km(self, place: Place) -> float | None:
-        """From a gauge to the grid: 0 within a cell of it, and None without a position."""
+        """The distance from a gauge to the grid, or None if the gauge has no position.
+
+        It is 0 if the gauge is no further from a cell's centre than the grid's spacing.
+        """
         if place.lat is None or place.lon is None:
             return None
         away = distances_km(self.lat, self.lon, (place.lat, place.lon))
@@ -87,14 +90,16 @@ class Cells:
         return float(away.min()) if away.min() > KM_PER_DEGREE * spacing else 0
 
     def around(self, place: Place) -> Floats:
-        """Equal shares for the cells that a basin of that area can reach, or for the nearest."""
+        """Weigh equally the cells within √area of the gauge, or else take the nearest cell."""
         away = distances_km(self.lat, self.lon, (place.lat or 0, place.lon or 0))
         near = away <= max(np.sqrt(place.area_km2 or 0), away.min())
         return np.asarray(near / near.sum())
 
 
 def weighted_means(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Means [..., place] of values [..., cell] under weights [place, cell], and the weight behind.
+    """Average values [..., cell] with weights [place, cell].
+
+    Returns the means [..., place], and the total weight of the cells that had a value.
 
     Cells without a value, such as the sea's, leave their weight to the others.
     """
@@ -103,9 +108,9 @@ def weighted_means(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def sample_points(outline: str, spacing: float, most: int) -> tuple[Point, ...]:
-    """The points of a regular grid that stand for an outline, at most so many.
+    """Choose at most `most` points of a regular grid to stand for an outline.
 
-    If it lies in more cells, it is cut into so many parts, and each takes its middle cell.
+    An outline that covers more cells is cut into `most` parts, and each takes its middle cell.
     """
     import shapely
 
@@ -141,7 +146,7 @@ def _east_of(lon: Floats, origin: float) -> Floats:
 
 
 def _corners(centres: Floats) -> Floats:
-    """[row, column, corner], each midway between four centres."""
+    """Return the cells' corners [row, column, corner], each midway between four centres."""
     wider = np.pad(centres, 1, "reflect", reflect_type="odd")
     nodes = (wider[:-1, :-1] + wider[:-1, 1:] + wider[1:, :-1] + wider[1:, 1:]) / 4
     return np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]], axis=-1)

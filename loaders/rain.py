@@ -53,7 +53,7 @@ def read_rain(source: Source, options: ReadOptions) -> pd.DataFrame:
 
 
 def _rain_columns(table: Table, layout: RecordLayout) -> list[str]:
-    """Those that say they are rain. If none does, all those of numbers that mean nothing else."""
+    """Find the columns named as rain. If there is none, take every unknown column of numbers."""
     roles = layout.roles(table.header)
     unknown = [
         i for i, name in enumerate(table.header) if name and i not in roles and table.has_digits(i)

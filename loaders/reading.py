@@ -16,7 +16,7 @@ PROVISIONAL_FLOW = "provisional"  # the flag of a daily mean that TAGE made from
 
 
 def zone_named(name: str) -> tzinfo | None:
-    """The zone of `Europe/Paris`, `UTC+1` or `TU`; None for any other text."""
+    """Parse a time zone such as `Europe/Paris`, `UTC+1` or `TU`. None for any other text."""
     fixed = re.fullmatch(r"(?:UTC|GMT|TU|Z)?\s*(?:([+-])([01]?\d)(?::?([0-5]\d))?)?", name, re.I)
     if fixed and name:
         offset = timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
@@ -29,16 +29,20 @@ def zone_named(name: str) -> tzinfo | None:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Answers to what a file leaves open.
+    """How to read a file, where the file itself does not say.
 
     `columns` maps a header of the file to one that TAGE knows, such as `flow (m3/s)`, or to
-    `ignore`. `missing` lists further markers of a missing value. `timezone` is that of hourly times
-    without an offset, such as `Europe/Paris` or `UTC+1`.
+    `ignore`. A key such as `rain+snow` adds two columns up. `header` gives the names of the
+    columns, for a table that has no header. If the table has a column for each station, `stations`
+    says what those columns hold, such as `flow (l/s)`.
 
-    A key of `columns` such as `rain+snow` adds two columns up. `header` names the columns of a
-    table that does not. `where` keeps the rows that have these values. `stations` is what a table
-    with a column per station holds, such as `flow (l/s)`. `drop_impossible` turns a few impossible
-    values into gaps.
+    `flow_unit` is the unit of the flows, such as `m3/s`. `date_order` is `day-first` or
+    `month-first`, and `decimal` is `.` or `,`. `missing` lists further markers of a missing value.
+    `timezone` is the zone of hourly times that have no offset, such as `Europe/Paris` or `UTC+1`.
+
+    `sheet` chooses a sheet of a workbook. `where` maps headers to values, and keeps only the rows
+    that have those values. With `drop_impossible`, a few impossible values become gaps, and do not
+    cause the file to be refused.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -96,7 +100,7 @@ class Basin:
                 )
 
     def overridden_by(self, other: "Basin") -> "Basin":
-        """This basin with every fact that `other` knows."""
+        """Return a copy of this basin, in which every fact that `other` knows replaces its own."""
         known: dict[str, Any] = {
             name: value
             for name, value in vars(other).items()
@@ -109,9 +113,9 @@ class Basin:
 class Reading:
     """One basin's days from one source.
 
-    `days` has a sorted, unique index of dates, the `line` each came from, and some of the columns
-    of `observation`, in their units. `columns` tells how the source's own were understood. In an
-    `hourly` reading, the index is of times in UTC, and depths are per hour.
+    `days` is indexed by sorted, unique dates. It has the `line` that each day came from, and some
+    of the columns of `observation`, in their units. `columns` says how the source's columns were
+    understood. In an `hourly` reading, the index holds times in UTC, and depths are per hour.
     """
 
     basin: Basin

@@ -28,15 +28,18 @@ _STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 
 @dataclass(frozen=True)
 class Columns:
-    """Positions in a table. `dates` is one column, or year, month and any day."""
+    """The positions of a table's columns, by what they hold.
+
+    `dates` is one column of dates, or the columns of the year, the month and perhaps the day.
+    """
 
     dates: list[int]
     basin: int | None
     quality: list[int]
     values: dict[str, tuple[int, Unit]]  # by stored column, or `tmin` and `tmax`
-    clock: int | None  # times of day, apart from the dates
+    clock: int | None  # a separate column for the time of day
     written_units: dict[int, str]
-    added: dict[str, list[tuple[int, Unit]]] = field(default_factory=dict)  # to each of `values`
+    added: dict[str, list[tuple[int, Unit]]] = field(default_factory=dict)  # summed into `values`
     ignored: frozenset[int] = frozenset()
 
 
@@ -83,7 +86,7 @@ class RecordLayout:
         values: dict[str, tuple[int, Unit]] = {}
         added: dict[str, list[tuple[int, Unit]]] = {}
         has_mean = any(heading.role == "temp" for heading in headings.values())
-        # The likelier column comes first, so that a hint leaves out the other.
+        # The likelier column is taken first, so that an error advises leaving out the other.
         for position, heading in sorted(headings.items(), key=lambda item: item[1].rank):
             is_spare = has_mean and heading.role in ("tmin", "tmax")
             if heading.role not in VARIABLES or (is_spare and heading.role in values):
@@ -118,9 +121,9 @@ class RecordLayout:
     def _without_unit(
         self, table: Table, headings: dict[int, Heading], written: dict[int, str]
     ) -> list[int]:
-        """Withdrawals and releases that are left out of a record for having no unit.
+        """Find the withdrawals and releases that have no unit, which a record leaves out.
 
-        They are seldom in the unit of the flows beside them, so --flow-unit does not serve.
+        They are seldom in the unit of the flows beside them, so --flow-unit is not applied.
         """
         roles = {heading.role for heading in headings.values()}
         if not roles & VARIABLES.keys() - {*INFLUENCES}:
@@ -204,7 +207,7 @@ class RecordLayout:
 
 
 def _unusable(header: str, variable: str, written: str) -> str:
-    """Why a unit will not do. No option is offered that would give the numbers another unit."""
+    """Explain why a unit is refused. No option is offered, as it would only relabel the values."""
     if variable in FLOWING and (unit := parse_unit(written)) and unit.kind == "depth":
         return (
             f"column {header!r} is in {written}, so it may be a water level and not a flow. "

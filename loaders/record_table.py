@@ -65,7 +65,7 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
         )
     _refuse_mixed_rows(table, columns)
     hourly = columns.clock is not None or is_sub_daily(table, columns.dates[0])
-    if len(table.lines) == 1:  # one time tells no step, but a unit may
+    if len(table.lines) == 1:  # a single row has no time step, but its unit may be per hour
         hourly |= any(
             unit.seconds == HOUR and unit.kind == "depth" for _, unit in columns.values.values()
         )
@@ -106,7 +106,10 @@ def read_days(table: Table, columns: Columns, options: ReadOptions) -> Dates:
 def read_row_times(
     table: Table, columns: Columns, options: ReadOptions, series: list[int]
 ) -> Dates:
-    """Each row's time in UTC. The zone is the option's, or one in the header, or else UTC."""
+    """Read each row's time and convert it to UTC.
+
+    The file's zone is taken from the options, or else from the header, or else is UTC.
+    """
     written = (columns.written_units[i] for i in (columns.clock, columns.dates[0]) if i is not None)
     zone = next(filter(None, map(zone_named, (options.timezone or "", *written))), None)
     return read_times(table, columns.dates, columns.clock, series, options.date_order, zone)
@@ -147,7 +150,7 @@ def _by_basin(
         if not code or not code.isprintable():
             raise table.error("is not a basin's code. Fill it in on every row", position, cell)
     basins = pd.Series([codes[cell] for cell in cells], dtype=object)
-    # Codes that take turns along one series of days are flags, not basins.
+    # Codes that alternate along a single series of days are probably flags, and not basins.
     in_time = basins.to_numpy()[np.argsort(days["date"].to_numpy(), kind="stable")]
     if days["date"].is_unique and (in_time[1:] != in_time[:-1]).sum() >= basins.nunique():
         header = table.header[position]
@@ -180,7 +183,7 @@ def _one_row_per_day(table: Table, columns: Columns, days: pd.DataFrame) -> pd.D
 
 
 def _telling_apart(table: Table, columns: Columns, days: pd.DataFrame) -> str:
-    """The remedy for rows of one day, which an unused column may show to be of several series."""
+    """Advise on rows that share a day. An unused column may show that they are separate series."""
     for position in _unused(table, columns):
         kinds = np.array(table.texts(position), object)[days.index]
         is_label = len(set(kinds)) <= min(_MOST_KINDS, len(kinds) / 2)
@@ -244,7 +247,7 @@ def _describe(table: Table, columns: Columns, monthly: list[str]) -> list[str]:
 
 
 def _doubts(table: Table, columns: Columns) -> list[str]:
-    """Warn of a column left out although its header names a variable that is lacking."""
+    """List the table's warnings, such as an unread column that may hold a missing variable."""
     found = {name.partition("_")[0] for name in columns.values}
     found |= {"temp"} if "tmin" in found else set()
     doubts = [

@@ -15,7 +15,7 @@ from tage.loaders.units import HOUR, Unit
 from tage.loaders.words import quoted, some
 
 _TEMPERATURE = -90, 60, "is not an air temperature in °C"
-# Values outside these ranges cannot be. PET formulas give slightly negative values under dew.
+# Values outside these ranges are impossible. PET formulas go slightly negative under dew.
 POSSIBLE = {
     "precip_mm": (0, 2000, "is negative or impossible rain"),
     "pet_mm": (-1, 100, "is a negative or impossible PET"),
@@ -38,9 +38,9 @@ def read_values(
     hourly: bool = False,
     noise_mm: float = 0,
 ) -> dict[str, Floats]:
-    """Each variable in its stored unit, checked. Rain down to −`noise_mm` is taken as none.
+    """Read and check each variable, in its stored unit. Rain down to −`noise_mm` becomes 0.
 
-    A day without a mean temperature takes that of its minimum and its maximum.
+    A day without a mean temperature takes the average of its minimum and its maximum.
     """
 
     def read(names: list[str]) -> dict[str, Floats]:
@@ -61,7 +61,7 @@ def read_values(
     values = read([name for name in columns.values if name not in _EXTREMES])
     mean = values.get("temp_c", np.full(len(table.lines), np.nan))
     if "tmin" in columns.values and np.isnan(mean).any():
-        # Faulty extremes do not refuse a file that has its own means.
+        # A file that has mean temperatures is not refused for a fault in its minima or maxima.
         with suppress(*[] if np.isnan(mean).all() else [DataError]):
             middle = np.round(np.mean([*read([*_EXTREMES]).values()], axis=0), 10)
             values["temp_c"] = np.where(np.isnan(mean), middle, mean)
@@ -69,7 +69,10 @@ def read_values(
 
 
 def refuse_if_metres(source: Source, name: str, most_rain: float) -> None:
-    """ECMWF's `tp` is in metres, but is often converted under the same name, with no unit."""
+    """Refuse rain called `tp` if it is small enough to be in metres.
+
+    ECMWF gives `tp` in metres, but users often convert it to mm and keep the name, with no unit.
+    """
     if name.strip().lower() == "tp" and 0 < most_rain < _METRES_BELOW:
         raise source.error(
             f"{name!r} has no unit and is never above {most_rain:.2g}, so it may be in metres. "
@@ -90,7 +93,10 @@ def _converted(table: Table, position: int, values: Floats, unit: Unit, *, hourl
 def _possible(
     table: Table, position: int, name: str, values: Floats, options: ReadOptions
 ) -> Floats:
-    """Refuse impossible values, or if asked, make gaps of a few. Many suggest a wrong unit."""
+    """Refuse impossible values, or turn them into gaps if the user asked and they are few.
+
+    Many impossible values suggest a wrong unit, so they are always refused.
+    """
     low, high, cause = POSSIBLE[name]
     rows = np.flatnonzero((values < low) | (values > high))
     if not len(rows):

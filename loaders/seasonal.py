@@ -33,7 +33,7 @@ class Hindcasts:
 
 
 def read_hindcasts(source: Source, variable: str | None, start_month: int | None) -> Hindcasts:
-    """One forecast a year. Of several starts a year, those of `start_month` are kept."""
+    """Read one forecast a year. If several start each year, keep that of `start_month`."""
     grid, *others = read_grids(source, ("year", "time", "member", "month"), variable)
     if others:
         names = ", ".join(one.name for one in (grid, *others))
@@ -80,12 +80,15 @@ class _YearlyLayout:
 
 
 def read_yearly(source: Source, options: ReadOptions) -> "pd.Series[float]":
-    """Values by year, named after their column. `options.columns` may name it as `value`."""
+    """Read one value a year, as a series named after its column.
+
+    If the table has several columns, `options.columns` can mark one of them as `value`.
+    """
     table = chosen_table(source, _YearlyLayout(), options)
     if table is None or (year := _year_column(table.header)) is None:
         raise source.error("no header names a year and a value. Add one, such as year,value")
     if table.lines and not any(text_of(cell)[:1].isdecimal() for cell in table.first_row):
-        table.drop_first_row()  # of units
+        table.drop_first_row()  # a row of units
     table.refuse_if_empty()
     meanings = {plain(header): plain(meaning) for header, meaning in options.columns.items()}
     others = [

@@ -17,13 +17,13 @@ _ISO = re.compile(r"\d{4}-(\d\d)-(\d\d)(?:[T ].*)?")
 
 
 class Season(NamedTuple):
-    """Its first and last day, each as 100 × month + day. It may span New Year."""
+    """A part of the year, which may span New Year. Its days are written as 100 × month + day."""
 
     first_day: int
     last_day: int
 
     def holds_on(self, day: int) -> bool:
-        """Whether a day in the same form lies in it."""
+        """Whether a day, written as 100 × month + day, lies in the season."""
         if self.first_day <= self.last_day:
             return self.first_day <= day <= self.last_day
         return day >= self.first_day or day <= self.last_day
@@ -37,12 +37,12 @@ ALL_YEAR = Season(101, 1231)
 
 
 def calendar_day(day: date) -> int:
-    """100 × month + day, with 29 February looked up as the 28th, like the macro of that name."""
+    """Write a date as 100 × month + day. As in the SQL macro, 29 February counts as the 28th."""
     return 100 * day.month + min(day.day, _length(day.month))
 
 
 def month_and_day(day: int) -> str:
-    """`06-01`, from 100 × month + day."""
+    """Write 100 × month + day as text, such as `06-01`."""
     return f"{day // 100:02}-{day % 100:02}"
 
 
@@ -52,7 +52,7 @@ def month_named(text: str) -> int | None:
 
 
 def orders_possible(texts: Iterable[str]) -> list[str]:
-    """The orders of day and month that fit these dates. One is given if it does not matter."""
+    """List the orders of day and month that fit these dates; only one if it makes no difference."""
     matches = (_TWO_NUMBERS.fullmatch(text) for text in texts)
     pairs = [(int(m[1]), int(m[3])) for m in matches if m and int(m[1]) != int(m[3])]
     fits = {
@@ -63,7 +63,10 @@ def orders_possible(texts: Iterable[str]) -> list[str]:
 
 
 def day_of_year(text: str, order: str, *, is_end: bool) -> int | None:
-    """A date without its year, or the first or last day of a month; None if it is neither."""
+    """Parse a day of the year as 100 × month + day, or return None. Any year is ignored.
+
+    A month alone gives its first day, or its last with `is_end`.
+    """
     if month := _month(text):
         return 100 * month + (_length(month) if is_end else 1)
     if match := _ISO.fullmatch(text):
@@ -80,7 +83,7 @@ def day_of_year(text: str, order: str, *, is_end: bool) -> int | None:
 
 
 def seasons_of_months(text: str) -> list[Season] | None:
-    """Those of `6-10`, `juin à octobre` or `4, 5, 9`; None for any other text."""
+    """Parse months such as `6-10`, `juin à octobre` or `4, 5, 9`. None for any other text."""
     seasons = []
     for part in re.split(r"[\s,;/+]+", re.sub(_BETWEEN, "-", text.strip())):
         months = [month for word in part.split("-") if (month := _month(word))]
@@ -91,7 +94,7 @@ def seasons_of_months(text: str) -> list[Season] | None:
 
 
 def joined(seasons: Iterable[Season]) -> list[Season]:
-    """The same days, with seasons that follow one another made one."""
+    """Merge the seasons that follow one another without a break."""
     merged: list[Season] = []
     for season in sorted(seasons):
         if merged and _day_after(merged[-1].last_day) == season.first_day:

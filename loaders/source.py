@@ -108,13 +108,13 @@ class Source:
             return b""
 
     def stream(self) -> io.BufferedIOBase:
-        """The file, to be read bit by bit whatever its size."""
+        """Open the file as a decompressed stream, to which the size limit does not apply."""
         with self._open() as file:
             packed = file.read(2) == _GZIP
         return gzip.GzipFile(self.path) if packed else self._open()
 
     def digest(self) -> str:
-        """Of the file as it is on the disk."""
+        """The SHA-256 of the file as it is on the disk, before any decompression."""
         with self._open() as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -123,7 +123,7 @@ class Source:
         return DataError(self.worded(f"{self.path}{f', line {line}' if line else ''}: {cause}."))
 
     def worded(self, message: str) -> str:
-        """A message about this source, in terms that fit the way it was given."""
+        """Adapt a message to the way this source was given. For a file, nothing changes."""
         return message
 
     def check_size(self, size: int) -> None:
@@ -178,7 +178,11 @@ codecs.register_error("windows-1252", _as_windows_1252)
 
 
 def _decode(content: bytes) -> str:
-    """The marked encoding, or UTF-8 with stray bytes as Windows-1252, with plain line ends."""
+    """Decode text, and make its line ends plain.
+
+    A byte-order mark decides the encoding. Without one, UTF-16 is recognised by its zero bytes, and
+    anything else is UTF-8, with invalid bytes read as Windows-1252.
+    """
     marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
     unmarked = "utf-8"
     if re.match(rb"(?:[^\0]\0){4}", content):

@@ -24,7 +24,7 @@ class _StationsLayout(RecordLayout):
 def station_tables(source: Source, options: ReadOptions) -> Iterator[tuple[str, Table]]:
     """Each station's code, and a table of its dates and values.
 
-    Without `options.stations`, a flow unit and headers that all look like codes say as much.
+    Without `options.stations`, the columns are taken for flows if every header looks like a code.
     """
     meaning = understand(options.stations or "flow")
     if meaning is None or meaning.role not in VARIABLES:

@@ -1,4 +1,4 @@
-"""From the steps of a weather model to days. Values are along a last axis, at sorted `times`."""
+"""Turning a weather model's steps into days. The last axis of the values follows sorted `times`."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from tage.core.arrays import Dates, Floats
 
 
 def daily_means(values: Floats, times: Dates, bounds: Dates) -> Floats:
-    """The mean of the values that fall after each bound and by the next."""
+    """Average the values between consecutive bounds. One on a bound counts in the day before."""
     place = np.searchsorted(times, bounds, "right")
     count, total = (
         np.diff(np.insert(np.cumsum(own, axis=-1), 0, 0, axis=-1)[..., place])
@@ -18,7 +18,9 @@ def daily_means(values: Floats, times: Dates, bounds: Dates) -> Floats:
 def daily_totals(
     values: Floats, times: Dates, start: np.datetime64, bounds: Dates, *, accumulated: bool
 ) -> Floats:
-    """What fell between bounds, from each step's own amount or from the sum since `start`.
+    """Total the amounts between consecutive bounds.
+
+    Each value is its own step's amount, or with `accumulated`, the sum since `start`.
 
     A day is NaN unless a step ends at each of its bounds.
     """

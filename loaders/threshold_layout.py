@@ -39,7 +39,7 @@ _MEANINGS = "basin, threshold, flow, unit, days, from, to, months, zone or ignor
 
 
 class ThresholdsLayout:
-    """A header that names a basin's code and anything else, over rows with a number."""
+    """Recognises a header with a basin's code and any other column, above rows with a number."""
 
     def __init__(self, options: ReadOptions) -> None:
         self._meanings = {plain(header): meaning for header, meaning in options.columns.items()}
@@ -67,7 +67,7 @@ class ThresholdsLayout:
 
 @dataclass
 class Columns:
-    """Positions by role. With a `label` among the `roles`, rows name the thresholds.
+    """The positions of the columns by role. If there is a `label`, it names each row's threshold.
 
     `unsure` are columns of numbers that may or may not be thresholds.
     """
@@ -80,7 +80,7 @@ class Columns:
 
 
 def sort_columns(table: Table, layout: ThresholdsLayout) -> Columns:
-    """Tell the flows from all that describes them or their basin."""
+    """Separate the columns of threshold flows from those that describe a threshold or its basin."""
     header = layout.explained(table.header)
     words = [plain(split_unit(text)[0]) for text in header]
     facts = basin_columns(header)
@@ -140,5 +140,5 @@ def _is_flow(text: str) -> bool:
 
 
 def _holds_flows(table: Table, column: int) -> bool:
-    """A header such as `seuil (m3/s)` is a threshold itself, and does not name others."""
+    """Whether a column holds flows, as `seuil (m3/s)` does, rather than names of thresholds."""
     return bool(unit_of("flow", unit_in(table.header[column])))

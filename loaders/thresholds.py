@@ -33,7 +33,11 @@ _COLUMNS = "basin name flow_mm flow_m3s days first_day last_day unit unit_factor
 
 @dataclass(frozen=True)
 class Orders:
-    """A row per basin, threshold and season; a row per basin and zoning; what was left aside."""
+    """What a table of thresholds holds.
+
+    `thresholds` has a row per basin, threshold and season, and `zones` a row per basin and zoning.
+    `warnings` name the columns that were left out.
+    """
 
     thresholds: pd.DataFrame
     zones: pd.DataFrame
@@ -124,7 +128,10 @@ class _RowReader:
             terms[basin, name].add(term)
 
     def zones(self) -> pd.DataFrame:
-        """Rows of `basin`, `zoning` and `zone`. A basin that is given several is in one of both."""
+        """Return rows of `basin`, `zoning` and `zone`.
+
+        If a basin is given several zones of one zoning, their names are joined into a single zone.
+        """
         found: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         for position in self._columns.zones:
             for row, cell in enumerate(self._table.columns[position]):

@@ -18,14 +18,17 @@ from tage.loaders.words import plain
 Quantity = TypeVar("Quantity", float, Floats)
 
 HOUR, DAY = 3600, 86_400
-MONTH = -1  # as a unit's `seconds`, which vary: its size is that of one day
+# Stands in a unit's `seconds` for "per month", as months vary in length. Such a unit has the size
+# of one per day, and its values are divided by the month's days later.
+MONTH = -1
 
 
 @dataclass(frozen=True)
 class Unit:
-    """stored = (value + offset) × size, in mm/day, m³/s or °C.
+    """A unit, and its conversion to mm/day, m³/s or °C: stored = (value + offset) × size.
 
-    A rate is per so many `seconds`. Without any, a value is what came during its row's day or hour.
+    For a rate, `seconds` is the time that it is per. If that is None, a depth or a volume is the
+    total over its row's day or hour.
     """
 
     name: str = field(compare=False)
@@ -57,7 +60,7 @@ _BASES: tuple[tuple[str, Fraction | int, int, int], ...] = (
     ("in inch inches", _INCH, 1, 0),
     ("ft foot feet", _FOOT, 1, 0),
     ("l litre liter kg", _LITRE, 3, 0),
-    # Nobody measures a river in millilitres or cubic millimetres.
+    # Nobody measures a river in millilitres or cubic millimetres, so ml is ML and mm3 is Mm³.
     ("ml megalitre megaliter", 1000, 3, 0),
     ("gl gigalitre gigaliter mcm", 10**6, 3, 0),
     ("af acft acreft acrefeet acrefoot", 43_560 * _FOOT**3, 3, 0),
@@ -123,7 +126,7 @@ _NAMES = {
 
 @lru_cache(maxsize=1024)
 def parse_unit(written: str) -> Unit | None:
-    """The unit that some text names; None if it is no depth, volume or temperature."""
+    """Parse a unit of depth, volume or temperature. None for any other text."""
     text = re.sub(r"([¹²³⁰-⁹⁻]+)", r"^\1", written.replace("º", "°"))
     text = unicodedata.normalize("NFKD", text).replace("−", "-").lower().strip()
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
@@ -143,7 +146,7 @@ def parse_unit(written: str) -> Unit | None:
 
 
 def unit_named(written: str) -> Unit:
-    """One that the code itself names, and so must exist."""
+    """Parse a unit that is written in TAGE's own code, where an unknown one is a bug."""
     if (unit := parse_unit(written)) is None:
         raise ValueError(f"{written!r} is not a unit")
     return unit

@@ -1,6 +1,6 @@
 """Telling the user what a table that is not understood holds, and which options would read it.
 
-An option is spelled out only where it is sure to be right. Otherwise it has a blank in capitals.
+An option is given in full only if it is sure to be right. Otherwise it has a placeholder, as NAME.
 """
 
 import re
@@ -22,7 +22,7 @@ _LINES_SHOWN_FROM = 60
 
 
 class _AnyTable:
-    """Names, over rows that have a date or a year."""
+    """Recognises any header of words, above rows that have a date or a year."""
 
     def header_score(self, cells: Sequence[str]) -> int:
         has_words = any(cell[:1].isalpha() for cell in cells)

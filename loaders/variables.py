@@ -18,7 +18,10 @@ _STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 
 @dataclass(frozen=True)
 class Variable:
-    """`data` is the file's own variable. One that `is_rate` gives mm a day, whatever its step."""
+    """A weather variable of a NetCDF file. `data` is the xarray variable itself.
+
+    If it `is_rate`, its values are read as mm a day, whatever the time step.
+    """
 
     name: str
     stored_as: str
@@ -34,7 +37,10 @@ class Variable:
 
 
 def weather_variables(source: Source, variables: Any, options: ReadOptions) -> dict[str, Variable]:
-    """By stored name. They are known by name or `standard_name`, or through `options.columns`."""
+    """Find the rain, PET and temperature, keyed by the columns in which they are stored.
+
+    They are recognised by name or `standard_name`, or through `options.columns`.
+    """
     found: dict[str, Variable] = {}
     for name, data in variables.items():
         heading = meaning_of(name, data, options)
@@ -60,7 +66,7 @@ def weather_variables(source: Source, variables: Any, options: ReadOptions) -> d
 
 
 def check_possible(source: Source, variable: Variable, days: Floats, *, noise_mm: float) -> None:
-    """Refuse daily values that cannot be. Rain may be as low as −`noise_mm`."""
+    """Refuse impossible daily values. Rain may be as low as −`noise_mm`."""
     low, high, _ = POSSIBLE[variable.stored_as]
     lowest = -noise_mm if variable.stored_as == "precip_mm" else low
     for value in days[(days < lowest) | (days > high)][:1]:

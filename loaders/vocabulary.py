@@ -102,9 +102,9 @@ def understand(header: str) -> Heading | None:
 
 
 def unit_of(variable: str, written: str) -> Unit | None:
-    """That unit, if the variable can be in it.
+    """Parse a unit, and return None if it is unknown or does not suit the variable.
 
-    A flow in a bare length other than mm is not, since it is more likely a water level.
+    A bare length other than mm does not suit a flow, because it is more likely a water level.
     """
     total = _PER_MONTH.sub("", written) if variable in INFLUENCES else written
     unit = parse_unit(total)
@@ -123,7 +123,7 @@ def unit_in(header: str) -> str:
 
 
 def likely_variables(header: str) -> set[str]:
-    """What a header that is not understood may well hold, by its words or its unit."""
+    """Guess which variables an unknown header may stand for, from its words or its unit."""
     name, written = split_unit(header)[0], unit_in(header)
     if _QUALIFIED.search(name.replace("_", " ")):
         return set()
@@ -145,7 +145,7 @@ def chosen_flow_unit(text: str | None) -> Unit | None:
 
 
 def split_trailing_unit(header: str) -> tuple[str, str]:
-    """The name and the unit of `inflow_hm3` or `RR en 1/10 mm`."""
+    """Split a header such as `inflow_hm3` or `RR en 1/10 mm` into its name and its unit."""
     for gap in _SEPARATOR.finditer(header):
         rest = header[gap.end() :]
         if gap.start() and len(rest) > 1 and rest.lower() != "in" and parse_unit(rest):
@@ -154,6 +154,6 @@ def split_trailing_unit(header: str) -> tuple[str, str]:
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """The name and the bracketed unit of `Valeur (en m³/s)`."""
+    """Split a header such as `Valeur (en m³/s)` into its name and the unit in brackets."""
     match = re.fullmatch(r"([^(\[]+)[(\[](?:en |in )?(.*)[)\]]\s*", header, re.DOTALL)
     return (match[1], match[2].strip()) if match else (header, "")

@@ -13,7 +13,7 @@ def plain(text: str) -> str:
 
 
 def some(texts: Iterable[str], most: int = 12) -> str:
-    """The first few that differ, for a message."""
+    """List the first few distinct texts, for a message."""
     distinct = [text[:40] for text in dict.fromkeys(texts) if text]
     return ", ".join(distinct[:most]) + ", …" * (len(distinct) > most)
 

@@ -68,7 +68,7 @@ FORMATS: tuple[Format, ...] = (
 
 
 def read_records(source: Source, options: ReadOptions) -> list[Reading]:
-    """One reading per basin in the file."""
+    """Read a file in whichever format it has, and return one reading per basin."""
     for named in () if options.header or options.stations else FORMATS:
         if named.recognises(source):
             return [replace(reading, format=named.NAME) for reading in named.read(source, options)]

@@ -1,4 +1,4 @@
-"""CAMELS-GB daily series. Only the file's name tells the gauge."""
+"""CAMELS-GB daily series. The gauge's code is found only in the file's name."""
 
 from tage.loaders.formats.preamble import capture, of_basin
 from tage.loaders.reading import Reading, ReadOptions

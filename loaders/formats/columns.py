@@ -14,7 +14,7 @@ from tage.loaders.words import plain
 
 
 def names(source: Source, *headers: str) -> bool:
-    """Whether the file's first rows have all those headers. `A|B` is either."""
+    """Whether the file's first rows have all these headers. `A|B` stands for either A or B."""
     words = first_words(source)
     return all(any(plain(name) in words for name in header.split("|")) for header in headers)
 
@@ -31,7 +31,7 @@ class _Headed:
 
 
 def table_headed(source: Source, options: ReadOptions, *headers: str) -> Table:
-    """The table that has one of those headers."""
+    """Find the table that has one of these headers, and refuse the file if there is none."""
     if (table := chosen_table(source, _Headed(headers), options)) is None:
         raise source.error(f"its header lacks the column {headers[0]}. Download it again")
     table.refuse_if_empty()
@@ -39,14 +39,14 @@ def table_headed(source: Source, options: ReadOptions, *headers: str) -> Table:
 
 
 def column(table: Table, *headers: str) -> list[str]:
-    """The texts of the first of those columns that the table has, or else empty ones."""
+    """Return the cells under the first of these headers that exists, or empty ones if none does."""
     positions = (table.position(name) for name in headers)
     position = next((found for found in positions if found is not None), None)
     return [""] * len(table.lines) if position is None else table.texts(position)
 
 
 def blank(table: Table, name: str, rows: Sequence[bool], cause: str) -> None:
-    """Make gaps of a column's values in those rows, and say how many there were and why."""
+    """Turn a column's values into gaps in the marked rows, and note how many and why."""
     if (position := table.position(name)) is not None and any(rows):
         cells = zip(table.columns[position], rows, strict=True)
         table.columns[position] = ["" if is_blank else cell for cell, is_blank in cells]
@@ -54,7 +54,7 @@ def blank(table: Table, name: str, rows: Sequence[bool], cause: str) -> None:
 
 
 def read_columns(table: Table, options: ReadOptions, meanings: Mapping[str, str]) -> list[Reading]:
-    """The readings of those columns, and of any that the user explains."""
+    """Read the columns listed in `meanings` and any that the user explains. Ignore the rest."""
     known = {plain(name): meaning for name, meaning in meanings.items()}
     explained = {name: known.get(plain(name), "ignore") for name in table.header}
     return readings_of(table.source, table, options.with_columns(explained))
@@ -63,7 +63,7 @@ def read_columns(table: Table, options: ReadOptions, meanings: Mapping[str, str]
 def with_stations(
     table: Table, readings: list[Reading], code: str, name: str, lat: str, lon: str
 ) -> list[Reading]:
-    """The readings, with the name and the position that their rows give in those columns."""
+    """Add each station's name and position to its reading, from the columns with these headers."""
     facts = {
         own: row
         for own, *row in zip(*(column(table, n) for n in (code, name, lat, lon)), strict=True)
@@ -72,7 +72,7 @@ def with_stations(
     for reading in readings:
         own_name, *position = facts.get(reading.basin.basin, ["", "", ""])
         basin = Basin(reading.basin.basin, own_name or None)
-        with suppress(ValueError, DataError):  # the values are of use without a position
+        with suppress(ValueError, DataError):  # the record is useful even with no position
             north, east = (float(text.replace(",", ".").replace("−", "-")) for text in position)
             basin = replace(basin, lat=north, lon=east)
         found.append(replace(reading, basin=basin))

@@ -23,8 +23,8 @@ NAME = "FEWS PI-XML"
 _DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
 _STEP_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 _KEYS = ["basin", "issue_date", "member"]
-_UNRELIABLE = {str(flag) for flag in range(6, 11)}  # or missing, or deleted
-# Each system names its own parameters. These are the Deltares and the NWS habits.
+_UNRELIABLE = {str(flag) for flag in range(6, 11)}  # flags of unreliable, missing or deleted values
+# Each FEWS system names its own parameters. These are the usual names at Deltares and the NWS.
 _DEPTHS = {
     "pet_mm": re.compile(r"(e|et[p0]?|pe|pet|mape|evap\w*)\b", re.I),
     "precip_mm": re.compile(r"(p|f?map|map[xs]|rain\w*|prec\w*|qpf)\b", re.I),
@@ -47,7 +47,7 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
 
 
 def read_table(source: Source) -> Table:
-    """A row per basin, member and day that has all its values. Days are in the file's own zone."""
+    """Return a row per basin, member and complete day. Days are in the file's own time zone."""
     events = read_events(source)
     keys = [key for key in _KEYS if events[key].notna().all()]
     days = {
@@ -133,23 +133,24 @@ class _Series:
         return values.mask(values == float(self.texts.get("missVal") or "nan"))
 
     def _as_rates(self, values: "pd.Series[float]") -> tuple[timedelta, "pd.Series[float]"]:
-        """A regular step, and the stored unit's rate during the step that follows each time."""
+        """Return a regular step, and the rate in the stored unit over the step after each time."""
         times, rates = pd.DatetimeIndex(values.index), self._unit.to_stored(values.to_numpy())
         step = self._step(times)
         is_total = self._unit.kind != "temperature" and not self._unit.seconds
         if is_total:
             gaps = np.append(math.nan, np.diff(times) / np.timedelta64(1, "s"))
             rates = rates * DAY / (gaps if step is None else step.total_seconds())
-        # A total or a mean is stamped at the end of its step, so that of 00:00 is the day before's.
+        # A total or a mean is stamped at the end of its step, so the value at 00:00 belongs to the
+        # day before.
         is_of_a_span = is_total or self.texts.get("type") in ("accumulative", "mean")
         if step is None:
             return _HOUR, _hourly(pd.Series(rates, times), is_of_a_span=is_of_a_span)
-        if is_of_a_span:  # and a whole day goes to the date that holds most of it
+        if is_of_a_span:  # a daily value goes to the date that holds most of its 24 hours
             times -= step / 2 + timedelta(seconds=1) if step == _DAY else step
         return step, pd.Series(rates, times)
 
     def _step(self, times: pd.Index) -> timedelta | None:
-        """That of the header, or the one that the times keep to; None if they keep to none."""
+        """Return the header's time step, or else the times' spacing. None if it is irregular."""
         step = self._header["timeStep"].attrib
         if (unit := step.get("unit")) in _STEP_SECONDS:
             seconds = _STEP_SECONDS[unit] * int(step.get("multiplier", 1))
@@ -159,7 +160,7 @@ class _Series:
 
 
 def _stored_as(unit: Unit, parameter: str) -> str | None:
-    """None for a water level, a stored volume or anything else that TAGE has no use for."""
+    """Name the column that stores a series. None if TAGE has no use for it, as for a level."""
     parameter = parameter.replace("_", ".")
     if unit.kind == "temperature":
         return "temp_c" if _AIR.match(parameter) else None
@@ -169,7 +170,7 @@ def _stored_as(unit: Unit, parameter: str) -> str | None:
 
 
 def _hourly(values: "pd.Series[float]", *, is_of_a_span: bool) -> "pd.Series[float]":
-    """Irregular values at the middle of each hour, between events no more than a day apart."""
+    """Resample irregular values to hours. Between events more than a day apart, hours are gaps."""
     if len(values) < 2:
         return values[:0]
     times = pd.DatetimeIndex(values.index)

@@ -61,7 +61,10 @@ def _is_wide(source: Source) -> bool:
 
 
 def _require_tenths(table: Table, options: ReadOptions) -> None:
-    """Climate Data Online has the same headers, but in units of the user's choice."""
+    """Refuse a file from Climate Data Online unless the user has given its units.
+
+    Such a file has the same headers, but is in whichever units were chosen when it was ordered.
+    """
     present = [name for name in _ELEMENTS if table.position(name) is not None]
     has_decimals = any("." in text for name in present for text in column(table, name))
     is_an_order = table.position("NAME") == 1

@@ -57,7 +57,10 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
 
 
 def _readings(source: Source, rows: Iterable[_Numbered], options: ReadOptions) -> list[Reading]:
-    """One reading per station. A site's own rows repeat its stations', and count only alone."""
+    """Return one reading per station.
+
+    A site's own rows repeat those of its stations, so they are used only if there are no others.
+    """
     rows = list(rows)
     means = [
         own for own in rows if own[1].get("grandeur_hydro_elab", DAILY_FLOW) in (DAILY_FLOW, "QmJ")
@@ -86,7 +89,7 @@ def _readings(source: Source, rows: Iterable[_Numbered], options: ReadOptions) -
 
 
 def _one_a_day(rows: list[_Numbered]) -> tuple[list[_Numbered], list[str]]:
-    """Of several values for a day, that of the best status. If it has several, the day is a gap."""
+    """Keep each day's value with the best status. If several such values differ, leave a gap."""
     days: dict[str, list[_Numbered]] = {}
     for line, row in rows:
         days.setdefault(str(row.get("date_obs_elab")), []).append((line, row))
@@ -102,7 +105,7 @@ def _one_a_day(rows: list[_Numbered]) -> tuple[list[_Numbered], list[str]]:
 
 
 def _mark(rows: list[_Numbered]) -> str:
-    """Hub'Eau groups no thousands, so a comma is a decimal mark that a spreadsheet put in."""
+    """Find the decimal mark. Hub'Eau never groups thousands, so any comma is a decimal one."""
     return "," if any("," in str(row.get(_VALUE)) for _, row in rows) else "."
 
 

@@ -34,7 +34,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> list[Reading]:
     table = table_headed(source, options, "NUM_POSTE", "POSTE")
     values = _DAILY if table.position("RR1") is None else _HOURLY
-    if not any(column(table, "ETPMON")):  # few stations measure what it takes
+    if not any(column(table, "ETPMON")):  # few stations measure all that this PET needs
         values = values | {"ETPMON": "ignore", "ETPGRILLE": "pet"}
     for name in values:
         doubted = [flag == _DOUBTFUL for flag in column(table, f"Q{name}")]

@@ -1,4 +1,4 @@
-"""Series in NetCDF, of one basin or of several, whose variables CF, ECMWF or GloFAS would name."""
+"""Series in NetCDF, for one basin or several, with variables named as by CF, ECMWF or GloFAS."""
 
 from dataclasses import replace
 

@@ -34,7 +34,7 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
             f"it holds {facts.get('dataType name', kind)}, which is not a daily mean. Download the "
             "gauged daily flow (gdf) or the catchment daily rainfall (cdr)"
         )
-    # The third cell of rain is the distance to the nearest rain gauge.
+    # In a file of rain, the third cell is not a flag but the distance to the nearest rain gauge.
     third = "quality" if _SERIES[kind] == "flow" else "ignore"
     header = separator.join(["date", f"{_SERIES[kind]} ({facts.get('dataType units', '')})", third])
     table = read_text(source, RecordLayout(options), [header, *lines[start:], ""], first_line=start)

@@ -11,13 +11,13 @@ from tage.loaders.source import Source
 
 
 def capture(pattern: str, text: str) -> str | None:
-    """The first group of the first line that matches, trimmed."""
+    """Return the pattern's first group, trimmed, from the first line that matches."""
     match = re.search(pattern, text, re.MULTILINE)
     return (match[1].strip() or None) if match else None
 
 
 def rows_of_json(source: Source, key: str) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """The rows of a service's answer, and the whole of it."""
+    """Parse a service's saved answer. Return the rows under `key`, and the whole answer."""
     try:
         answer = json.loads("\n".join(source.lines))
     except (ValueError, RecursionError):
@@ -37,7 +37,7 @@ def of_basin(
     lat: float | None = None,
     lon: float | None = None,
 ) -> list[Reading]:
-    """The readings, with what the format tells of their basin."""
+    """Add these facts to the reading's basin. Readings of several basins are left unchanged."""
     if len(readings) > 1:
         return readings
     try:

@@ -24,5 +24,5 @@ GRID_FORMATS: tuple[GridFormat, ...] = (sim2, cf)
 
 
 def grid_format(source: Source) -> GridFormat | None:
-    """The format of a file of gridded weather; None for any other file."""
+    """Return the format of a file of gridded weather, or None for any other file."""
     return next((known for known in GRID_FORMATS if known.recognises(source)), None)

@@ -23,8 +23,9 @@ class Averages:
     outside: list[str] = field(default_factory=list)
 
     def add(self, place: Place, means: pd.DataFrame, covered: pd.DataFrame) -> None:
-        """Keep daily means, given the share of the basin that each rests on."""
-        # The reach of a gauge may lie mostly at sea or abroad, so only an outline can be judged.
+        """Keep a basin's daily means. `covered` is the share of the basin that had data."""
+        # The circle around a gauge may lie mostly at sea or abroad, so a minimum cover is required
+        # only of an outline.
         enough = covered >= _ENOUGH if place.outline else covered > 0
         days = means.where(enough).dropna(how="all").round(4)
         if days.empty:
@@ -45,7 +46,7 @@ class Averages:
 
 
 def weights_of(place: Place, cells: Cells) -> Floats | None:
-    """By the basin's outline, or else around its gauge. None if it has neither."""
+    """Weigh the cells by the basin's outline, or else around its gauge. None if it has neither."""
     if place.outline and min(cells.lat.shape) > 1:
         return cells.shares(place.outline)
     if (away := cells.distance_km(place)) is None:

@@ -48,14 +48,14 @@ def recognises(source: Source) -> bool:
                 name: data for name, data in variables.items() if _is_gridded(variables, data)
             }
             meanings = (meaning_of(name, data, ReadOptions()) for name, data in gridded.items())
-            # A flow is that of one cell, and is read as a series.
+            # Flows are not averaged over a basin. A file that has them is read as a series.
             return bool(gridded) and not any(own and own.role == "flow" for own in meanings)
     except DataError:
         return False
 
 
 def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Averages:
-    """Only the part of the grid that holds the basins is read."""
+    """Average the grid over each basin, reading only the part of it that holds the basins."""
     with open_netcdf(source, in_place=True, observed=True) as variables:
         gridded = {name: data for name, data in variables.items() if _is_gridded(variables, data)}
         weather = weather_variables(source, gridded, options)
@@ -73,7 +73,7 @@ def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Avera
 
 
 def _named(variables: Any, words: tuple[str, ...], dimensions: Sequence[str]) -> Any:
-    """The coordinate along some of those dimensions whose name, standard name or unit says so."""
+    """Find a coordinate on these dimensions whose name, standard name or unit is among `words`."""
     for name, variable in variables.items():
         own = name, getattr(variable, "standard_name", ""), getattr(variable, "units", "")
         along = variable.dims and set(variable.dims) <= set(dimensions)
@@ -114,7 +114,7 @@ def _cells(source: Source, variables: Any, data: Any) -> tuple[Cells, tuple[str,
 
 
 def _times(source: Source, variables: Any, data: Any, plane: tuple[str, ...]) -> tuple[str, Dates]:
-    """The dimension of time. A day's value is dated by its start, and an hour's by its end."""
+    """Return the time dimension and its times. A day is dated by its start, an hour by its end."""
     others = [name for name in data.dims if name not in plane]
     timed = [name for name in others if " since " in str(getattr(variables.get(name), "units", ""))]
     for name, size in zip(data.dims, data.shape, strict=True):
@@ -175,7 +175,7 @@ def _series(
 def _daily(
     variable: Variable, times: Dates, values: Floats, covered: Floats
 ) -> tuple[Dates, Floats, Floats]:
-    """Whole days only, from midnight to midnight where the steps are shorter."""
+    """Turn steps shorter than a day into days from midnight to midnight. Partial days are NaN."""
     if len(times) < 2 or (spacing := np.diff(times).min()) >= _DAY:
         return times.astype("datetime64[D]"), values, covered
     start = times[0] - spacing
@@ -192,7 +192,7 @@ def _daily(
 
 
 def _own_amounts(starts: Dates, values: Floats) -> Floats:
-    """Each step's own amount. ERA5-Land gives instead the sum since midnight."""
+    """Return the amount of each step, undoing the sum since midnight that ERA5-Land gives."""
     later = starts != starts.astype("datetime64[D]")
     rises = np.diff(values, prepend=np.nan)
     if (rises[:, later] < -1e-3).any() or (rises[:, later] > 1e-3).sum() < 3:

@@ -31,7 +31,10 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Averages:
-    """Every basin in one pass. One without a position takes all the points of a small file."""
+    """Average the grid over every basin, in one pass through the file.
+
+    A basin without a position takes all the file's points, provided that they cover a small area.
+    """
     cells, shares = _cells(), []
     weights = [weights_of(place, cells) for place in places]
     for number, own in enumerate(weights):

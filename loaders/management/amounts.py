@@ -12,14 +12,17 @@ _PERCENT = "%", "percent", "per cent"
 
 @dataclass(frozen=True)
 class Amount:
-    """Without a unit, `value` is a fraction."""
+    """A number and its unit. A percentage has no unit, and its `value` is a fraction."""
 
     value: float
     unit: Unit | None
 
     @classmethod
     def of(cls, text: str) -> "Amount | None":
-        """None for any other text, and for `1,500`, which may be one and a half."""
+        """Parse an amount, or return None if the text is not one.
+
+        `1,500` also gives None, because it could mean one and a half or fifteen hundred.
+        """
         match = _AMOUNT.fullmatch(text.strip())
         if match is None or _MAY_BE_THOUSANDS.fullmatch(match[1].strip()):
             return None
@@ -31,18 +34,18 @@ class Amount:
 
     @property
     def is_flow(self) -> bool:
-        """Whether it is a volume or a depth over some time."""
+        """Whether it is a volume or a depth per unit of time."""
         return bool(self.unit and self.unit.seconds)
 
     @property
     def m3(self) -> float | None:
-        """It as a volume, if it is one."""
+        """The amount in m³, or None if it is not a volume."""
         if self.unit is None or self.unit.kind != "volume" or self.is_flow:
             return None
         return self.unit.to_stored(self.value * DAY)
 
     def mm(self, area_km2: float | None) -> float | None:
-        """A flow in mm/day, unless that takes an area and there is none."""
+        """Convert a flow to mm/day. None for a percentage, or if the area is needed and unknown."""
         if self.unit is None or (self.unit.kind == "volume" and not area_km2):
             return None
         stored = self.unit.to_stored(self.value)

@@ -19,13 +19,17 @@ _CHANGE = re.compile(
     re.IGNORECASE,
 )
 _AND = re.compile(r"\s*;\s*|,?\s+(?:and|et)\s+", re.IGNORECASE)
-_LONGEST_IN_FORCE = timedelta(90)  # a start without a year, and further back, is next year's
+# A start without a year may lie this far before the forecast. Otherwise it means the next such day.
+_LONGEST_IN_FORCE = timedelta(90)
 EXAMPLES = '"withdrawals down 30 % from 1 July" or "releases up 0.5 m3/s until 2011-09-15"'
 
 
 @dataclass(frozen=True)
 class Change:
-    """To the withdrawal or the release. Its days are dates, or 100 × month + day."""
+    """A rise or a cut in the withdrawal or the release.
+
+    `first` and `last` are dates, or 100 × month + day where no year was given.
+    """
 
     variable: str
     sign: int
@@ -34,13 +38,13 @@ class Change:
     last: date | int | None
 
     def span(self, issue: date) -> tuple[date, date]:
-        """Its first and last day, in a forecast issued on that day."""
+        """Return the first and last day of the change, for a forecast issued on `issue`."""
         first = _from(issue - _LONGEST_IN_FORCE, self.first) if self.first else issue
         return first, _from(first, self.last) if self.last else date.max
 
 
 def read_changes(text: str) -> list[Change] | None:
-    """The changes of a sentence, joined by `and`; None if it is about something else."""
+    """Parse one change, or several joined by `and`. None if the text is about something else."""
     parts = [_CHANGE.fullmatch(part) for part in _AND.split(" ".join(text.split()))]
     changes = []
     for part in parts:
@@ -64,7 +68,8 @@ def _day(text: str | None, *, is_end: bool) -> date | int | None:
         return None
     with suppress(ValueError):
         return date.fromisoformat(text)
-    # In figures, 01/07 may be in January, and a year would be lost.
+    # The month must be spelled out: 01/07 could be in January, and the year of 01/07/2011 would be
+    # lost.
     written, year = re.fullmatch(r"(.*?)(?:,? (\d{4}))?", text).groups()  # type: ignore[union-attr]
     if re.search(r"[^\W\d]{3}", written) and (day := day_of_year(written, "", is_end=is_end)):
         return date(int(year), *divmod(day, 100)) if year else day
@@ -72,7 +77,7 @@ def _day(text: str | None, *, is_end: bool) -> date | int | None:
 
 
 def _from(earliest: date, day: date | int) -> date:
-    """A date itself, or the next time that a day of the year comes."""
+    """Return a date as it is. For a day of the year, find its first date from `earliest` on."""
     if isinstance(day, date):
         return day
     this_year = date(earliest.year, *divmod(day, 100))

@@ -15,7 +15,10 @@ from tage.loaders.words import quoted
 
 @dataclass(frozen=True)
 class PlanFile:
-    """Days by basin, or under None if the file names none. Columns are as in `observation`."""
+    """A plan's days by basin, with columns as in `observation`.
+
+    If the file names no basin, its days are under the key None.
+    """
 
     source: Source
     days: dict[str | None, pd.DataFrame]
@@ -23,7 +26,11 @@ class PlanFile:
 
 
 def read_plan(source: Source, options: ReadOptions) -> PlanFile:
-    """Unlike a record, a plan is refused if a column that belongs in it cannot be read."""
+    """Read a table of planned withdrawals and releases.
+
+    A column that looks like one of these but cannot be read is refused. In a record, it would only
+    bring a warning.
+    """
     layout = RecordLayout(options)
     table = chosen_table(source, layout, options)
     roles = layout.roles(table.header) if table else {}

@@ -17,7 +17,10 @@ _OPTIONAL = "name", "minimum_release", "travel_days", "threshold", "catchment_km
 
 @dataclass(frozen=True)
 class Reservoir:
-    """`threshold` is the name of one of the gauge's, a flow, or None for the mildest."""
+    """A reservoir, and the gauge whose flow it supports.
+
+    `threshold` is a flow, or the name of one of the gauge's thresholds. None means the mildest.
+    """
 
     file: str
     name: str
@@ -32,7 +35,7 @@ class Reservoir:
 
 
 def read_reservoir(path: str | Path) -> Reservoir:
-    """Every amount must carry its unit."""
+    """Read and check a reservoir's file. Every amount in it must have its unit."""
     keys = _Keys(str(path), read_config(path))
     capacity = keys.amount("capacity").m3
     if not capacity:

@@ -30,7 +30,7 @@ _DAY = np.timedelta64(1, "D")
 
 @dataclass(frozen=True)
 class _Axes:
-    """`dimensions` gives that of each role. `times` is [issue, step].
+    """The axes of a file of runs. `dimensions` maps roles to names, and `times` is [issue, step].
 
     With `stepped`, the times are the ends of a model's steps rather than the days themselves.
     """
@@ -43,7 +43,7 @@ class _Axes:
 
 
 def read_netcdf_runs(source: Source, options: ReadOptions, places: Sequence[Place]) -> RunFile:
-    """Every run. A grid is averaged for each place."""
+    """Read every run of a NetCDF file. A grid is averaged for each place."""
     found = RunFile(source)
     with open_netcdf(source) as variables:
         weather = weather_variables(source, variables, options)
@@ -57,7 +57,8 @@ def read_netcdf_runs(source: Source, options: ReadOptions, places: Sequence[Plac
         values = {name: _values(source, own, axes, cells) for name, own in weather.items()}
     members = list(axes.labels.get("member", ["1"]))
     rain = weather.get("precip_mm")
-    # Daily totals are often still called tp, so the values decide.
+    # ECMWF's tp adds up from the start of the run, but daily totals often keep that name. So the
+    # values decide which it is.
     accumulated = bool(rain and plain(rain.name) in _ACCUMULATED) and (
         (axes.stepped or "number" in axes.dimensions.values()) and never_falls(values["precip_mm"])
     )
@@ -149,7 +150,7 @@ def _cells(found: RunFile, axes: _Axes, places: Sequence[Place]) -> dict[str, Fl
 
 
 def _values(source: Source, variable: Variable, axes: _Axes, cells: Floats | None) -> Floats:
-    """[basin, issue, member, step] in the stored unit."""
+    """Read a variable as [basin, issue, member, step], in the stored unit."""
     own, known = variable.data.dims, axes.dimensions
     for name, size in zip(own, variable.data.shape, strict=True):
         if size > 1 and name not in known.values():
@@ -182,7 +183,8 @@ def _days(
     spacing = np.diff(times).min() if len(times) > 1 else _DAY
     shape = next(iter(values.values())).shape[:-1]
     rain = values.get("precip_mm", np.zeros(len(times)))
-    # A step of 0 has had no time for rain. If it has some, each step is a day of its own.
+    # Decide whether each time is the end of a step. No rain can have fallen by step 0, so if that
+    # step has some, each time labels a whole day instead.
     ends = (
         accumulated
         or spacing < _DAY

@@ -1,4 +1,4 @@
-"""One run of a weather model, and the checks that hold whatever its file."""
+"""One run of a weather model, and the checks that apply whatever format it came in."""
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -17,7 +17,7 @@ _WEEK = 7
 
 @dataclass(frozen=True)
 class Run:
-    """`weather` is [variable, member, day], NaN where it is not given.
+    """One run. `weather` is [variable, member, day], with NaN where it is not given.
 
     A run is `dated` if its file says when it was issued.
     """
@@ -37,7 +37,10 @@ class RunFile:
     warnings: list[str] = field(default_factory=list)
 
     def add(self, basin: str | None, run: Run) -> None:
-        """Keep a run without its empty members and ends, in place of an earlier one of that day."""
+        """Add a run, without its empty members or the empty days at either end.
+
+        It replaces any run of that basin that begins on the same day.
+        """
         given = np.asarray(~np.isnan(run.weather).all(axis=0))
         if not given.any():
             return
@@ -48,7 +51,7 @@ class RunFile:
         self.runs.setdefault(basin, {})[day] = Run(day, members, weather, run.dated)
 
     def check_rain(self, name: str, *, has_unit: bool) -> None:
-        """Refuse rain that is plainly not in mm a day. `name` is that of its column."""
+        """Refuse rain that is plainly not in mm a day. `name` is the header of its column."""
         rains = [run.weather[0] for own in self.runs.values() for run in own.values()]
         most = max((np.fmax.reduce(rain, axis=None, initial=0) for rain in rains), default=0)
         if not has_unit:
@@ -61,7 +64,7 @@ class RunFile:
 
 
 def never_falls(rain: Floats) -> bool:
-    """Along the last axis, give or take the noise."""
+    """Whether the rain never decreases along the last axis by more than `NOISE_MM`."""
     return not (rain < np.fmax.accumulate(rain, axis=-1) - NOISE_MM).any()
 
 

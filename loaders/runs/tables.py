@@ -41,7 +41,7 @@ class _RunLayout(RecordLayout):
 
 
 def read_table_runs(source: Source, options: ReadOptions) -> RunFile:
-    """Without a column for the date of issue, the table is one run."""
+    """Read the runs of a table. Without a column for the date of issue, it is a single run."""
     is_xml = fews.recognises(source)
     table = (
         fews.read_table(source) if is_xml else chosen_table(source, _RunLayout(options), options)
@@ -70,7 +70,7 @@ def read_table_runs(source: Source, options: ReadOptions) -> RunFile:
 
 
 def _numbered(header: str) -> tuple[str, str] | None:
-    """The member and the meaning of `rain_03 (mm)`. A number alone is a member's rain."""
+    """Split a header like `rain_03 (mm)` into member and meaning. A bare number means rain."""
     name, unit = split_unit(header)
     if understand(header) or not (match := _NUMBERED.fullmatch(name.strip())):
         return None
@@ -83,7 +83,7 @@ def _numbered(header: str) -> tuple[str, str] | None:
 
 
 def _members(table: Table, options: ReadOptions) -> Iterator[tuple[str, Table, ReadOptions]]:
-    """Where members are columns, a table for each. Columns without a number are member 0."""
+    """Yield a table for each member, if members are columns. Unnumbered columns are member 0."""
     layout = _RunLayout(options)
     roles, members = layout.roles(table.header), dict[str, dict[int, str]]()
     for position, header in enumerate(table.header):

@@ -1,4 +1,4 @@
-"""Clients of web services. Those of river flows are a registry, like the formats."""
+"""Clients of web services. Those that give river flows are listed in `SERVICES`."""
 
 from datetime import date
 from typing import Protocol
@@ -12,7 +12,7 @@ from tage.loaders.services.web import Service, configured
 class FlowService(Protocol):
     """What a service's module provides. Write one, and list it in `SERVICES`.
 
-    Its address is `URL`, or the environment's `SETTING` followed by `_URL`.
+    Its address is `URL`, unless the environment variable `<SETTING>_URL` gives another.
     """
 
     NAME: str
@@ -25,19 +25,19 @@ class FlowService(Protocol):
         """A station's code as it is stored, or None if it is not of this service."""
 
     def read_station(self, service: Service, code: str) -> Station:
-        """Its name, position and area."""
+        """Fetch a station's name, position and area."""
 
     def read_outline(self, service: Service, code: str) -> dict[str, object] | None:
-        """Its catchment as GeoJSON, if the service has one."""
+        """Fetch a station's catchment as GeoJSON, if the service has one."""
 
     def read_flows(self, service: Service, station: Station, first: date, last: date) -> Flows:
-        """Its daily mean flows between two days."""
+        """Fetch a station's daily mean flows between two days."""
 
     def is_final(self, flags: str) -> bool:
-        """Whether a flow's producer has done with checking it."""
+        """Whether a flow's flags say that its producer has finished checking it."""
 
     def search(self, service: Service, text: str, box: Region | None) -> list[Station]:
-        """At least the stations whose name or river has that text, within that box."""
+        """Find the stations in the box whose name or river has the text. Others may come too."""
 
 
 SERVICES: dict[str, FlowService] = {"usgs": usgs, "ea": england, "hubeau": hubeau}
@@ -56,6 +56,6 @@ def service_of(code: str) -> tuple[str, str]:
 
 
 def connect(name: str, timeout: float, url: str | None = None) -> Service:
-    """One of `SERVICES`, at its address."""
+    """Make a client for one of `SERVICES`."""
     provider = SERVICES[name]
     return configured(provider.NAME, provider.SETTING, provider.URL, timeout, url)

@@ -41,7 +41,7 @@ def own_code(code: str) -> str | None:
 
 
 def read_station(service: Service, code: str) -> Station:
-    """Several stations may share a reference. The one with daily mean flows is taken."""
+    """Fetch a station. If several share its reference, take the one with daily mean flows."""
     name = code.removeprefix(_PREFIX)
     with understood(service):
         for row in _named(service, name):
@@ -59,7 +59,7 @@ def read_outline(service: Service, code: str) -> dict[str, object] | None:
 
 
 def read_flows(service: Service, station: Station, first: date, last: date) -> Flows:
-    """A day runs from 09:00 GMT on its date."""
+    """Fetch daily mean flows. The agency's day begins at 09:00 GMT on its date."""
     query = {"mineq-date": first.isoformat(), "maxeq-date": last.isoformat()}
     with understood(service):
         rows = [
@@ -82,7 +82,7 @@ def is_final(flags: str) -> bool:
 
 
 def search(service: Service, text: str, box: Region | None) -> list[Station]:
-    """The list is short enough to be searched here."""
+    """Return every flow station. The list is short enough for the caller to search it."""
     with understood(service):
         return [_station(_PREFIX + _one(row["notation"]), row) for row in _flow_stations(service)]
 
@@ -108,12 +108,12 @@ def _station(code: str, row: dict[str, Any], series: str | None = None) -> Stati
 
 
 def _one(value: Any) -> Any:
-    """Linked data give a list wherever a fact was entered twice."""
+    """Take the first of several values. The service gives a list where a fact was entered twice."""
     return next(iter(value), None) if isinstance(value, list) else value
 
 
 def _items(service: Service, path: str, query: dict[str, str]) -> Iterator[dict[str, Any]]:
-    """The service may cut a page shorter than asked, and then says to what."""
+    """Yield the items of every page. The service may lower the page size, and says so in `meta`."""
     offset, before = 0, None
     while True:
         answer = service.get(

@@ -50,7 +50,7 @@ class Flow(NamedTuple):
 
 @dataclass(frozen=True)
 class Flows:
-    """An answer in its service's `unit`, and the series that it is from."""
+    """The flows that a service sent, in its own `unit`, and the series that they come from."""
 
     rows: list[Flow]
     unit: Unit
@@ -58,7 +58,7 @@ class Flows:
     warnings: tuple[str, ...] = ()
 
     def reading(self, basin: Basin, service: str) -> Reading:
-        """One value a day. A day whose best rows disagree is a gap."""
+        """Keep each day's best-ranked value. A day whose best rows disagree is a gap."""
         given = [row for row in self.rows if row.value is not None and math.isfinite(row.value)]
         rows = pd.DataFrame(given, columns=list(Flow._fields)).astype({"value": float})
         warnings = list(self.warnings)
@@ -90,7 +90,7 @@ class Flows:
 
 @contextmanager
 def understood(service: Service) -> Iterator[None]:
-    """Blame the service for an answer that the block cannot take apart."""
+    """Report any failure to parse within the block as an unexpected answer from the service."""
     try:
         yield
     except (KeyError, IndexError, TypeError, ValueError, AttributeError):
@@ -103,18 +103,21 @@ def number(value: object) -> float | None:
 
 
 def flags(*parts: object) -> str:
-    """A producer's codes, joined as the archive has them."""
+    """Join a producer's quality codes with slashes, as the archive stores them."""
     return "/".join(str(part) for part in parts if part not in (None, ""))
 
 
 def stretches(first: date, last: date, days: int) -> list[tuple[date, date]]:
-    """A period in parts of at most so many days."""
+    """Cut a period into parts of at most `days` days."""
     starts = (first + timedelta(offset) for offset in range(0, (last - first).days + 1, days))
     return [(start, min(last, start + timedelta(days - 1))) for start in starts]
 
 
 def put_right(basin: Basin, regions: Iterable[Region]) -> tuple[Basin, str | None]:
-    """Exchange a latitude and a longitude that only make sense the other way round, and say so."""
+    """Check that a basin lies in its service's regions. Return it, and a warning if it does not.
+
+    A latitude and a longitude that only fit the other way round are swapped.
+    """
     lat, lon = basin.lat, basin.lon
     if lat is None or lon is None or any(region.holds(lat, lon) for region in regions):
         return basin, None
@@ -127,6 +130,6 @@ def put_right(basin: Basin, regions: Iterable[Region]) -> tuple[Basin, str | Non
 
 
 def position(lat: object, lon: object) -> tuple[float | None, float | None]:
-    """A latitude and a longitude. Beyond 90°, the first can only be the longitude."""
+    """Read a latitude and a longitude, and swap them if the latitude is beyond 90°."""
     first, second = number(lat), number(lon)
     return (second, first) if abs(first or 0) > 90 else (first, second)

@@ -51,7 +51,7 @@ def own_code(code: str) -> str | None:
 
 
 def read_station(service: Service, code: str) -> Station:
-    """Name and position from the station, and area from its site."""
+    """Fetch a station's name and position, and the area of its site."""
     field = "code_site" if len(code) == _SITE_LENGTH else "code_station"
     rows = _rows(service, "referentiel/stations", {field: code, "format": "json"})
     stations = [row for row in rows if row.get(field) == code]
@@ -72,7 +72,7 @@ def read_outline(service: Service, code: str) -> dict[str, object] | None:
 
 
 def read_flows(service: Service, station: Station, first: date, last: date) -> Flows:
-    """The last days, which have no daily mean yet, are made from real-time flows."""
+    """Fetch daily mean flows. The last days have none yet, and are made from real-time flows."""
     code, found = station.basin.basin, list[Flow]()
     days = _SITE_DAYS_PER_QUERY if len(code) == _SITE_LENGTH else _DAYS_PER_QUERY
     for start, end in stretches(first, last, days):
@@ -103,7 +103,7 @@ def is_final(flags: str) -> bool:
 
 
 def search(service: Service, text: str, box: Region | None) -> list[Station]:
-    """The list is short enough to be searched here, whatever the accents."""
+    """Return every station in the box. The caller searches the names, so accents do not matter."""
     query: dict[str, Any] = {"format": "json", "size": 10_000}
     if box:
         query["bbox"] = f"{box.west},{box.south},{box.east},{box.north}"
@@ -119,7 +119,7 @@ def _station(code: str, row: dict[str, Any], area_km2: float | None) -> Station:
 
 
 def _own(rows: Iterable[dict[str, Any]], code: str) -> Iterator[dict[str, Any]]:
-    """A station's rows without its site's. A site has its own and its stations'."""
+    """For a station, keep only its own rows. For a site, keep those of its stations too."""
     return (row for row in rows if len(code) == _SITE_LENGTH or row.get("code_station") == code)
 
 
@@ -134,7 +134,7 @@ def _daily(row: dict[str, Any]) -> Flow:
 
 
 def _real_time(service: Service, code: str, first: date, last: date) -> list[Flow]:
-    """The mean of each day in UTC whose readings span most of it."""
+    """Average real-time flows by UTC day, for the days whose readings span enough hours."""
     query = {
         "code_entite": code,
         "grandeur_hydro": "Q",

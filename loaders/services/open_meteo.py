@@ -1,4 +1,4 @@
-"""Open-Meteo: ERA5, the analysis of the days that it lacks, and ECMWF's ensemble forecast."""
+"""Open-Meteo: ERA5, ECMWF's analysis for the days that ERA5 lacks, and ECMWF's ensemble."""
 
 import os
 import re
@@ -33,7 +33,7 @@ CAVEATS = (
     "gauge unless the basin has an outline, and is free for non-commercial use only."
 )
 
-# The default blends models, with breaks where they join.
+# The models are named, because the default blends several and has breaks where they join.
 REANALYSIS, ANALYSIS, _ENSEMBLE = "era5", "ecmwf_ifs", "ecmwf_ifs025_ensemble"
 _ENSEMBLE_DAYS = 15
 _VARIABLES = {"precip_mm": ("precipitation_sum", "mm"), "temp_c": ("temperature_2m_mean", "°C")}
@@ -52,7 +52,10 @@ class Sample:
 
 
 def connect(timeout: float, url: str | None = None) -> tuple[Service, Service]:
-    """Its archive and its ensembles. The second's address follows the first's, unless it is set."""
+    """Make clients for the archive and for the ensembles.
+
+    The address of the ensembles is derived from the archive's, unless the environment sets it.
+    """
     archive = configured(NAME, "TAGE_OPEN_METEO", OPEN_METEO_URL, timeout, url)
     if archive.key and archive.url == OPEN_METEO_URL:
         archive = replace(archive, url=OPEN_METEO_URL.replace("//", "//customer-"))
@@ -62,7 +65,7 @@ def connect(timeout: float, url: str | None = None) -> tuple[Service, Service]:
 
 
 def cost(sample: Sample, first: date, last: date) -> float:
-    """How many calls one query of the archive counts for."""
+    """How many calls of the quota one query of the archive uses up."""
     fortnights = max(1, ((last - first).days + 1) / 14)
     return len(sample.points) * max(1, len(_VARIABLES) / 10 * fortnights)
 
@@ -70,7 +73,7 @@ def cost(sample: Sample, first: date, last: date) -> float:
 def read_weather(
     service: Service, sample: Sample, first: date, last: date, model: str
 ) -> pd.DataFrame:
-    """The basin's mean `precip_mm` and `temp_c` by day, less the days that have neither."""
+    """Fetch the basin's daily mean `precip_mm` and `temp_c`. Days with neither are left out."""
     period = {"start_date": first.isoformat(), "end_date": last.isoformat(), "models": model}
     answer = service.get_any("", _query(sample.points, sample.altitude_m) | period)
     with understood(service):
@@ -87,7 +90,7 @@ def read_weather(
 
 
 def read_ensemble(service: Service, sample: Sample) -> Run:
-    """Today's run, at the basin's middle only: each point costs as much as 11 calls."""
+    """Fetch today's run at the basin's centre only, because each point counts as 11 calls."""
     lat, lon, weights = np.array(sample.points).T
     middle = Point(round(lat @ weights, 4), round(lon @ weights, 4), 1)
     query = _query([middle], sample.altitude_m) | {
@@ -113,8 +116,8 @@ def read_ensemble(service: Service, sample: Sample) -> Run:
 
 
 def _query(points: Sequence[Point], altitude_m: float | None) -> dict[str, Any]:
-    # Left to itself, it would give the temperature at the point's own altitude: a gauge's is the
-    # lowest of its basin. With nan it gives that of the cell.
+    # By default the service corrects the temperature to the point's own altitude, and a gauge is
+    # the lowest point of its basin. With nan, it gives the temperature of the whole cell.
     altitude = "nan" if altitude_m is None else f"{altitude_m:.0f}"
     return {
         "latitude": ",".join(str(point.lat) for point in points),

@@ -50,7 +50,7 @@ def read_station(service: Service, code: str) -> Station:
 
 
 def read_outline(service: Service, code: str) -> dict[str, object] | None:
-    """From the network index, which lists a gauge under one source or another."""
+    """Fetch the catchment from the NLDI, which lists a gauge under either of two sources."""
     default = _OUTLINES_URL if service.url == URL else urljoin(service.url, "/nldi/linked-data")
     index = configured("The USGS's outlines", "TAGE_NLDI", default, service.timeout, None)
     for source in "nwissite", "WQP":
@@ -63,7 +63,11 @@ def read_outline(service: Service, code: str) -> dict[str, object] | None:
 
 
 def read_flows(service: Service, station: Station, first: date, last: date) -> Flows:
-    """Of several series, the one taken before, or else the longest that is still measured."""
+    """Fetch daily mean flows.
+
+    If the station has several series, those that are still measured come first. Among them, the one
+    used before is taken, or else the longest.
+    """
     query = {
         "monitoring_location_id": station.basin.basin,
         "parameter_code": "00060",  # discharge
@@ -101,7 +105,7 @@ def is_final(flags: str) -> bool:
 
 
 def search(service: Service, text: str, box: Region | None) -> list[Station]:
-    """Names hold the river, and are in capitals in some states only."""
+    """Search by box, or else by name. Names include the river, and some are in capitals."""
     query = {"site_type_code": "ST", "agency_code": "USGS"}
     if box:
         query["bbox"] = f"{box.west},{box.south},{box.east},{box.north}"

@@ -1,4 +1,4 @@
-"""Asking a JSON service patiently, and without ever showing its key."""
+"""Requests to a JSON service, with retries. Its key never appears in a message."""
 
 import os
 import ssl
@@ -14,9 +14,9 @@ import httpx
 from tage.core.errors import DataError, SettingsError
 
 _RATE_LIMITED = 429
-_RATE_LIMIT_FACTOR = 10  # the shortest quotas are per minute, so the waits add up to more
+_RATE_LIMIT_FACTOR = 10  # makes the waits add up to over a minute, the shortest quota period
 _LONGEST_WAIT = 120.0
-_FAILURES_BEFORE_HASTE = 2  # after so many requests in a row, a service is taken to be down
+_FAILURES_BEFORE_HASTE = 2  # after this many failed requests in a row, retries are given up
 _MOST_REDIRECTS = 3
 
 
@@ -30,9 +30,9 @@ class RefusedError(DataError):
 
 @dataclass
 class Service:
-    """A base address. A failed request is tried again after `pause` seconds, then twice that.
+    """A web service. A failed request is retried after `pause` seconds, doubled each time.
 
-    `setting` starts the names of its environment variables, as in `TAGE_USGS_URL`.
+    `setting` is the prefix of its environment variables, such as `TAGE_USGS` in `TAGE_USGS_URL`.
     """
 
     name: str
@@ -131,7 +131,7 @@ class Service:
         return rows
 
     def unexpected(self) -> DataError:
-        """The refusal of an answer that is not in the documented form."""
+        """Make the error for an answer that is not in the documented form."""
         return DataError(
             f"{self.name} gave an unexpected answer. Check its address, {self.address}."
         )
@@ -175,7 +175,11 @@ class Service:
 
 
 def configured(name: str, setting: str, default: str, timeout: float, url: str | None) -> Service:
-    """A service at `url` if that is not the default, or else at the environment's address."""
+    """Make a client, with its key from the environment.
+
+    Its address is `url` if that differs from the default. Otherwise it is the environment's, or
+    else the default.
+    """
     if url in (None, default):
         url = os.environ.get(f"{setting}_URL")
     key = os.environ.get(f"{setting}_KEY", "").strip() or None
@@ -198,7 +202,7 @@ def _reason(response: httpx.Response) -> str:
 
 
 def _renewal(response: httpx.Response) -> str | None:
-    """When a quota comes back, if that is too late to wait for."""
+    """Say when a used-up quota is renewed. None if it may be soon enough to wait for."""
     reason = _reason(response)
     if reason.startswith("Daily"):
         return "at midnight UTC"

@@ -27,14 +27,14 @@ def read_parquet(source: Source, layout: Layout) -> Table | None:
 
 
 def column_names(source: Source) -> list[str]:
-    """Those of a Parquet file; none if it is damaged, which reading it will then say."""
+    """List a Parquet file's columns. A damaged file has none here, and is refused when read."""
     with suppress(pa.ArrowException, OSError):
         return list(parquet.read_schema(pa.BufferReader(source.content)).names)
     return []
 
 
 def from_arrow(source: Source, rows: pa.Table) -> Table:
-    """Typed columns as cells."""
+    """Make a `Table` of an Arrow table."""
     # pandas stores an unnamed index under this name; when it holds dates, they are the table's.
     header = [
         "date" if field.name == "__index_level_0__" and pa.types.is_temporal(field.type)

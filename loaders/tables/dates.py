@@ -45,7 +45,7 @@ _NOON = 12 * 3600
 
 
 def looks_like_date(cell: Cell) -> bool:
-    """Whether a cell is some day or year, in any order."""
+    """Whether a cell could be a day, a month or a year, in any of the forms that are read."""
     text = _TIME.sub("", text_of(cell))
     forms = _YEAR_FIRST, _YEAR_LAST, _TWO_DIGIT_YEAR, _SERIAL
     if any(form.fullmatch(text) for form in forms):
@@ -55,7 +55,7 @@ def looks_like_date(cell: Cell) -> bool:
 
 
 def is_whole_date(cell: Cell) -> bool:
-    """Whether a cell is a day beyond doubt, which a year or a spreadsheet's number is not."""
+    """Whether a cell is certainly a day. A bare year or a spreadsheet's day number is not."""
     text = _TIME.sub("", text_of(cell))
     day = _parse(text, "day-first", False) or _parse(text, "month-first", False)
     return day is not None and FIRST_YEAR <= day.year <= LAST_YEAR
@@ -100,7 +100,10 @@ def read_date_parts(table: Table, year: int, month: int, day: int) -> Dates:
 
 
 def read_months(table: Table, columns: Sequence[int]) -> Dates | None:
-    """The first days of `2011-06` or `June 2011`, in one column or two; None for other dates."""
+    """Read months such as `2011-06` or `June 2011`, from one column or two, as their first days.
+
+    Returns None if the columns hold other dates than months.
+    """
     if len(columns) > 2:
         return None
     texts = [[re.sub(r"[.,]0$", "", text) for text in table.texts(column)] for column in columns]
@@ -127,7 +130,7 @@ def _as_dates(days: Iterable[int]) -> Dates:
 
 
 def _without_time(table: Table, column: int) -> dict[Cell, str]:
-    """Distinct cells as text, less a time of day that is the same throughout."""
+    """Map each distinct cell to its date as text. Any time of day must be the same throughout."""
     texts: dict[Cell, str] = {}
     times: dict[int, Cell] = {}
     for cell in dict.fromkeys(table.columns[column]):
@@ -177,7 +180,7 @@ def _parse(text: str, order: str | None, accept_serials: bool) -> date | None:
 
 
 def _spelled(text: str) -> date | None:
-    """`31 Dec 1999`, `Friday, December 31st, 1999` or `1er août 1999`."""
+    """Parse a date like `31 Dec 1999`, `Friday, December 31st, 1999` or `1er août 1999`."""
     words = [plain(word) for word in re.findall(r"[^\W\d_]+", text)]
     months = [_MONTHS[word] for word in words if word in _MONTHS]
     numbers = sorted(re.findall(r"\d+", text), key=len)

@@ -25,7 +25,7 @@ def opening(source: Source) -> str:
 def first_words(source: Source) -> frozenset[str]:
     """The cells of the first rows, as `plain` words.
 
-    A format is known by these, so that it stays known once a spreadsheet has saved it its own way.
+    Formats are recognised by these words, which survive when a spreadsheet saves the file again.
     """
     if source not in _words:
         if source.content.startswith(_WORKBOOKS):
@@ -53,7 +53,7 @@ def find_table(
 
 
 def chosen_table(source: Source, layout: Layout, options: ReadOptions) -> Table | None:
-    """That table, with the sheet, the header and the rows that the user chose."""
+    """Find the file's table, using the sheet, the header and the rows that the user chose."""
     table = find_table(source, layout, options.sheet, options.header)
     if table is None:
         return None

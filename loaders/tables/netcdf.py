@@ -33,10 +33,10 @@ def is_netcdf(source: Source) -> bool:
 
 @contextmanager
 def open_netcdf(source: Source, *, in_place: bool = False, observed: bool = False) -> Iterator[Any]:
-    """The file's variables by name, as xarray has them. What goes wrong is blamed on the file.
+    """Yield the file's xarray variables by name. Errors in the block are reported as file damage.
 
-    `in_place` reads from the disk as needed, so the file may be of any size. If it holds what was
-    `observed`, the short steps of a reanalysis are set end to end.
+    `in_place` reads from the disk as needed, so the file may be of any size. With `observed`, the
+    short forecasts that make up a reanalysis are joined into one series.
     """
     import netCDF4
     import xarray
@@ -65,7 +65,7 @@ def open_netcdf(source: Source, *, in_place: bool = False, observed: bool = Fals
 
 
 def _one_version(dataset: Any) -> Any:
-    """ERA5 keeps its final values, and where they lack its provisional ones, along `expver`."""
+    """Merge ERA5's versions along `expver`: final values, and provisional ones to fill the gaps."""
     if "expver" not in dataset.dims:
         return dataset
     ordered = dataset.sortby("expver") if "expver" in dataset.variables else dataset
@@ -74,7 +74,7 @@ def _one_version(dataset: Any) -> Any:
 
 
 def _end_to_end(source: Source, dataset: Any) -> Any:
-    """cfgrib gives a reanalysis as many starts, each with the steps up to the next."""
+    """Make one time axis of a reanalysis that cfgrib gives as many starts with a few steps each."""
     if not ({"time", "step"} <= set(dataset.dims) & set(dataset.variables)):
         return dataset
     starts, steps = times_of(dataset["time"]), coordinate(source, "lead", dataset["step"])
@@ -88,7 +88,7 @@ def _end_to_end(source: Source, dataset: Any) -> Any:
 
 
 def numbers_of(variable: Any, kind: type = float) -> NDArray[Any]:
-    """Its values, with NaN for a fill value that the file does not declare."""
+    """Read a variable's values. A huge fill value becomes NaN, even if it is not declared."""
     values: NDArray[Any] = np.array(variable.to_numpy(), kind)
     values[np.abs(values) > LARGEST_VALUE] = np.nan
     return values
@@ -109,7 +109,7 @@ def times_of(variable: Any, bounds: Any = None) -> NDArray[np.datetime64]:
 
 
 def meaning_of(name: str, variable: Any, options: ReadOptions) -> Heading | None:
-    """What a variable holds and in which unit, by the user's word, standard name or name."""
+    """Find what a variable holds and its unit: from the options, its standard name or its name."""
     attributes = {} if variable is None else variable.attrs
     unit, standard = (str(attributes.get(key, "")) for key in ("units", "standard_name"))
     if given := {plain(own): meaning for own, meaning in options.columns.items()}.get(plain(name)):
@@ -168,7 +168,7 @@ def read_netcdf(source: Source, options: ReadOptions) -> Table:
 
 
 def _axes(source: Source, variables: Any, data: Any) -> dict[str, NDArray[Any]]:
-    """By role, each shaped to broadcast against the data."""
+    """Return the coordinates by role, each shaped to broadcast against the data."""
     axes: dict[str, NDArray[Any]] = {}
     for name, variable in variables.items():
         role = role_of(name, variable)
@@ -204,7 +204,7 @@ def role_of(name: str, variable: Any) -> str | None:
 
 
 def coordinate(source: Source, role: str, variable: Any) -> NDArray[Any]:
-    """Times, leads or names, as the role has it."""
+    """Read a coordinate as times, leads or names, depending on its role."""
     if role in ("date", "issue"):
         return times_of(variable)
     values = variable.to_numpy()

@@ -35,7 +35,9 @@ _NUMBER = {
 def read_numbers(
     table: Table, columns: Sequence[int], options: ReadOptions, signed: Collection[int] = ()
 ) -> dict[int, Floats]:
-    """The values of some columns, NaN where missing. In `signed` columns, −9 is a value.
+    """Read columns of numbers, with NaN where a value is missing.
+
+    −9 marks a missing value, except in the `signed` columns.
 
     A column's own cells decide its decimal mark; failing that, the other columns do.
     """
@@ -63,7 +65,7 @@ def read_numbers(
 
 
 def _tidy_column(table: Table, column: int) -> Floats | None:
-    """The values of a column of plain numbers, some of which prove the decimal point."""
+    """Quickly read a column of plain numbers. None unless they prove that the mark is a point."""
     texts = table.matching(column, r"(-?\d{1,15}(\.\d+)?|NA)?")
     proof = r"\.(\d\d?|\d{4,})$|^0\."
     if texts is None or not compute.any(compute.match_substring_regex(texts, proof)).as_py():
@@ -114,7 +116,7 @@ def _evident_mark(texts: Iterable[str]) -> str | None:
 def _refuse_ambiguity(
     table: Table, column: int, texts: dict[Cell, str], mark: str | None, *, own: bool
 ) -> None:
-    """Refuse `1,234` if nothing decides it, or if among decimals it may be a slip for `1.234`."""
+    """Refuse `1,234` if the decimal mark is unknown, or if it may be a slip for `1.234`."""
     if mark is None:
         suspect = "," if table.separator == "," else ".,"
     elif own and any(mark in text for text in texts.values()):

@@ -13,7 +13,7 @@ from tage.loaders.limits import MAX_COLUMNS
 from tage.loaders.source import Source
 from tage.loaders.words import plain
 
-# A float is a number that the file itself typed, so it has no decimal mark to work out.
+# A cell is a float if the file stores it as a number, so it has no decimal mark to work out.
 Cell: TypeAlias = str | float
 Row: TypeAlias = tuple[int, Sequence[Cell]]  # with its line number
 
@@ -65,7 +65,7 @@ class Table:
     short_lines: list[int] = field(default_factory=list)
 
     def error(self, cause: str, column: int, cell: Cell) -> DataError:
-        """A refusal that names the first line on which a column holds a cell."""
+        """Make an error about a cell, naming the first line on which the column has that value."""
         line = self.lines[list(self.columns[column]).index(cell)]
         shown = repr(text_of(cell)[:40])
         return self.source.error(f"{shown} in column {self.header[column]!r} {cause}", line)
@@ -109,12 +109,12 @@ class Table:
         return [text_of(cell) for cell in self.columns[column]]
 
     def keep_rows(self, kept: Sequence[bool]) -> None:
-        """Remove the others."""
+        """Keep only the rows for which `kept` is true."""
         self.lines = list(compress(self.lines, kept))
         self.columns = [list(compress(column, kept)) for column in self.columns]
 
     def part(self, headers: Mapping[int, str]) -> "Table":
-        """Some of the columns, under those headers."""
+        """Make a table of some of the columns. `headers` maps their positions to new names."""
         columns = [self.columns[position] for position in headers]
         header, lines = list(headers.values()), list(self.lines)
         return replace(self, header=header, lines=lines, columns=columns, notes=list(self.notes))
@@ -125,7 +125,7 @@ class Table:
         return [column[0] for column in self.columns]
 
     def drop_first_row(self) -> None:
-        """Remove that row."""
+        """Remove the row under the header."""
         del self.lines[0]
         self.columns = [column[1:] for column in self.columns]
 

@@ -70,7 +70,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def _find_header(layout: Layout, lines: Sequence[str]) -> tuple[int, str, list[str]] | None:
-    """The last line before the data that reads as a header: a title may name columns too."""
+    """Find the header. A title may name columns too, so take the last candidate before the data."""
     found = None
     for position, line in enumerate(lines[:HEADER_SEARCH_ROWS]):
         if found and _is_first_row(layout, line, *found[1:]):
@@ -82,7 +82,7 @@ def _find_header(layout: Layout, lines: Sequence[str]) -> tuple[int, str, list[s
         for s, cells in readings.items():
             if named := _with_row_names(layout, cells, below, s):
                 readings[s], scores[s] = named, layout.header_score(named)
-        if len(re.findall("[;,|]", line)) > 1:  # the words of a remark within another kind of table
+        if len(re.findall("[;,|]", line)) > 1:  # in such a line, spaces only separate words
             scores[" "] = 0
         separator = max(_SEPARATORS, key=lambda s: min(scores[s], 0.5) if s == " " else scores[s])
         if scores[separator]:
@@ -91,7 +91,11 @@ def _find_header(layout: Layout, lines: Sequence[str]) -> tuple[int, str, list[s
 
 
 def _is_first_row(layout: Layout, line: str, separator: str, header: list[str]) -> bool:
-    """A sentence may pass for a header, and the next may start with a year or a code."""
+    """Whether a line is the first row of data under a candidate header.
+
+    Comments and prose are ruled out, because a sentence can pass for a header, and the next one may
+    start with a year or a code.
+    """
     cells = split(line, separator)
     is_remark = line.startswith("#") and not line.startswith("#N/A")
     is_prose = separator == " " and not 0 <= len(header) - len(cells) < 2
@@ -99,7 +103,7 @@ def _is_first_row(layout: Layout, line: str, separator: str, header: list[str]) 
 
 
 def _with_row_names(layout: Layout, header: list[str], below: str, separator: str) -> list[str]:
-    """The header with a blank before it, if the rows start with names as R writes them."""
+    """If the rows start with R's row names, return the header with a blank for them, or else []."""
     if separator not in below or len(cells := split(below, separator)) != len(header) + 1:
         return []
     fits_as_it_is = layout.header_score(header) and layout.is_data(header, cells)
@@ -112,7 +116,7 @@ def _with_row_names(layout: Layout, header: list[str], below: str, separator: st
 def _find_rows(
     layout: Layout, lines: Sequence[str], header: list[str]
 ) -> tuple[int, str, list[str]] | None:
-    """Where a header would stand above the first row that fits it."""
+    """Find the first row that fits the user's header, and return the position just above it."""
     for position, line in enumerate(
         lines[:HEADER_SEARCH_ROWS] if layout.header_score(header) else ()
     ):
@@ -124,7 +128,10 @@ def _find_rows(
 
 
 def _fill_if_tidy(table: Table, separator: str, body: Sequence[str]) -> bool:
-    """The fast way, for full rows that start with a digit or a letter and have no quote."""
+    """Fill the table through Arrow if it is tidy enough, and return whether it was.
+
+    Every row must be full, start with a digit or a letter, and have no quotation mark.
+    """
     rows, width = body[:-1] if body and not body[-1] else body, len(table.header)
     if separator == " " or set(map(str.count, rows, repeat(separator))) != {width - 1}:
         return False

@@ -26,7 +26,7 @@ _OFFSET = re.compile(r"([+-])(\d\d?):?(\d\d)?$")
 
 
 def clock_column(table: Table, candidates: Sequence[int]) -> int | None:
-    """The first of those columns that holds times of day, if it holds several."""
+    """Find the first candidate column that holds times of day, and not always the same one."""
     for position in candidates:
         cells = set(table.columns[position][:200])
         if len(cells) > 1 and all(re.fullmatch(_CLOCK, text_of(c), re.I) for c in cells):
@@ -104,7 +104,7 @@ def _texts(cells: Sequence[Cell]) -> "pd.Series[str]":
 
 
 def _split(cells: Sequence[Cell]) -> pd.DataFrame:
-    """The day and the parts of the clock, as text. A day alone is its midnight."""
+    """Split timestamps into the day and the parts of the time, as text. No time means midnight."""
     texts = _texts(cells)
     texts = texts.str.replace(_COMPACT, lambda m: f"{m[1]} {m[2]}:{m[3] or '00'}", regex=True)
     texts = texts.str.replace(_SERIAL, _serial_with_clock, regex=True)

@@ -46,7 +46,7 @@ def read_workbook(
 
 
 def first_rows(source: Source, count: int) -> list[Sequence[Cell]]:
-    """Those of every sheet; none if the workbook is damaged, which reading it will then say."""
+    """List each sheet's first rows. A damaged workbook has none here, and is refused when read."""
     with suppress(*_DAMAGE), warnings.catch_warnings(action="ignore"):
         sheets = _old_sheets(source) if source.content.startswith(OLD_EXCEL) else _sheets(source)
         return [cells for rows in sheets.values() for _, cells in islice(rows, count)]

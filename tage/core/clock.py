@@ -6,12 +6,12 @@ from tage.core.errors import SettingsError
 
 
 def today() -> date:
-    """In UTC, which the services' days and quotas follow."""
+    """Today's date in UTC, which the services use for their days and their quotas."""
     return datetime.now(UTC).date()
 
 
 def as_day(value: date | str | None) -> date | None:
-    """A day given as an option."""
+    """Turn an option's text or datetime into a date. None stays None."""
     if isinstance(value, str):
         try:
             return date.fromisoformat(value)

@@ -66,7 +66,7 @@ class Cluster:
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item]
     ) -> Iterator[Result | Exception]:
-        """Results in order. Dask gives the work of a worker that dies to another.
+        """Yield the results in order. If a worker dies, Dask gives its work to another.
 
         An item that fails, or kills one worker after another, gives its error instead.
         """

@@ -1,4 +1,4 @@
-"""Writing a file so that it is whole or absent."""
+"""Writing a file so that a failure never leaves half of it behind."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

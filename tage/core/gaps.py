@@ -16,7 +16,7 @@ def split_gaps(missing: Dates) -> list[Dates]:
 
 
 def name_gaps(missing: Dates) -> str:
-    """`1999-03-01 to 1999-03-04, 2001-07-14 and 2 more`, from sorted days or hours."""
+    """Describe sorted days or hours, as in `1999-03-01 to 1999-03-04, 2001-07-14 and 2 more`."""
     gaps = split_gaps(missing)
     named = [" to ".join(map(_written, np.unique(gap[[0, -1]]))) for gap in gaps[:_NAMED]]
     return ", ".join(named) + (f" and {len(gaps) - _NAMED} more" if len(gaps) > _NAMED else "")

@@ -23,6 +23,9 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
 
 def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Compile into each kernel that calls it. With no entry from Python, it compiles sooner."""
+    """Compile a function into each kernel that calls it.
+
+    It gets no compiled entry point for Python, which shortens the compilation.
+    """
     register_jitable(forceinline=True, **_OPTIONS)(function)
     return function

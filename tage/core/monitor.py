@@ -13,7 +13,9 @@ _log = logging.getLogger("tage")
 
 
 class Monitor:
-    """Logs to the `tage` logger, and stops at the first basin or file that is refused.
+    """Receives a step's progress, notes and warnings.
+
+    This base class logs to the `tage` logger, and stops at the first basin or file that is refused.
 
     Subclass it to show progress, or to carry on past a refusal as the command line does.
     """
@@ -23,29 +25,33 @@ class Monitor:
         return items
 
     def summarise(self, summary: str) -> None:
-        """A result, as soon as it is known: what was understood of a file, say."""
+        """Report a result as soon as it is known, such as what was understood of a file."""
         _log.info(summary)
 
     def note(self, message: str) -> None:
-        """Something worth knowing."""
+        """Report something that is worth knowing, but is not a problem."""
         _log.info(message)
 
     def warn(self, message: str) -> None:
-        """Something that may make the results mislead."""
+        """Report something that may make the results misleading."""
         _log.warning(message)
 
     def outdate(self, message: str) -> None:
-        """New data have made stored results stale."""
+        """Report that new data have made stored results stale. By default this is a warning."""
         self.warn(message)
 
     def refuse(self, error: DataError) -> None:
-        """One basin or file cannot be used. Returning lets the step go on with the others."""
+        """Handle a basin or a file that cannot be used.
+
+        By default the error is raised. If a subclass returns instead, the step goes on with the
+        others.
+        """
         raise error
 
 
 @dataclass
 class Relay(Monitor):
-    """Passes everything on to another monitor. A subclass changes what it must."""
+    """Passes everything on to another monitor. A subclass overrides only what it changes."""
 
     monitor: Monitor
 

@@ -24,7 +24,10 @@ TRUSTED = "trusted"  # the context in which to validate settings that were check
 
 
 def is_trusted(info: ValidationInfo) -> bool:
-    """Whether a check may be left out, as one that imports the models should."""
+    """Whether these settings were checked when stored, so that slow checks can be skipped.
+
+    A check that imports the models is one such.
+    """
     return bool(info.context == TRUSTED)
 
 
@@ -47,12 +50,12 @@ Seed = Annotated[int, Field(ge=0, lt=2**31, description="Seed of every random dr
 
 
 class BaseSettings(BaseModel):
-    """Checked, and never changed once made."""
+    """The base of every method's settings. They are checked when made, and cannot be changed."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     METHOD: ClassVar[str]
-    COMMAND: ClassVar[str]  # the one that takes every setting
+    COMMAND: ClassVar[str]  # the command whose --help lists every setting
     VERBATIM: ClassVar[tuple[str, ...]] = ()  # settings whose letter case matters
     PRESETS: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     DEFAULT_PRESET: ClassVar[str] = ""
@@ -68,7 +71,7 @@ class BaseSettings(BaseModel):
 
     @classmethod
     def checked(cls, values: Mapping[str, Any]) -> Self:
-        """Settings from a user's values, or one line that says what is wrong with them."""
+        """Make settings from a user's values, or raise a `SettingsError` saying what is wrong."""
         try:
             return cls(**values)
         except ValidationError as error:
@@ -76,7 +79,7 @@ class BaseSettings(BaseModel):
 
     @classmethod
     def preset(cls, name: str) -> dict[str, Any]:
-        """The values by which a preset departs from the defaults. No name gives none."""
+        """Return the values in which a preset differs from the defaults; none for an empty name."""
         if name and name not in cls.PRESETS:
             raise SettingsError(f"Unknown preset '{name}'. Choose from {', '.join(cls.PRESETS)}.")
         return dict(cls.PRESETS.get(name, {}))
@@ -112,7 +115,7 @@ class BaseSettings(BaseModel):
 
 
 def spelled(settings: Mapping[str, Any]) -> str:
-    """`leads = 4, seed = 1`."""
+    """Write settings out for a message, as in `leads = 4, seed = 1`."""
     return ", ".join(
         f"{name} = {','.join(map(str, value)) if isinstance(value, tuple) else value}"
         for name, value in settings.items()
@@ -120,11 +123,11 @@ def spelled(settings: Mapping[str, Any]) -> str:
 
 
 def read_config(path: str | Path) -> dict[str, Any]:
-    """The keys of a TOML file, spelled with dashes or underscores."""
+    """Read a TOML file. Dashes in its keys become underscores."""
     try:
         content = Path(path).read_bytes()
         is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        # Keys and values are ASCII, so a legacy code page can only garble a comment.
+        # Keys and numbers are ASCII, so a legacy code page can only garble a comment or a name.
         table = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig", "replace"))
     except OSError as error:
         raise SettingsError(f"Cannot read {path}: {error.strerror}. Check the path.") from None

@@ -26,8 +26,8 @@ Operand: TypeAlias = Vector | float
 Index: TypeAlias = int | tuple[int, ...]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# In single precision: several registers, so that the wait for one's root is spent on the others.
-# Double precision serves lone runs, and has one lane.
+# A single-precision vector fills several registers, so the processor can work on the others while
+# it waits for a square root. Double precision is used for single runs, and has one lane.
 LANES = 32
 TILE = 8  # the side of the square that `transpose_tile` moves
 
@@ -66,7 +66,7 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: _Vecto
 
 
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
-    """What numba calls to compile an operation that `emit` writes for vectors alone."""
+    """Wrap `emit`, which takes only vectors, so that numba can also call it with plain numbers."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         operands = zip(values, signature.args, strict=True)
@@ -88,7 +88,7 @@ def _unary(emit: Callable[..., Any]) -> Callable[[Function], Function]:
 
 
 def _binary(emit: Callable[..., Any]) -> Callable[[Function], Function]:
-    """The same for two vectors, or a vector and a number."""
+    """Have kernels compile a function of two vectors, or of a vector and a number, with `emit`."""
 
     def define(function: Function) -> Function:
         type_callable(function)(lambda _: lambda a, b: _vector_among(a, b))
@@ -132,7 +132,7 @@ def rint(x: Vector) -> Vector:
 
 @_unary(_llvm_function("fabs"))
 def absolute(x: Vector) -> Vector:
-    """Without its sign."""
+    """The absolute value."""
     return np.abs(x)
 
 
@@ -155,7 +155,7 @@ def exceeds(a: Vector, b: Operand) -> Vector:
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: list[Any], to: Any) -> Any:
-    """That of `array[index]`, or of its first value if that is itself an array."""
+    """The address of `array[index]`, or of its first value if that is itself an array."""
     index = index + [context.get_constant(types.intp, 0)] * (kind.ndim - len(index))
     fields = context.make_array(kind)(context, builder, array)
     pointer = cgutils.get_item_pointer(context, builder, kind, fields, index)
@@ -215,7 +215,7 @@ def _transpose_tile(_: Any, series: Any, starts: Any, target: Any, row: Any, col
     return types.void(series, starts, target, types.intp, types.intp), lower
 
 
-# The vector that begins at an index of a contiguous array. Indices that are left out are 0.
+# Read or write the vector that begins at an index of a contiguous array. Omitted indices are 0.
 load: Callable[[Floats, Index], Vector] = intrinsic(_load)
 store: Callable[[Floats, Index, Operand], None] = intrinsic(_store)
 # One number in every lane.

@@ -20,7 +20,7 @@ def core_count() -> int:
 def map_in_threads(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None
 ) -> list[Result]:
-    """`map`, in order, by default on one thread per core."""
+    """Apply a function to the items, by default on one thread per core. Results are in order."""
     if threads == 1:
         return list(map(function, items))
     with ThreadPoolExecutor(threads or core_count()) as pool:
@@ -30,7 +30,7 @@ def map_in_threads(
 def map_ahead(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int = 1
 ) -> Generator[Result, None, None]:
-    """`map`, working out the next results in other threads while the caller uses this one.
+    """Like `map`, but other threads compute the next results while the caller uses this one.
 
     Items are drawn on the caller's thread, and only as fast as results are taken.
     """
@@ -43,7 +43,7 @@ def map_ahead(
 
 
 def ahead(items: Iterable[Item], count: Callable[[], int]) -> Iterator[Item]:
-    """The items, each held back until `count()` later ones have been drawn."""
+    """Yield each item only once `count()` later ones have been drawn, or none is left."""
     waiting: deque[Item] = deque()
     for item in items:
         waiting.append(item)

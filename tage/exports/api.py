@@ -40,8 +40,9 @@ def export(
 ) -> Path:
     """Write a table, a view or a query to `out`, in the format that its extension names.
 
-    `experiment` and `basins` keep only their rows. NetCDF takes the source `ensemble`, or
-    `forecast` for each basin's latest real forecast.
+    The extension is `.csv`, `.parquet`, `.xlsx` or `.nc`. Give `experiment` or `basins` to keep
+    only their rows. For NetCDF, `source` must be `ensemble` for a hindcast's members, or `forecast`
+    for each basin's latest real forecast. Returns the path of the file.
     """
     out = Path(out).expanduser()
     extension = out.suffix.lower()

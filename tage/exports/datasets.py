@@ -30,7 +30,7 @@ def open_forecast(
     """Return each basin's latest forecast, or its latest up to `date`, as an xarray Dataset.
 
     `flow` is in mm a day and `discharge` in m³/s. Both have the dimensions `basin`, `member` and
-    `time`. The experiment defaults to the last used that has forecasts.
+    `time`. By default, the experiment is the most recently used one that has forecasts.
 
     If the data have changed since a forecast was issued, you are warned, and the Dataset's
     attribute `stale` says what to run again.
@@ -54,8 +54,8 @@ def open_hindcast(
 
     `flow` is the mean over each target period, in mm a day. Its dimensions are `basin`,
     `issue_date`, `lead` and `member`, and it is NaN where a day has fewer members than the others.
-    The experiment defaults to the last used. Everything is read into memory, so choose a few
-    `basins` of a large study.
+    By default, the experiment is the most recently used one. Everything is read into memory, so
+    choose a few `basins` of a large study.
 
     If the data have changed since the hindcast was made, you are warned, and the Dataset's
     attribute `stale` says what to run again.

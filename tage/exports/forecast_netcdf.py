@@ -22,7 +22,10 @@ _FLOWS = {
 def latest_issues(
     archive: Archive, experiment: str | None, basins: list[str] | None, until: date | None = None
 ) -> tuple[str, dict[str, date]]:
-    """The experiment, by default the last used that has forecasts, and each basin's last issue."""
+    """Return the experiment's name, and the day of each basin's latest forecast up to `until`.
+
+    By default, the experiment is the most recently used one that has such forecasts.
+    """
     name, _ = method_of(archive, experiment)
     rows = archive.rows(
         """
@@ -44,7 +47,7 @@ def latest_issues(
 def write_forecasts(
     archive: Archive, experiment: str, issues: Mapping[str, date], path: Path
 ) -> None:
-    """Write each basin's forecast of that day, as `flow` and `discharge(basin, member, time)`."""
+    """Write the forecasts in `issues`, as `flow` and `discharge` along (basin, member, time)."""
     stations = archive.query(
         """
         SELECT

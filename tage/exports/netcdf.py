@@ -23,7 +23,7 @@ _DIMENSIONS = ("basin", "issue_date", "lead", "member")
 
 @contextmanager
 def created(path: Path, title: str, sizes: dict[str, int]) -> Iterator["Dataset"]:
-    """A new file with those dimensions."""
+    """Create a CF NetCDF file with these dimensions, and close it after the block."""
     import netCDF4
 
     with netCDF4.Dataset(path, "w") as dataset:
@@ -35,7 +35,7 @@ def created(path: Path, title: str, sizes: dict[str, int]) -> Iterator["Dataset"
 
 
 def add_coordinate(dataset: "Dataset", name: str, values: NDArray[Any], **attributes: str) -> None:
-    """The values of the dimension of that name, or else a value for each basin."""
+    """Add a coordinate along the dimension of the same name, or along `basin` if there is none."""
     kind = str if values.dtype == object else values.dtype
     variable = dataset.createVariable(name, kind, name if name in dataset.dimensions else "basin")
     variable.setncatts(attributes)
@@ -43,7 +43,7 @@ def add_coordinate(dataset: "Dataset", name: str, values: NDArray[Any], **attrib
 
 
 def add_stations(dataset: "Dataset", stations: pd.DataFrame) -> None:
-    """Each basin's code, name, area and position."""
+    """Add each basin's code, name, area and position to the file."""
     for name, meaning in ("basin", "code of the basin"), ("name", "name of the basin"):
         add_coordinate(dataset, name, stations[name].to_numpy(object), long_name=meaning)
     area = stations["area_km2"].to_numpy()
@@ -92,9 +92,8 @@ def write_ensembles(
         add_stations(dataset, stations)
         add_coordinate(dataset, "issue_date", days, standard_name="forecast_reference_time", **DAYS)
         add_coordinate(dataset, "lead", leads, standard_name="forecast_period", units="days")
-        dataset["lead"].setncattr(
-            "dtype", "timedelta64[s]"
-        )  # or xarray takes it for a plain number
+        # Without this attribute, xarray takes the lead for a plain number.
+        dataset["lead"].setncattr("dtype", "timedelta64[s]")
         add_coordinate(dataset, "member", members, standard_name="realization", units="1")
 
         chunk = 1, min(len(days), 366), *shape[2:]

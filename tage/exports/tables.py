@@ -21,7 +21,7 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write_csv(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
-    """UTF-8 with commas. Text that starts like a formula gets an apostrophe in front."""
+    """Write CSV in UTF-8. Text that starts like a formula gets an apostrophe in front."""
     names = [re.sub(_FORMULA, r"'\1", name) for name in rows.columns]
     cells = [
         rf"regexp_replace(CAST(#{i} AS VARCHAR), {literal(_FORMULA)}, '''\1')"
@@ -34,12 +34,12 @@ def write_csv(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
 
 
 def write_parquet(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
-    """Every type is kept, lists too."""
+    """Write Parquet, which keeps every type, including lists."""
     rows.write_parquet(str(path), compression="zstd")
 
 
 def write_xlsx(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
-    """One sheet, with numbers and dates as such, and everything else typed as text."""
+    """Write a workbook of one sheet. Numbers and dates keep their type, and the rest is text."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -67,7 +67,7 @@ def write_xlsx(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
 
 
 def _one_by_one(rows: Any) -> Iterable[tuple[Any, ...]]:
-    """DuckDB 1 and 2 have no method in common that streams a relation as Python values."""
+    """Stream a relation's rows as Python values. DuckDB 1 and 2 have different methods for it."""
     is_first = duckdb.__version__.startswith("1.")
     return iter(rows.fetchone, None) if is_first else iter(rows.iter_rows())
 
