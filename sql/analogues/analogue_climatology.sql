@@ -1,6 +1,7 @@
--- One row per experiment, basin and scored day: the other years' days up to each class.
+-- One row per experiment, basin and scored day: how often each class of rain fell in other years.
 --
--- They are the days of the same season in all years, less those of the day's own year.
+-- `counts` gives, for each class, the number of days in that class or a lower one. The days counted
+-- are those of the same season in all years, less those of the day's own year.
 CREATE OR REPLACE VIEW analogue_climatology AS
 WITH days AS (
     SELECT

@@ -1,6 +1,7 @@
--- One row per experiment, basin, method, kind and day: the chance of each of the eight classes.
+-- One row per experiment, basin, method, kind and day: the chance of each of eight rain classes.
 --
--- Classes end at 0, 1, 5, 10, 25, 50 and 100 mm, inclusive. `cumulative` is at those bounds.
+-- The first seven classes end at 0, 1, 5, 10, 25, 50 and 100 mm, inclusive. `cumulative` is the
+-- chance of not exceeding each of those bounds.
 CREATE OR REPLACE VIEW analogue_probability AS
 WITH counted AS (
     SELECT experiment, basin, method, kind, date, rain_counts(precip_mm, weight) AS counts

@@ -1,7 +1,8 @@
--- One row per experiment, basin and method: the mean RPS, summed over seven bounds, and its skill.
+-- One row per experiment, basin and method: the mean RPS, and its skill against climatology.
 --
--- The `unseen` ones take each day's predictors or window from a search on the other half of the
--- years. They equal the plain ones for a method that searches for nothing.
+-- A day's RPS is summed over the seven bounds of the classes. `rps_unseen` and `skill_unseen` take
+-- each day's predictors or window from a search on the other half of the years. For a method that
+-- makes no search, they equal `rps` and `skill`.
 CREATE OR REPLACE VIEW analogue_score AS
 WITH days AS (
     SELECT

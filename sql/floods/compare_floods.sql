@@ -1,7 +1,8 @@
--- Two flood experiments on the same basins and periods: a row per figure, with its box plots.
+-- One row per criterion or parameter: two flood experiments compared on the same basins.
 --
--- A box is the 5, 25, 50, 75 and 95 % quantiles. `p_value` is the two-sided sign test of which
--- experiment is nearer to perfect, on the basins' means, as a basin's periods are not independent.
+-- Only the periods that both have are used. A box holds the 5, 25, 50, 75 and 95 % quantiles.
+-- `p_value` is from a two-sided sign test of which experiment is nearer to a perfect score. It
+-- counts each basin once, by its mean, because a basin's two periods are not independent.
 CREATE OR REPLACE MACRO compare_floods(baseline, rival, horizon, basins) AS TABLE
 WITH figures AS MATERIALIZED (
     FROM flood_figure

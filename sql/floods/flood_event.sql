@@ -1,4 +1,4 @@
--- One row per experiment, basin and flood of its hindcast: a peak that is the highest for 3 days.
+-- One row per experiment, basin and observed flood: a peak that is the highest within 3 days.
 CREATE OR REPLACE VIEW flood_event AS
 WITH peaks AS (
     SELECT experiment, basin, time, observed_mm

@@ -1,6 +1,6 @@
--- One row per experiment, basin, period, horizon and figure: a criterion, or a parameter used.
+-- One row per experiment, basin, period, horizon and figure (a criterion or a parameter).
 --
--- `shortfall` is how far a criterion is from perfect, which is 1 for all of them.
+-- `shortfall` is how far a criterion is from its perfect value, which is 1 for all of them.
 CREATE OR REPLACE VIEW flood_figure AS
 WITH wide AS (
     SELECT

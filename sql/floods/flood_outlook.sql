@@ -1,7 +1,8 @@
--- One row per real flood forecast: the middle scenario's peak, and the odds of the warning flow.
+-- One row per real flood forecast: its median peak, and the chance of passing the warning flow.
 --
--- Scenarios count as equally likely. Of two in the middle, the higher is taken. `still_rising`
--- is of any scenario, and `peak_still_rising` of that one.
+-- Scenarios count as equally likely. The peak is that of the middle scenario, or of the higher one
+-- if two are in the middle. `still_rising` is true if any scenario is still rising at its last
+-- hour, and `peak_still_rising` if the middle one is.
 CREATE OR REPLACE VIEW flood_outlook AS
 WITH peaks AS (
     SELECT

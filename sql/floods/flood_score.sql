@@ -1,6 +1,7 @@
 -- One row per experiment, basin, period and horizon: every criterion, in validation.
 --
--- `period` is the one fitted on, and the other is scored. A high flow is above its 99 % quantile.
+-- `period` is the half of the record that was fitted on, and the scores are those of the other
+-- half. A high flow is one above the 99 % quantile of the half that is scored.
 CREATE OR REPLACE VIEW flood_score AS
 WITH high_flows AS (
     SELECT experiment, basin, period, quantile_cont(observed_mm, 0.99) AS high_mm

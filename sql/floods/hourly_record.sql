@@ -1,6 +1,7 @@
--- One row per basin and hour: flows in both units, and daily PET spread where there is no hourly.
+-- One row per basin and hour: its rain, its PET, and its flow in both mm and m³/s.
 --
--- The flows of a day accepted as suspect are left out.
+-- An hour without PET takes a 24th of the day's. The flows of a day accepted as suspect are left
+-- out.
 CREATE OR REPLACE VIEW hourly_record AS
 SELECT
     hour.basin,

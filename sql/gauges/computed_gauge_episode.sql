@@ -1,8 +1,9 @@
--- One row per checked gauge and episode: a stretch that reads high or low, with a suspect date.
+-- One row per checked gauge and episode: a stretch of time in which it reads too high or too low.
 --
--- Page's CUSUM adds each anomaly, capped at 3, less 1. An episode runs from where that sum leaves
--- zero to its peak, which is the score. A day off by a factor of 8, or a month by 2, adds its
--- squared anomaly. A gap of over a month ends an episode.
+-- Page's CUSUM adds up the anomalies, each capped at 3 and then reduced by 1. An episode runs from
+-- where that sum leaves zero to its peak, and must include a suspect date. Its score is that peak.
+-- If a day is off by a factor of 8, or a month by 2, the largest such squared anomaly is added to
+-- the score. A gap of over a month ends an episode.
 CREATE OR REPLACE VIEW computed_gauge_episode AS
 WITH steps AS (
     SELECT
@@ -23,7 +24,7 @@ totals AS (
     WINDOW in_time AS (PARTITION BY basin ORDER BY date ROWS UNBOUNDED PRECEDING)
 ),
 
--- The lowest total before a date marks where the sum last left zero, so it names the run.
+-- The lowest total before a date marks where the sum last left zero, so it identifies the run.
 floors AS (
     SELECT
         *,

@@ -1,4 +1,7 @@
--- One row per checked gauge: σ, and the law ε² ≈ k·Y′^m of ε = ln(Y/Y′), at the step checked.
+-- One row per checked gauge: the size of its errors, and how they vary with the flow.
+--
+-- `sigma_m3s` is the standard deviation of the residuals. With Y the observed flow, Y′ the modelled
+-- flow and ε = ln(Y/Y′), `k` and `m` fit the law ε² ≈ k·Y′^m. All are at the step checked.
 CREATE OR REPLACE VIEW computed_gauge_error AS
 WITH residuals AS MATERIALIZED (
     SELECT

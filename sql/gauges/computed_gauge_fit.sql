@@ -1,7 +1,8 @@
--- One row per checked gauge, model and step: Y′ = a·X + b·Z + intercept, and its NSE.
+-- One row per checked gauge, model and step: the fit Y′ = a·X + b·Z + intercept, and its NSE.
 --
--- All five models follow from the means and covariances. The variance of Y′ at a point is σ²·h,
--- with h = h₀ + p·dX² + q·dX·dZ + r·dZ² about a centre; `leverage` lists h₀, the centre, p, q, r.
+-- X and Z are the references' flows. All five models follow from the means and covariances. The
+-- variance of Y′ at a point is σ²·h, with h = h₀ + p·dX² + q·dX·dZ + r·dZ², where dX and dZ are
+-- measured from a centre. `leverage` lists h₀, the centre's X and Z, p, q and r.
 CREATE OR REPLACE VIEW computed_gauge_fit AS
 WITH moments AS (
     SELECT

@@ -1,8 +1,9 @@
--- One row per checked gauge, step and date with flows at it and at all its references, in m³/s.
+-- One row per checked gauge, step and date: its flow `y` and its references' `x` and `z`, in m³/s.
 --
--- A month is dated by its first day, and must be complete. A reference's suspect flows are left
--- out. The gauge's own are kept and marked `accepted`, to be shown but not fitted on. Nor is a
--- `gross` date fitted on: a high flow twenty times off the usual ratio would tilt the whole line.
+-- A date needs a flow at all of them. A month is dated by its first day, and must be complete. A
+-- reference's suspect flows are left out. The gauge's own are kept and marked `accepted`, so that
+-- they are shown but not fitted on. A high flow that is twenty times off the usual ratio is marked
+-- `gross`. It is not fitted on either, because it would tilt the whole line.
 CREATE OR REPLACE VIEW computed_gauge_pair AS
 WITH days AS (
     SELECT

@@ -1,13 +1,14 @@
 -- One row per checked gauge and date: how unusual its error is for a flow of that size.
 --
--- `anomaly` is ε = ln(Y/Y′), less its median among like flows, in robust standard deviations. The
--- model's own bias at low flows and the record's worst errors would otherwise hide a modest shift.
+-- `anomaly` is ε = ln(Y/Y′), less its median among flows of a similar size, in robust standard
+-- deviations. Otherwise the model's own bias at low flows, and the record's worst errors, would
+-- hide a modest shift.
 CREATE OR REPLACE VIEW gauge_anomaly AS
 WITH errors AS (
     SELECT
         basin, step, date, observed_m3s, modelled_m3s, suspect,
         bounded_log_ratio(observed_m3s, modelled_m3s) AS error,
-        -- Ten classes of flow; one where each would have under sixty values.
+        -- Ten classes of flow, or a single class if each would have under sixty values.
         if(count(*) OVER gauge < 600, 1, ntile(10) OVER (gauge ORDER BY modelled_m3s, date))
             AS class
     FROM gauge_check
@@ -21,6 +22,6 @@ centred AS (
 
 SELECT
     basin, step, date, observed_m3s, modelled_m3s, suspect, error,
-    -- No gauge is better than 1 %.
+    -- The standard deviation is taken as at least 1 %, since no gauge is more precise than that.
     excess / greatest(1.4826 * median(abs(excess)) OVER (PARTITION BY basin), 0.01) AS anomaly
 FROM centred;

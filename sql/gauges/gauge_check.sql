@@ -1,7 +1,8 @@
--- One row per checked gauge and date: the flow, the model, its interval, and whether it is outside.
+-- One row per checked gauge and date: its flow, the model's interval, and whether it lies outside.
 --
--- `lower_m3s` and `upper_m3s` are those of the chosen kind of interval. `departure` is in standard
--- deviations. Where the model is at or below zero, there is no heteroscedastic interval.
+-- `lower_m3s` and `upper_m3s` bound the kind of interval that was chosen. `departure` is in
+-- standard deviations. Where the modelled flow is at or below zero, there is no heteroscedastic
+-- interval.
 CREATE OR REPLACE VIEW gauge_check AS
 WITH laws AS (
     SELECT basin, interval_kind, sigma_m3s, k, m, normal_quantile((1 + level) / 2) AS z

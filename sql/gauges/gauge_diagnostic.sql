@@ -1,7 +1,8 @@
 -- One row per checked gauge: the three diagnostics of its residuals, and the interval's coverage.
 --
--- Normality is judged by skewness and kurtosis themselves, since thousands of values would fail
--- any test. Lists give the lower half of the modelled flows, then the upper.
+-- Normality is judged by the size of the skewness and kurtosis, since thousands of values would
+-- fail any formal test. `spread_m3s` and `coverage` each list two values: for the lower half of the
+-- modelled flows, and for the upper half.
 CREATE OR REPLACE VIEW gauge_diagnostic AS
 WITH residuals AS (
     SELECT

@@ -1,6 +1,6 @@
--- One row per checked gauge: its worst episode, by whose score the gauges are ranked.
+-- One row per checked gauge: its worst episode, whose score ranks the gauges.
 --
--- A gauge that is typically 40 % off has no true neighbour, and its episodes say little.
+-- A gauge that is typically 40 % off its model has no true neighbour, so its episodes say little.
 CREATE OR REPLACE VIEW gauge_screening AS
 SELECT
     basin, against, gauge.model, nse,

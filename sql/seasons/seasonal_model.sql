@@ -1,7 +1,7 @@
 -- One row per experiment, zone and model: its errors, its four criteria, and its rank by NSEg.
 --
--- NSEf weighs the coefficients' changes against their variance. A lone coefficient has none, so
--- its square stands in.
+-- NSEf measures how much the coefficients change when fitted on sample A or B alone, relative to
+-- the variance among them. A lone coefficient has no variance, so its square is used instead.
 CREATE OR REPLACE VIEW seasonal_model AS
 WITH errors AS (
     SELECT

@@ -1,6 +1,7 @@
 -- One row per experiment and year: the winner's value and 90 % band, beside the observation.
 --
--- For a year set aside, `level` is that of the narrowest central interval that holds it.
+-- For a year set aside as a test, `level` is the probability of the narrowest central interval that
+-- holds the observation.
 CREATE OR REPLACE VIEW seasonal_result AS
 SELECT
     experiment, year, sample, observed, fitted, crossed, nested,

@@ -1,6 +1,7 @@
--- One row per seasonal experiment: its winner, and whether the search found more than chance.
+-- One row per seasonal experiment: its best model, and whether that model does better than chance.
 --
--- Skill is shown if under 5 % of shuffles do as well, and years left out beat their own mean.
+-- Skill is shown if fewer than 5 % of the searches on shuffled years do as well, and if the years
+-- left out of the search are predicted better than by their mean.
 CREATE OR REPLACE VIEW seasonal_search AS
 WITH winners AS MATERIALIZED (
     FROM seasonal_model SEMI JOIN seasonal_winner USING (experiment, zone, model)

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.slow
 
 
 def torrent(hours=3000, **changes):
-    """Columns are changed over slices of rows, as in `flow_mm=(10, 20, 0)`."""
+    """A simulated record. `flow_mm=(10, 20, 0)` sets that column to 0 in rows 10 to 19."""
     rows = simulated_torrent(1)[:hours].round(5)
     for name, (first, end, value) in changes.items():
         rows.iloc[first:end, rows.columns.get_loc(name)] = value

@@ -1,4 +1,4 @@
-"""Storing gridded fields, and reading them back as situations."""
+"""Storing gridded fields, and reading them back as each day's maps (its situation)."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -16,7 +16,7 @@ from tage.loaders import SomeData, Source, find_data, source_of
 from tage.loaders.fields import Field, read_fields
 from tage.loaders.grids import Mesh
 
-_SAME_VALUE = 0.05  # m or hPa: a field converted from another unit may be a rounding away
+_SAME_VALUE = 0.05  # m or hPa, to allow for rounding in a field converted from another unit
 
 
 def ingest_fields(
@@ -28,10 +28,10 @@ def ingest_fields(
     replace: bool = False,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Load heights or sea-level pressure from CF NetCDF, or from an xarray Dataset.
+    """Load geopotential heights or sea-level pressure from CF NetCDF or an xarray Dataset.
 
-    Of several times a day, `hour` is kept: by default the stored field's, or else noon.
-    Returns a row per file and field.
+    If there are several times a day, only `hour` (UTC) is kept. It defaults to the hour of the
+    field already stored, or else to noon. Returns a row per file and field.
     """
     monitor, loads = monitor or Monitor(), []
     paths, _ = find_data(files)
@@ -49,7 +49,7 @@ def ingest_fields(
 
 
 def stored_fields(archive: Archive, names: Sequence[str]) -> list[Field]:
-    """The fields named, or all, the highest first. They must share a grid."""
+    """Read the fields named, or else all of them, highest level first. They must share a grid."""
     known = archive.column("SELECT field FROM field ORDER BY level_hpa NULLS LAST, field")
     if not known:
         raise DataError("The archive has no field. Load some with `tage analogues ingest FILE.nc`.")
@@ -82,7 +82,10 @@ def complete_days(fields: Sequence[Field]) -> Dates:
 
 
 def situations_on(fields: Sequence[Field], dates: Dates, *, next_day: bool = True) -> Floats:
-    """Maps [day, map, lat, lon]: each field on the day, then each on the next."""
+    """The maps of those days, indexed [day, map, lat, lon].
+
+    A day's maps are each field on that day and then, with `next_day`, each field on the next.
+    """
     maps = [
         field.values[np.searchsorted(field.dates, dates + lag)]
         for lag in range(1 + next_day)

@@ -50,11 +50,11 @@ def analogue_forecast(
     source: str | None = None,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Forecast each day of the files `fields`. Returns a row per basin and day.
+    """Forecast the rain of each day in the forecast `fields`, and return a row per basin and day.
 
-    The experiment defaults to the last one with these basins. `weather` is a file to write the
-    members to, for `tage.forecast(weather=...)`. With `source`, they are stored as a run of that
-    source of weather forecasts.
+    The experiment defaults to the last one that has these basins. `weather` names a file to write
+    the members to, which `tage.forecast(weather=...)` can read. With `source`, the members are
+    stored as a run of that source of weather forecasts.
     """
     monitor, (method,) = monitor or Monitor(), known_methods(method)[:1]
     if method in YARDSTICKS:
@@ -130,7 +130,7 @@ def _read(
     history: History,
     monitor: Monitor,
 ) -> list[Field]:
-    """The experiment's fields, from whichever files hold them."""
+    """Read the fields that the experiment uses, from whichever of the files hold them."""
     stored, found = {field.name: field for field in history.fields}, {}
     hours = {name: field.hour for name, field in stored.items()}
     for source in map(source_of, find_data(files)[0]):
@@ -179,7 +179,7 @@ def _match(
 
 
 def _refresh_rain(archive: Archive, history: History) -> None:
-    """Take in new and corrected rain, while the days that the hindcast scored stay the same."""
+    """Take in new and corrected rain, without changing which days the hindcast scored."""
     name = history.experiment.name
     if not archive.rows("FROM analogue_fit WHERE experiment = $name", name=name):
         store_rain(archive, history)
@@ -191,7 +191,8 @@ def _refresh_rain(archive: Archive, history: History) -> None:
         """,
         name=name,
     ):
-        # Its scores now mix two records, so undoing the correction would not mend them.
+        # The hindcast's scores now mix the old rain with the new. They must stay stale even if
+        # the correction is later undone.
         archive.execute(
             """
             UPDATE fingerprint SET checksum = -1 WHERE experiment = $name AND source = 'rain'
@@ -217,9 +218,11 @@ def _refresh_rain(archive: Archive, history: History) -> None:
 def _members(
     dates: Dates, candidates: Dates, found: Analogues, rain: "pd.Series[float]"
 ) -> pa.Table:
-    """Equally likely members, ordered like the spells after the first day's analogues.
+    """Turn each day's weighted analogues into equally likely members.
 
-    That is the Schaake shuffle (Clark et al. 2004), which keeps wet days together.
+    A member follows one analogue of the first day: on each later day, its rain has the same rank as
+    the rain that followed that analogue. This is the Schaake shuffle (Clark et al. 2004), which
+    keeps wet days together.
     """
     count, rows = found.days.shape[1], []
     for date, days, weights in zip(dates, found.days, found.weights, strict=True):

@@ -48,10 +48,11 @@ def analogue_hindcast(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Run the methods, by default all, and return the experiment's scores.
+    """Forecast each past day's rain from the other years, and return the experiment's scores.
 
-    Basins share their analogues, and searches minimise their mean RPS. `optimise` searches for
-    the best window of Teweles-Wobus, which otherwise takes the whole grid.
+    `methods` defaults to all of them. The basins share their analogues, so a search minimises their
+    mean RPS. With `optimise`, Teweles-Wobus searches for the best window of the grid; otherwise it
+    uses the whole grid.
     """
     monitor, chosen = monitor or Monitor(), known_methods(methods or METHODS)
     history = prepare(archive, plan(archive, basins, experiment, config, settings, replace=replace))
@@ -77,7 +78,7 @@ def analogue_hindcast(
 
 
 def known_methods(methods: str | Sequence[str]) -> list[str]:
-    """The names given, once each."""
+    """Check the names of methods, and return them without repeats."""
     names = ",".join([methods] if isinstance(methods, str) else methods).lower().split(",")
     for name in set(names) - set(METHODS):
         raise SettingsError(f"Unknown method '{name}'. Choose from {', '.join(METHODS)}.")
@@ -87,7 +88,7 @@ def known_methods(methods: str | Sequence[str]) -> list[str]:
 def find_analogues(
     history: History, method: str, choice: Sequence[int], targets: Days
 ) -> Analogues:
-    """Each target's analogues among the past days."""
+    """Find each target day's analogues among the days of the history."""
     maps = targets.situations.shape[1]
     sides = (
         history.describer.predictors(method, d.situations[:, :maps], choice)
@@ -124,7 +125,7 @@ def _run(history: History, method: str, *, optimise: bool) -> _Fit:
 
 
 def _searched(history: History, method: str, choose: Callable[[Search], list[int]]) -> _Fit:
-    """Search on all days; then on each half of the years, to forecast the other half."""
+    """Search on all the days, and also on each half of the years to forecast the other half."""
     days, settings, unseen = history.days, history.experiment.settings, []
     seasons = _season_numbers(days, settings.months)
     for half in seasons % 2 == 0, seasons % 2 == 1:
@@ -138,14 +139,17 @@ def _searched(history: History, method: str, choose: Callable[[Search], list[int
 
 
 def _season_numbers(days: Days, months: tuple[int, ...]) -> np.ndarray:
-    """Counts years so that none is cut in the middle of the season."""
+    """Number each day's year, starting years where the season starts so that none is split."""
     opening = next((month for month in months if (month - 2) % 12 + 1 not in months), 1)
     years = (days.dates.astype("datetime64[M]") - (opening - 1)).astype("datetime64[Y]")
     return np.unique(years, return_inverse=True)[1]
 
 
 def _store(archive: Archive, history: History, method: str, fit: _Fit) -> list[str]:
-    """Methods share their rain, so those run on other data go. Returns their names."""
+    """Store a method's results, and return the names of the methods that it displaces.
+
+    An experiment's methods share one copy of the rain, so those run on other data are deleted.
+    """
     name, settings = history.experiment.name, history.experiment.settings.model_dump_json()
     results.record(archive, results.Result(_STEP, name, item=method), settings, history.inputs)
     results.seal(archive)

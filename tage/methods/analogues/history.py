@@ -1,4 +1,4 @@
-"""The days that an analogue experiment stands on, and how its rows are stored."""
+"""The past days that an analogue experiment draws on, and how its rows are stored."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -33,9 +33,10 @@ _DEFAULT_FIELDS = """
 
 @dataclass(frozen=True)
 class History:
-    """`rain` is by day and basin, on every day that has it at all basins.
+    """The past fields and rain of an experiment.
 
-    `days` are those of the season that also have their fields, on the day and the next.
+    `rain` has a column per basin, and a row for every day with rain data at all the basins. `days`
+    are those among them that lie in the season and have their fields, on the day and on the next.
     """
 
     experiment: Experiment[AnalogueSettings]
@@ -47,7 +48,7 @@ class History:
     skipped_rain: int
 
     def matcher(self, targets: Dates, candidates: Dates) -> Matcher:
-        """One that can give every target its analogues."""
+        """Make a matcher, or refuse if some target has too few candidates to choose from."""
         settings = self.experiment.settings
         matcher = Matcher(targets, candidates, settings.season_days, settings.analogues)
         if matcher.fewest_candidates < settings.analogues:
@@ -60,7 +61,7 @@ class History:
 
     @property
     def inputs(self) -> list[Input]:
-        """For a fingerprint: the rain up to the last of the days, and the fields up to the next."""
+        """What a fingerprint covers: the rain up to the last day, and the fields a day further."""
         last = self.days.dates[-1]
         rain = [Input("rain", basin, last.item()) for basin in self.rain.columns]
         return rain + [Input("field", field.name, (last + 1).item()) for field in self.fields]
@@ -75,7 +76,7 @@ def plan(
     *,
     replace: bool = False,
 ) -> Experiment[AnalogueSettings]:
-    """The experiment, with its basins and fields spelled out."""
+    """Plan the experiment, with its default basins and fields written into its settings."""
     stored = experiments.stored(archive, AnalogueSettings).get(name or "")
     if basins or not stored:
         rainy = archive.column("SELECT DISTINCT basin FROM observation WHERE precip_mm IS NOT NULL")
@@ -117,7 +118,7 @@ def prepare(archive: Archive, experiment: Experiment[AnalogueSettings]) -> Histo
 
 
 def store_rain(archive: Archive, history: History) -> None:
-    """Keep the rain that the views are to read."""
+    """Store the experiment's own copy of the rain, which its views read."""
     name, dates = history.experiment.name, history.rain.index.to_numpy().astype("datetime64[D]")
     archive.execute("DELETE FROM analogue_rain WHERE experiment = $name", name=name)
     for basin, rain in history.rain.items():
@@ -130,7 +131,7 @@ def store_rain(archive: Archive, history: History) -> None:
 
 
 def analogue_rows(targets: Dates, candidates: Dates, found: Analogues) -> pa.Table:
-    """For `analogue_set`."""
+    """The analogues found, as rows of the table `analogue_set`."""
     lists = candidates[found.days], found.distances, found.weights.astype(np.int16)
     names = ["date", "analogue_dates", "distances", "weights"]
     return pa.table([targets, *map(as_lists, lists)], names)

@@ -1,7 +1,7 @@
-"""Distances from a few days to all their candidates, and the nearest of those.
+"""Distances from a few target days to all their candidates, and the nearest of those.
 
-Distances are [target, candidate], in single precision, and are added to what the array holds.
-Candidates are the inner loop, which the compiler turns into SIMD.
+Distances are indexed [target, candidate], in single precision. A kernel named `add_...` adds to
+what the array already holds. Candidates are the inner loop, which the compiler turns into SIMD.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from tage.core.jit import kernel
 
 EXCLUDED = np.float32(1e30)
 RAIN_BOUNDS = np.array([0, 1, 5, 10, 25, 50, 100])  # mm, inclusive; as in the macro `rain_class`
-UNROLLED = 4  # gradients per pass over the sums, so each field has a multiple of it
+UNROLLED = 4  # gradients added in one pass; each field's gradients are padded to a multiple of it
 
 _STRETCH = 256  # candidates whose gradients stay in cache while every target is compared
 _HEAVIEST = 100  # bounds the weight of an analogue at distance zero
@@ -21,7 +21,11 @@ _HEAVIEST = 100  # bounds the weight of an analogue at distance zero
 def exclude(
     times: Integers, candidate_times: Integers, allowed: Integers, distances: Floats
 ) -> None:
-    """Start at zero within each target's `allowed` [target, first or end], but for its own year."""
+    """Set each distance to zero if the target may take that candidate, and else to `EXCLUDED`.
+
+    A target may take the candidates from `allowed[target, 0]` to before `allowed[target, 1]`,
+    except those within half a year of it.
+    """
     for target in range(len(times)):
         row, first, end = distances[target], allowed[target, 0], allowed[target, 1]
         row[:] = EXCLUDED
@@ -36,7 +40,8 @@ def add_teweles_wobus(
 ) -> None:
     """Add the mean over fields of 100·Σ|a−b| / Σmax(|a|,|b|), for `count` candidates from `first`.
 
-    Gradients are [target, gradient] and [gradient, candidate], one field after another.
+    a and b are the gradients of the two days. `targets` is indexed [target, gradient] and
+    `candidates` [gradient, candidate], with one field's gradients after another's.
     """
     per_field, tiny = targets.shape[1] // fields, np.float32(1e-20)
     differences, largest = np.empty(_STRETCH, np.float32), np.empty(_STRETCH, np.float32)
@@ -67,7 +72,10 @@ def add_teweles_wobus(
 def add_squares(
     targets: Floats, candidates: Floats, first: int, count: int, distances: Floats
 ) -> None:
-    """Add squared differences of predictors [target, predictor] and [predictor, candidate]."""
+    """Add the squared differences of the predictors, for `count` candidates from `first`.
+
+    `targets` is indexed [target, predictor], and `candidates` [predictor, candidate].
+    """
     for predictor in range(targets.shape[1]):
         values = candidates[predictor][first:]
         for target in range(len(targets)):
@@ -78,11 +86,12 @@ def add_squares(
 
 @kernel
 def nearest(row: Floats, groups: int, chosen: Integers, keys: Integers) -> None:
-    """Fill `chosen` with the positions of the smallest distances, in order. `keys` is scratch.
+    """Fill `chosen` with the positions of the smallest distances, the smallest first.
 
-    The row is dealt into `groups`. As many of their minima as there are analogues give a ceiling
-    under which few distances lie, and only those are ranked. Distances are never negative, so
-    their bits compare as they do.
+    To avoid sorting the whole row, it is dealt into `groups` groups. If n analogues are wanted, the
+    n-th smallest of the groups' minima is a ceiling with at least n distances at or under it, and
+    few more. Only those are ranked. Distances are never negative, so their bits can be compared as
+    integers. `keys` is scratch space.
     """
     bits, minima = row.view(np.int32), np.full(groups, 2**31 - 1, np.int32)
     for start in range(0, len(bits), groups):
@@ -116,7 +125,7 @@ def nearest(row: Floats, groups: int, chosen: Integers, keys: Integers) -> None:
 
 @kernel
 def nearest_of_rows(distances: Floats, groups: int, chosen: Integers) -> None:
-    """`nearest` for each target."""
+    """Apply `nearest` to each target's row of distances."""
     keys = np.empty(distances.shape[1] + 1, np.int64)
     for target in range(len(distances)):
         nearest(distances[target], groups, chosen[target], keys)
@@ -124,7 +133,7 @@ def nearest_of_rows(distances: Floats, groups: int, chosen: Integers) -> None:
 
 @kernel
 def weigh(distances: Floats, weights: Integers) -> None:
-    """round(D_max / D) for distances in rising order."""
+    """Weight each analogue by round(D_max / D). The distances D must be in rising order."""
     for rank in range(len(distances)):
         ratio = distances[-1] / max(distances[rank], distances[-1] / _HEAVIEST, 1e-30)
         weights[rank] = max(int(ratio + 0.5), 1)
@@ -134,7 +143,7 @@ def weigh(distances: Floats, weights: Integers) -> None:
 def ranked_probability(
     observed: Integers, classes: Integers, chosen: Integers, weights: Integers
 ) -> float:
-    """The RPS of one day, as a mean of basins. `classes` is [candidate, basin]."""
+    """The RPS of one day, averaged over the basins. `classes` is indexed [candidate, basin]."""
     total, score, shares = weights.sum(), 0.0, np.empty(len(RAIN_BOUNDS) + 1)
     for basin in range(len(observed)):
         shares[:] = 0
@@ -168,7 +177,10 @@ def score_each_addition(
     observed: Integers,
     classes: Integers,
 ) -> Floats:
-    """For each predictor, the targets' summed RPS once it is added to the squared distances."""
+    """For each predictor, the targets' summed RPS if it joined the predictors already selected.
+
+    `squares` holds the squared distances on the predictors already selected.
+    """
     scores, row = np.zeros(targets.shape[1]), np.full(squares.shape[1], EXCLUDED)
     chosen, weights = np.empty(analogues, np.int64), np.empty(analogues, np.int64)
     keys, distances = np.empty(len(row) + 1, np.int64), np.empty(analogues, np.float32)

@@ -1,4 +1,7 @@
-"""Finding each day's analogues, a block of days at a time. No day-by-day matrix is ever held."""
+"""Finding each day's analogues.
+
+Days are matched a block at a time, so the distances between all pairs are never held at once.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,11 +16,11 @@ from tage.methods.analogues import kernels
 
 Result = TypeVar("Result")
 
-_BLOCK = 48  # targets
+_BLOCK = 48  # target days matched together
 
 
 class Analogues(NamedTuple):
-    """Each is [target, rank], the closest first. `days` are positions among the candidates."""
+    """Arrays indexed [target, rank], closest first. `days` are positions among the candidates."""
 
     days: Integers
     distances: Floats
@@ -26,10 +29,10 @@ class Analogues(NamedTuple):
 
 @dataclass(frozen=True)
 class Predictors:
-    """`values` [day, predictor], and how to compare two days.
+    """Each day's predictors, indexed [day, predictor], and how to compare two days.
 
-    With `fields`, they are that many fields' gradients, for Teweles-Wobus. Otherwise the distance
-    is Euclidean.
+    If `fields` is not zero, the values are the gradients of that many maps, and the distance is
+    that of Teweles-Wobus. Otherwise it is Euclidean. With `weighted`, closer analogues count more.
     """
 
     values: Floats
@@ -39,15 +42,15 @@ class Predictors:
 
 class _Block(NamedTuple):
     targets: Integers
-    first: int  # of the pool
+    first: int  # where the block's candidates start in the pool
     width: int
     distances: Floats  # zero where a candidate is allowed
 
 
 class Matcher:
-    """Which candidates each target may take: those of its season, in other years.
+    """Matches each target day with candidates of the same season in other years.
 
-    Candidates are laid out in calendar order, so that a target's season is one stretch of them.
+    The candidates are pooled in calendar order, so that a target's season is one stretch of them.
     """
 
     def __init__(self, targets: Dates, candidates: Dates, season_days: int, count: int) -> None:
@@ -66,7 +69,7 @@ class Matcher:
         self.fewest_candidates = int((np.diff(spans) - np.diff(own_year)).min())
 
     def match(self, targets: Predictors, candidates: Predictors) -> Analogues:
-        """The nearest candidates of each target."""
+        """Find the nearest candidates of each target."""
         pool = self._by_predictor(candidates.values)
 
         def measure(block: _Block) -> None:
@@ -86,7 +89,7 @@ class Matcher:
         return Analogues(days, distances, weights)
 
     def draw(self, seed: int) -> Analogues:
-        """Candidates at random."""
+        """Draw each target's analogues at random from its candidates."""
 
         def measure(block: _Block) -> None:
             random = np.random.default_rng([seed, int(block.targets[0])])
@@ -103,7 +106,7 @@ class Matcher:
         observed: Integers,
         classes: Integers,
     ) -> Floats:
-        """For each predictor, the mean RPS of the weighted analogues on it and those kept."""
+        """For each predictor, the mean RPS of weighted analogues if it were added to `kept`."""
         pool, pool_classes = self._by_predictor(candidates), classes[self._pool]
         pool_kept = pool[kept]
 

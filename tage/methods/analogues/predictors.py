@@ -1,4 +1,7 @@
-"""What each method makes of the fields. A situation is [map, lat, lon]: each field, on two days."""
+"""The predictors that each method derives from the fields.
+
+A day's situation is an array [map, lat, lon], with a map of each field on that day and on the next.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,9 +23,10 @@ _REFERENCE_COMPONENTS = 6
 
 @dataclass(frozen=True)
 class Describer:
-    """`history` [day, map, lat, lon] sets the principal components.
+    """Turns situations into predictors.
 
-    The maps are `fields`, the highest first, on the day and then on the next.
+    The principal components are those of `history`, which is indexed [day, map, lat, lon]. Its maps
+    are the `fields`, highest level first, on the day and then on the next day.
     """
 
     history: Floats
@@ -31,13 +35,13 @@ class Describer:
 
     @property
     def whole_grid(self) -> tuple[int, int, int, int]:
-        """The window of all points: first and last row, first and last column."""
+        """The window of all the points, as its first and last row and first and last column."""
         return 0, len(self.mesh.lat) - 1, 0, len(self.mesh.lon) - 1
 
     def predictors(self, method: str, situations: Floats, choice: Sequence[int]) -> Predictors:
-        """`choice` is the window, or the predictors selected.
+        """A method's predictors. `choice` is its window, or the positions of those it selected.
 
-        Situations that lack the next day's maps are described by the rest.
+        Situations that lack the next day's maps are described by their own day's maps alone.
         """
         if method == "teweles-wobus":
             return Predictors(_gradients(situations, *choice), fields=situations.shape[1])
@@ -52,7 +56,7 @@ class Describer:
         return Predictors(values)
 
     def candidates(self, method: str, situations: Floats) -> Floats:
-        """All that a method may select from, [day, predictor]."""
+        """All the predictors that a method may select from, indexed [day, predictor]."""
         if method != "selected-pcs":
             return np.ascontiguousarray(situations.reshape(len(situations), -1))
         maps = range(situations.shape[1])
@@ -89,7 +93,7 @@ class Describer:
         weights = np.repeat(np.sqrt(cosines), len(self.mesh.lon))
         variances, vectors = np.linalg.eigh(np.atleast_2d(np.cov((points * weights).T)))
         variances, vectors = variances[::-1][:_COMPONENTS], vectors[:, ::-1][:, :_COMPONENTS]
-        # A component that is only rounding must not be blown up to the size of the others.
+        # A component that is only rounding error must not be scaled up to the size of the others.
         spread = np.where(variances > 1e-10 * variances[0], np.sqrt(np.abs(variances)), np.inf)
         return points.mean(axis=0), weights[:, np.newaxis] * vectors / spread
 

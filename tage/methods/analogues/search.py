@@ -18,7 +18,11 @@ Window = tuple[int, ...]  # first and last row, first and last column
 
 @dataclass(frozen=True)
 class Days:
-    """`situations` [day, map, lat, lon], and the class of rain [day, basin], from 0."""
+    """Some days, with their maps and their rain.
+
+    `situations` is indexed [day, map, lat, lon]. `classes` is indexed [day, basin], and numbers the
+    classes of rain from 0.
+    """
 
     dates: Dates
     situations: Floats
@@ -29,14 +33,17 @@ class Days:
 
 
 def mean_rps(analogues: Analogues, targets: Days, candidates: Days) -> float:
-    """Over days and basins."""
+    """The RPS of the analogues, averaged over the target days and the basins."""
     return summed_rps(targets.classes, candidates.classes, analogues.days, analogues.weights) / len(
         targets.dates
     )
 
 
 class Search:
-    """A search that knows only the days it is given. It scores evenly spaced ones among them."""
+    """A search for predictors or a window, which sees only the days that it is given.
+
+    To save time, each choice is scored on an evenly spaced sample of those days.
+    """
 
     def __init__(self, days: Days, describer: Describer, settings: AnalogueSettings) -> None:
         self._days, self._describer, self._settings = days, describer, settings
@@ -108,7 +115,10 @@ def _halves(rows: int, columns: int) -> Iterator[Window]:
 
 
 def _neighbours(window: Window, step: int, rows: int, columns: int) -> Iterator[Window]:
-    """With one edge moved, or two opposite ones together. A window keeps two rows and columns."""
+    """The windows made by moving one edge, or two opposite edges together, by `step`.
+
+    A window keeps at least two rows and two columns.
+    """
     moves = np.vstack([np.eye(4, dtype=int), [1, 1, 0, 0], [0, 0, 1, 1]])
     for move in np.vstack([moves, -moves]):
         south, north, west, east = np.clip(

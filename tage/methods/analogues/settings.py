@@ -20,7 +20,10 @@ _ONE_SEASON_MONTHS = 3
 
 
 class AnalogueSettings(BaseSettings):
-    """Every setting. A choice of predictors suits its basins, so they are a setting too."""
+    """All the settings of an analogue experiment.
+
+    The basins are among them, because the predictors are chosen to suit those basins.
+    """
 
     METHOD = "analogues"
     COMMAND = "analogues hindcast"
@@ -28,7 +31,7 @@ class AnalogueSettings(BaseSettings):
 
     basins: Annotated[tuple[str, ...], Distinct] = ()
     field_names: Annotated[tuple[str, ...], CommaSeparated, Distinct] = Field(
-        (), description="Those that describe a day, as z500,z1000. Default: all."
+        (), description="The fields that describe a day, as z500,z1000. Default: all."
     )
     months: Months = Field(tuple(range(1, 13)), description="Months forecast, as 9,10,11.")
     season_days: int = Field(
@@ -37,10 +40,13 @@ class AnalogueSettings(BaseSettings):
         ),
         ge=1,
         le=182,
-        description="How far in the calendar to look. Default: 45, or all of up to three months.",
+        description="Most days in the calendar between a day and its analogues. Default: 45, or "
+        "92 for a season of up to three months.",
     )
     analogues: int = Field(50, ge=1, le=500, description="Analogues per day.")
-    predictors: int = Field(12, ge=1, le=48, description="How many forward selection keeps.")
+    predictors: int = Field(
+        12, ge=1, le=48, description="How many predictors forward selection keeps."
+    )
     search_days: int = Field(
         1200, ge=100, description="Most days on which a search scores each candidate."
     )

@@ -1,4 +1,4 @@
-"""Fitting GRP on some hours of a record."""
+"""Fitting GRP on a period of an hourly record."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from tage.methods.flood.settings import FloodSettings, ModelSettings
 from tage.models.grp import GRP, PARAMETERS
 
 _FEWEST_HOURS = 240
-_LEAD_IN_HOURS = 720  # for the unit hydrograph and the routing store, before a later period
+_LEAD_IN_HOURS = 720  # run before a period, to fill the unit hydrograph and the routing store
 
 
 def model_of(settings: ModelSettings) -> GRP:
@@ -21,7 +21,7 @@ def model_of(settings: ModelSettings) -> GRP:
 
 
 def usable_span(hours: Hours) -> range:
-    """From the first observed flow after the warm-up, to the last."""
+    """The hours from the first observed flow after the warm-up to the last observed flow."""
     observed = hours.warm_up + np.flatnonzero(~np.isnan(hours.flow[hours.warm_up :]))
     if len(observed) < 2 * _FEWEST_HOURS:
         raise DataError(
@@ -35,7 +35,11 @@ def usable_span(hours: Hours) -> range:
 def fit(
     hours: Hours, outflow: Floats, period: range, settings: FloodSettings
 ) -> tuple[Floats, float]:
-    """The best parameters for forecasts issued and due within a period, and their score."""
+    """Find the best parameters for the forecasts issued and due within a period.
+
+    `outflow` is what leaves the production store, which does not depend on the parameters. Returns
+    the parameters and their score.
+    """
     model, horizon = model_of(settings), settings.horizon
     run = slice(max(period.start - _LEAD_IN_HOURS, 0), period.stop)
     outflow, flow = outflow[run], hours.flow[run]
@@ -59,7 +63,8 @@ def fit(
     def scores(sets: Floats) -> Floats:
         distinct, back = np.unique(sets.T, axis=0, return_inverse=True)
         values = np.array([score(parameters) for parameters in distinct])[back]
-        # KGE peaks in a point, which Newton steps cannot find. Rounding it off keeps the order.
+        # KGE has a sharp peak, which Newton steps cannot find. This smooths the peak, and still
+        # ranks the parameter sets in the same order.
         return np.asarray(1 - np.hypot(1 - values, 0.01) if settings.objective == "kge" else values)
 
     best = maximise(scores, PARAMETERS)

@@ -16,14 +16,14 @@ from tage.methods.flood.settings import STUDY_PREFIX, FloodSettings, ModelSettin
 
 @dataclass(frozen=True)
 class Pairing:
-    """A calibration on KGE and its baseline, judged at one horizon."""
+    """An experiment calibrated on KGE (`rival`) and its baseline, compared at one horizon."""
 
     baseline: Experiment[FloodSettings]
     rival: Experiment[FloodSettings]
     horizon: int
 
     def figures(self, archive: Archive, basins: list[str]) -> Rows:
-        """A row per criterion and parameter."""
+        """Compare the two experiments, with a row for each criterion and each parameter."""
         return fetch(
             archive,
             "FROM compare_floods($baseline, $rival, $horizon, $basins) ORDER BY figure",
@@ -40,7 +40,10 @@ def plan_pairings(
     config: str | Path | None,
     settings: Mapping[str, Any],
 ) -> list[Pairing]:
-    """One in simulation, and one for each horizon of calibration and of forecast."""
+    """Plan one pairing in simulation, and one for each pair of horizons.
+
+    A pair such as `6:24` calibrates 6 hours ahead and scores 24 hours ahead.
+    """
     chosen = list(dict.fromkeys([(0, 0), *map(_pair, pairs)]))
     shared = ModelSettings.changed(read_config(config) if config else {}, settings).model_dump()
 

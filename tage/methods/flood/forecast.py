@@ -22,7 +22,7 @@ from tage.methods.flood.calibration import fit, model_of, usable_span
 from tage.methods.flood.record import Hours, read_hours
 from tage.methods.flood.settings import MAX_HORIZON_HOURS, STUDY_PREFIX, FloodSettings
 
-_MM_KM2_PER_M3S = 3.6  # in an hour
+_MM_KM2_PER_M3S = 3.6  # 1 m³/s for an hour is 3.6 mm over 1 km²
 
 _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_time = $issue_time"
 _LAST_HINDCAST = f"""
@@ -56,11 +56,14 @@ def flood_forecast(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Forecast from the last hour of rain on record, or from `time`. Returns a row per basin.
+    """Forecast hourly flows under scenarios of rain, and return a row per basin.
 
-    `rain` is a file or a DataFrame of the scenarios of coming rain.
-    GRP is fitted on the whole record up to then, by default with the settings of the last
-    hindcast. `warning` is in `m3s` or `mm` an hour, and defaults to the 99 % quantile of flows.
+    `rain` is a file or a DataFrame of the scenarios. The forecast starts from the last hour of rain
+    on record, or from `time`. GRP is fitted on the whole record up to then, by default with the
+    settings of the last hindcast.
+
+    `warning` is the flow to watch for, in m³/s, or in mm an hour if `warning_unit` is `mm`. It
+    defaults to the 99 % quantile of the observed flows.
     """
     monitor, chosen = monitor or Monitor(), select_basins(archive, basins, "hourly_observation")
     if warning_unit not in ("m3s", "mm") or not (warning is None or 0 < warning < np.inf):
@@ -140,7 +143,7 @@ def _forecast_basin(
 
 
 def _future_rain(asked: _Options, basin: str, issue_time: datetime) -> pd.DataFrame:
-    """Rain [hour, scenario] from the hour after the issue time."""
+    """The scenarios' rain, indexed [hour, scenario], from the hour after the issue time."""
     rows = asked.rain[asked.rain["basin"] == basin] if "basin" in asked.rain else asked.rain
     rows = rows[rows["time"] > issue_time]
     if rows["precip_mm"].isna().all():

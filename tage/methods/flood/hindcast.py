@@ -36,7 +36,7 @@ def flood_hindcast(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Fit GRP on each half of the hourly records, and forecast the other. Returns the scores."""
+    """Fit GRP on each half of an hourly record, forecast the other half, and return the scores."""
     monitor = monitor or Monitor()
     planned = experiments.plan(
         archive, FloodSettings, experiment, config, settings, replace=replace
@@ -52,7 +52,11 @@ def hindcast_all(
     basins: str | Sequence[str] | None,
     monitor: Monitor,
 ) -> list[str]:
-    """Run experiments that complete a record alike. Returns the basins that were not refused."""
+    """Run several experiments on each basin, and return the basins that were not refused.
+
+    A basin's record is read only once, so the experiments must agree on its warm-up and on how its
+    gaps are filled.
+    """
     done = []
     for basin in monitor.track(select_basins(archive, basins, "hourly_observation"), "Hindcasting"):
         try:

@@ -21,7 +21,11 @@ _WARM_UP_DAYS = 30
 
 @dataclass(frozen=True)
 class Hours:
-    """Each hour from the first with rain to the last. Flow may be NaN."""
+    """A basin's record, hour by hour from its first value of rain to its last.
+
+    `flow` is NaN where it is missing. `warm_up` is in hours, and `filled` counts the hours whose
+    missing rain was taken as zero. `constant_pet` is set if some hours took that constant.
+    """
 
     basin: str
     times: Dates
@@ -33,7 +37,7 @@ class Hours:
     constant_pet: float | None
 
     def inputs(self, last_flow: int = -1) -> list[Input]:
-        """For a fingerprint: all the weather, and the flows up to that hour."""
+        """What a result's fingerprint covers: all the weather, and the flows up to `last_flow`."""
         return [
             Input("hourly weather", self.basin, self.times[-1].item()),
             Input("hourly flow", self.basin, self.times[last_flow].item()),

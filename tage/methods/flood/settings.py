@@ -15,28 +15,33 @@ Hours = Annotated[int, Field(ge=0, le=MAX_HORIZON_HOURS)]
 
 
 class ModelSettings(BaseSettings):
-    """How the record is completed, and the constants of GRP."""
+    """How gaps in the record are filled, and the constants of GRP."""
 
     METHOD = "flood"
     COMMAND = "flood hindcast"
 
     warm_up: int | None = Field(
-        None, ge=0, description="Days not scored. Default: 30, or a tenth of a shorter record."
+        None,
+        ge=0,
+        description="First days, not scored. Default: 30, or a tenth of a record under 300 days.",
     )
     pet: float | None = Field(
         None, ge=0, le=1.5, description="PET in mm/h, for the hours of a record that have none."
     )
     fill: Literal["none", "short", "dry"] = Field(
-        "short", description="Gaps in rain taken as dry: none, those up to 3 hours, or all."
+        "short",
+        description="Which gaps in rain to take as dry: none, short (up to 3 hours) or dry (all).",
     )
     capacity: float = Field(350, gt=0, description="A, the production store's capacity in mm.")
-    percolation: float = Field(21 / 4, gt=0, description="K; percolation falls as it rises.")
+    percolation: float = Field(
+        21 / 4, gt=0, description="K, the percolation constant. A larger K gives less percolation."
+    )
     shape: float = Field(2.5, gt=0, le=20, description="α, the unit hydrograph's exponent.")
     correction: float = Field(0.45, ge=0, le=1, description="β, the output correction's exponent.")
 
 
 class FloodSettings(ModelSettings):
-    """Every setting."""
+    """All the settings of a flood experiment."""
 
     objective: Literal["pi", "kge", "nse"] = Field("pi", description="Calibration criterion.")
     horizon: Hours = Field(
@@ -56,7 +61,7 @@ class FloodSettings(ModelSettings):
 
     @property
     def horizons(self) -> tuple[int, ...]:
-        """Those at which forecasts are scored."""
+        """The horizons at which forecasts are scored, in hours."""
         return self.evaluate or (self.horizon,)
 
     @property

@@ -26,7 +26,7 @@ def check_gauge(
     settings: Mapping[str, Any],
     monitor: Monitor,
 ) -> None:
-    """Model a gauge from one or two others, by default the best."""
+    """Check a gauge against one or two others, by default those that explain it best."""
     planned = experiments.plan(archive, CheckSettings, None, None, settings)
     model, references = planned.settings.model, select_basins(archive, against) if against else []
     select_basins(archive, basin)
@@ -44,7 +44,7 @@ def check_gauge(
 
 
 def check_network(archive: Archive, settings: Mapping[str, Any], monitor: Monitor) -> list[str]:
-    """Check every gauge against its best references. Returns those that have usable flows."""
+    """Check every gauge against its best references, and return the gauges with usable flows."""
     planned = experiments.plan(archive, CheckSettings, None, None, settings)
     gauges = archive.column(
         "SELECT DISTINCT basin FROM observation WHERE coalesce(flow_m3s, flow_mm) IS NOT NULL "
@@ -57,7 +57,7 @@ def check_network(archive: Archive, settings: Mapping[str, Any], monitor: Monito
     with archive.transaction():
         best = best_references(archive, gauges, planned.settings.model)
         errors = compare_gauges(archive, {gauge: best.get(gauge, []) for gauge in gauges}, planned)
-        if errors and len(errors) == len(gauges):  # which keeps the earlier checks
+        if errors and len(errors) == len(gauges):  # roll back, to keep the earlier checks
             raise errors[0]
     for error in [DataError(f"Gauge {code} {cause}.") for code, cause in unusable.items()] + errors:
         monitor.refuse(error)

@@ -1,4 +1,7 @@
-"""Fitting gauges on their references. It only chooses, and copies views into tables."""
+"""Fitting gauges on their references.
+
+The views do the arithmetic. This module chooses the model and step, and copies views into tables.
+"""
 
 import pyarrow as pa
 
@@ -9,7 +12,7 @@ from tage.methods.gauges.references import FEWEST_VALUES
 from tage.methods.gauges.settings import TWO_REFERENCES, CheckSettings
 
 _THESE = "WHERE basin IN $codes"
-# `sum` keeps a physical meaning, so it may leave a tenth more variance unexplained.
+# `sum` has a physical meaning, so it wins unless it leaves a tenth more variance unexplained.
 _CHOOSE_MODEL = f"""
     UPDATE gauge_comparison AS gauge SET model = chosen.model
     FROM (
@@ -19,7 +22,7 @@ _CHOOSE_MODEL = f"""
     ) AS chosen
     WHERE gauge.basin = chosen.basin
 """
-# Where each day repeats the error of the last, months give the better coefficients.
+# Where errors persist from day to day, a fit on monthly flows gives better coefficients.
 _CHOOSE_STEP = f"""
     WITH residuals AS (
         SELECT
@@ -45,7 +48,7 @@ _UNCHECKED = f"""
 def compare_gauges(
     archive: Archive, references: dict[str, list[str]], experiment: Experiment[CheckSettings]
 ) -> list[DataError]:
-    """Fit each gauge on its references. Those that cannot be are left unchecked, and explained."""
+    """Fit each gauge on its references, and return an error for each that cannot be checked."""
     settings = experiment.settings
     step = "month" if settings.step == "month" else "day"
     codes, errors = [code for code in references if references[code]], []

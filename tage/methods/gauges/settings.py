@@ -10,18 +10,18 @@ TWO_REFERENCES = ("multiple", "sum")
 
 
 class CheckSettings(BaseSettings):
-    """Every setting."""
+    """All the settings of a gauge check."""
 
     METHOD = "gauges"
     COMMAND = "check"
 
     model: Literal["auto", "linear", "origin", "ratio", "multiple", "sum"] = Field(
-        "auto", description="auto is linear; with two references, sum or else multiple."
+        "auto", description="auto takes linear for one reference, and sum or multiple for two."
     )
     step: Literal["auto", "month", "day"] = Field(
         "auto", description="auto checks days, with monthly coefficients if residuals persist."
     )
     level: float = Field(0.8, gt=0, lt=1, description="Share of good values within the interval.")
     interval: Literal["heteroscedastic", "classic"] = Field(
-        "heteroscedastic", description="The interval by which a value is suspect."
+        "heteroscedastic", description="The kind of interval outside which a value is suspect."
     )

@@ -1,4 +1,4 @@
-"""The user's word on flows: suspect, or right. The observations themselves are never altered."""
+"""Marking flows as suspect or as right. The observations themselves are never altered."""
 
 import re
 from datetime import date
@@ -34,9 +34,10 @@ def accept_suspect(
     note: str | None = None,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Leave flows out of calibration, updating and scoring. Returns the basin's suspect periods.
+    """Mark flows as suspect, which leaves them out of calibration, updating and scoring.
 
-    `episode` is a rank in the basin's last check, a day, or days as `2003-06-01/2003-08-31`.
+    `episode` is the rank of an episode in the basin's last check, a day, or a period such as
+    `2003-06-01/2003-08-31`. Returns the basin's suspect periods.
     """
     select_basins(archive, basin)
     first, last = (
@@ -58,9 +59,9 @@ def trust_flows(
     note: str | None = None,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Vouch for the flows of a day or days, so that no forecast sets them aside by itself.
+    """Vouch for the flows of a day or a period, so that no forecast screens them out as wrong.
 
-    Returns the basin's periods vouched for.
+    Returns all the periods vouched for at the basin.
     """
     select_basins(archive, basin)
     first, last = _days(days)
@@ -77,9 +78,9 @@ def trust_flows(
 def undo_suspect(
     archive: Archive, basin: str, days: str, *, monitor: Monitor | None = None
 ) -> pd.DataFrame:
-    """Forget each period accepted or vouched for that touches those days, or `all`.
+    """Forget the periods marked as suspect or vouched for that overlap `days`.
 
-    Returns the suspect periods left.
+    `days` is a day, a period or `all`. Returns the basin's remaining suspect periods.
     """
     select_basins(archive, basin)
     first, last = (date.min, date.max) if days == "all" else _days(days)
@@ -139,10 +140,10 @@ def _ranked(archive: Archive, basin: str, rank: int) -> tuple[date, date]:
 
 
 def _follow_change(archive: Archive, basin: str, first: date, monitor: Monitor) -> None:
-    """Fit again the checks that read those flows, and warn of what else stood on them."""
+    """Redo the checks that read the basin's flows, and warn of other results that are now stale."""
     asked = experiments.stored(archive, CheckSettings)
     for code, against, name, *used in archive.rows(_CHECKS_READING, code=basin):
-        # A check from before gauges had experiments only knows what it chose.
+        # A check made by an older release has no experiment, so reuse the choices that it stored.
         names = "model", "step", "level", "interval"
         settings = (
             asked[name].model_dump() if name in asked else dict(zip(names, used, strict=True))

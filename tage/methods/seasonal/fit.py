@@ -38,9 +38,11 @@ def seasonal_fit(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Search the hindcasts in `forecasts` for a model of a basin's season, or of a yearly table.
+    """Find the zone and model that best predict a yearly value from past seasonal forecasts.
 
-    `forecasts` may be an xarray Dataset, and `predictand` a DataFrame or a Dataset.
+    The value is the flow or rain of `basin` over `months`, or is read from `predictand`. Besides
+    files, `forecasts` may be an xarray Dataset, and `predictand` a DataFrame or a Dataset.
+
     Returns the ten best models. The view `seasonal_search` tells whether the winner has any skill.
     """
     monitor = monitor or Monitor()
@@ -84,7 +86,7 @@ def seasonal_fit(
 
 
 def _name(given: Data | None, source: Source) -> str:
-    """By which experiments are told apart: a path as it was written, or else the data's digest."""
+    """The name of an input in the settings: its path as written, or else a digest of its data."""
     return str(given) if source.on_disk else source.origin
 
 
@@ -97,7 +99,7 @@ def target_years(hindcasts: Hindcasts, settings: SeasonalSettings) -> Integers:
 
 
 def tell_skill(archive: Archive, name: str, monitor: Monitor) -> None:
-    """Say plainly whether the winner stood both tests."""
+    """Say plainly whether the winner passed both tests of skill."""
     ((p_value, nested, shown),) = archive.rows(
         "SELECT p_value, nested_nse, skill_shown FROM seasonal_search WHERE experiment = $name",
         name=name,

@@ -24,7 +24,10 @@ def seasonal_forecast(
     experiment: str | None = None,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Forecast a year of the file, by default its last, with the last experiment fitted."""
+    """Forecast a season with the best model that `seasonal_fit` found, and return its outlook.
+
+    `year` defaults to the last one in `forecasts`, and `experiment` to the last one fitted.
+    """
     monitor, chosen = monitor or Monitor(), experiments.find(archive, SeasonalSettings, experiment)
     source, settings = source_of(forecasts), chosen.settings
     given = read_hindcasts(source, settings.variable, settings.start_month)

@@ -12,13 +12,16 @@ from tage.loaders.seasonal import read_hindcasts, read_yearly
 from tage.loaders.tables.netcdf import is_netcdf
 from tage.methods.seasonal.settings import SeasonalSettings
 
-_FEWEST_DAYS = 0.9  # of a season, for its mean to count
+_FEWEST_DAYS = 0.9  # share of a season's days that must have a value for the season to count
 
 
 def read_predictand(
     archive: Archive, settings: SeasonalSettings, source: Source | None, options: ReadOptions
 ) -> "pd.Series[float]":
-    """Values by year, of the settings' basin or else of `source`. The series' name says what."""
+    """Read a value per year, from the settings' basin or else from `source`.
+
+    The series is named after its unit, or after the column or file that it came from.
+    """
     if bool(settings.basin) == bool(settings.predictand) or bool(settings.basin) != bool(
         settings.months
     ):
@@ -34,7 +37,7 @@ def read_predictand(
 
 
 def basin_inputs(settings: SeasonalSettings, last_year: int) -> list[Input]:
-    """What the predictand read of the archive, up to the end of that year's season."""
+    """The series that a fit's fingerprint covers, up to the end of the season of `last_year`."""
     if not (settings.basin and settings.months):
         return []
     end = pd.Timestamp(last_year, closing_month(settings.months), 1) + pd.offsets.MonthEnd()
@@ -43,7 +46,7 @@ def basin_inputs(settings: SeasonalSettings, last_year: int) -> list[Input]:
 
 
 def closing_month(months: tuple[int, ...]) -> int:
-    """The last month of a season, whose year is the season's."""
+    """The last month of a season. A season belongs to the year in which that month falls."""
     ends = [month for month in months if month % 12 + 1 not in months] or [months[-1]]
     if len(ends) > 1:
         raise SettingsError("The months must follow each other, as in --months 11,12,1.")

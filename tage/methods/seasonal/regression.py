@@ -16,9 +16,11 @@ _COLLINEAR = 1e-9  # share of a regressor's variance that the earlier ones must 
 
 @kernel
 def nested_fits(x: Floats, y: Floats, rows: NDArray[np.bool_], most: int, fits: Floats) -> int:
-    """Fill row n of `fits` with the slopes on the first n + 1 regressors, and last the intercept.
+    """Regress y on the first regressor, then on the first two, and so on up to `most`.
 
-    Returns how many rows could be filled. One Cholesky factor serves them all.
+    Only the years marked in `rows` are used. Row n of `fits` gets the slopes on the first n + 1
+    regressors, and the intercept in its last column. One Cholesky factor serves all the fits.
+    Returns how many could be made before a regressor was collinear with the earlier ones.
     """
     means, gram = np.zeros(most + 1), np.zeros((most + 1, most + 1))
     centred, count = np.empty(most + 1), rows.sum()
@@ -62,10 +64,11 @@ def rate_candidates(
     ratings: Floats,
     counts: Integers,
 ) -> None:
-    """Fill each candidate's NSEg, and the number of regressors that gives its best NSEv.
+    """Fill in each candidate's NSEg, and the number of regressors that gives its best NSEv.
 
-    `sizes` is [candidate, fewest regressors or most or predictors]. Loadings are orthonormal, so
-    sums of squares of the predictors' coefficients are those of the slopes.
+    A candidate's row of `sizes` holds its fewest regressors, its most regressors, and its number of
+    predictors. The loadings are orthonormal, so the predictors' coefficients have the same sum of
+    squares as the slopes, and need not be computed.
     """
     width, total = regressors.shape[2], ((y - y.mean()) ** 2).sum()
     fits, samples = np.zeros((3, width, width + 1)), (in_a, ~in_a, in_a | ~in_a)

@@ -16,9 +16,10 @@ FEWEST_YEARS = 12
 
 
 def balanced_samples(values: Floats) -> tuple[Integers, NDArray[np.bool_]]:
-    """Each year's rank from the lowest, ties by order, and whether it is in sample A.
+    """Split the years into two samples, A and B, that have a similar range of values.
 
-    Samples alternate from the lowest (A) up and from the highest (B) down.
+    The years are dealt to A and B in turn, from the lowest (A) up and from the highest (B) down.
+    Returns each year's rank from the lowest, with ties in order of year, and whether it is in A.
     """
     ranks = np.argsort(np.argsort(values, kind="stable")) + 1
     low = ranks <= len(ranks) // 2
@@ -37,11 +38,11 @@ class Candidate:
 
     @property
     def uses_components(self) -> bool:
-        """Or else the zone's mean of each month."""
+        """Whether the regressors are principal components, and not the zone's monthly means."""
         return self.model.startswith("components")
 
     def regressors(self, predictors: Floats) -> Floats:
-        """[year, regressor] of predictors [year, month, block]."""
+        """Turn predictors [year, month, block] into regressors [year, regressor]."""
         flat = predictors.reshape(len(predictors), -1)
         return np.asarray((flat - self.centre) / self.scale @ self.loadings)
 
@@ -53,7 +54,7 @@ class Fit(NamedTuple):
     intercept: float
 
     def predict(self, regressors: Floats) -> Floats:
-        """For each year."""
+        """The predicted value of each year."""
         return np.asarray(self.intercept + regressors[:, : len(self.slopes)] @ self.slopes)
 
 
@@ -64,7 +65,8 @@ class Search:
     """
 
     def __init__(self, zones: Sequence[Floats], components: int) -> None:
-        most = len(zones[0]) // 2 - 2  # half the years must fit an intercept too, and leave one
+        # A fit on half the years must also find an intercept, and keep one degree of freedom.
+        most = len(zones[0]) // 2 - 2
         self.candidates = [
             candidate
             for number, predictors in enumerate(zones)
@@ -84,7 +86,7 @@ class Search:
                 self._means[row, :own], self._sizes[row] = 1 / own, own
 
     def rate(self, y: Floats) -> tuple[Floats, Integers]:
-        """Each candidate's NSEg, and how many regressors it keeps; 0 if it cannot be fitted."""
+        """Each candidate's NSEg, and how many regressors it keeps (0 if it cannot be fitted)."""
         ratings, counts = np.empty(len(self.candidates)), np.empty(len(self.candidates), np.int64)
         in_a = balanced_samples(y)[1]
         rate_candidates(self.regressors, self._means, self._sizes, y, in_a, ratings, counts)
@@ -93,7 +95,7 @@ class Search:
         return ratings.round(10), counts  # so that twin candidates tie, and the first wins
 
     def fit(self, row: int, count: int, y: Floats, years: NDArray[np.bool_] | None = None) -> Fit:
-        """A candidate's regression on `count` regressors, on some years or all."""
+        """Fit a candidate on its first `count` regressors, over `years` or else over all."""
         fits = np.zeros((count, count + 1))
         nested_fits(
             self.regressors[row], y, np.ones(len(y), bool) if years is None else years, count, fits
@@ -101,13 +103,13 @@ class Search:
         return Fit(fits[-1, :-1], float(fits[-1, -1]))
 
     def permuted_winners(self, y: Floats, permutations: int, seed: int) -> Floats:
-        """The best NSEg once the years are shuffled, samples and all, so many times over."""
+        """The best NSEg for each of `permutations` shuffles of y. Each has its own A and B."""
         shuffled = np.random.default_rng(seed).permuted(np.tile(y, (permutations, 1)), axis=1)
         return np.array(map_in_threads(lambda own: self.rate(own)[0].max(), shuffled), float)
 
 
 def nested_predictions(zones: Sequence[Floats], y: Floats, components: int) -> Floats:
-    """Each year's value by the winner of a search that saw neither its rain nor its value."""
+    """Predict each year with the winner of a search that saw neither its rain nor its value."""
     predictions = np.empty(len(y))
     for year in range(len(y)):
         others = np.arange(len(y)) != year
@@ -123,7 +125,7 @@ def _candidates(zone: int, predictors: Floats, components: int) -> Iterator[Cand
     _, months, blocks = predictors.shape
     flat = predictors.reshape(len(predictors), -1)
     centre, spread = flat.mean(axis=0), flat.std(axis=0)
-    # A constant predictor has nothing to say, and must not be divided by its rounding error.
+    # The spread of a constant predictor is only rounding error, so it is scaled to zero instead.
     spread = np.where(np.ptp(flat, axis=0) > 0, spread, np.inf)
     monthly_means = np.repeat(np.eye(months), blocks, axis=0) / blocks
     for name, scale in ("raw", np.ones_like(spread)), ("standardised", spread):

@@ -24,7 +24,11 @@ ZoneText = Annotated[str, AfterValidator(_zone_type)]
 
 
 class SeasonalSettings(BaseSettings):
-    """Every setting. `forecasts`, and `basin` or `predictand`, tell experiments apart."""
+    """All the settings of a seasonal experiment.
+
+    The inputs (`forecasts`, and `basin` or `predictand`) are among them, so that other inputs make
+    another experiment.
+    """
 
     METHOD = "seasonal"
     COMMAND = "seasonal fit"
@@ -41,17 +45,27 @@ class SeasonalSettings(BaseSettings):
     region: Annotated[tuple[float, ...] | None, CommaSeparated, AfterValidator(_four_edges)] = (
         Field(None, description="South,north,west,east: where to average a predictand on a grid.")
     )
-    variable: str | None = Field(None, description="Of several in the forecasts, the one.")
+    variable: str | None = Field(
+        None, description="The variable to read, if the forecasts have several."
+    )
     start_month: int | None = Field(
-        None, ge=1, le=12, description="Of several starts a year, the month of the one."
+        None,
+        ge=1,
+        le=12,
+        description="The month in which the forecasts start, if the file has several a year.",
     )
     test_years: int = Field(1, ge=0, description="Last years set aside as a real-time test.")
     zones: Annotated[tuple[ZoneText, ...], CommaSeparated, Distinct] = Field(
-        (), description="Types, as 7x7/2/9: rows x columns of blocks / cells a side / step."
+        (),
+        description="Types of zone. 7x7/2/9 is 7 rows and 7 columns of blocks, each 2 cells wide, "
+        "moved in steps of up to 9 cells.",
     )
     components: int = Field(8, ge=1, le=20, description="Most principal components in a model.")
     permutations: int = Field(
-        999, ge=0, le=99_999, description="Searches on shuffled years; 0 skips that test."
+        999,
+        ge=0,
+        le=99_999,
+        description="How many searches to run on shuffled years; 0 skips that test.",
     )
     nested: bool = Field(True, description="Run the whole search without each year in turn.")
     seed: Seed = 0

@@ -15,7 +15,10 @@ from tage.methods.seasonal.zones import Zone, slide, zone_types
 
 @dataclass(frozen=True)
 class Years:
-    """Those with both a forecast and a value. The first `fitted` are not set aside."""
+    """The years that have both a forecast and an observed value.
+
+    The model is fitted on the first `fitted` of them, and the rest are set aside as a test.
+    """
 
     years: Integers
     values: Floats
@@ -27,7 +30,7 @@ class Years:
 def searched_tables(
     data: Years, hindcasts: Hindcasts, settings: SeasonalSettings
 ) -> Iterator[tuple[str, pa.Table]]:
-    """Each table's name and rows."""
+    """Run the search and its tests, and yield the name and rows of each table to store."""
     zones = list(slide(zone_types(hindcasts.mesh.shape, settings.zones), data.usable))
     predictors = [zone.predictors(data.fields) for zone in zones]
     y, seen = data.values[: data.fitted], [own[: data.fitted] for own in predictors]

@@ -14,7 +14,11 @@ from tage.core.errors import DataError
 
 
 class ZoneType(NamedTuple):
-    """Rows and columns of blocks, cells along a block's side, and the most cells between zones."""
+    """The shape of a zone, and how far it slides.
+
+    A zone has `rows` × `columns` square blocks, each `block` cells wide. Neighbouring zones start
+    at most `step` cells apart.
+    """
 
     rows: int
     columns: int
@@ -25,7 +29,7 @@ class ZoneType(NamedTuple):
         return f"{self.rows}x{self.columns}/{self.block}/{self.step}"
 
 
-# The study's five, with steps that give its 81 zones on its grid.
+# The five types of Bader (2017), with steps that give that study's 81 zones on its grid.
 _STUDY_TYPES = (
     ZoneType(9, 9, 1, 8),
     ZoneType(7, 7, 2, 9),
@@ -38,7 +42,10 @@ _STUDY_CELLS = 29 * 68
 
 @dataclass(frozen=True)
 class Zone:
-    """`averaging` [cell of the window, block] turns cells into the means of their blocks."""
+    """A window of the grid.
+
+    `averaging` is a matrix [cell of the window, block] that gives the mean of each block's cells.
+    """
 
     kind: ZoneType
     rows: slice
@@ -46,13 +53,13 @@ class Zone:
     averaging: Floats
 
     def predictors(self, fields: Floats) -> Floats:
-        """[year, month, block] of fields [year, month, lat, lon] that have no NaN."""
+        """Average fields [year, month, lat, lon], which have no NaN, to [year, month, block]."""
         window = fields[:, :, self.rows, self.columns]
         return np.asarray(window.reshape(*window.shape[:2], -1) @ self.averaging)
 
 
 def zone_types(shape: tuple[int, int], given: Sequence[str] = ()) -> list[ZoneType]:
-    """Those given, or else the study's, scaled to the grid."""
+    """The types of zone given, or else those of Bader (2017) scaled to the grid."""
     if given:
         kinds = [ZoneType(*map(int, re.split("[x/]", text))) for text in given]
         for kind in kinds:
@@ -73,7 +80,10 @@ def zone_types(shape: tuple[int, int], given: Sequence[str] = ()) -> list[ZoneTy
 
 
 def slide(kinds: Sequence[ZoneType], usable: NDArray[np.bool_]) -> Iterator[Zone]:
-    """Zones evenly spaced from edge to edge. Only `usable` cells count, and empty zones do not."""
+    """Yield zones of each type, evenly spaced from one edge of the grid to the other.
+
+    Only `usable` cells are averaged, and a zone that has none is skipped.
+    """
     for kind in kinds:
         height, width = kind.rows * kind.block, kind.columns * kind.block
         blocks = np.arange(kind.rows * kind.columns).reshape(kind.rows, kind.columns)
