@@ -206,3 +206,12 @@ def test_a_yearly_table_may_have_units_remarks_and_gaps():
         "Année;Débit;Remarque\n;m3/s;\n1991;1 601,5;sûr\n1992;;\n1993;-9;", "utf-8"
     )
     assert read_yearly(Source("q.csv"), tage.ReadOptions()).to_dict() == {1991: 1601.5, 1993: -9}
+
+
+@pytest.mark.parametrize("region", ["-90,90,-180,180", "-90,90,0,360"])
+def test_a_region_around_the_globe_holds_every_longitude(archive, region):
+    tage.seasonal_fit(archive, hindcasts(), predictand="h.nc", region=region, **QUICK)
+    weights = np.cos(np.radians(AXES["lat"]))
+    expected = np.average(RAIN.mean(axis=(1, 3)), axis=1, weights=weights)
+    found = archive.column("SELECT observed FROM seasonal_year ORDER BY year")
+    assert found == pytest.approx(expected)

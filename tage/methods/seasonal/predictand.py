@@ -83,7 +83,8 @@ def _of_region(
 ) -> "pd.Series[float]":
     grid = read_hindcasts(source, None, None)
     lat, lon = grid.mesh.lat[:, np.newaxis], grid.mesh.lon
-    inside = (south <= lat) & (lat <= north) & ((lon - west) % 360 <= (east - west) % 360)
+    width = 360 if east - west >= 360 else (east - west) % 360
+    inside = (south <= lat) & (lat <= north) & ((lon - west) % 360 <= width)
     weights = np.cos(np.radians(lat)) * (inside & ~np.isnan(grid.values).any(axis=(0, 1)))
     if not weights.any():
         raise source.error(f"no complete cell lies in that region. Its grid is {grid.mesh}")
