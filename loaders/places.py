@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tage.core.arrays import Floats
 
 KM_PER_DEGREE = 111.195
+CUT_TO_BASIN_DEGREES = 3  # a grid no wider than this may have been cut out for one basin
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from tage.loaders.vocabulary import (
     FLOWING,
     INFLUENCES,
     VARIABLES,
+    WEATHER_COLUMNS,
     Heading,
     chosen_flow_unit,
     understand,
@@ -23,7 +24,6 @@ from tage.loaders.vocabulary import (
 from tage.loaders.words import plain, quoted
 
 _CHOICES = {"depth": "mm, m, inches or kg m-2 s-1", "temperature": "°C, °F or K"}
-_STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class RecordLayout:
             if heading.role not in VARIABLES or (is_spare and heading.role in values):
                 continue
             unit = self._unit(table, position, heading, written.get(position, ""))
-            stored = _STORED_AS.get(heading.role, heading.role)
+            stored = WEATHER_COLUMNS.get(heading.role, heading.role)
             if heading.role in FLOWING:
                 stored += "_mm" if unit.kind == "depth" else "_m3s"
             if stored not in values:

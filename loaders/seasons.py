@@ -4,12 +4,9 @@ import calendar
 import re
 from collections.abc import Iterable
 from datetime import date
-from functools import cache
 from typing import NamedTuple
 
-from babel.dates import get_month_names
-
-from tage.loaders.words import plain
+from tage.loaders.words import month_named
 
 _BETWEEN = r"\s*(?:[-–—]|\b(?:to|à|a|au)\b)\s*"
 _TWO_NUMBERS = re.compile(r"(?:--)?(\d\d?)([/.-])(\d\d?)(?:\2\d{4}|\2\d\d)?")
@@ -44,11 +41,6 @@ def calendar_day(day: date) -> int:
 def month_and_day(day: int) -> str:
     """Write 100 × month + day as text, such as `06-01`."""
     return f"{day // 100:02}-{day % 100:02}"
-
-
-def month_named(text: str) -> int | None:
-    """The number of `June`, `sept.` or `février`."""
-    return _month_names().get(plain(text))
 
 
 def orders_possible(texts: Iterable[str]) -> list[str]:
@@ -115,16 +107,3 @@ def _length(month: int) -> int:
 
 def _day_after(day: int) -> int:
     return day + 1 if day % 100 < _length(day // 100) else 100 * (day // 100 % 12 + 1) + 1
-
-
-@cache
-def _month_names() -> dict[str, int]:
-    names = {
-        plain(name): number
-        for locale in ("en", "en_GB", "fr")
-        for number, name in (
-            *get_month_names("wide", locale=locale).items(),
-            *get_month_names("abbreviated", locale=locale).items(),
-        )
-    }
-    return names | {"fev": 2}

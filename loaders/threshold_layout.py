@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from tage.core.errors import SettingsError
 from tage.loaders.basins import basin_columns
 from tage.loaders.reading import ReadOptions
-from tage.loaders.seasons import month_named
 from tage.loaders.tables.table import Cell, Table, text_of
 from tage.loaders.vocabulary import split_unit, understand, unit_in, unit_of
-from tage.loaders.words import plain
+from tage.loaders.words import month_named, plain
 
 # Where several columns could have a role, the earlier word wins.
 _WORDS = {

@@ -24,7 +24,7 @@ from tage.loaders.vocabulary import (
     unit_in,
     unit_of,
 )
-from tage.loaders.words import plain, quoted
+from tage.loaders.words import month_named, plain, quoted
 
 LONGEST_MEAN = 60  # days
 _FRENCH = re.compile(r"debut|^du$")
@@ -113,7 +113,7 @@ class _RowReader:
         if not basin or not name or value < 0:
             raise self._error("a threshold needs a basin, a name and a flow of 0 or more", row)
         unit, days = self._unit(position, row), self._days(row)
-        by_month = labelled and seasons.month_named(header) and seasons.seasons_of_months(header)
+        by_month = labelled and month_named(header) and seasons.seasons_of_months(header)
         for season in by_month or self._seasons(row):
             term = _Term(unit.to_stored(value), unit, days, season)
             for other in terms[basin, name] - {term}:

@@ -11,9 +11,7 @@ from tage.loaders.record_values import POSSIBLE
 from tage.loaders.source import Source
 from tage.loaders.tables.netcdf import meaning_of, numbers_of
 from tage.loaders.units import Unit
-from tage.loaders.vocabulary import unit_of
-
-_STORED_AS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
+from tage.loaders.vocabulary import WEATHER_COLUMNS, unit_of
 
 
 @dataclass(frozen=True)
@@ -44,9 +42,9 @@ def weather_variables(source: Source, variables: Any, options: ReadOptions) -> d
     found: dict[str, Variable] = {}
     for name, data in variables.items():
         heading = meaning_of(name, data, options)
-        if heading is None or heading.role not in _STORED_AS or name in data.dims:
+        if heading is None or heading.role not in WEATHER_COLUMNS or name in data.dims:
             continue
-        role, stored_as = heading.role, _STORED_AS[heading.role]
+        role, stored_as = heading.role, WEATHER_COLUMNS[heading.role]
         if stored_as in found:
             raise source.error(
                 f"{found[stored_as].name} and {name} both give {role}. "

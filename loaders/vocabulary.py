@@ -18,6 +18,7 @@ VARIABLES = {
     **dict.fromkeys(FLOWING, ("depth", "volume")),
     **dict.fromkeys(("temp", "tmin", "tmax"), ("temperature",)),
 }
+WEATHER_COLUMNS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 FLOW_UNIT_CHOICES = "mm, m3/s, l/s, cfs, ML/day or hm3/day"
 
 # Where several columns could be the date or the basin, the earlier word here wins.

@@ -9,7 +9,6 @@ from tage.core.arrays import Floats
 from tage.loaders.places import Cells, Place
 from tage.loaders.reading import Basin, Reading
 
-CUT_TO_BASIN_DEGREES = 3  # a wider grid cannot be one basin's own
 _ENOUGH, _NEARLY_ALL = 0.5, 0.95  # of a basin's area
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from tage.core.arrays import Dates, Floats
 from tage.core.errors import DataError
-from tage.loaders.gridded.averaging import CUT_TO_BASIN_DEGREES, Averages, weights_of
-from tage.loaders.places import Cells, Place, weighted_means
+from tage.loaders.gridded.averaging import Averages, weights_of
+from tage.loaders.places import CUT_TO_BASIN_DEGREES, Cells, Place, weighted_means
 from tage.loaders.reading import ReadOptions
 from tage.loaders.source import Source
 from tage.loaders.steps import daily_means, daily_totals

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
-from tage.loaders.gridded.averaging import CUT_TO_BASIN_DEGREES, Averages, weights_of
-from tage.loaders.places import KM_PER_DEGREE, Cells, Place
+from tage.loaders.gridded.averaging import Averages, weights_of
+from tage.loaders.places import CUT_TO_BASIN_DEGREES, KM_PER_DEGREE, Cells, Place
 from tage.loaders.reading import ReadOptions
 from tage.loaders.record_values import POSSIBLE
 from tage.loaders.source import Source

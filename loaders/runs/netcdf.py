@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tage.core.arrays import Dates, Floats
 from tage.loaders.grids import axis_role
-from tage.loaders.places import Cells, Place, weighted_means
+from tage.loaders.places import CUT_TO_BASIN_DEGREES, Cells, Place, weighted_means
 from tage.loaders.reading import ReadOptions
 from tage.loaders.runs.run import NOISE_MM, VARIABLES, Run, RunFile, never_falls
 from tage.loaders.source import Source
@@ -21,9 +21,6 @@ from tage.loaders.words import plain
 
 _ORDER = "basin", "issue", "member", "step"
 _ACCUMULATED = "tp", "totalprecipitation"
-_CUT_TO_BASIN_DEGREES = (
-    3  # a grid no wider is taken to have been cut to the basin, and counts whole
-)
 _NEARBY_KM = 100
 _DAY = np.timedelta64(1, "D")
 
@@ -132,7 +129,7 @@ def _cells(found: RunFile, axes: _Axes, places: Sequence[Place]) -> dict[str, Fl
         away, code = cells.distance_km(place), place.basin
         if place.outline and (shares := cells.shares(place.outline)).sum() > 0.5:
             weights[code] = shares
-        elif cells.width_degrees <= _CUT_TO_BASIN_DEGREES:
+        elif cells.width_degrees <= CUT_TO_BASIN_DEGREES:
             weights[code] = cells.areas
             if away and away > _NEARBY_KM:
                 found.warnings.append(f"the grid is {away:.0f} km from basin {code}")

@@ -11,23 +11,7 @@ import pyarrow as pa
 from tage.core.arrays import Dates
 from tage.loaders.limits import FIRST_YEAR, LAST_YEAR
 from tage.loaders.tables.table import Cell, Table, text_of
-from tage.loaders.words import plain
-
-_MONTH_NAMES = (
-    "jan january janv janvier",
-    "feb february fev fevr fevrier",
-    "mar march mars",
-    "apr april avr avril",
-    "may mai",
-    "jun june juin",
-    "jul july juil juillet",
-    "aug august aou aout",
-    "sep sept september septembre",
-    "oct october octobre",
-    "nov november novembre",
-    "dec december decembre",
-)
-_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+from tage.loaders.words import month_named
 
 _TIME = re.compile(
     r"[T ,]\s*(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([AP]M)?\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
@@ -91,7 +75,7 @@ def read_date_parts(table: Table, year: int, month: int, day: int) -> Dates:
         table.lines, *(table.columns[i] for i in (year, month, day)), strict=True
     ):
         y, m, d = (re.sub(r"[.,]0*$", "", text_of(cell)) for cell in cells)
-        found = _valid(y, m if m.isdecimal() else _MONTHS.get(plain(m), 0), d)
+        found = _valid(y, m if m.isdecimal() else month_named(m) or 0, d)
         if found is None or not FIRST_YEAR <= found.year <= LAST_YEAR:
             cause = f"year {y!r}, month {m!r}, day {d!r} is not a date with a full year. Correct it"
             raise table.source.error(cause, line)
@@ -121,7 +105,7 @@ def _month_of(text: str) -> date | None:
     if match is None or (len(text) < 6 and text.isdecimal()):  # a spreadsheet's number of a day
         return None
     year, month = match[1] or match[4], match[2] or match[3]
-    found = _valid(year, month if month.isdecimal() else _MONTHS.get(plain(month), 0), 1)
+    found = _valid(year, month if month.isdecimal() else month_named(month) or 0, 1)
     return found if found and FIRST_YEAR <= found.year <= LAST_YEAR else None
 
 
@@ -181,8 +165,7 @@ def _parse(text: str, order: str | None, accept_serials: bool) -> date | None:
 
 def _spelled(text: str) -> date | None:
     """Parse a date like `31 Dec 1999`, `Friday, December 31st, 1999` or `1er août 1999`."""
-    words = [plain(word) for word in re.findall(r"[^\W\d_]+", text)]
-    months = [_MONTHS[word] for word in words if word in _MONTHS]
+    months = [month for word in re.findall(r"[^\W\d_]+", text) if (month := month_named(word))]
     numbers = sorted(re.findall(r"\d+", text), key=len)
     if len(months) != 1 or len(numbers) != 2 or len(numbers[1]) != 4:
         return None
