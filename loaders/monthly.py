@@ -29,7 +29,14 @@ def spread_months(
         position, unit = columns.values[name]
         given = days[name].dropna()
         dates = pd.DatetimeIndex(given.index)
-        if rows_are_months or unit.seconds == MONTH or _one_a_month(dates):
+        steps = {unit.seconds, *(own.seconds for _, own in columns.added.get(name, []))}
+        if rows_are_months or MONTH in steps or _one_a_month(dates):
+            # The terms are already summed, so a volume among them can no longer be divided alone.
+            if len({step in (None, MONTH) for step in steps}) > 1:
+                raise table.source.error(
+                    f"the sum with {table.header[position]!r} adds a month's volume and a rate. "
+                    "Convert its columns to the same unit"
+                )
             rates = given / dates.days_in_month if unit.seconds in (None, MONTH) else given
             spread[name] = _each_day(table, days, rates)
         elif not unit.seconds and (_far_apart(dates) or (is_alone and len(dates) == 1)):
