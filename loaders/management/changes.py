@@ -40,7 +40,14 @@ class Change:
     def span(self, issue: date) -> tuple[date, date]:
         """Return the first and last day of the change, for a forecast issued on `issue`."""
         first = _from(issue - _LONGEST_IN_FORCE, self.first) if self.first else issue
-        return first, _from(first, self.last) if self.last else date.max
+        if not self.last:
+            return first, date.max
+        if isinstance(self.first, int) and first > issue + _LONGEST_IN_FORCE:
+            # In September, "from 1 April to 31 October" means the season that is under way.
+            begun = first.replace(year=first.year - 1)
+            if issue <= _from(begun, self.last) < first:
+                first = begun
+        return first, _from(first, self.last)
 
 
 def read_changes(text: str) -> list[Change] | None:

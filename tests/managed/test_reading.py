@@ -39,6 +39,13 @@ def test_monthly_volumes_and_means_are_spread_over_their_days(text):
     assert list(days) == pytest.approx([1] * 30 + [2] * 31)
 
 
+@pytest.mark.parametrize("terms", ["farms (m3/month)+town (l/s)", "town (l/s)+farms (m3/month)"])
+def test_a_monthly_volume_is_not_added_to_a_rate(terms):
+    text = f"date,{terms.replace('+', ',')}\n2011-06-01,1000,1000\n2011-07-01,1000,1000"
+    with pytest.raises(tage.DataError, match="a month's volume and a rate"):
+        reading(text, columns={terms: "withdrawal"})
+
+
 def test_a_monthly_volume_beside_daily_flows_adds_no_day():
     days = reading(
         f"date,flow_m3s,withdrawal (m3/month)\n2011-06-29,4,\n2011-06-30,5,{JUNE}\n2011-07-01,6,"
@@ -100,6 +107,10 @@ def test_either_unit_is_stored_in_both_and_a_correction_needs_replace(archive):
         ("withdrawals down 30 % from 1 July 2012", "2012-07-01", "9999-12-31"),
         ("prélèvements réduits de 30 % du 1er juillet au 15 août", "2011-07-01", "2011-08-15"),
         ("withdrawals down 30 % until 10 June", "2011-06-01", "2011-06-10"),
+        ("withdrawals down 30 % from 1 Feb to 31 Oct", "2011-02-01", "2011-10-31"),
+        ("withdrawals down 30 % from 1 Feb to 2011-10-31", "2011-02-01", "2011-10-31"),
+        ("withdrawals down 30 % from 1 Feb to 31 March", "2012-02-01", "2012-03-31"),
+        ("withdrawals down 30 % from 1 July to 30 June", "2011-07-01", "2012-06-30"),
     ],
 )
 def test_a_change_is_read_from_its_words(text, first, last):
