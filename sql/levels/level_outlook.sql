@@ -9,7 +9,7 @@ WITH members AS (
         max(if(below, severity, 0)) AS level,
         bool_or(threshold_mm IS NOT NULL) AS in_season
     FROM member_state
-    WHERE date - issue_date IN (7, 14, 28)
+    WHERE list_contains([7, 14, 28], date - issue_date)  -- IN would be applied after the joins
     GROUP BY experiment, basin, issue_date, date, member
 ),
 

@@ -5,25 +5,27 @@
 CREATE OR REPLACE VIEW threshold_state AS
 WITH means AS (
     SELECT
-        experiment, basin, issue_date, threshold, named, severity, grade, days, date,
+        experiment, basin, issue_date, days, date,
         avg(flow_mm) OVER trailing_days AS mean_mm,
         count(*) OVER trailing_days AS observed,
-        -- The last flow is held to what is in force on the issue date.
-        threshold_on(seasons, if(date = max(date) OVER own, issue_date, date)) AS bound
+        lead(date) OVER own AS next_day
     FROM believed_flow
-    JOIN forecast_threshold USING (experiment, basin, issue_date)
+    JOIN (SELECT DISTINCT experiment, basin, issue_date, days FROM forecast_threshold)
+        USING (experiment, basin, issue_date)
     WHERE issue_date - date < 1000
     WINDOW
-        own AS (PARTITION BY experiment, basin, issue_date, threshold),
-        trailing_days AS (own ORDER BY date - issue_date RANGE days - 1 PRECEDING)
+        own AS (PARTITION BY experiment, basin, issue_date, days ORDER BY date - issue_date),
+        trailing_days AS (own RANGE days - 1 PRECEDING)
 ),
 
-spells AS (
+verdicts AS (
     SELECT
-        *,
-        max(date) FILTER (bound IS NULL OR NOT is_below(mean_mm, bound))
-            OVER (PARTITION BY experiment, basin, issue_date, threshold) AS last_above
+        * EXCLUDE (seasons),
+        -- The last flow is held to what is in force on the issue date.
+        threshold_on(seasons, if(next_day IS NULL, issue_date, date)) AS bound,
+        bound IS NULL OR NOT is_below(mean_mm, bound) AS is_above
     FROM means
+    JOIN forecast_threshold USING (experiment, basin, issue_date, days)
 )
 
 SELECT
@@ -32,7 +34,7 @@ SELECT
     arg_max(mean_mm, date) AS flow_mm,
     arg_max(observed, date) AS days_observed,
     arg_max(bound IS NOT NULL, date) AS in_season,
-    min(date) FILTER (last_above IS NULL OR date > last_above) AS since,
+    if(bool_or(is_above), arg_max_null(next_day, date) FILTER (is_above), min(date)) AS since,
     since IS NOT NULL AS below
-FROM spells
+FROM verdicts
 GROUP BY experiment, basin, issue_date, threshold, named, severity, grade, days;
