@@ -47,7 +47,9 @@ def multiply(real, folder, count):
     with tage.Archive(folder / "tage.duckdb") as archive, archive.writing_in_bulk(0):
         archive.native.execute(f"ATTACH '{real}' AS real (READ_ONLY)")
         archive.execute("INSERT INTO experiment FROM real.experiment")
-        keyed = archive.column("SELECT table_name FROM duckdb_columns() WHERE column_name = 'basin'")
+        keyed = archive.column(
+            "SELECT table_name FROM duckdb_columns() WHERE column_name = 'basin'"
+        )
         for table in sorted({*own_tables()} & {*keyed}):
             if not archive.rows(f"FROM real.{table} LIMIT 1"):
                 continue

@@ -1,18 +1,20 @@
 """Asking the views about the forecasts of a bulletin, many basins at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping
+from contextlib import ExitStack, closing
 from datetime import date, timedelta
 from typing import Any, TypeAlias
 
 from tage.archive import Archive, doubts
+from tage.archive.batches import in_batches, of_basins
+from tage.archive.connection import Connection
 from tage.archive.rows import fetch
+from tage.methods.lowflow.forecast.shortcuts import issued_on
 from tage.reports.bulletin import queries
 
 Row: TypeAlias = dict[str, Any]
 Answers: TypeAlias = dict[str, list[Row]]  # one basin's rows, by the name of the query
-
-_BASINS_AT_ONCE = 50
 
 
 class Gatherer:
@@ -20,33 +22,45 @@ class Gatherer:
 
     def __init__(self, archive: Archive, experiment: str, issues: Mapping[str, date]) -> None:
         self._archive, self._experiment, self._issues = archive, experiment, issues
-        self.sql: dict[str, list[str]] = {}
+        self.sql: dict[str, list[str]] = {code: [] for code in issues}
         before = archive.rows(queries.BEFORE, experiment=experiment)
         self._before = {
             code: last for code, day, last in before if last and issues.get(code) == day
         }
 
-    def __iter__(self) -> Iterator[Answers]:
+    def answers(self) -> Generator[Answers, None, None]:
         """In the order of `issues`. The forecast before is under `was_level` and `was_ahead`."""
-        codes = list(self._issues)
-        for start in range(0, len(codes), _BASINS_AT_ONCE):
-            batch = codes[start : start + _BASINS_AT_ONCE]
-            found: dict[str, Answers] = {code: defaultdict(list) for code in batch}
-            days = [self._issues[code] for code in batch]
-            span = {"first_day": str(min(days)), "last_day": str(max(days))}
-            for row in self._fetch(queries.ISSUES, set(batch), span):
-                if row["issue_date"] == self._issues[row["basin"]]:
+        with closing(in_batches(self._archive, [*self._issues], self._of_batch)) as batches:
+            for batch in batches:
+                yield from batch.values()
+
+    def _of_batch(self, connection: Connection, batch: list[str]) -> dict[str, Answers]:
+        found: dict[str, Answers] = {code: defaultdict(list) for code in batch}
+        issues = {code: self._issues[code] for code in batch}
+        span = {"first_day": str(min(issues.values())), "last_day": str(max(issues.values()))}
+        for doubt in doubts.find(connection, batch):
+            found[doubt.basin]["record_doubts"].append(vars(doubt))
+        with issued_on(connection, self._experiment, issues):
+            for row in self._fetch(connection, queries.ISSUES, set(batch), span):
+                if row["issue_date"] == issues[row["basin"]]:
                     found[row["basin"]]["forecast"].append(row)
-            for doubt in doubts.find(self._archive, batch):
-                found[doubt.basin]["record_doubts"].append(vars(doubt))
-            self._ask(queries.FORECASTS, self._issues, found, "")
+            self._ask(connection, queries.FORECASTS, issues, found, "")
             for code in (code for code in batch if found[code]["management"]):
-                self._ask(queries.MANAGED, self._issues, {code: found[code]}, "")
-            self._ask(queries.LEVELS, self._before, found, "was_")
-            yield from found.values()
+                self._ask(connection, queries.MANAGED, issues, {code: found[code]}, "")
+        if before := {self._before[code] for code in batch if code in self._before}:
+            these = of_basins(self._experiment, batch)
+            these += f" AND issue_date BETWEEN '{min(before)}' AND '{max(before)}'"
+            with ExitStack() as stack:
+                stack.enter_context(connection.frozen("forecast_threshold", these))
+                # The levels ahead reach four weeks, which spares most of the members' days.
+                four_weeks = f"{these} AND date <= issue_date + 28"
+                stack.enter_context(connection.frozen("forecast_day", four_weeks))
+                self._ask(connection, queries.LEVELS, self._before, found, "was_")
+        return found
 
     def _ask(
         self,
+        connection: Connection,
         asked: dict[str, str],
         days: Mapping[str, date],
         found: dict[str, Answers],
@@ -56,12 +70,14 @@ class Gatherer:
             codes = {code for code in found if days.get(code) == day}
             values = {"day": str(day), "year_before": str(day - timedelta(365))}
             for name, sql in asked.items():
-                for row in self._fetch(sql, codes, values):
+                for row in self._fetch(connection, sql, codes, values):
                     found[row["basin"]][prefix + name].append(row)
 
-    def _fetch(self, sql: str, codes: set[str], values: dict[str, str]) -> list[Row]:
+    def _fetch(
+        self, connection: Connection, sql: str, codes: set[str], values: dict[str, str]
+    ) -> list[Row]:
         ends = {"first_basin": min(codes), "last_basin": max(codes)}
-        rows = fetch(self._archive, sql, experiment=self._experiment, **ends, **values)
+        rows = fetch(connection, sql, experiment=self._experiment, **ends, **values)
         for code in codes:
-            self.sql.setdefault(code, []).append(rows.sql)
+            self.sql[code].append(rows.sql)
         return [row for row in rows if row["basin"] in codes]

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import closing
 from itertools import chain
 from pathlib import Path
 
@@ -40,12 +41,15 @@ def write_bulletin(
     gatherer = Gatherer(archive, edition.experiment, edition.issues)
     rivers = [River(basins[code], Level("no forecast")) for code in basins.keys() - edition.issues]
     sheets, flows, managed = {}, [], {}
-    for code, answers in zip(monitor.track([*edition.issues], "Reporting"), gatherer, strict=True):
-        failed = code in edition.failed.get("forecast", ())
-        rivers.append(River.of(basins[code], answers, edition.day, failed=failed))
-        sheets[code] = _sheet(rivers[-1], answers, edition)
-        managed[code] = figures.management(rivers[-1], answers)
-        flows.append(figures.daily_flows(rivers[-1], answers["fan"]))
+    with closing(gatherer.answers()) as gathered:
+        for code, answers in zip(
+            monitor.track([*edition.issues], "Reporting"), gathered, strict=True
+        ):
+            failed = code in edition.failed.get("forecast", ())
+            rivers.append(River.of(basins[code], answers, edition.day, failed=failed))
+            sheets[code] = _sheet(rivers[-1], answers, edition)
+            managed[code] = figures.management(rivers[-1], answers)
+            flows.append(figures.daily_flows(rivers[-1], answers["fan"]))
     rivers = ranked(rivers)
 
     figures.write_json(folder / "bulletin.json", rivers, managed, edition.day, dress.issuer)

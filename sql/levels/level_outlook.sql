@@ -6,10 +6,11 @@ CREATE OR REPLACE VIEW level_outlook AS
 WITH members AS (
     SELECT
         experiment, basin, issue_date, date,
-        max(if(below, severity, 0)) AS level,
+        max(if(threshold_mm IS NOT NULL AND is_below(flow_mm, threshold_mm), severity, 0)) AS level,
         bool_or(threshold_mm IS NOT NULL) AS in_season
-    FROM member_state
-    WHERE list_contains([7, 14, 28], date - issue_date)  -- IN would be applied after the joins
+    -- On `member_state`, these days would be picked only after every other had been joined.
+    FROM (FROM threshold_day WHERE date - issue_date IN (7, 14, 28))
+    JOIN forecast_mean USING (experiment, basin, issue_date, days, date)
     GROUP BY experiment, basin, issue_date, date, member
 ),
 

@@ -87,6 +87,13 @@ class Connection:
         """Stay connected for the whole block, which a subclass might not do otherwise."""
         return nullcontext()
 
+    def beside(self) -> Connection:
+        """Another connection to the same database, on which a thread can read what is committed."""
+        other = Connection.__new__(Connection)
+        other._duckdb, other._read_only = self._duckdb.duplicate(), True
+        other._sqlalchemy, other._has_functions = None, False
+        return other
+
     def close(self) -> None:
         """Release the file. An open transaction is rolled back."""
         try:

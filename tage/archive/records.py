@@ -163,7 +163,8 @@ def modelled_days(basin: str, days: pd.DataFrame, *, with_flow: bool = True) -> 
 
 def filled(days: pd.DataFrame, fill: str) -> pd.DataFrame:
     """Those days, with their gaps in weather filled as `read_record` says."""
-    if fill == "none":
+    gaps = days[[*FORCING, "temp_c"]].isna()
+    if fill == "none" or not (gaps.any() & ~gaps.all()).any():
         return days
     usual = _usual(days[[*FORCING, "temp_c"]])
     return days.fillna(usual.assign(precip_mm=0.0) if fill == "dry" else usual)

@@ -1,6 +1,7 @@
 """Finding the results that no longer hold, and telling the user how to redo them."""
 
 import shlex
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -76,11 +77,28 @@ def behind_query(
 
 def follow_change(archive: Connection, subject: str, first: date, monitor: Monitor) -> None:
     """Tell of the results that are stale for reading a basin, field or source from `first` on."""
+    follow_changes(archive, {subject: first}, monitor)
+
+
+def follow_changes(
+    archive: Connection,
+    firsts: Mapping[str, date],
+    monitor: Monitor,
+    *,
+    only_days: Collection[str] = (),
+) -> None:
+    """The same for many subjects, which costs little more than for one.
+
+    Of those in `only_days`, nothing has changed that has no date, such as a basin's area.
+    """
     readers = """
         SELECT DISTINCT basin, step, item FROM fingerprint
-        WHERE subject = $subject AND source <> 'settings' AND coalesce(up_to >= $first, true)
+        JOIN (SELECT unnest($subjects) AS subject, unnest($firsts) AS first) USING (subject)
+        WHERE source <> 'settings'
+            AND coalesce(up_to >= first, subject NOT IN CAST($only_days AS VARCHAR[]))
     """
-    if not (read := archive.rows(readers, subject=subject, first=first)):
+    changes = {"subjects": [*firsts], "firsts": [*firsts.values()], "only_days": [*only_days]}
+    if not firsts or not (read := archive.rows(readers, **changes)):
         return
     basins, steps, items = (list(set(column)) for column in zip(*read, strict=True))
     verdicts = archive.arrow(
@@ -90,16 +108,14 @@ def follow_change(archive: Connection, subject: str, first: date, monitor: Monit
         items=items,
         basins=[*filter(None, basins), ""],
     )
-    names = {
-        row["experiment"] or "gauge checks"
-        for row in verdicts.to_pylist()
-        if row["step"] != "forecast fit"
-        and any(name.endswith(f" of {subject}") for name in row["changed"] or ())
-    }
-    if names:
+    experiments = defaultdict(set)
+    for row in verdicts.to_pylist():
+        for name in row["changed"] or () if row["step"] != "forecast fit" else ():
+            experiments[name.partition(" of ")[2]].add(row["experiment"] or "gauge checks")
+    for subject in (subject for subject in firsts if subject in experiments):
         monitor.outdate(
-            f"{subject} has changed, so results in {', '.join(sorted(names))} are now stale. "
-            "`tage status` says how to redo them."
+            f"{subject} has changed, so results in {', '.join(sorted(experiments[subject]))} are "
+            "now stale. `tage status` says how to redo them."
         )
     _copy_flags(archive, verdicts)
 

@@ -62,17 +62,43 @@ def ingest(
     Outlines are stored with their basins. Gridded weather, from a file or an xarray Dataset, is
     averaged over them.
     """
-    monitor, options = monitor or Monitor(), options or ReadOptions()
+    loader = Loader(archive, monitor or Monitor(), dry_run=dry_run or archive is None)
+    with loader.together():
+        load_files(
+            loader,
+            files,
+            basin=basin,
+            basins=basins,
+            area_km2=area_km2,
+            lat=lat,
+            options=options,
+            replace=replace,
+        )
+    return loader.finish()
+
+
+def load_files(
+    loader: Loader,
+    files: SomeData,
+    *,
+    basin: str | None = None,
+    basins: Data | None = None,
+    area_km2: float | None = None,
+    lat: float | None = None,
+    options: ReadOptions | None,
+    replace: bool,
+) -> None:
+    """As `ingest`, with a loader that may go on to other files."""
     paths, unknown = find_data(files)
     if not all(isinstance(path, Path) for path in paths):
-        monitor = Rewording(monitor)
+        loader.monitor = Rewording(loader.monitor)
+    monitor, options = loader.monitor, options or ReadOptions()
     listing = source_of(basins, "basins") if is_given(basins) else None
     table = read_basins(listing, options) if listing else {}
-    loader = Loader(archive, monitor, dry_run=dry_run or archive is None)
     on_conflict = OnConflict.REPLACE if replace else OnConflict.REFUSE
     if not is_given(files):
         _apply_table(loader, listing, table, on_conflict)
-        return loader.finish()
+        return
 
     def stated(codes: list[str]) -> dict[str, Basin]:
         given = [Basin(code, area_km2=area_km2, lat=lat) for code in codes]
@@ -122,7 +148,6 @@ def ingest(
             monitor.refuse(error)
     if not records:
         raise DataError("No record is among these files. Give a file of dates and values.")
-    return loader.finish()
 
 
 def _is_same_file(found: Found, listing: Source) -> bool:

@@ -8,7 +8,8 @@ import pandas as pd
 from tage.archive import Archive
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
-from tage.ingestion.from_files import ingest
+from tage.ingestion.from_files import ingest, load_files
+from tage.ingestion.loading import Loader
 from tage.ingestion.weather import ingest_weather
 from tage.loaders import Data, ReadOptions, Source, find_files
 from tage.loaders.in_memory import Gridded
@@ -52,19 +53,24 @@ def load_incoming(
             Path(own).name for own in ([incoming] if isinstance(incoming, str | Path) else incoming)
         ]
     loaded, failed = dict(archive.rows("SELECT path, sha256 FROM incoming_file")), []
-    for path in monitor.track(sorted(paths, key=lambda own: (own.stat().st_mtime, own)), "Loading"):
-        try:
-            if loaded.get(str(path)) != (digest := Source(path).digest()):
-                _load(archive, path, options, _Strict(monitor))
-                archive.execute(
-                    "INSERT OR REPLACE INTO incoming_file VALUES ($path, $digest)",
-                    path=str(path),
-                    digest=digest,
-                )
-        except (DataError, SettingsError, OSError) as error:
-            failed.append(path.name)
-            named = str(error) if str(path) in str(error) else f"{path}: {error}"
-            monitor.refuse(DataError(named))
+    loader = Loader(archive, _Strict(monitor))
+    with loader.together():
+        for path in monitor.track(
+            sorted(paths, key=lambda own: (own.stat().st_mtime, own)), "Loading"
+        ):
+            try:
+                if loaded.get(str(path)) != (digest := Source(path).digest()):
+                    _load(archive, loader, path, options)
+                    archive.execute(
+                        "INSERT OR REPLACE INTO incoming_file VALUES ($path, $digest)",
+                        path=str(path),
+                        digest=digest,
+                    )
+            except (DataError, SettingsError, OSError) as error:
+                failed.append(path.name)
+                named = str(error) if str(path) in str(error) else f"{path}: {error}"
+                monitor.refuse(DataError(named))
+    loader.finish()
     return failed
 
 
@@ -80,9 +86,9 @@ def _load_frame(
     return []
 
 
-def _load(archive: Archive, path: Path, options: ReadOptions | None, monitor: Monitor) -> None:
+def _load(archive: Archive, loader: Loader, path: Path, options: ReadOptions | None) -> None:
     if path.parent.parent.name == RUNS_FOLDER:
-        source = path.parent.name
+        source, monitor = path.parent.name, loader.monitor
         ingest_weather(archive, path, source=source, options=options, replace=True, monitor=monitor)
     else:
-        ingest(archive, path, options=options, replace=True, monitor=monitor)
+        load_files(loader, path, options=options, replace=True)

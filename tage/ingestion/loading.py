@@ -1,7 +1,7 @@
 """Taking the readings of one source into the archive: all of them, or none."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 
@@ -50,6 +50,19 @@ class Loader:
     loads: list[Load] = field(default_factory=list)
     _rehearsed: dict[tuple[str, str], StoredRecord] = field(default_factory=dict)  # by step, basin
     _lacks: dict[str, list[str]] = field(default_factory=dict)
+    _changes: dict[str, date] = field(default_factory=dict)  # the first day, by basin
+    _new_facts: set[str] = field(default_factory=set)
+    _together: bool = False
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """Look for stale results once, at the end of the block, rather than after each source."""
+        self._together = True
+        try:
+            yield
+        finally:
+            self._together = False
+            self._follow_changes()
 
     def load(
         self,
@@ -69,8 +82,11 @@ class Loader:
             raise
         for (origin, reading), (merged, changed) in zip(batch, outcomes, strict=True):
             self._tell(origin, reading, merged)
-            if self.archive and changed:
-                staleness.follow_change(self.archive, reading.basin.basin, changed, self.monitor)
+            if changed:
+                code = reading.basin.basin
+                self._changes[code] = min(changed, self._changes.get(code, changed))
+        if not self._together:
+            self._follow_changes()
 
     def finish(self) -> pd.DataFrame:
         """Voice the doubts that remain once every file is in, and return a row per load."""
@@ -86,6 +102,12 @@ class Loader:
         for doubt in found:
             self.monitor.warn(str(doubt))
         return pd.DataFrame(map(asdict, self.loads), columns=list(Load.__annotations__))
+
+    def _follow_changes(self) -> None:
+        changes, self._changes = self._changes, {}
+        if self.archive:
+            only_days = changes.keys() - self._new_facts
+            staleness.follow_changes(self.archive, changes, self.monitor, only_days=only_days)
 
     def _merge(
         self, origin: Origin, reading: Reading, stated: Basin, on_conflict: OnConflict
@@ -113,6 +135,8 @@ class Loader:
             self._rehearsed["days", code] = merged.record
             return outcome, None
         changed = write_stored(self.archive, stored, merged.record)
+        if basin != before.basin:
+            self._new_facts.add(code)
         if outcome.added or outcome.replaced:
             log_load(self.archive, origin, reading, outcome)
             if reading.hourly:

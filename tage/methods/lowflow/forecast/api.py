@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -20,34 +19,15 @@ from tage.ingestion.weather import read_for_basins
 from tage.loaders import Data, ReadOptions, Source, is_given, source_of
 from tage.loaders.runs import Run
 from tage.methods.lowflow.experiments import Experiment, plan_last_used, stored_experiments
-from tage.methods.lowflow.forecast.issuing import ForecastOptions, forecast_basin
+from tage.methods.lowflow.forecast.batch import forecast_basins
+from tage.methods.lowflow.forecast.issuing import ForecastOptions
 from tage.methods.lowflow.forecast.outside import WeatherAsked
 from tage.methods.lowflow.forecast.parameters import standing_fits
+from tage.methods.lowflow.forecast.summary import summary
 from tage.methods.lowflow.managed.asked import Alternatives, Files, Management
 from tage.methods.lowflow.managed.telling import last_management
 from tage.methods.lowflow.settings import changed
 from tage.scenarios.runs import RAIN
-
-# Without a range of days and codes on each view, it would work out every forecast ever made.
-_THESE = """
-    WHERE experiment = $experiment AND issue_date BETWEEN $first_day AND $last_day
-        AND basin BETWEEN $first_basin AND $last_basin
-"""
-_SUMMARY = f"""
-    SELECT
-        basin, issue_date, risks.threshold, probability AS within_30_days, likely_crossing,
-        useful_days,
-        coalesce(
-            coalesce(outside_weather, weather_source) || ', ' || weather_days || ' days', weather
-        ) AS weather,
-        if(state = 'below', levels.threshold, state) AS level_now
-    FROM (FROM forecast_risk {_THESE}) AS risks
-    JOIN issued_forecast USING (experiment, basin, issue_date)
-    JOIN (FROM current_level {_THESE}) AS levels USING (experiment, basin, issue_date)
-    LEFT JOIN (FROM forecast_horizon {_THESE}) USING (experiment, basin, issue_date)
-    WHERE issue_date = CAST($days AS DATE[])[list_position($basins, basin)]
-    ORDER BY risk DESC, basin
-"""
 
 
 def forecast(
@@ -85,39 +65,20 @@ def forecast(
         file = source_of(weather, "weather")
         given = _read_weather(archive, file, options or ReadOptions(), chosen, monitor)
         outside = WeatherAsked(source, str(file), given)
-    fits = cache(partial(standing_fits, archive, planned.name, chosen))
+    fits = standing_fits(archive, planned, chosen)
     management = Management.read(
         archive, chosen, plan, alternatives, reservoirs, options or ReadOptions(), monitor
     )
     asked = ForecastOptions(as_day(date), recalibrate, outside, fits, management)
     dropped = {} if management.options else last_management(archive, planned.name, asked.day)
     monitor.note(str(planned))
-    issued = {}
-    for basin in monitor.track(chosen, "Forecasting"):
-        try:
-            with archive.transaction():
-                issued[basin] = forecast_basin(archive, planned, basin, asked, monitor)
-        except DataError as error:
-            monitor.refuse(error)
+    issued = forecast_basins(archive, planned, chosen, asked, monitor)
     for basin in sorted(dropped.keys() & issued):
         monitor.warn(
             f"Basin {basin} was last forecast with {dropped[basin]}, and now without. "
             "Give that again if it still holds."
         )
-    return _summary(archive, planned.name, issued)
-
-
-def _summary(archive: Archive, experiment: str, issued: dict[str, date]) -> pd.DataFrame:
-    return archive.query(
-        _SUMMARY,
-        experiment=experiment,
-        basins=[*issued],
-        days=[*issued.values()],
-        first_basin=min(issued, default=""),
-        last_basin=max(issued, default=""),
-        first_day=min(issued.values(), default=date.min),
-        last_day=max(issued.values(), default=date.min),
-    )
+    return summary(archive, planned.name, issued)
 
 
 def _plan(

@@ -1,7 +1,6 @@
-"""One basin's real forecast."""
+"""One basin's real forecast: reading its grounds, issuing it, and storing it."""
 
 import shlex
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from typing import Any
@@ -9,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from tage.archive import Archive, experiments, results
-from tage.core.arrays import Dates
+from tage.archive import Archive, results
+from tage.core.arrays import Dates, Floats
 from tage.core.errors import DataError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
@@ -18,14 +17,20 @@ from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.fitting import Fit, unbelieved
 from tage.methods.lowflow.forecast.latest import Latest, guesses, read_latest
 from tage.methods.lowflow.forecast.members import forecast_days
-from tage.methods.lowflow.forecast.outside import WeatherAsked, choose_weather, tell_weather
-from tage.methods.lowflow.forecast.parameters import current_fit
+from tage.methods.lowflow.forecast.outside import (
+    WeatherAsked,
+    WeatherChosen,
+    choose_weather,
+    tell_weather,
+)
+from tage.methods.lowflow.forecast.parameters import NewFit, current_fit, fit_afresh, store_fit
 from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
 from tage.methods.lowflow.managed.alternatives import store_alternatives
 from tage.methods.lowflow.managed.asked import Management
-from tage.methods.lowflow.managed.plans import Planner
+from tage.methods.lowflow.managed.plans import Planner, Plans
 from tage.methods.lowflow.managed.support import Support
 from tage.methods.lowflow.managed.telling import tell_shortfall
+from tage.methods.lowflow.settings import Settings
 from tage.methods.lowflow.weather import daily_weather, generated_weather
 from tage.models.record import Record
 from tage.scenarios import Scenarios
@@ -38,65 +43,83 @@ _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_da
 
 @dataclass(frozen=True)
 class ForecastOptions:
-    """What is asked. `fits` gives the basins' standing fits, once the experiment is stored."""
+    """What is asked. `fits` has the last days of each basin's standing fits."""
 
     day: date | None
     recalibrate: bool
     weather: WeatherAsked
-    fits: Callable[[], dict[str, list[date]]]
+    fits: dict[str, list[date]]
     management: Management
 
 
-def forecast_basin(
+@dataclass(frozen=True)
+class Grounds:
+    """All that a forecast needs of the archive. `fit` is a record where one must be made."""
+
+    latest: Latest
+    fit: Fit | Record
+    fitted_on: date
+    weather: WeatherChosen
+    plans: Plans
+
+
+@dataclass(frozen=True)
+class Issued:
+    """A forecast's rows of `issued_forecast` and `forecast_day`, and its natural members."""
+
+    grounds: Grounds
+    row: dict[str, Any]
+    days: pa.Table
+    natural: Floats
+    new_fit: NewFit | None
+
+
+def read_grounds(
     archive: Archive, experiment: Experiment, basin: str, asked: ForecastOptions, monitor: Monitor
-) -> date:
-    """Store a forecast in place of any from the same day, and return that day."""
+) -> Grounds:
+    """Nothing is written."""
     settings, horizon = experiment.settings, experiment.settings.forecast_days
     latest = read_latest(archive, basin, settings.fill, asked.day)
-    record, with_weather = latest.record, latest.with_weather
-    issue = record.last_day
-    if asked.day and issue < asked.day:
-        ending = f"The record of basin {basin} ends on {issue}"
-        if (asked.day - issue).days >= horizon:
+    record, last = latest.record, latest.record.last_day
+    if asked.day and last < asked.day:
+        ending = f"The record of basin {basin} ends on {last}"
+        if (asked.day - last).days >= horizon:
             raise DataError(f"{ending}, too long before {asked.day}. Ingest newer data.")
         monitor.warn(f"{ending}, so its forecast starts from there.")
     (area,) = archive.column("SELECT area_km2 FROM basin WHERE basin = $code", code=basin)
     ahead = record.dates[-1] + np.arange(1, horizon + 1)
     plans = Planner(record, area, ahead, monitor).plans(asked.management)
-    reservoir = asked.management.reservoirs.get(basin)
-    experiments.save(archive, experiment)
-    fit, fitted_on = current_fit(
-        archive,
-        experiment,
-        with_weather,
-        asked.fits().get(basin, []),
-        monitor,
-        again=asked.recalibrate,
-    )
+    standing = asked.fits.get(basin, [])
+    fit = current_fit(archive, experiment, latest.with_weather, standing, again=asked.recalibrate)
+    weather = choose_weather(archive, basin, last, asked.weather, monitor)
+    return Grounds(latest, *fit, weather, plans)
 
+
+def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
+    """It needs no archive, so several basins can be forecast side by side."""
+    latest, chosen, record = grounds.latest, grounds.weather, grounds.latest.record
+    fit, new_fit = grounds.fit, None
+    if isinstance(fit, Record):
+        new_fit = fit_afresh(fit, settings, monitor)
+        fit = new_fit.fit
     today = record.dates[-1:]
-    if not (scenarios := _count(generated_weather(record, settings, horizon)(today))):
-        raise DataError(f"Basin {basin} has too few years of weather. Ingest a longer record.")
-    chosen = choose_weather(archive, basin, issue, asked.weather, monitor)
+    scenarios = _count(generated_weather(record, settings, settings.forecast_days)(today))
+    if not scenarios:
+        raise DataError(
+            f"Basin {record.basin} has too few years of weather. Ingest a longer record."
+        )
     weather = daily_weather(record, chosen.runs, settings)(today)
-    used = weather.runs.get(issue)
-    tell_weather(basin, chosen, used, monitor)
+    used = weather.runs.get(record.last_day)
+    tell_weather(record.basin, chosen, used, monitor)
     believed, set_aside = _screened(record, fit)
     records = guesses(replace(latest, record=believed), fit.models[0])
-    days, natural = forecast_days(records, fit, weather, settings, plans.own)
-    unknown = record.dates[latest.recent_unknown]
+    days, natural = forecast_days(records, fit, weather, settings, grounds.plans.own)
     _tell(
         latest, set_aside[set_aside > np.datetime64(believed.last_flow_day) - _NAMED_DAYS], monitor
     )
-
-    key: dict[str, Any] = {"experiment": experiment.name, "basin": basin, "issue_date": issue}
-    for table in results.TABLES["forecast"]:
-        archive.execute(f"DELETE FROM {table} {_THIS_FORECAST}", **key)
-    archive.append("forecast_day", days, **key)
-    is_managed = plans.until or plans.alternatives or reservoir
     row = {
         "last_flow_day": believed.last_flow_day,
-        "calibrated_on": fitted_on,
+        "calibrated_on": grounds.fitted_on,
         "scenarios": scenarios,
         "outside_weather": used and chosen.file,
         "weather": kind_of(used),
@@ -108,26 +131,41 @@ def forecast_basin(
         "stale": False,
         "issued_at": datetime.now(UTC).replace(tzinfo=None),
         "set_aside": set_aside.tolist(),
-        "unknown_weather": unknown.tolist(),
-        "planned_until": plans.until,
-        "management": asked.management.options if is_managed else None,
+        "unknown_weather": record.dates[latest.recent_unknown].tolist(),
+        "planned_until": grounds.plans.until,
     }
-    archive.append("issued_forecast", pa.Table.from_pylist([row]), **key)
+    return Issued(grounds, row, days, natural, new_fit)
+
+
+def store(
+    archive: Archive, experiment: Experiment, made: Issued, asked: ForecastOptions, monitor: Monitor
+) -> None:
+    """In place of any forecast from the same day. Then call `results.seal`."""
+    latest, plans, settings = made.grounds.latest, made.grounds.plans, experiment.settings
+    record, basin, day = latest.record, latest.record.basin, latest.record.last_day
+    if made.new_fit:
+        store_fit(archive, experiment, made.new_fit, asked.fits.get(basin, []))
+    key: dict[str, Any] = {"experiment": experiment.name, "basin": basin, "issue_date": day}
+    if archive.rows(f"SELECT 1 FROM issued_forecast {_THIS_FORECAST}", **key):
+        for table in results.TABLES["forecast"]:
+            archive.execute(f"DELETE FROM {table} {_THIS_FORECAST}", **key)
+    reservoir = asked.management.reservoirs.get(basin)
+    options = asked.management.options if plans.until or plans.alternatives or reservoir else None
+    archive.append("forecast_day", made.days, **key)
+    archive.append("issued_forecast", pa.Table.from_pylist([made.row]), **key, management=options)
     if plans.alternatives or reservoir:
         support = Support.of(archive, reservoir, record, key, monitor) if reservoir else None
-        store_alternatives(archive, key, natural, plans, support)
+        store_alternatives(archive, key, made.natural, plans, support)
     if plans.own:
         tell_shortfall(archive, key, monitor)
     results.record(
         archive,
-        results.Result("forecast", experiment.name, basin, str(issue)),
+        results.Result("forecast", experiment.name, basin, str(day)),
         settings.for_step("hindcast"),
-        modelled_inputs(basin, settings, with_weather.last_day, record.last_flow_day)
+        modelled_inputs(basin, settings, latest.with_weather.last_day, record.last_flow_day)
         + screened_inputs(basin, record.last_flow_day)
-        + chosen.inputs(basin, issue),
+        + made.grounds.weather.inputs(basin, day),
     )
-    results.seal(archive)
-    return issue
 
 
 def _count(scenarios: Scenarios) -> int:

@@ -1,18 +1,20 @@
 """Fits on the whole record up to a day, which are kept for the forecasts that follow."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import pyarrow as pa
 
 from tage.archive import Archive, results
+from tage.archive.batches import of_basins
 from tage.archive.records import settled
 from tage.archive.results import Result
 from tage.calibration.criteria import Objective
 from tage.calibration.split_sample import WARM_UP_DAYS, Period, fit, simulate, whole_span
 from tage.core.arrays import Floats
 from tage.core.monitor import Monitor
-from tage.methods.lowflow.experiments import Experiment
+from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.fitting import Fit, FittedModel, error_model_of, fit_errors, unbelieved
 from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
 from tage.methods.lowflow.managed.signs import signs_of, tell_signs
@@ -28,37 +30,40 @@ _THIS_BASIN = "experiment = $experiment AND basin = $basin"
 _THIS_FIT = f"{_THIS_BASIN} AND record_last_day = $day"
 
 
-def standing_fits(archive: Archive, experiment: str, basins: list[str]) -> dict[str, list[date]]:
-    """The last days of each basin's fits that are not stale. One query for all is far quicker."""
+@dataclass(frozen=True)
+class NewFit:
+    """A fit, the record that it saw, and its rows of `forecast_calibration`."""
+
+    fit: Fit
+    record: Record
+    rows: pa.Table
+
+
+def standing_fits(
+    archive: Archive, experiment: Experiment, basins: list[str]
+) -> dict[str, list[date]]:
+    """The last days of each basin's fits that still hold. One query for all is far quicker."""
+    stored = stored_experiments(archive).get(experiment.name)
+    if not stored or len({own.settings.for_step("hindcast") for own in (stored, experiment)}) > 1:
+        return {}
     rows = archive.rows(
         f"""
         SELECT basin, list(CAST(item AS DATE)) FROM result_status
-        WHERE experiment = $experiment AND basin BETWEEN $first AND $last AND step = '{_STEP}'
-            AND state = 'current'
+        WHERE {of_basins(experiment.name, basins)} AND step = '{_STEP}' AND state = 'current'
         GROUP BY basin
-        """,
-        experiment=experiment,
-        first=min(basins),
-        last=max(basins),
+        """
     )
     return dict(rows)
 
 
 def current_fit(
-    archive: Archive,
-    experiment: Experiment,
-    record: Record,
-    current: list[date],
-    monitor: Monitor,
-    *,
-    again: bool,
-) -> tuple[Fit, date]:
-    """The fit for a forecast from the record's end, and the last day that it saw.
+    archive: Archive, experiment: Experiment, record: Record, current: list[date], *, again: bool
+) -> tuple[Fit | Record, date]:
+    """The fit for a forecast from the record's end, or else what to fit; and its last day.
 
     A stored one serves if it saw nothing later, is at most a year old, and is among the `current`.
     A fetched record is fitted on its settled days, so its fit does not depend on earlier mornings.
     """
-    key = {"experiment": experiment.name, "basin": record.basin}
     oldest = _OLDEST_DAYS
     if not again and (earlier := settled(archive, record)):
         # The models keep the snow that they were fitted with, which needs today's temperature too.
@@ -68,8 +73,7 @@ def current_fit(
     recent = [day for day in current if 0 <= (record.last_day - day).days <= oldest]
     if recent and not again and (stored := _stored_fit(archive, experiment, record, max(recent))):
         return stored, max(recent)
-    _keep_only(archive, key, [day for day in current if day != record.last_day])
-    return _new_fit(archive, experiment, record, monitor), record.last_day
+    return record, record.last_day
 
 
 def _stored_fit(archive: Archive, experiment: Experiment, record: Record, day: date) -> Fit | None:
@@ -113,8 +117,8 @@ def _keep_only(archive: Archive, key: dict[str, str], days: list[date]) -> None:
         archive.execute(f"DELETE FROM {table} WHERE {_THIS_BASIN} AND {others}", **kept)
 
 
-def _new_fit(archive: Archive, experiment: Experiment, record: Record, monitor: Monitor) -> Fit:
-    settings, basin, last_flow_day = experiment.settings, record.basin, record.last_flow_day
+def fit_afresh(record: Record, settings: Settings, monitor: Monitor) -> NewFit:
+    """It needs no archive, so several basins can be fitted side by side."""
     objective = Objective(settings.objective, settings.transform)
     if obstacle := choose_snow(record, settings).obstacle:
         monitor.warn(obstacle)
@@ -122,36 +126,44 @@ def _new_fit(archive: Archive, experiment: Experiment, record: Record, monitor: 
     # The newest flows are raw, and a single gross one could decide the parameters.
     doubted = unbelieved(record, Fit([FittedModel(*calibrated[0])]))
     doubted[:-_RAW_DAYS] = False
+    believed = record
     if doubted.any():
-        record = record.without_flows(doubted)
-        period, calibrated = _calibrated(record, settings, objective)
+        believed = record.without_flows(doubted)
+        period, calibrated = _calibrated(believed, settings, objective)
 
-    key = {"experiment": experiment.name, "basin": basin, "record_last_day": record.last_day}
-    signs = [signs_of(record, *pair) for pair in calibrated]
-    tell_signs(basin, signs, monitor)
+    signs, rows = [signs_of(believed, *pair) for pair in calibrated], []
+    tell_signs(record.basin, signs, monitor)
     for (model, parameters), own in zip(calibrated, signs, strict=True):
-        flow = simulate(model, record, period, parameters).flow[WARM_UP_DAYS:]
+        flow = simulate(model, believed, period, parameters).flow[WARM_UP_DAYS:]
         row = {
             "model": model.name,
             "first_day": record.dates[period.first].item(),
             "last_day": record.dates[period.last].item(),
             "parameters": parameters,
-            "calibration_score": objective.value(flow, record.flow[period.days]),
+            "calibration_score": objective.value(flow, believed.flow[period.days]),
             "settings": settings.for_step("calibrate"),
-            **own._asdict(),
         }
-        archive.append("forecast_calibration", pa.Table.from_pylist([row]), **key)
-    new = fit_errors(record, period, calibrated, settings)
-    if rows := new.coefficient_rows():
-        archive.append("forecast_error_coefficient", pa.Table.from_pylist(rows), **key)
+        rows.append(row | own._asdict())
+    fitted = fit_errors(believed, period, calibrated, settings)
+    return NewFit(fitted, record, pa.Table.from_pylist(rows))
+
+
+def store_fit(archive: Archive, experiment: Experiment, new: NewFit, current: list[date]) -> None:
+    """The basin's other fits go, unless they are among the `current`."""
+    basin, last_day, last_flow_day = new.record.basin, new.record.last_day, new.record.last_flow_day
+    key = {"experiment": experiment.name, "basin": basin}
+    _keep_only(archive, key, [day for day in current if day != last_day])
+    archive.append("forecast_calibration", new.rows, **key, record_last_day=last_day)
+    if rows := new.fit.coefficient_rows():
+        coefficients = pa.Table.from_pylist(rows)
+        archive.append("forecast_error_coefficient", coefficients, **key, record_last_day=last_day)
     results.record(
         archive,
-        Result(_STEP, experiment.name, basin, str(record.last_day)),
-        settings.for_step("hindcast"),
-        modelled_inputs(basin, settings, last_flow_day, last_flow_day)
+        Result(_STEP, experiment.name, basin, str(last_day)),
+        experiment.settings.for_step("hindcast"),
+        modelled_inputs(basin, experiment.settings, last_flow_day, last_flow_day)
         + screened_inputs(basin, last_flow_day),
     )
-    return new
 
 
 def _calibrated(
