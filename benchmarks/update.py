@@ -1,7 +1,7 @@
 """An ordinary morning of `tage update`: a new day in a file for each basin, and the bulletin.
 
-The 19 French basins are calibrated, replayed and forecast once. Their rows are then copied under new
-codes, which spares the benchmark hours of replays and changes nothing of the morning's work.
+The 19 French basins are calibrated, replayed and forecast once. Their rows are then copied under
+new codes, which spares the benchmark hours of replays and changes nothing of the morning's work.
 
 python benchmarks/update.py [BASINS...]
 """

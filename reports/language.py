@@ -52,11 +52,19 @@ def t(key: str, **values: object) -> Markup:
 
     `{count:day|days}` is the singular or the plural, whichever goes with `count`.
     """
-    text = messages()[key][language.get()]
+    text = _typeset(key, language.get())
+    if "{" not in text:
+        return Markup(text)
     text = _PLURAL.sub(lambda blank: blank[2 if _is_one(values[blank[1]]) else 3], text)
+    return Markup(text).format(**values)
+
+
+@cache
+def _typeset(key: str, code: str) -> str:
+    text: str = messages()[key][code]
     for sign in "%:;?»":  # a sign that French sets apart must not start a line
         text = text.replace(f" {sign}", f"\N{NO-BREAK SPACE}{sign}")
-    return Markup(text.replace("« ", "«\N{NO-BREAK SPACE}")).format(**values)
+    return text.replace("« ", "«\N{NO-BREAK SPACE}")
 
 
 def with_local_marks(digits: str) -> str:

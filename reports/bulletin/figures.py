@@ -89,14 +89,12 @@ def management(river: River, answers: Answers) -> Row | None:
 
 def daily_flows(river: River, fan: list[Row]) -> pd.DataFrame:
     """A row per day of a river's forecast, in its unit."""
-    key = {"basin": river.code, "issue_date": river.forecast["issue_date"]}
-    rows = [
-        key
-        | {"date": day["date"], "unit": river.basin["unit"]}
-        | {name: river.scaled(day[f"{name}_mm"]) for name in FAN}
-        for day in fan
-    ]
-    return pd.DataFrame(_tidied(rows))
+    columns = (
+        {"basin": river.code, "issue_date": river.forecast["issue_date"]}
+        | {"date": [day["date"] for day in fan], "unit": river.basin["unit"]}
+        | {name: [river.scaled(day[f"{name}_mm"]) for day in fan] for name in FAN}
+    )
+    return pd.DataFrame(_tidied(columns))
 
 
 def write_flows(archive: Archive, path: Path, flows: list[pd.DataFrame]) -> None:

@@ -4,6 +4,7 @@ The template draws lines in SVG that stretches, and sets labels over it as HTML.
 a phone or a sheet of paper with its text at full size, which a drawn figure cannot do.
 """
 
+import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -55,6 +56,7 @@ class Hydrograph:
         self._river, self.issue = river, river.forecast["issue_date"]
         ahead = min(len(answers["fan"]), _DAYS_AHEAD)
         self.days: list[date] = [self.issue + timedelta(n) for n in range(-_DAYS_BEFORE, ahead + 1)]
+        self._calendar = [*map(calendar_day, self.days)]
         seen = self._flows(answers["recent"], "flow_mm")
         doubted = np.isin(np.array(self.days), river.forecast["set_aside"] or [])
         self.flows = {name: self._flows(answers["fan"], f"{name}_mm") for name in FAN}
@@ -142,7 +144,8 @@ class Hydrograph:
         known = np.flatnonzero(~np.isnan(flows))
         across, down = np.linspace(0, 100, len(flows)), np.clip(self.scale.down(flows), -200, 300)
         runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
-        return [[f"{across[n]:.1f},{down[n]:.1f}" for n in run] for run in runs if len(run)]
+        points = [f"{x:.1f},{y:.1f}" for x, y in zip(across.tolist(), down.tolist(), strict=True)]
+        return [points[run[0] : run[-1] + 1] for run in runs if len(run)]
 
     def _daily(self, rows: list[Row], column: str) -> Floats:
         by_day = {row["date"]: row[column] for row in rows}
@@ -157,13 +160,11 @@ class Hydrograph:
         return self._flows([row | {"date": day} for day, row in found if row], column)
 
     def _bound(self, seasons: list[Row]) -> Floats:
-        rows = [
-            season | {"date": day}
-            for season in seasons
-            for day in self.days
-            if Season(season["first_day"], season["last_day"]).holds_on(calendar_day(day))
-        ]
-        return self._flows(rows, "flow_mm")
+        flows = np.full(len(self.days), np.nan)
+        for row in seasons:
+            season = Season(row["first_day"], row["last_day"])
+            flows[[*map(season.holds_on, self._calendar)]] = row["flow_mm"]
+        return flows * float(self._river.basin["per_mm"])
 
     def _low_range(self) -> FlowScale:
         """From the lowest that is drawn to some way above the thresholds and the present flow."""
@@ -182,4 +183,4 @@ class Hydrograph:
 
 
 def _rounded(values: Floats) -> list[float | None]:
-    return [None if np.isnan(value) else float(f"{value:.5g}") for value in values.tolist()]
+    return [None if math.isnan(value) else float(f"{value:.5g}") for value in values.tolist()]

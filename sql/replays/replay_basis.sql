@@ -2,6 +2,8 @@
 CREATE OR REPLACE VIEW replay_basis AS
 SELECT
     experiment, basin,
-    md5(any_value(views) || CAST(to_json(list_sort(list(own))) AS VARCHAR)) AS made_with
-FROM replay_threshold AS own, tage_schema
+    md5(any_value(views) || string_agg(
+        concat_ws(' ', threshold_mm, days, first_day, last_day), ',' ORDER BY severity, first_day
+    )) AS made_with
+FROM replay_threshold, tage_schema
 GROUP BY experiment, basin;

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ from tage.ingestion.merging import (
     check_facts,
     merge,
 )
-from tage.ingestion.storing import Origin, log_load, read_stored, write_stored
+from tage.ingestion.storing import Origin, log_load, read_basin, read_stored, write_stored
 from tage.loaders import Basin, Reading
 
 
@@ -116,7 +116,7 @@ class Loader:
         code = reading.basin.basin
         stored = self._rehearsed.get(("days", code))
         if stored is None and self.archive:
-            stored = read_stored(self.archive, code)
+            stored = read_stored(self.archive, code, self._first_day_to_read(reading, stated))
         before = stored or StoredRecord.empty(code)
         # What a file says of its basin only fills blanks: sources differ on areas and positions.
         basin = reading.basin.overridden_by(before.basin).overridden_by(stated)
@@ -142,6 +142,16 @@ class Loader:
             if reading.hourly:
                 changed = min(changed or date.max, reading.days.index[0].date())
         return outcome, changed if stored else None  # no result stands on a new basin
+
+    def _first_day_to_read(self, reading: Reading, stated: Basin) -> date:
+        """New days bear on no earlier one, unlike a new area. A year shows what a record lacks."""
+        if self.dry_run or self.archive is None or reading.hourly or reading.days.empty:
+            return date.min
+        known = read_basin(self.archive, stated.basin)
+        if known is None or known != reading.basin.overridden_by(known).overridden_by(stated):
+            return date.min
+        first: date = reading.days.index[0].date()
+        return first - timedelta(366)
 
     def _merge_hours(self, reading: Reading, on_conflict: OnConflict) -> Merge:
         code = reading.basin.basin

@@ -6,6 +6,7 @@ merge, so the outcome does not depend on the order in which files, areas and lat
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -131,9 +132,23 @@ def first_difference(
     before: StoredRecord, after: StoredRecord, columns: list[str]
 ) -> pd.Timestamp | None:
     """The first day on which any of `columns` has changed."""
-    old, new = before.days.reindex(after.days.index)[columns], after.days[columns]
-    differs = ~((old == new) | (old.isna() & new.isna())).all(axis=1)
-    return pd.Timestamp(new.index[differs][0]) if differs.any() else None
+    dates = after.days.index
+    places = dates.get_indexer(before.days.index)
+    same = np.ones(len(places), bool)
+    for name in columns:
+        old, new = (_plain(own.days[name]) for own in (before, after))
+        new = new[places]
+        same &= (old == new) | (pd.isna(old) & pd.isna(new))
+    differs = np.ones(len(dates), bool)
+    differs[places[same]] = False
+    return pd.Timestamp(dates[differs][0]) if differs.any() else None
+
+
+def _plain(column: "pd.Series[Any]") -> NDArray[Any]:
+    """pandas is slow to replace gaps, and only its own types need that."""
+    if isinstance(column.dtype, np.dtype):
+        return column.to_numpy()
+    return column.to_numpy(object, na_value=np.nan)
 
 
 class _Aligned:

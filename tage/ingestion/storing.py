@@ -27,12 +27,15 @@ def read_basin(archive: Archive, code: str) -> Basin | None:
     return Basin(*rows[0]) if rows else None
 
 
-def read_stored(archive: Archive, code: str) -> StoredRecord | None:
-    """What the archive has of a basin."""
+def read_stored(archive: Archive, code: str, since: date = date.min) -> StoredRecord | None:
+    """What the archive has of a basin, from a day on."""
     if (basin := read_basin(archive, code)) is None:
         return None
     days = archive.query(
-        "SELECT * EXCLUDE (basin) FROM observation WHERE basin = $code ORDER BY date", code=code
+        "SELECT * EXCLUDE (basin) FROM observation WHERE basin = $code AND date >= $since "
+        "ORDER BY date",
+        code=code,
+        since=since,
     )
     return StoredRecord(basin, days.set_index("date"))
 

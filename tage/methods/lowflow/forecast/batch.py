@@ -50,7 +50,8 @@ def forecast_basins(
 
     def read(basin: str) -> _Job:
         job = _Job()
-        job.attempt(lambda: issuing.read_grounds(archive, experiment, basin, asked, job))
+        with archive.transaction():
+            job.attempt(lambda: issuing.read_grounds(archive, experiment, basin, asked, job))
         return job
 
     def compute(job: _Job) -> _Job:
