@@ -11,7 +11,7 @@ from tage.core.threads import core_count, map_ahead
 Result = TypeVar("Result")
 
 # Planning a view costs as much as running it for many basins, and a batch must fit in memory.
-_BASINS_AT_ONCE = 40
+BASINS_AT_ONCE = 40
 # Without a limit, DuckDB would keep all that it reads in its cache.
 _MEMORY_MB_A_BATCH = 450
 
@@ -20,12 +20,12 @@ def in_batches(
     archive: Connection,
     basins: Sequence[str],
     work: Callable[[Connection, list[str]], Result],
-    size: int = _BASINS_AT_ONCE,
+    size: int | None = None,
 ) -> Generator[Result, None, None]:
     """The result for each batch of sorted codes. `work` may read, and make temporary tables."""
     # The views work out every basin between a batch's first and last, so none may lie far apart.
     codes = archive.column("SELECT basin FROM basin ORDER BY basin")
-    group = {code: place // size for place, code in enumerate(codes)}
+    group = {code: place // (size or BASINS_AT_ONCE) for place, code in enumerate(codes)}
     batches = [list(own) for _, own in groupby(basins, group.get)]
     if len(batches) < 2 or archive.in_transaction:  # whose rows no other connection would see
         yield from (work(archive, batch) for batch in batches)
