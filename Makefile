@@ -36,6 +36,7 @@ benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/weather.py
 	$(BIN)/python benchmarks/services.py
 	$(BIN)/python benchmarks/companions.py
+	$(BIN)/python benchmarks/update.py
 	$(BIN)/python benchmarks/national.py
 
 .venv/bin/pip:
