@@ -11,6 +11,7 @@ import pytest
 
 import tage
 from support import interface
+from tage.archive import migrations
 from tage.archive.results import TABLES
 
 HERE = Path(__file__).parent
@@ -108,3 +109,29 @@ def test_a_released_hindcast_is_not_taken_for_one_with_a_weather_source():
         pytest.raises(tage.SettingsError, match="weather_source = None"),
     ):
         tage.hindcast(archive, experiment="national", weather_source="seas5")
+
+
+def test_scores_that_a_release_may_have_miscounted_are_stale_until_redone():
+    unpack(9)
+    with duckdb.connect("tage.duckdb") as bare:
+        bare.execute("UPDATE forecast_statistic SET members = 64 WHERE month(target_date) = 1")
+    stale = """
+        SELECT step, changed FROM result_status
+        WHERE stale AND basin = 'SLOW' AND experiment = 'national'
+    """
+    with tage.Archive() as archive:
+        assert archive.rows(stale) == [("score", ["version of TAGE"])]
+        tage.score(archive, experiment="national")
+        assert archive.rows(stale) == []
+
+
+def test_an_upgrade_that_is_cut_short_resumes(monkeypatch):
+    unpack(9)
+    whole = migrations.migrations()
+    with monkeypatch.context() as patch:
+        patch.setattr(migrations, "migrations", lambda: [*whole[:12], "FROM nowhere", *whole[13:]])
+        with pytest.raises(tage.ArchiveError, match="nowhere"):
+            tage.Archive()
+    with tage.Archive() as archive:
+        assert archive.rows("SELECT DISTINCT basin FROM result_status WHERE stale") == [("DRY",)]
+        assert archive.column("SELECT count(*) FROM fingerprint WHERE checksum IS NULL") == [0]
