@@ -27,11 +27,13 @@ def report(
     out: str | Path | None = None,
     monitor: Monitor | None = None,
 ) -> Path:
-    """Write the report of an experiment of any method, or with `month` (YYYY-MM) a bulletin.
+    """Write the report of an experiment of any method, or a bulletin, and return its first page.
 
-    `date` gives the bulletin as it stood that day. `issuer` is a TOML file with a bulletin's name,
-    logo and comment. The experiment defaults to the last used, low flows before others. Returns the
-    first page.
+    The experiment defaults to the last one used, and a low-flow experiment is preferred to others.
+
+    With `month` (YYYY-MM), that month's bulletin is written instead. With `date`, it is the
+    bulletin as it stood on that day. `issuer` is a TOML file with the name, logo and comment of
+    whoever issues the bulletin, and `pdf` also prints it to PDF.
     """
     monitor, day = monitor or Monitor(), as_day(date)
     if month and day:

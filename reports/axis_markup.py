@@ -1,7 +1,8 @@
 """A chart's frame, grid and labels as SVG.
 
-matplotlib still chooses and formats the ticks. Drawing them as its artists, five to a tick and each
-measured against a font that the browser will not use, took two thirds of a page's time.
+matplotlib still chooses and formats the ticks, but does not draw them. It makes five artists for
+each tick and measures each label in a font that the browser will not use, which took two thirds of
+a page's time.
 """
 
 from markupsafe import Markup
@@ -15,7 +16,7 @@ _TEXT = Markup('<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>')
 
 
 def axis_markup(axes: Axes, height: float, *, ink: str, rule: str, grid: str) -> Markup:
-    """To go under the data, in a figure of that height and 72 dots to the inch."""
+    """The SVG that goes under the data, for a figure of that height at 72 dots to the inch."""
     left, bottom, right, top = axes.bbox.extents
     bottom, top = height - bottom, height - top
     rules, grid_lines, texts = [f"M{left:.1f} {top:.1f}V{bottom:.1f}H{right:.1f}"], [], []

@@ -1,4 +1,4 @@
-"""The look of every chart, and its passage to inline SVG."""
+"""The style that all charts share, and their conversion to inline SVG."""
 
 import io
 import math
@@ -46,7 +46,7 @@ _DIVERGING = matplotlib.colormaps["RdBu"]
 
 
 class _TicklessAxes(Axes):
-    """Axes that make no artist for a tick, as none is drawn. Styling them took half the set-up."""
+    """Axes that skip setting up their ticks, which `axis_markup` draws. That halves the set-up."""
 
     def clear(self) -> None:
         for axis in self.xaxis, self.yaxis:
@@ -97,7 +97,7 @@ def diverging_colours(value: float, limit: float) -> tuple[str, str]:
 
 
 def _style() -> dict[Any, Any]:
-    """TAGE's style, and the default for whatever the user's own settings have changed."""
+    """TAGE's style, plus matplotlib's default for each setting that the user has changed."""
     ours, defaults = dict.items(matplotlib.rcParams), dict(dict.items(matplotlib.rcParamsDefault))
     return {
         key: defaults[key] for key, value in ours if value != defaults[key] and "backend" not in key

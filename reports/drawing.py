@@ -25,7 +25,7 @@ _FINE_STEPS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]
 
 
 def flow_axis(axes: Axes, flows: NDArray[Any], *, room_below: float) -> None:
-    """Logarithmic, but linear near zero for a river that dries."""
+    """Give the flows a logarithmic axis, which is linear near zero for a river that dries."""
     flows = flows[np.isfinite(flows)]
     lowest, highest = flows.min(), max(flows.max(), 1e-3)
     if lowest < highest * 1e-4:
@@ -69,7 +69,7 @@ def bars(
 
 
 def histogram(axes: Axes, values: NDArray[Any], bins: int, **style: Any) -> None:
-    """Counts in equal bins."""
+    """Draw a histogram with bins of equal width."""
     counts, edges = np.histogram(values, bins)
     bars(axes, (edges[1:] + edges[:-1]) / 2, counts, 0.92 * (edges[1] - edges[0]), **style)
 
@@ -94,17 +94,17 @@ def against_diagonal(axes: Axes, across: Sequence[float], up: Sequence[float]) -
 
 
 def month_axis(axes: Axes, every: int = 1) -> None:
-    """Ticks on the first of every so many months, in the report's language."""
+    """Put a tick on the first day of every `every` months, labelled in the report's language."""
     _date_axis(axes, MonthLocator(interval=every))  # type: ignore[no-untyped-call]
 
 
 def day_axis(axes: Axes, every: int = 1) -> None:
-    """Ticks at midnight, every so many days."""
+    """Put a tick at midnight every `every` days."""
     _date_axis(axes, MultipleLocator(every))
 
 
 def day_numbers(times: NDArray[Any]) -> NDArray[np.float64]:
-    """Dates or times as positions on such an axis."""
+    """Convert dates or times to positions on an axis of dates, in days since 1970."""
     return np.asarray((times - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"), float)
 
 

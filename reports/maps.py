@@ -21,7 +21,7 @@ _STEPS_ACROSS = 500  # finer detail is thinned out
 
 
 def side_by_side(longitudes: Floats) -> Floats:
-    """Longitudes from −180 or from 0, whichever keeps them closer together."""
+    """Count longitudes from −180 or from 0, whichever keeps them closer together."""
     western, eastern = (longitudes + 180) % 360 - 180, longitudes % 360
     return eastern if np.ptp(eastern) < np.ptp(western) - 1e-6 else western
 
@@ -61,7 +61,7 @@ def draw_countries(
 
 
 def mark_basins(axes: Axes, basins: Rows, middle: float, colour: str) -> None:
-    """A triangle at each basin that has a position, on a map around that longitude."""
+    """Draw a triangle at each basin that has a position, on a map around longitude `middle`."""
     lon, lat = (basins.column(name).astype(float) for name in ("lon", "lat"))
     if not np.isnan(lon + lat).all():
         lon = (lon - middle + 180) % 360 - 180 + middle
@@ -79,7 +79,7 @@ def _latitude(degrees: float, _: int) -> str:
 
 @cache
 def _rings() -> list[tuple[Floats, Floats, Floats]]:
-    """Each outline [point, longitude or latitude] of the TopoJSON file, with its two corners."""
+    """Each country's outlines [point, longitude or latitude], with their bounding corners."""
     packed = (files("tage.reports") / "outlines/countries-50m.json.gz").read_bytes()
     topology = json.loads(gzip.decompress(packed))
     scale, origin = (topology["transform"][key] for key in ("scale", "translate"))

@@ -23,7 +23,7 @@ _QUIET = (
     "--disable-component-update --disable-sync --no-pdf-header-footer"
 )
 _LONGEST_SECONDS = 600
-_WINDOW_BARS = 200  # pixels, which some versions take from the page even without a window
+_WINDOW_BARS = 200  # pixels that some browsers keep for toolbars, even without a window
 
 
 def find_browser(
@@ -41,7 +41,7 @@ def find_browser(
 
 
 def print_to_pdf(browser: str, page: Path, pdf: Path) -> None:
-    """On A4, as the page's own style for print lays it out."""
+    """Print a page to an A4 PDF, laid out by the page's own style for print."""
     with replacing(pdf.resolve()) as draft:
         cause = _run(browser, page, f"--print-to-pdf={draft}")
         if not draft.is_file():
@@ -52,7 +52,7 @@ def print_to_pdf(browser: str, page: Path, pdf: Path) -> None:
 
 
 def photograph(browser: str, page: Path, png: Path, width: int, height: int) -> None:
-    """The top of the page, at that size in pixels and at twice that resolution."""
+    """Save the top `width` × `height` pixels of a page as a PNG, at double resolution."""
     from PIL import Image
 
     with TemporaryDirectory() as folder:
@@ -66,7 +66,7 @@ def photograph(browser: str, page: Path, png: Path, width: int, height: int) -> 
 
 
 def _run(browser: str, page: Path, *options: str) -> str:
-    """Open the page without a window. Returns the browser's last words, in case it failed."""
+    """Open the page without a window. Returns the last line of errors, in case that failed."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as home:
         command = [browser, *_QUIET.split(), f"--user-data-dir={home}", *options]
         if hasattr(os, "geteuid") and os.geteuid() == 0:

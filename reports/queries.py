@@ -15,7 +15,7 @@ from tage.core.threads import ahead, core_count
 
 # Planning a query takes half as long as running it for one basin, so several share one.
 BASINS_PER_QUERY = 8
-# A range of codes, unlike a list, reaches every table under a view.
+# DuckDB pushes a range of codes down to every table under a view, which it does not do for a list.
 THESE_BASINS = "basin BETWEEN $first AND $last AND list_contains($basins, basin)"
 
 
@@ -48,10 +48,11 @@ class Background:
         alone: Collection[str] = (),
         **parameters: SqlValue,
     ) -> Iterator[dict[str, Rows]]:
-        """The results of each basin in turn, which is quickest in the order of their codes.
+        """Yield the results of each basin in turn. This is quickest if `basins` are sorted.
 
-        Each query has the condition `basin = $basin`, and the column `basin`. Those named in
-        `alone` take too much memory to be asked for several basins.
+        Each query must have the condition `basin = $basin` and the column `basin`, so that it can
+        be run for several basins at once. Those named in `alone` take too much memory for that, and
+        are run for one basin at a time.
         """
         starts = range(0, len(basins), BASINS_PER_QUERY)
         groups = (list(basins[start : start + BASINS_PER_QUERY]) for start in starts)

@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import ModuleType
 
-# Within `tage`. A package's modules follow it, unless they have a line of their own.
+# Old paths and new ones, within `tage`. A package's modules move with it, unless they are listed.
 _MODULES = {
     "analogues": "methods.analogues",
     "analogues.study": "methods.analogues.history",
@@ -56,7 +56,7 @@ _MODULES = {
     "split_sample": "calibration.split_sample",
     "threads": "core.threads",
 }
-# Names that have left an old module, or were changed.
+# By old module, the names that were renamed or moved elsewhere, and where each is now.
 _NAMES = {
     "experiments": {"Named": "archive.experiments:Experiment"},
     "flood.study": {"flood_compare": "workflows.flood_criteria:flood_compare"},
@@ -68,7 +68,7 @@ _NAMES = {
 
 
 class _OldPaths(MetaPathFinder, Loader):
-    """Gives the very module that has moved, so that its classes and registries exist only once."""
+    """Resolves an old path to the moved module itself, so that its classes exist only once."""
 
     def find_spec(self, fullname: str, *_: object, **__: object) -> ModuleSpec | None:
         new = _new_path(fullname)

@@ -47,7 +47,7 @@ def window(axes: Axes, mesh: Mesh, edges: Sequence[int], basins: Rows) -> None:
 
 @chart((4.6, 3.1), legend_rows=0)
 def field(axes: Axes, mesh: Mesh, points: Floats, extremes: tuple[float, float]) -> None:
-    """Contours, at the same levels on every map that shares `extremes`."""
+    """Draw a field's contours. Maps that are given the same `extremes` have the same levels."""
     levels = MaxNLocator(12).tick_values(*extremes)
     values = np.reshape(points, mesh.shape)
     axes.contourf(mesh.lon, mesh.lat, values, levels, cmap="RdBu_r", alpha=0.7)

@@ -1,4 +1,4 @@
-"""The index of past bulletins, made from the figures that each one left."""
+"""The index of past bulletins, made from the JSON file that each one left."""
 
 import json
 from datetime import date

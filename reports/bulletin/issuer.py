@@ -16,7 +16,11 @@ _IMAGES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"GIF8": "gif"}
 
 @dataclass(frozen=True)
 class Issuer:
-    """`logo` is a data address. `group_by` is the zoning that the table is first grouped by."""
+    """Who issues a bulletin.
+
+    `logo` is the image as a `data:` URL. `group_by` is the zoning by which the table of rivers is
+    grouped when the page opens.
+    """
 
     name: str = ""
     logo: str = ""
@@ -25,7 +29,7 @@ class Issuer:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        """In the current language, where the file gives several."""
+        """Read the TOML file. A text given in several languages is taken in the report's."""
         try:
             given = tomllib.loads("\n".join(Source(path).lines))
         except DataError as error:

@@ -1,4 +1,4 @@
-"""The map of the first page."""
+"""The map of the rivers' levels, on the bulletin's first page."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ _MOST_NUMBERED = 60
 
 
 def located(rivers: list[River]) -> dict[int, River]:
-    """Those with a position, by their number in the table."""
+    """The rivers that have a position, keyed by their number in the table."""
     return {
         number: river
         for number, river in enumerate(rivers, 1)
@@ -58,7 +58,7 @@ def level_map(axes: Axes, rivers: dict[int, River]) -> None:
 
 
 def _apart(points: Floats, distance: float, frame: Bbox) -> Floats:
-    """The points, each pushed away from those that would hide it."""
+    """Push the points apart until their marks no longer hide each other."""
     turns = np.arange(len(points))
     places = points + 0.01 * np.c_[np.cos(turns), np.sin(turns)]  # two gauges may share a position
     for _ in range(100):

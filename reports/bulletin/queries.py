@@ -21,7 +21,7 @@ BEFORE = """
     FROM issued_forecast WHERE experiment = $experiment
 """
 
-# A range of codes, unlike a list, reaches every table under a view.
+# DuckDB pushes a range of codes down to every table under a view, which it does not do for a list.
 _BASINS = "basin BETWEEN $first_basin AND $last_basin"
 _EXPERIMENT = f"experiment = $experiment AND {_BASINS}"
 _THESE = f"WHERE {_EXPERIMENT}\n            AND issue_date = CAST($day AS DATE)"

@@ -15,7 +15,11 @@ _UNKNOWN = "no recent flow", "no forecast"
 
 @dataclass(frozen=True)
 class Level:
-    """A `state` of the view `current_level`, or 'no forecast', with the threshold passed if any."""
+    """A river's level, with the threshold that it is below, if any.
+
+    `state` is one of those of the view `current_level`, or 'no forecast'. `named` is false for the
+    statistical thresholds, which stand in where the user has named none.
+    """
 
     state: str
     threshold: str | None = None
@@ -24,19 +28,22 @@ class Level:
 
     @property
     def known(self) -> bool:
-        """Whether anything can be said of it."""
+        """Whether the level is known, which takes a forecast and a recent flow."""
         return self.state not in _UNKNOWN
 
     @property
     def label(self) -> str:
-        """The user's own name as it is, or a statistical one or the state translated."""
+        """The text shown for the level: its threshold's name if below one, or else its state."""
         if self.state != "below":
             return str(t("state_" + self.state.replace(" ", "_")))
         return self.name
 
     @property
     def name(self) -> str:
-        """That of its threshold, even if the flow that passed it is old."""
+        """The name of its threshold, even if the flow that fell below it is old.
+
+        The user's own names are kept, and the statistical ones are translated.
+        """
         if self.threshold and not self.named:
             return str(t(self.threshold.replace(" ", "_")))
         written = self.threshold or ""
@@ -45,14 +52,14 @@ class Level:
 
     @property
     def style(self) -> str:
-        """The class that gives it a colour and a shape."""
+        """The CSS class that gives the level its colour and shape."""
         if self.state == "below":
             return f"grade{self.grade}"
         return "unknown" if not self.known else "normal" if self.state == "above" else "idle"
 
     @property
     def rank(self) -> float:
-        """For sorting. An unknown level comes before all that are fine."""
+        """How bad the level is, for sorting. Unknown lies between normal and the mildest grade."""
         return self.grade if self.state == "below" else 0.5 if not self.known else 0
 
 
@@ -66,9 +73,11 @@ class Expected:
 
 @dataclass(frozen=True)
 class River:
-    """`now` is its level on the bulletin's day. `was` is that of the forecast before, on `was_on`.
+    """What the bulletin says of one river.
 
-    `doubts` name what is wrong with its figures.
+    `now` is its level on the bulletin's day. `was` is its level in the previous forecast, which was
+    issued on `was_on` and expected `was_ahead` four weeks later. `doubts` name what may be wrong
+    with its figures.
     """
 
     basin: Row
@@ -87,7 +96,7 @@ class River:
 
     @classmethod
     def of(cls, basin: Row, answers: Answers, day: date, *, failed: bool) -> Self:
-        """From the views' answers, as read on that day."""
+        """Make it from the views' answers, as they should be read on `day`."""
         (forecast,), (level,) = answers["forecast"], answers["level"]
         flow = next(iter(answers["flow"]), {})
         named = all(row["named"] for row in answers["thresholds"])
@@ -101,7 +110,7 @@ class River:
             return [Expected(level_of(row), row) for row in answers[name]]
 
         is_old = not flow or (day - flow["last_flow_day"]).days > OLD_DAYS
-        if is_old and flow:  # they would be read as today's
+        if is_old and flow:  # an old flow's trend and rank would be mistaken for today's
             flow |= dict.fromkeys(("trend", "change", "years", "years_as_low"))
         now = level_of(level | {"state": "no recent flow"} if is_old else level)
         has_lapsed = (day - forecast["issue_date"]).days > OLD_DAYS
@@ -137,7 +146,7 @@ class River:
 
     @property
     def code(self) -> str:
-        """Its basin's."""
+        """The code of its basin."""
         return str(self.basin["basin"])
 
     @property
@@ -147,27 +156,28 @@ class River:
 
     @property
     def zones(self) -> dict[str, str]:
-        """By zoning."""
+        """The zone that it belongs to in each zoning."""
         return dict(self.basin["zones"] or ())
 
     def zones_in(self, zonings: list[str]) -> list[str]:
-        """Its zone in each of those, or that of the rivers that have none."""
+        """Its zone in each of those zonings, or "Other rivers" where it has none."""
         return [self.zones.get(zoning, str(t("no_zone"))) for zoning in zonings]
 
     @property
     def chance_of_worse(self) -> float:
-        """That of reaching its next level within 30 days."""
+        """The chance that it reaches its next level within 30 days."""
         return float(self.next.row["probability"]) if self.next else 0.0
 
     @property
     def will_worsen(self) -> bool:
-        """Whether that is likely."""
+        """Whether it is likely to reach its next level within 30 days."""
         return self.chance_of_worse >= 0.5
 
     def is_useful(self, days_ahead: int) -> bool:
-        """Whether most of the week that ends so far ahead lies within the useful horizon.
+        """Whether most of the week that ends in `days_ahead` days is within the useful horizon.
 
-        That horizon was measured on forecasts that start from a known flow.
+        It never is if the present level is unknown, because the horizon was measured on forecasts
+        that start from a known flow.
         """
         return self.now.known and days_ahead - 3 <= (self.forecast["useful_days"] or 0)
 
@@ -189,12 +199,12 @@ def _movement(answers: Answers) -> int:
 
 
 def ranked(rivers: list[River]) -> list[River]:
-    """The worst first, and of equals the likeliest to worsen."""
+    """Sort the rivers with the worst level first, and within a level the likeliest to worsen."""
     return sorted(rivers, key=lambda river: (-river.now.rank, -river.chance_of_worse, river.code))
 
 
 def counted(rivers: list[River]) -> list[tuple[Level, int]]:
-    """How many rivers are in each level, the worst first. Letter case makes no other level."""
+    """Count the rivers in each level, worst first. Names that differ only in case are merged."""
     levels: dict[tuple[str, str], Level] = {}
     now = (own.now if own.now.state == "below" else Level(own.now.state) for own in rivers)
     counts = Counter(levels.setdefault((own.style, own.label.casefold()), own) for own in now)
@@ -202,7 +212,7 @@ def counted(rivers: list[River]) -> list[tuple[Level, int]]:
 
 
 def grouped(rivers: list[River], zoning: str | None) -> dict[str, list[tuple[int, River]]]:
-    """The rivers and their numbers by zone, or all under an empty name."""
+    """Group the rivers, each with its number, by zone. Without a zoning, all go under ""."""
     groups = defaultdict(list)
     for number, river in enumerate(rivers, 1):
         groups[river.zones_in([zoning])[0] if zoning else ""].append((number, river))

@@ -8,7 +8,10 @@ from tage.reports.bulletin.gathering import Row
 
 @dataclass(frozen=True)
 class StorageFan:
-    """`days` are rows of `reservoir_outlook`. The frame runs from empty to full."""
+    """A reservoir's forecast storage, in a frame that runs from empty to full.
+
+    `days` are rows of the view `reservoir_outlook`.
+    """
 
     reservoir: Row
     issue: date
@@ -25,7 +28,7 @@ class StorageFan:
         return [day for day in dates if day.day == 1 and 3 < self.across(day) < 94]
 
     def line(self, quantile: str) -> str:
-        """An SVG path from the measured storage."""
+        """An SVG path of one quantile, starting from the measured storage."""
         return f"M{' '.join(self._points(quantile))}"
 
     def band(self, low: str, high: str) -> str:

@@ -1,4 +1,4 @@
-"""The charts of flood hindcasts, forecasts and the study."""
+"""The charts of flood hindcasts and forecasts, and of the study of calibration criteria."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

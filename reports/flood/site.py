@@ -56,7 +56,7 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
 def largest_floods(
     archive: Archive, names: list[str], basin: str, count: int
 ) -> list[dict[str, Any]]:
-    """A basin's floods, each with the hours around its peak in each experiment, as `runs`."""
+    """A basin's largest floods. Each has `runs`: the hours around its peak in each experiment."""
     events = fetch(archive, queries.EVENTS, experiment=names[0], basin=basin, count=count)
     return [
         event

@@ -42,7 +42,7 @@ def scatter(axes: Axes, values: Rows) -> None:
 @chart(HALF, legend_rows=2)
 def residuals(axes: Axes, values: Rows) -> None:
     """Residuals against the modelled flow, within both intervals."""
-    values = values.where(gross=False)  # one would flatten all the others
+    values = values.where(gross=False)  # a gross error would flatten all the other residuals
     modelled = values.column("modelled_m3s")
     errors = values.column("observed_m3s") - modelled
     _dots(axes, modelled, errors, values.column("outside"), np.array([modelled, errors]))
@@ -66,7 +66,7 @@ def residuals(axes: Axes, values: Rows) -> None:
 
 @chart(HALF, legend_rows=0)
 def autocorrelation(axes: Axes, lags: Rows, step: str) -> None:
-    """How long a residual lasts."""
+    """The autocorrelation of the residuals at each lag."""
     bars(axes, lags.column("lag"), lags.column("autocorrelation").astype(float), 0.7, color=BLUE)
     axes.set(
         xlabel=t(f"lag_{step}"), ylabel=t("autocorrelation"), ylim=(min(axes.get_ylim()[0], 0), 1)
@@ -75,7 +75,7 @@ def autocorrelation(axes: Axes, lags: Rows, step: str) -> None:
 
 @chart(HALF, legend_rows=0)
 def departures(axes: Axes, values: Rows) -> None:
-    """Their histogram, beside the normal law that the interval assumes."""
+    """A histogram of the departures, beside the normal law that the interval assumes."""
     own = values.column("departure").astype(float)
     own, grid = own[~np.isnan(own)].clip(-5, 5), np.linspace(-5, 5, 81)
     histogram(axes, np.append(own, [-5, 5]), 40, color=SKY)
@@ -129,7 +129,7 @@ def hydrograph(axes: Axes, values: Rows, episode: Mapping[str, Any] | None) -> N
     )
     axes.plot(days, observed, color=INK, lw=1.2, label=t("observed"))
     axes.plot(days[outside], observed[outside], "o", ms=3, color=VERMILION, label=t("outside"))
-    # The band can be endless where the model nears zero, so it stretches the axis only so far.
+    # The band grows without limit where the model nears zero, so it must not set the axis.
     band = np.concatenate([lower, upper]).clip(observed.min() / 3, 3 * observed.max())
     flow_axis(axes, np.concatenate([observed, band]), room_below=0.04)
     if np.ptp(days) < 90:

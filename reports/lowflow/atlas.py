@@ -15,13 +15,13 @@ from tage.reports.language import short, t
 from tage.reports.maps import draw_countries, side_by_side
 from tage.reports.pages import page_name
 
-FEWEST_BASINS = 3  # with a position; without, it takes one more to make an atlas
+FEWEST_BASINS = 3  # an atlas needs this many basins with a position, or one more than this in all
 _CLASSES = 4
 
 
 @chart(MAP, legend_rows=2)
 def trait_map(axes: Axes, basins: Rows, column: str) -> None:
-    """A dot per basin, which links to its page, in classes of about equal numbers."""
+    """Map the basins as dots that link to their pages, in classes of about equal numbers."""
     lon, lat, values = (basins.column(name).astype(float) for name in ("lon", "lat", column))
     located = ~np.isnan(lon + lat)
     lon, lat, values = side_by_side(lon[located]), lat[located], values[located]

@@ -46,7 +46,8 @@ UNSCORED = """
 """
 
 _THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
-# In the order in which the page needs them. Each has the column `basin`, to be asked for several.
+# These are in the order in which the page needs them. Each has the column `basin`, so that it can
+# be run for several basins at once.
 BASIN = {
     "thresholds": f"""
         SELECT basin, lowest_mm, highest_mm, zero_days FROM threshold_range
@@ -168,4 +169,4 @@ BASIN = {
         ORDER BY system DESC, month, lead
     """,
 }
-OF_MEMBERS = ("errors",)  # those that read every member
+OF_MEMBERS = ("errors",)  # the queries that read every member, and so take much memory

@@ -10,14 +10,14 @@ from tage.reports.language import t
 
 @chart(WIDE)
 def whole_record(axes: Axes, days: pd.DataFrame, fitted: tuple[pd.Timestamp, ...]) -> None:
-    """Every day, with those that were fitted on shaded."""
+    """The flows of the whole record, with the period of calibration shaded."""
     axes.axvspan(*fitted, color=SKY, alpha=0.15, lw=0, label=t("fitted_days"))  # type: ignore[arg-type]
     _both_flows(axes, days, width=0.5)
 
 
 @chart(HALF)
 def one_year(axes: Axes, days: pd.DataFrame, year: int) -> None:
-    """A year, near enough to see each recession."""
+    """The flows of one year, at a scale that shows each recession."""
     _both_flows(axes, days.loc[str(year) : str(year)], width=1.1)
     month_axis(axes, every=3)
     axes.set(xlabel=t("driest_year_axis", year=year))

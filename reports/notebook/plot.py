@@ -15,7 +15,7 @@ from tage.core.files import replacing
 from tage.reports.pages import render
 from tage.reports.pdf import find_browser, photograph
 
-WIDTH = 864  # pixels, as a wide chart's nine inches
+WIDTH = 864  # pixels, which is the nine inches of a wide chart
 _LINE = 17  # points, for a line of text
 
 
@@ -72,7 +72,7 @@ class Plot:
         return self.svg
 
     def _repr_html_(self) -> str:
-        """In an image or a frame, so that its styles and the notebook's leave each other alone."""
+        """Wrap the plot in an image or a frame, to keep its styles and the notebook's apart."""
         size = f"width:{WIDTH}px;max-width:100%"
         if self.svg:
             image = Markup('<img alt="{}" style="{}" src="data:image/svg+xml;base64,{}">')

@@ -20,7 +20,7 @@ from tage.reports.maps import draw_countries
 
 @chart(WIDE)
 def against_chance(axes: Axes, shuffles: Rows, winner: float) -> None:
-    """The winners on shuffled years, and the real one."""
+    """A histogram of the best NSEg of each search on shuffled years, with the real winner's."""
     histogram(axes, shuffles.column("nse_g"), 30, color=SKY, label=t("shuffled_winners"))
     axes.axvline(winner, color=VERMILION, lw=2.5, label=t("winner"))
     axes.set(xlabel="NSEg", ylabel=t("searches_axis"))
@@ -79,7 +79,7 @@ def stability(axes: Axes, winner: Mapping[str, Any]) -> None:
 
 @chart(HALF, legend_rows=0)
 def errors(axes: Axes, results: Rows, spread: float) -> None:
-    """Their cumulative distribution, and the normal one."""
+    """The cumulative distribution of the errors in cross-validation, against a normal law."""
     own = np.sort(results.column("crossed").astype(float) - results.column("observed"))
     own, shares = own[~np.isnan(own)], np.linspace(0.005, 0.995, 100)
     axes.plot([spread * NormalDist().inv_cdf(share) for share in shares], 100 * shares, color=GREY)
@@ -90,7 +90,7 @@ def errors(axes: Axes, results: Rows, spread: float) -> None:
 
 @chart((4.6, 3.1), legend_rows=0)
 def coefficients(axes: Axes, mesh: Mesh, weights: Floats, limit: float) -> None:
-    """One month's weights [lat, lon], around the cells that have any."""
+    """Map one month's weights [lat, lon], framed on the cells whose weight is not zero."""
     rows, columns = np.nonzero(weights) if weights.any() else ([0, -1], [0, -1])
     if min(mesh.shape) > 1:
         values = np.ma.masked_equal(weights, 0)

@@ -61,7 +61,7 @@ def write_site(archive: Archive, name: str, out: Path, _: Monitor) -> Path:
 
 
 def _unit_in(name: str) -> str:
-    """The unit that a predictand's name is or holds, such as `Inflow (hm³)`; empty if none."""
+    """The unit in a predictand's name, such as `m³/s` or `Inflow (hm³)`; empty if it has none."""
     if parse_unit(name):
         return t("mm_per_day") if name == "mm/day" else name
     return unit_in(name)

@@ -30,7 +30,7 @@ def ingest(
     files: Annotated[list[Path], typer.Argument(metavar="FILE.nc...", help="Files or folders.")],
     variable: Variable = None,
     hour: Annotated[
-        int | None, option(metavar="UTC", help="Of several times a day, the one to keep.")
+        int | None, option(metavar="UTC", help="The hour to keep, if there are several a day.")
     ] = None,
     replace: Annotated[bool, option("--replace", help="Overwrite days that differ.")] = False,
     db: Db = None,

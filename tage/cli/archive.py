@@ -114,7 +114,8 @@ def remove(
         list[str] | None, option(metavar="CODE", help="This basin; may be repeated.")
     ] = None,
     experiment: Annotated[
-        str | None, option(metavar="NAME", help="This experiment, or these basins' part of it.")
+        str | None,
+        option(metavar="NAME", help="This experiment. With --basin, only those basins' results."),
     ] = None,
     field: Annotated[str | None, option(metavar="NAME", help="This gridded field.")] = None,
     source: Annotated[
@@ -146,7 +147,7 @@ def compact(db: Db = None) -> None:
 
 
 def _keys(rows: "pa.Table") -> dict[str, list[str]]:
-    """The experiments and basins that some rows are about, where they say."""
+    """The experiments and basins that some rows name, if they have those columns."""
     return {
         name: column.unique().to_pylist()
         for name, column in zip(rows.column_names, rows.columns, strict=True)

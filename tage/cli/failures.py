@@ -16,7 +16,7 @@ REFUSED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
 
 def with_plain_errors(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """Let through only the exceptions that are TAGE's own fault."""
+    """Print an expected error as one line and exit. Only TAGE's own bugs give a traceback."""
 
     @wraps(command)
     def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
@@ -57,7 +57,7 @@ def _explain(error: BaseException) -> tuple[str, int] | None:
 
 
 def _was_interrupted(error: BaseException | None) -> bool:
-    """DuckDB and numba wrap a Ctrl-C that arrives while they run in exceptions of their own."""
+    """Whether a Ctrl-C caused the error. DuckDB and numba wrap one in their own exceptions."""
     seen = set()  # a chain can loop, as when DuckDB's error is raised again from its wrapper
     while error is not None and id(error) not in seen:
         if isinstance(error, KeyboardInterrupt) or str(error) == "Query interrupted":

@@ -69,7 +69,7 @@ def forecast(
     options: "tage.ReadOptions",
     settings: dict[str, Any],
 ) -> None:
-    """Forecast the peak from the latest observation.
+    """Forecast the flood peak under scenarios of coming rain.
 
     Example: tage flood forecast --basin wye --rain scenarios.csv --warning 20
     """
@@ -90,7 +90,8 @@ def compare(
         list[str] | None,
         option(
             metavar="FIT:FORECAST",
-            help=f"Horizons in hours; may be repeated. Default: {' '.join(DEFAULT_PAIRS)}.",
+            help="Hours ahead at which to calibrate and to score; may be repeated. "
+            f"Default: {' '.join(DEFAULT_PAIRS)}.",
         ),
     ] = None,
     config: Config = None,
@@ -99,7 +100,7 @@ def compare(
     db: Db = None,
     settings: dict[str, Any],
 ) -> None:
-    """Compare calibration on KGE with NSE and persistence.
+    """Compare calibrating on KGE with calibrating on NSE or persistence.
 
     Example: tage flood compare --pair 6:6 --pair 6:24
     """

@@ -116,7 +116,7 @@ def _show_alternatives(archive: "tage.Archive", basins: list[str]) -> None:
 
 
 def _check_dress(out: Path | None, issuer: Path | None, *, pdf: bool) -> None:
-    """Refuse what would only fail once the forecasts are stored."""
+    """Check --issuer and --pdf now, so that they do not fail after the forecasts are stored."""
     from tage.reports.bulletin.edition import Dress
 
     if out is None:

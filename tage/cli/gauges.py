@@ -22,13 +22,19 @@ def check(
     ] = None,
     every: Annotated[bool, option("--all", help="Check and rank every gauge.")] = False,
     accept: Annotated[
-        str | None, option(metavar="RANK|DAY/DAY", help="Set those flows aside as suspect.")
+        str | None,
+        option(metavar="RANK|DAY/DAY", help="Set aside an episode or a period as suspect."),
     ] = None,
     trust: Annotated[
-        str | None, option(metavar="DAY/DAY", help="Make forecasts believe those flows.")
+        str | None,
+        option(metavar="DAY/DAY", help="Vouch for a period, so that forecasts use its flows."),
     ] = None,
-    note: Annotated[str | None, option(metavar="TEXT", help="Why.")] = None,
-    undo: Annotated[str | None, option(metavar="DAY|all", help="Take back either verdict.")] = None,
+    note: Annotated[
+        str | None, option(metavar="TEXT", help="The reason for --accept or --trust.")
+    ] = None,
+    undo: Annotated[
+        str | None, option(metavar="DAY|all", help="Take back an --accept or a --trust.")
+    ] = None,
     out: Out = Path("tage-report/gauges"),
     lang: Lang = Language.en,
     db: Db = None,

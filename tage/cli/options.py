@@ -19,7 +19,7 @@ Command = Callable[..., None]
 
 
 def option(*names: str, metavar: str | None = None, help: str) -> Any:
-    """A typer option whose help text says all, with no automatic note of the default."""
+    """A typer option whose help is shown as written, without typer's note of the default."""
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
@@ -47,7 +47,9 @@ IssuerFile = Annotated[
 ]
 Pdf = Annotated[bool, option("--pdf", help="Print the bulletin to PDF too, with a browser.")]
 Discard = Annotated[bool, option("--replace", help="Discard results made with other settings.")]
-Variable = Annotated[str | None, option(metavar="NAME", help="Of several in the file, the one.")]
+Variable = Annotated[
+    str | None, option(metavar="NAME", help="The variable to read, if the file has several.")
+]
 Scheduler = Annotated[
     str | None, option(metavar="ADDRESS", help="Compute on this Dask cluster, or a `local` one.")
 ]
@@ -72,26 +74,32 @@ _READING_OPTIONS = {
         str | None, option(metavar="UNIT", help="Such as m3/s or ML/day, if the header has none.")
     ],
     "date_order": Annotated[
-        str | None, option(metavar="ORDER", help="day-first or month-first, if no date decides.")
+        str | None,
+        option(metavar="ORDER", help="day-first or month-first, if the dates are ambiguous."),
     ],
     "decimal": Annotated[
-        str | None, option(metavar="MARK", help="'.' or ',', if no number decides.")
+        str | None, option(metavar="MARK", help="The decimal mark, '.' or ',', if it is ambiguous.")
     ],
     "missing": Annotated[
         list[str] | None, option(metavar="TEXT", help="Another marker of a missing value.")
     ],
     "timezone": Annotated[
-        str | None, option(metavar="ZONE", help="Of hourly times, as Europe/Paris. Default: UTC.")
+        str | None,
+        option(metavar="ZONE", help="The zone of hourly times, as Europe/Paris. Default: UTC."),
     ],
     "sheet": Annotated[str | None, option(metavar="NAME", help="The sheet of a workbook.")],
     "header": Annotated[
-        str | None, option(metavar="NAMES", help='For a table without one, as "date,precip,pet".')
+        str | None,
+        option(
+            metavar="NAMES", help='The columns of a table with no header, as "date,precip,pet".'
+        ),
     ],
     "where": Annotated[
         list[str] | None, option(metavar="HEADER=VALUE", help="Keep only the rows with this value.")
     ],
     "stations": Annotated[
-        str | None, option(metavar="VARIABLE", help="Each column is a station, and holds this.")
+        str | None,
+        option(metavar="VARIABLE", help="The variable in a table that has a column per station."),
     ],
     "drop_impossible": Annotated[
         bool | None, option("--drop-impossible", help="Turn a few impossible values into gaps.")
@@ -107,7 +115,10 @@ def with_reading_options(command: Command) -> Command:
 def with_options(
     command: Command, argument: str, annotations: dict[str, Any], gather: Callable[..., object]
 ) -> Command:
-    """Add options, and pass on as one argument what `gather` makes of those given."""
+    """Add options to a command, which receives them together as its argument `argument`.
+
+    That argument is the result of calling `gather` with the options that the user gave.
+    """
 
     @wraps(command)
     def gathered(**values: Any) -> None:

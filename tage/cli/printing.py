@@ -50,7 +50,7 @@ def print_table(rows: pa.Table | pd.DataFrame) -> None:
 
 
 def print_listing(listing: Listing) -> None:
-    """The same table, or nothing if there is no row."""
+    """Print a listing as an aligned table, or nothing if it has no row."""
     if listing.rows:
         headings = [(name, kind in _NUMBERS) for name, kind in listing.columns.items()]
         _print_aligned(headings, listing.rows[:_SHOWN_ROWS], len(listing.rows))

@@ -35,7 +35,8 @@ def fit(
     forecasts: Forecasts,
     basin: Annotated[str | None, option(metavar="CODE", help="The basin to forecast.")] = None,
     predictand: Annotated[
-        Path | None, option(metavar="FILE", help="Or a table of year and value, or a grid.")
+        Path | None,
+        option(metavar="FILE", help="Instead of --basin: a table of year and value, or a grid."),
     ] = None,
     experiment: NewExperiment = None,
     config: Config = None,

@@ -43,7 +43,10 @@ def fetch(
     ] = None,
     start: Annotated[
         datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], help="Default: what is new or may have been revised."),
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            help="The first day. Default: fetch what is new or may have been revised.",
+        ),
     ] = None,
     end: End = None,
     area: Area = None,
@@ -115,11 +118,14 @@ def _print_checks(rows: list[dict[Any, Any]]) -> None:
 
 def stations(
     text: Annotated[
-        list[str] | None, typer.Argument(metavar="WORD...", help="Of the name or the river.")
+        list[str] | None,
+        typer.Argument(metavar="WORD...", help="Words in the name of the station or its river."),
     ] = None,
     river: Annotated[str, option(metavar="NAME", help="Only on this river.")] = "",
-    near: Annotated[str | None, option(metavar="LAT,LON", help="Only around here.")] = None,
-    radius: Annotated[float, typer.Option(metavar="KM", help="How far around.")] = 25,
+    near: Annotated[
+        str | None, option(metavar="LAT,LON", help="Only around this position.")
+    ] = None,
+    radius: Annotated[float, typer.Option(metavar="KM", help="How far from --near to look.")] = 25,
     service: Annotated[
         str | None, option(metavar="NAME", help="Only hubeau, usgs or ea. Default: all.")
     ] = None,

@@ -32,7 +32,7 @@ def show(rows: "pd.DataFrame") -> None:
 
 
 def show_with_report(archive: "tage.Archive", rows: "pd.DataFrame", out: Path, lang: str) -> None:
-    """Print the summary of a companion method's step, and write its experiment's report."""
+    """Print the summary of a flood, analogue or seasonal step, and write its report."""
     if not rows.empty:
         show(rows.drop(columns="experiment"))
         page = tage.report(archive, experiment=rows["experiment"].iloc[0], out=out, lang=lang)

@@ -18,7 +18,7 @@ Item = TypeVar("Item")
 
 
 class Terminal(Monitor):
-    """Carries on past a refused basin or file, and exits with 1 at the end of its block."""
+    """The commands' monitor. It carries on past a refused basin or file, then exits with 1."""
 
     def __init__(self) -> None:
         self._console = Console(stderr=True, highlight=False, soft_wrap=True)

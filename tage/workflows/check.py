@@ -28,9 +28,10 @@ def check(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Model a gauge from one or two others, by default the best. Returns its worst episodes.
+    """Check a gauge against its neighbours, and return its ten most doubtful episodes.
 
-    With `out`, the report is written there.
+    `against` names one or two other gauges, and defaults to those that explain it best. With `out`,
+    a report is written to that folder.
     """
     monitor = monitor or Monitor()
     with speaking(lang):
@@ -48,7 +49,10 @@ def check_all(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Check every gauge against its best references. Returns them, the most doubtful first."""
+    """Check every gauge against its best references, and rank them, the most doubtful first.
+
+    With `out`, a report is written to that folder.
+    """
     monitor = monitor or Monitor()
     with speaking(lang):
         ranked = ranking(archive, check_network(archive, settings, monitor))

@@ -22,7 +22,7 @@ def compare(
     lang: str = "en",
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Each experiment's scores on the days that all have, and its gain on the first.
+    """Score experiments on the days that they all have, and give each one's gain on the first.
 
     Returns a row per experiment, basin, score and lead, with a 90 % bootstrap interval of the gain
     and a verdict. Rows without a basin are means of the basins. `out` is a folder for a report.

@@ -26,10 +26,11 @@ def flood_compare(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Calibrate on each criterion, and compare in validation. Returns a row per pair and figure.
+    """Compare calibrating GRP on KGE with calibrating it on NSE or on persistence.
 
-    A pair is the horizon of calibration and that of the forecast, as `(6, 24)` or `"6:24"`.
-    Simulation is always compared too. With `out`, the report is written there.
+    Each of `pairs` is the horizon of calibration and that of the forecast, in hours, as `(6, 24)`
+    or `"6:24"`. Simulation is always compared too. Returns a row per pair and score, in validation.
+    With `out`, a report is written to that folder.
     """
     monitor, pairings = monitor or Monitor(), plan_pairings(archive, pairs, config, settings)
     planned = {one.name: one for pairing in pairings for one in (pairing.baseline, pairing.rival)}

@@ -36,7 +36,10 @@ def run(
     monitor: Monitor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """Ingest, hindcast, score, verify and report, with their arguments. Returns the HPUMs."""
+    """Ingest files, then hindcast, score, verify and report on their basins.
+
+    The arguments are those of the separate steps. Returns each basin's useful horizon (HPUM).
+    """
     planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
     loads = ingest(
         archive,

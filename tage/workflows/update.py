@@ -28,7 +28,8 @@ from tage.reports.bulletin.page import write_bulletin
 from tage.reports.bulletin.rivers import OLD_DAYS
 from tage.reports.language import speaking
 
-# A fetched record is replayed up to seven months short of its end, and again a year later.
+# A replay is redone once the record has grown by a year. That of a fetched record may stop up to
+# seven months short of its end, hence 575 days.
 _VERIFIED = """
     SELECT basin FROM step_status JOIN usable_record USING (basin)
     WHERE experiment = $experiment AND step = 'verify' AND state = 'current'
@@ -39,7 +40,11 @@ _FEWEST_YEARS_TO_VERIFY = 5
 
 @dataclass(frozen=True)
 class Update:
-    """The day's forecasts, the bulletin's page, and by step the basins or files that failed."""
+    """What `update` did.
+
+    `forecasts` are the day's forecasts, and `bulletin` is the bulletin's first page. `failed`
+    lists, for each step, the basins or files that failed in it.
+    """
 
     forecasts: pd.DataFrame
     bulletin: Path | None
@@ -53,7 +58,7 @@ class _CarryingOn(Relay):
     errors: list[DataError] = field(default_factory=list)
 
     def outdate(self, message: str) -> None:
-        """Revised data are the normal day, and what the bulletin rests on is about to be redone."""
+        """Stay silent: data are revised every day, and the forecasts are about to be redone."""
 
     def refuse(self, error: DataError) -> None:
         self.errors.append(error)
@@ -81,8 +86,10 @@ def update(
     """Load new `incoming` files, fetch the archive's stations, forecast, and write the bulletin.
 
     Nothing after `end` is fetched or used. `copy` is where to leave a read-only copy of the
-    archive. What fails stops nothing else: the page names it, and the monitor is told at the end.
-    `plan`, `alternatives` and `reservoirs` are as in `forecast`.
+    archive. `plan`, `alternatives` and `reservoirs` are as in `forecast`.
+
+    A file or a basin that fails does not stop the others. The bulletin names it, and the monitor is
+    told at the end.
     """
     going, request = _CarryingOn(monitor or Monitor()), request_for(None, end, timeout)
     planned = plan_last_used(archive, experiment, None, None, {}, replace=None)
@@ -133,7 +140,7 @@ def update(
 
 
 def _due_for_replay(archive: Archive, experiment: str, basins: list[str]) -> list[str]:
-    """Those whose replay is missing, stale or a year short, if their record is long enough."""
+    """The basins with a long enough record whose replay is missing, stale or a year behind."""
     long_enough = archive.column(
         "SELECT basin FROM observation GROUP BY basin "
         "HAVING count(flow_mm + precip_mm + pet_mm) > 366 * $years",
@@ -150,7 +157,7 @@ def _warn_of_old_data(issued: pd.DataFrame, day: date, monitor: Monitor) -> None
 
 
 def _edition(archive: Archive, experiment: str, day: date) -> Edition | None:
-    """That of the day's month, or of the last forecast's if none reaches so far."""
+    """The edition of the day's month, or of the last forecast's if none reaches that day."""
     ((issue, reach),) = archive.rows(
         "SELECT max(issue_date), max(date) FROM forecast_day "
         "WHERE experiment = $experiment AND issue_date <= $day",

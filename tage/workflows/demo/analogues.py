@@ -24,7 +24,7 @@ _FORECAST_DAYS = 6
 
 
 def run(archive: Archive, out: Path, lang: str, monitor: Monitor) -> Path:
-    """Hindcast ten autumns, then forecast the next days from the file that it leaves in `out`."""
+    """Hindcast ten autumns, then forecast the next days. The fields' files are left in `out`."""
     rain, heights = simulated_weather()
     files = {
         "fields.nc": slice(-_FORECAST_DAYS),

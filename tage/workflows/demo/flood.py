@@ -22,7 +22,7 @@ _TORRENT = Basin("SIMULATED-TORRENT", "Simulated torrent", area_km2=120)
 
 
 def run(archive: Archive, out: Path, lang: str, monitor: Monitor) -> Path:
-    """Hindcast, then forecast under the scenarios that it leaves in `out`."""
+    """Hindcast, then forecast under scenarios of rain, whose file is left in `out`."""
     hours = simulated_torrent()
     store_readings(archive, [generated(_TORRENT, hours, hourly=True)])
     chosen: dict[str, Any] = {

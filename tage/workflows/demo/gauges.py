@@ -20,7 +20,7 @@ _GAUGES = {
 
 
 def run(archive: Archive, out: Path, lang: str, monitor: Monitor) -> Path:
-    """Plant weeds on the control for a summer and a slipped decimal mark, and find them."""
+    """Check a gauge with two planted faults: a summer of weed growth, and a slipped decimal."""
     flows = simulated_network()
     flows.loc["2004-06-15":"2004-09-10", "outlet"] *= 1.3
     flows.loc["2007-03-12":"2007-03-12", "outlet"] *= 10

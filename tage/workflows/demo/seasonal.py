@@ -23,7 +23,7 @@ _YEARS = np.arange(1991, 2018)
 
 
 def run(archive: Archive, out: Path, lang: str, monitor: Monitor) -> Path:
-    """Fit on 25 years, test on one and forecast the last, from the file it leaves in `out`."""
+    """Fit on 25 years, test on one and forecast the last. The rain's file is left in `out`."""
     rain, flows = simulated_seasons(len(_YEARS))
     file = write_netcdf(out / "hindcasts.nc", {"year": _YEARS, **AXES}, {"pr": rain}, {"pr": "mm"})
     dates = pd.date_range(str(_YEARS[0]), f"{_YEARS[-2]}-12-31", name="date")

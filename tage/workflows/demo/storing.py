@@ -11,12 +11,12 @@ from tage.loaders import Basin, Reading
 
 
 def store_readings(archive: Archive, readings: list[Reading]) -> None:
-    """Load them quietly. Loading them again changes nothing."""
+    """Load the readings without any message. Loading them again changes nothing."""
     batch = [(Origin("TAGE demo"), reading) for reading in readings]
     Loader(archive, Monitor()).load(batch, {}, OnConflict.REFUSE)
 
 
 def generated(basin: Basin, rows: pd.DataFrame, *, hourly: bool = False) -> Reading:
-    """A reading that no one can mistake for an observed one."""
+    """A reading whose basin is marked as simulated, so that no one mistakes it for a real one."""
     marked = basin.overridden_by(Basin(basin.basin, simulated=True))
     return Reading(marked, rows.round(4).assign(line=0), "simulated", hourly=hourly)

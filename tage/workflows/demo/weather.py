@@ -6,7 +6,7 @@ from tage.core.arrays import Floats
 
 
 def generator(seed: int) -> np.random.RandomState:
-    """NumPy promises that this older generator's stream never changes."""
+    """NumPy's older random generator, because its stream is promised never to change."""
     return np.random.RandomState(seed)
 
 

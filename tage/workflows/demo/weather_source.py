@@ -45,7 +45,7 @@ def run(archive: Archive, out: Path, lang: str, monitor: Monitor) -> Path:
 
 
 def simulated_river_and_runs() -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Twelve years of record, and weekly runs of which the last begins on the day after them."""
+    """Twelve years of record, and weekly weather runs. The last starts the day after the record."""
     random, last = generator(0), pd.Timestamp(_LAST_DAY)
     dates = pd.date_range("1999-07-01", last + pd.Timedelta(days=_DAYS), name="date")
     winter = np.cos(2 * np.pi * (dates.day_of_year.to_numpy() - 10) / 365.25)
