@@ -24,7 +24,7 @@ BLUE, SKY, ORANGE, VERMILION = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
 INK, GREY = "#1d2733", "#6b7683"
 SERIES = ORANGE, BLUE, "#009e73", "#cc79a7", INK, SKY, VERMILION
 
-WIDE, TALL, HALF, SMALL, MAP = (9.0, 2.9), (9.0, 4.0), (4.6, 2.8), (3.6, 2.3), (3.5, 4.0)  # inches
+WIDE, HALF, SMALL, MAP = (9.0, 2.9), (4.6, 2.8), (3.6, 2.3), (3.5, 4.0)  # inches
 
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",

@@ -8,6 +8,7 @@ from tage.archive.rows import fetch
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.methods.flood.settings import FloodSettings
+from tage.reports.cautions import cautions_for
 from tage.reports.flood import charts, queries
 from tage.reports.pages import page_name, write_page
 
@@ -42,8 +43,7 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
         }
         floods = largest_floods(archive, [name], basin["basin"], _FLOODS_SHOWN)
         path = out / page_name("basin", basin["basin"])
-        own = [result for result in stale if result.basin == basin["basin"]]
-        warned = {"stale": own, "doubts": [d for d in doubted if d.basin == basin["basin"]]}
+        warned = cautions_for(basin["basin"], stale, doubted)
         write_page(
             path, "flood/basin.html", **shared, **forecast, **warned, basin=basin, floods=floods
         )

@@ -6,6 +6,7 @@ from tage.archive import Archive, doubts, staleness
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.methods.gauges.checking import ranking
+from tage.reports.cautions import cautions_for
 from tage.reports.gauges import charts
 from tage.reports.pages import page_name, write_page
 from tage.reports.queries import Background
@@ -48,16 +49,14 @@ def write_checks(archive: Archive, codes: list[str], out: Path, monitor: Monitor
                 part: background.fetch(sql, basin=gauge["basin"]) for part, sql in _GAUGE.items()
             }
             path = index if len(gauges) == 1 else out / page_name("gauge", gauge["basin"])
-            own = [result for result in stale if result.basin == gauge["basin"]]
             write_page(
                 path,
                 "gauges/gauge.html",
                 **found,
+                **cautions_for(gauge["basin"], stale, doubted),
                 gauge=gauge,
                 alone=path == index,
                 charts=charts,
-                stale=own,
-                doubts=[doubt for doubt in doubted if doubt.basin == gauge["basin"]],
             )
     if len(gauges) > 1:
         write_page(

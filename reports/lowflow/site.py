@@ -8,6 +8,7 @@ from tage.archive.rows import fetch
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import find_experiment
+from tage.reports.cautions import cautions_for
 from tage.reports.charts import diverging_colours
 from tage.reports.lowflow import atlas, charts, queries
 from tage.reports.lowflow.glossary import SCORES
@@ -41,8 +42,7 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
         answers = background.fetch_each(queries.BASIN, codes, queries.OF_MEMBERS, experiment=name)
         for basin, results in zip(monitor.track(ordered, "Reporting"), answers, strict=True):
             path = Path(out, page_name("basin", basin["basin"]))
-            own = [result for result in stale if result.basin == basin["basin"]]
-            warned = {"stale": own, "doubts": [d for d in doubted if d.basin == basin["basin"]]}
+            warned = cautions_for(basin["basin"], stale, doubted)
             write_page(path, "lowflow/basin.html", **shared, **results, **warned, basin=basin)
     overview = {part: fetch(archive, sql, experiment=name) for part, sql in queries.ATLAS.items()}
     index = Path(out, "index.html")
