@@ -22,7 +22,7 @@ WAIT_SECONDS = 5.0
 IN_MEMORY = ":memory:"
 
 _IN_BULK = {
-    # Members are noise to a compressor: it would take a fifth of a study's time to save a fifth.
+    # Members barely compress: it would take a fifth of a study's time to save a fifth of the space.
     "disabled_compression_methods": "alp,alprd,rle",
     # Each checkpoint writes the last row group of every table again.
     "checkpoint_threshold": "300MB",
@@ -38,7 +38,7 @@ _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def check_copy_path(path: Path) -> Path:
-    """Refuse to put a copy in the place of a file that is not one."""
+    """Refuse to write a copy over an existing file, unless that is itself a read-only copy."""
     if path.exists() and path.stat().st_mode & _WRITABLE:
         raise SettingsError(
             f"{path} exists, and is not a read-only copy. Give --copy another path."
@@ -47,7 +47,7 @@ def check_copy_path(path: Path) -> Path:
 
 
 def archive_path(path: str | Path | None = None) -> Path:
-    """`path`, or else `$TAGE_DB`, or else `tage.duckdb`."""
+    """Return the archive's path: `path` if given, or else `$TAGE_DB`, or else `tage.duckdb`."""
     return Path(path or os.environ.get("TAGE_DB") or "tage.duckdb").expanduser()
 
 
@@ -125,7 +125,7 @@ class Archive(SharedConnection):
     def copy_to(self, path: str | Path) -> None:
         """Write a read-only copy, which others may keep open without locking this archive.
 
-        It takes the place of an earlier copy at once, and of no other file.
+        An earlier copy at that path is replaced in one step. A writable file there is refused.
         """
         with self.held(), replacing(check_copy_path(Path(path))) as draft:
             self._copy_into(draft)
@@ -135,7 +135,8 @@ class Archive(SharedConnection):
     def unlocked(self) -> Iterator[None]:
         """Let others use the file during the block, which must not use it itself.
 
-        A connection that would lose a transaction, a temporary table or an attached file is kept.
+        The file stays locked if closing it would lose a transaction, a temporary table or an
+        attached file.
         """
         holds_no_file = self.in_memory or self._resting
         if holds_no_file or self.in_transaction or self.rows(_OWN_TO_THE_CONNECTION):
@@ -207,8 +208,9 @@ class Archive(SharedConnection):
                 self.close()
                 self._connect(read_only=True)
             return
-        # A writer may fold a database's log into it, so a reader looks first. That cannot be
-        # done, and is not needed, where this process is writing to the file already.
+        # Opening for writing may merge a database's log into it, which would alter a file that is
+        # not an archive. So it is first checked read-only. That is impossible, and not needed, if
+        # this process is already writing to it.
         if any(Path(f"{path}.wal").exists() for path in (self.path, self.path.resolve())):
             with suppress(duckdb.ConnectionException):
                 self._connect(read_only=True)
@@ -268,7 +270,7 @@ class Archive(SharedConnection):
 
 def _write_empty(path: Path) -> None:
     with closing(Connection(path, read_only=False)) as connection:
-        with connection.transaction():  # with no rows, one is enough
+        with connection.transaction():  # with no rows, the migrations can share one
             migrations.upgrade(connection, 0)
         connection.native.execute("CHECKPOINT")
 
@@ -279,7 +281,7 @@ def _is_locked(error: duckdb.Error) -> bool:
 
 
 def _place_unless_taken(draft: Path, path: Path) -> None:
-    """Of two processes that create an archive at once, the second keeps the first's."""
+    """Put a new archive in place, unless another process has just created one there."""
     try:
         os.link(draft, path)
     except OSError:  # the path is taken, or the disk has no hard links

@@ -22,12 +22,16 @@ def in_batches(
     work: Callable[[Connection, list[str]], Result],
     size: int | None = None,
 ) -> Generator[Result, None, None]:
-    """The result for each batch of sorted codes. `work` may read, and make temporary tables."""
-    # The views work out every basin between a batch's first and last, so none may lie far apart.
+    """Yield the result of `work` for each batch of `basins`, which must be sorted.
+
+    `work` may read the archive and make temporary tables, but may write nothing else.
+    """
+    # The views compute every basin between a batch's first and last, so a batch is made only of
+    # basins that are close together in the archive's order.
     codes = archive.column("SELECT basin FROM basin ORDER BY basin")
     group = {code: place // (size or BASINS_AT_ONCE) for place, code in enumerate(codes)}
     batches = [list(own) for _, own in groupby(basins, group.get)]
-    if len(batches) < 2 or archive.in_transaction:  # whose rows no other connection would see
+    if len(batches) < 2 or archive.in_transaction:  # others cannot see uncommitted rows
         yield from (work(archive, batch) for batch in batches)
         return
 
@@ -44,6 +48,9 @@ def in_batches(
 
 
 def of_basins(experiment: str, basins: Sequence[str]) -> str:
-    """The SQL condition on a batch. A range of codes, unlike a list, reaches every table."""
+    """The SQL condition that selects a batch.
+
+    It is a range of codes, because DuckDB pushes a range down to every table, but not a list.
+    """
     ends = " AND ".join(literal(code) for code in (min(basins), max(basins)))
     return f"experiment = {literal(experiment)} AND basin BETWEEN {ends}"

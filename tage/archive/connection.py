@@ -22,7 +22,8 @@ SqlValue: TypeAlias = str | int | list[str] | list[int]
 # DuckDB 2 would otherwise write files that DuckDB 1 cannot open. A file keeps its first format.
 STORAGE_VERSION = "v1.0.0"
 
-# DuckDB 2 advises relations, but they bind a query twice, which costs a view more than the copy.
+# DuckDB 2 advises using relations, but they bind a query twice. For a view, that costs more than
+# the copy that it warns of.
 warnings.filterwarnings("ignore", "Arrow output on a DB-API result", module=r"tage\.")
 
 
@@ -46,7 +47,7 @@ class Listing(NamedTuple):
 
 
 class Connection:
-    """SQL takes its values as `$name` parameters, never by string formatting.
+    """A connection to DuckDB. Pass values as `$name` parameters, never by string formatting.
 
     A failing statement raises DuckDB's own exception. Without a path, the database is in memory.
     """
@@ -54,7 +55,8 @@ class Connection:
     def __init__(self, path: Path | None, *, read_only: bool = False) -> None:
         # Without the prefix, DuckDB would also open a CSV or SQLite file as if it were a database.
         database = f"duckdb:{path.absolute()}" if path else ":memory:"
-        # Only for a new file, as the process's connections to one file must be configured alike.
+        # The format is set only for a new file, because all of a process's connections to one file
+        # must have the same configuration.
         is_new = path is not None and not path.exists()
         self._duckdb = duckdb.connect(
             database,
@@ -67,14 +69,14 @@ class Connection:
         self._duckdb.execute("SET enable_progress_bar = false")
         # Merging row groups would write every member twice, and leave the first copy as dead space.
         self._duckdb.execute("SET max_vacuum_tasks = 0")
-        # DuckDB 2 lets no filter into a view with subqueries unless it plans them as DuckDB 1 does,
-        # which has no such setting. Each basin sealed would take the checksums of all the others.
+        # DuckDB 2 pushes no filter into a view with subqueries, unless it plans them as DuckDB 1
+        # does. Sealing one basin would then take the checksums of all. DuckDB 1 lacks this setting.
         with suppress(duckdb.CatalogException):
             self._duckdb.execute("SET GLOBAL delim_join_as_cte = false")
 
     @property
     def native(self) -> duckdb.DuckDBPyConnection:
-        """DuckDB's own connection, for what this class has no word for."""
+        """DuckDB's own connection, for anything that this class does not offer."""
         self._require_functions()
         return self._duckdb
 
@@ -120,7 +122,7 @@ class Connection:
 
     @contextmanager
     def configured(self, **settings: str) -> Iterator[None]:
-        """Change settings of DuckDB's within the block."""
+        """Change some of DuckDB's settings for the length of the block."""
         earlier = self.rows(
             "SELECT name, value FROM duckdb_settings() WHERE name IN $names", names=[*settings]
         )
@@ -226,7 +228,7 @@ class Connection:
                         self._duckdb.unregister(name)
 
     def _add_functions(self) -> None:
-        """Where a subclass registers its SQL functions, once they may be needed."""
+        """A subclass registers its SQL functions here. It is called when they are first needed."""
 
     def _require_functions(self) -> None:
         if not self._has_functions:
@@ -266,7 +268,7 @@ class Connection:
         try:
             self._duckdb.execute(sql, parameters)
         except duckdb.CatalogException as error:
-            # The query's words would not tell: a user's own view may call a function.
+            # Searching the query for their names would not do, as a user's view may call them.
             if self._has_functions or "function with name" not in str(error).lower():
                 raise
             self._require_functions()
@@ -284,7 +286,7 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
 def literal(value: SqlValue) -> str:
     """A value written as SQL, for the few places that take no parameter.
 
-    Also for the quick commands: at its first parameter, DuckDB 1 imports pandas.
+    The quick commands use it too, because DuckDB 1 imports pandas when it first gets a parameter.
     """
     if isinstance(value, list):
         return f"[{', '.join(map(literal, value))}]"

@@ -1,6 +1,7 @@
 """As much of a SQLAlchemy dialect as TAGE needs: it writes its own SQL, and reflects nothing.
 
-The published dialects pin DuckDB below 2 or are barely kept, and all load PostgreSQL's.
+The published dialects either pin DuckDB below 2 or are barely maintained, and all of them import
+the PostgreSQL dialect.
 """
 
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ registry.register("duckdb.tage", __name__, "DuckDBDialect")
 
 
 class DuckDBDialect(DefaultDialect):
-    """DuckDB commits each statement unless it is told to begin."""
+    """Begins each transaction explicitly, as DuckDB would otherwise commit every statement."""
 
     name, driver, supports_statement_cache = "duckdb", "tage", True
 
@@ -52,7 +53,7 @@ class _OwnCursor:
 
 
 def managed(connection: duckdb.DuckDBPyConnection) -> sqlalchemy.Connection:
-    """SQLAlchemy's connection over one of DuckDB's."""
+    """Wrap an open DuckDB connection in a SQLAlchemy one."""
     engine = sqlalchemy.create_engine(
         "duckdb+tage://", creator=lambda: _OwnCursor(connection), poolclass=NullPool
     )

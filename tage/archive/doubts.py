@@ -1,4 +1,4 @@
-"""Doubts about a record: what looks like a wrong unit or area. They last until it is put right."""
+"""Signs of a wrong unit or area in a record. They last until it is corrected or vouched for."""
 
 import shlex
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ from tage.core.errors import DataError
 if TYPE_CHECKING:
     import pandas as pd
 
-# By the kinds of the view `record_doubt`.
+# One sentence for each kind of doubt in the view `record_doubt`.
 _SENTENCES = {
     "daily rain": "Rain of {:.4g} mm in a day is implausible. Check it, and its unit",
     "yearly rain": "Rainfall of {:.4g} mm a year is implausible. Check its unit",
@@ -48,13 +48,13 @@ class Doubt:
 
 
 def find(archive: Connection, basins: Iterable[str] | None = None) -> list[Doubt]:
-    """Those that are not settled, of some basins or of all."""
+    """List the doubts that are not settled, for some basins or for all."""
     query = "SELECT basin, doubt, figure FROM record_doubt WHERE NOT settled {} ORDER BY ALL"
     if basins is None:
         return [Doubt(*row) for row in archive.rows(query.format(""))]
     if not (codes := set(basins)):
         return []
-    # A range of codes, unlike a list, reaches every table under the view.
+    # DuckDB pushes a range of codes down to every table under the view, but not a list of them.
     these = query.format("AND basin BETWEEN $first AND $last")
     rows = archive.rows(these, first=min(codes), last=max(codes))
     return [Doubt(*row) for row in rows if row[0] in codes]
@@ -63,7 +63,7 @@ def find(archive: Connection, basins: Iterable[str] | None = None) -> list[Doubt
 def settle(
     archive: Archive, basins: str | Sequence[str], *, note: str | None = None, undo: bool = False
 ) -> "pd.DataFrame":
-    """Vouch for records as they are, so that reports stop repeating the doubts about them.
+    """Declare that these basins' records are right, so that reports stop repeating the doubts.
 
     `undo` takes that back. Returns the doubts that the basins have, and whether each is settled.
     """

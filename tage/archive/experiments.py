@@ -1,4 +1,4 @@
-"""Named settings of any method. Names are shared, so that one name always means one thing."""
+"""Experiments, which are named settings. A name is unique across all the methods."""
 
 import time
 from collections.abc import Collection, Mapping
@@ -16,7 +16,7 @@ from tage.core.settings import TRUSTED, BaseSettings, read_config, spelled
 Kind = TypeVar("Kind", bound=BaseSettings)
 
 
-# Results of these steps are quickly redone, so other settings may displace them without --replace.
+# These steps are quick to redo, so new settings may discard their results without --replace.
 _CHEAP_STEPS = ["score", "forecast fit", "forecast"]
 
 
@@ -34,7 +34,7 @@ class Experiment(Generic[Kind]):
 
     @property
     def departures(self) -> dict[str, Any]:
-        """The settings that are not the preset's, or the defaults."""
+        """The settings that differ from the preset, or from the defaults if there is no preset."""
         if not self.preset:
             return self.settings.model_dump(exclude_defaults=True)
         kind = type(self.settings)
@@ -50,14 +50,18 @@ class Experiment(Generic[Kind]):
 
 
 def named_or_first(known: Collection[str], name: str | None) -> str:
-    """The experiment asked for, which must be known, or else the first."""
+    """Return `name`, which must be among `known`, or the first of those if it is None."""
     if name is not None and name not in known:
         raise DataError(f"Unknown experiment '{name}'. Choose from {', '.join(known)}.")
     return next(iter(known)) if name is None else name
 
 
 def method_of(archive: Connection, name: str | None) -> tuple[str, str]:
-    """An experiment's name and method. By default the last used; low flows first, gauges last."""
+    """Return an experiment's name and its method.
+
+    By default it is the most recently used low-flow experiment. Failing that, it is one of another
+    method, and a check of gauges only as a last resort.
+    """
     methods = dict(
         archive.rows(
             """
@@ -89,7 +93,7 @@ def listed(archive: Connection, kind: type[Kind]) -> dict[str, Experiment[Kind]]
 
 
 def stored(archive: Connection, kind: type[Kind]) -> dict[str, Kind]:
-    """Their settings alone."""
+    """The settings of a method's experiments by name, the most recently used first."""
     return {name: experiment.settings for name, experiment in listed(archive, kind).items()}
 
 
@@ -112,12 +116,14 @@ def plan(
     replace: bool | None = False,
     preset: str | None = None,
 ) -> Experiment[Kind]:
-    """Work out an experiment, and store nothing yet.
+    """Work out an experiment's name and settings, without storing them.
 
-    Changes override the TOML file, which overrides the stored settings. The preset is the base of
-    a new experiment, and of one that moves to another preset or is to be replaced. Without a name,
-    the experiment is named after its preset, or is the one that has these settings, or is new.
-    `replace` is None for a command that has no such option.
+    `changes` override the TOML file, which overrides the stored settings. A new experiment starts
+    from its preset instead, and so does one that is given another preset, or a preset and
+    `replace`. `replace` is None for a command that has no such option.
+
+    Without a name, the experiment is named after its preset. For a method without presets it takes
+    the default name, with a number added if that name already has other settings.
     """
     given, known = (read_config(config) if config else {}), listed(archive, kind)
     if kind.PRESETS:
@@ -175,7 +181,7 @@ def _outdated(archive: Connection, experiment: Experiment[Kind]) -> list[tuple[s
 def would_discard(
     name: str, conflicts: Mapping[str, Any], *, can_replace: bool = True
 ) -> SettingsError:
-    """The refusal of settings that are not those of an experiment's results."""
+    """Make the error for new settings that would discard an experiment's results."""
     return SettingsError(
         f"Experiment '{name}' has results made with {spelled(conflicts)}. "
         "Keep them by naming a new one with --experiment"
@@ -184,10 +190,10 @@ def would_discard(
 
 
 def save(archive: Connection, experiment: Experiment[Kind]) -> None:
-    """Store the settings, and drop results made with other ones. Call it as new ones are stored.
+    """Store the settings, and drop results made with other ones. Call it when storing new results.
 
-    Real low-flow forecasts stay, as a record of what was said. So do scores while their hindcast
-    does: the views hide them until they are redone.
+    Real low-flow forecasts are kept, as a record of what was said. Scores are kept as long as their
+    hindcast is, but the views hide them until they are redone.
     """
     steps = {step for step, _ in _outdated(archive, experiment)}
     with archive.transaction():
@@ -205,7 +211,7 @@ def store(
     *,
     imported: bool = False,
 ) -> None:
-    """Write an experiment's row, as the last used."""
+    """Write an experiment's row, and mark it as the most recently used."""
     require_free(archive, name, type(settings))
     archive.execute(
         """

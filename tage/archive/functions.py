@@ -32,8 +32,9 @@ def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
     functions["snow_bands"] = _snow_bands, ["DOUBLE[]"] * 3, "DOUBLE[][]"
     states = f"STRUCT({', '.join(f'{column} DOUBLE[]' for column in _STATES)})"
     functions["model_states"] = _states, ["VARCHAR", *["DOUBLE[]"] * 4, "DOUBLE[][]"], states
-    # A function is shared by all the process's connections to a file, yet dies with the one that
-    # made it. So each connection has its own, behind a temporary macro with the plain name.
+    # A function is visible to all the process's connections to a file, but dies with the one that
+    # made it. So each connection registers its own under a unique name, and a temporary macro gives
+    # it the plain name.
     suffix = uuid4().hex
     for name, (function, arguments, result) in functions.items():
         connection.create_function(  # type: ignore[call-overload]
@@ -88,7 +89,7 @@ def _forcing(precip: Floats, pet: Floats) -> Forcing:
 def _simulate(model: Model, forcing: Forcing, parameters: Floats) -> Simulation:
     expected = model.parameters
     if len(parameters) != len(expected) or not all(
-        # A calibrated value at a bound may lie a rounding beyond it.
+        # A value calibrated at a bound may lie just beyond it, through rounding.
         p.low - 1e-9 * abs(p.low) <= value <= p.high + 1e-9 * abs(p.high)
         for p, value in zip(expected, parameters, strict=True)
     ):

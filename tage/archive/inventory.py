@@ -73,11 +73,14 @@ def _no_rows() -> Any:
 
 @dataclass(frozen=True)
 class Status(Generic[Table]):
-    """A row per basin; per experiment and basin, each step's state, last forecast and failure.
+    """What an archive holds, as `status` returns it.
 
-    `companions` holds what the other methods stand on and have made, by heading. `stale` lists the
-    results of any method whose data or settings have changed, and `doubts` what looks wrong in the
-    records.
+    `basins` has a row per basin. For each experiment and basin, `results` gives the state of each
+    step, `forecasts` the latest forecast, and `failures` any step that failed.
+
+    `companions` holds further tables by heading, such as hourly records and the other methods'
+    experiments. `stale` lists the results of any method whose data or settings have changed, and
+    `doubts` lists what looks wrong in the records.
     """
 
     basins: Table
@@ -91,16 +94,17 @@ class Status(Generic[Table]):
 
 @holding
 def status(archive: Archive) -> Status[pd.DataFrame]:
-    """The archive's records and results.
+    """Return a summary of the archive's records and results.
 
     A step is `current`, `stale` (its data changed), `outdated` (settings changed) or missing.
-    `new_days` counts the days appended to a record since; they leave its results valid.
+    `new_days` counts the days appended to a record since its steps ran. Those days do not make
+    the results stale.
     """
     return survey(archive, archive.query)
 
 
 def survey(archive: Archive, fetch: Callable[[str], Table]) -> Status[Table]:
-    """The same, with each table as `fetch` gives it."""
+    """Gather what `status` returns, using `fetch` to turn each query into a table."""
     with archive.frozen("result_status"):
         return Status(
             basins=fetch(_BASINS),
@@ -114,7 +118,7 @@ def survey(archive: Archive, fetch: Callable[[str], Table]) -> Status[Table]:
 
 
 def _still_in_use(archive: Archive, stale: list[staleness.Stale]) -> list[staleness.Stale]:
-    """Without earlier forecasts, which are a record of what was said and need no redoing."""
+    """Drop the forecasts before each basin's latest. They are only a record, and are not redone."""
     latest = archive.rows(
         "SELECT experiment, basin, max(issue_date)::VARCHAR FROM issued_forecast GROUP BY ALL"
     )

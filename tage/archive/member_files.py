@@ -55,7 +55,7 @@ class MemberFile:
         return pq.ParquetFile(self.path).read()
 
     def delete(self) -> None:
-        """Delete a file whose row is gone. If it cannot be, it only takes space."""
+        """Delete a file whose row is gone. A failure is ignored, as the file only wastes space."""
         with suppress(OSError):
             self.path.unlink()
             self.path.parent.rmdir()
@@ -77,7 +77,7 @@ def link(archive: Connection) -> None:
 
 
 def around_missing(archive: Connection) -> str:
-    """SQL by which a connection reads the members that are there, and names any that are not.
+    """Return SQL that lets a connection read the files that exist, and fail only on missing ones.
 
     DuckDB fails a whole query on one folder that has no file. A temporary macro hides the stored
     one, so a reader can do this too, and a disk that comes back needs no repair.
@@ -107,7 +107,7 @@ def require_reachable(archive: Connection, experiment: str | None = None) -> Non
 
 @contextmanager
 def tidied(archive: Connection) -> Iterator[None]:
-    """Delete the files whose rows the block has deleted for good."""
+    """After the block succeeds, delete the files whose rows it removed from `member_file`."""
     before = set(listed(archive))
     yield
     for member_file in before - set(listed(archive)):

@@ -52,7 +52,7 @@ def _sources() -> dict[str, str]:
 
 
 def names_behind(sql: str) -> set[str]:
-    """The words of some SQL, and the views, macros and tables that TAGE's among them stand on."""
+    """List the words of some SQL, and every view, macro and table that it uses through TAGE's."""
     names, unread = set[str](), set(re.findall(r"\w+", sql.lower()))
     # The fingerprints read every result, but only to tell whether it is stale.
     while unread := unread - names - {"computed_fingerprint"}:
@@ -107,7 +107,8 @@ def _install_definitions(connection: Connection) -> None:
     with ExitStack() as stand_ins:
         for name, sql in definitions().items():
             connection.execute(_with_comment(name, sql))
-            # Each new view binds all those under it again, and this one takes longest by far.
+            # Creating a view binds all those under it again, and this one is by far the slowest. So
+            # an empty table stands in for it meanwhile.
             if name == "computed_fingerprint":
                 stand_ins.enter_context(connection.frozen(name, "false"))
 

@@ -28,7 +28,7 @@ _FEWEST_SETTLED_FLOWS = 6 * 365
 def select_basins(
     archive: Archive, basins: str | Sequence[str] | None, table: str = "observation"
 ) -> list[str]:
-    """The codes asked for, once each. If none is, all that have rows in a table of observations."""
+    """Check the codes asked for, and drop repeats. By default, take all with rows in `table`."""
     known = archive.column("SELECT basin FROM basin ORDER BY basin")
     if not known:
         raise DataError(f"{archive.path} holds no basin. Load one with `tage ingest FILE`.")
@@ -48,7 +48,10 @@ def select_basins(
 def modelled_basins(
     archive: Archive, basins: str | Sequence[str] | None, monitor: Monitor
 ) -> list[str]:
-    """The codes asked for. If none is, lone rain and flow gauges are passed over among basins."""
+    """Return the codes asked for, or by default the basins that have both rain and flow.
+
+    If no basin has both, all are returned, so that each is refused with its own reason.
+    """
     chosen = select_basins(archive, basins)
     if basins:
         return chosen
@@ -72,7 +75,7 @@ def require_basin_column(file: Source, rows: pd.DataFrame, basins: Sequence[str]
 
 
 def area_km2(archive: Archive, basin: str) -> float:
-    """The area that a flow in m³/s needs."""
+    """Return a basin's area for converting m³/s, and refuse a basin that has none."""
     (area,) = archive.column("SELECT area_km2 FROM basin WHERE basin = $code", code=basin)
     if area is None:
         raise DataError(f"Basin {basin} has no area to convert m³/s with. Ingest it with --area.")
@@ -80,7 +83,7 @@ def area_km2(archive: Archive, basin: str) -> float:
 
 
 def places(archive: Archive, basins: Sequence[str] | None = None) -> list[Place]:
-    """Where some basins lie, or all."""
+    """Return the position, area and outline of some basins, or of all."""
     rows = archive.rows(
         """
         SELECT basin, lat, lon, basin.area_km2, geojson FROM basin
@@ -93,9 +96,10 @@ def places(archive: Archive, basins: Sequence[str] | None = None) -> list[Place]
 
 
 def settled(archive: Archive, record: Record) -> Record | None:
-    """A fetched record up to the last quarter that its services have stopped revising.
+    """Cut a fetched record at the end of the last quarter that its services no longer revise.
 
-    What is fitted on it does not go stale every morning. None for any other, or a short one.
+    A fit on that part does not go stale every morning. Returns None if the record was not fetched,
+    or if that part has too few flows.
     """
     quarter = pd.Period(record.last_day - _REVISED, "Q") - 1
     days = (quarter.end_time.date() - record.dates[0].item()).days + 1
@@ -110,8 +114,8 @@ def read_record(
 ) -> Record:
     """Read a basin's record, up to `until`. A gap in forcing is refused, unless `fill` is given.
 
-    `climatology` takes the calendar day's mean weather; `dry` does too, but with no rain. The
-    last days are left out if their weather is provisional.
+    `climatology` fills a gap with the calendar day's mean weather, and `dry` also sets its rain to
+    zero. The last days are left out if their weather is provisional.
     """
     days = read_days(archive, basin, until)
     lasting = days[FORCING][days["provisional"] != 1].dropna()
@@ -122,7 +126,7 @@ def read_record(
 
 
 def unbroken(basin: str, days: pd.DataFrame, fill: str) -> tuple[pd.DataFrame, int]:
-    """Those days without a gap in forcing, and how many had one."""
+    """Fill the gaps in rain and PET, or refuse them. Return the days, and how many had a gap."""
     missing = days.index[days[FORCING].isna().any(axis=1)].to_numpy().astype("datetime64[D]")
     if len(missing) and fill == "none":
         raise DataError(
@@ -152,7 +156,11 @@ def read_days(archive: Archive, basin: str, until: date | None) -> pd.DataFrame:
 
 
 def modelled_days(basin: str, days: pd.DataFrame, *, with_flow: bool = True) -> pd.DataFrame:
-    """The same of any rows with the columns of `observation`. What a model lacks is refused."""
+    """Keep every day from the first with rain and PET, to the last with those or with a flow.
+
+    `days` has the columns of `observation`. It is refused if it lacks a variable that a model
+    needs.
+    """
     _refuse_missing_variables(basin, days, with_flow=with_flow)
     forced = days[FORCING].dropna().index
     if forced.empty:
@@ -162,7 +170,7 @@ def modelled_days(basin: str, days: pd.DataFrame, *, with_flow: bool = True) -> 
 
 
 def filled(days: pd.DataFrame, fill: str) -> pd.DataFrame:
-    """Those days, with their gaps in weather filled as `read_record` says."""
+    """Fill the gaps in weather, in the way that `read_record` describes for `fill`."""
     gaps = days[[*FORCING, "temp_c"]].isna()
     if fill == "none" or not (gaps.any() & ~gaps.all()).any():
         return days
@@ -171,7 +179,7 @@ def filled(days: pd.DataFrame, fill: str) -> pd.DataFrame:
 
 
 def as_record(archive: Archive, basin: str, days: pd.DataFrame) -> Record:
-    """Days that have no gap in forcing, with what else the archive knows of their basin."""
+    """Make a `Record` of days with no gap in forcing, with what the archive knows of the basin."""
     dates = days.index.to_numpy().astype("datetime64[D]")
     (hypsometry,) = archive.column("SELECT hypsometry_m FROM basin WHERE basin = $code", code=basin)
     vouched = np.zeros(len(dates), bool)
@@ -184,7 +192,7 @@ def as_record(archive: Archive, basin: str, days: pd.DataFrame) -> Record:
 
 
 def record_of(basin: str, days: pd.DataFrame, hypsometry: list[float] | None) -> Record:
-    """Those days as arrays, naturalised if they have withdrawals or releases."""
+    """Make a `Record` of the days, with naturalised flows if there are withdrawals or releases."""
     dates = days.index.to_numpy().astype("datetime64[D]")
     record = Record(
         basin,

@@ -20,10 +20,10 @@ def remove(
     field: str | None = None,
     source: str | None = None,
 ) -> pd.DataFrame:
-    """Delete basins, an experiment, or with both, those basins' results in that experiment.
+    """Delete basins or an experiment. Given both, delete those basins' results in that experiment.
 
-    `field` is a gridded field to delete instead, and `source` a source of weather forecasts. The
-    disk space is given back. Returns the number of rows removed from each table.
+    Give `field` instead to delete a gridded field, or `source` to delete a source of weather
+    forecasts. The disk space is given back. Returns the number of rows removed from each table.
     """
     conditions: dict[str, list[str]] = {}
     if basins:

@@ -61,7 +61,10 @@ class Input(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """What one run of a step stored. `item` tells apart several, such as the days of forecasts."""
+    """What one run of a step stored.
+
+    If a step keeps several results for a basin, `item` tells them apart, as a forecast's date does.
+    """
 
     step: str
     experiment: str | None
@@ -79,7 +82,7 @@ def record(
 ) -> None:
     """Note what a result is computed from, given its settings as JSON. Then call `seal`.
 
-    One that rests on another takes on its inputs too, so it is stale whenever that one is.
+    A result that `rests_on` another inherits that one's inputs, and so goes stale along with it.
     """
     import pyarrow as pa
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from tage.archive import migrations
 from tage.archive.connection import Connection, literal
 
-# Making one takes about as long as scoring a basin.
+# Scratch archives are reused, because making one takes about as long as scoring a basin.
 _idle: defaultdict[tuple[str, ...], list[Connection]] = defaultdict(list)
 
 

@@ -17,7 +17,7 @@ _SETTING_UP = {"ATTACH", "CREATE", "CREATE_FUNC", "LOAD", "PREPARE", "SET", "VAR
 
 
 class SharedConnection(Connection, ABC):
-    """Once put to rest, it opens its file for each call and closes it again.
+    """A connection that can rest, which means that it opens its file only during each call.
 
     It stays open for good once it has something to lose, such as a temporary table.
     """
@@ -79,7 +79,7 @@ class SharedConnection(Connection, ABC):
 
 
 def holding(function: Function) -> Function:
-    """Make a function whose first argument is an archive hold it until it returns."""
+    """Decorate a function so that its first argument, an archive, stays open until it returns."""
 
     @wraps(function)
     def held(archive: SharedConnection, *args: object, **kwargs: object) -> Any:

@@ -76,7 +76,7 @@ def behind_query(
 
 
 def follow_change(archive: Connection, subject: str, first: date, monitor: Monitor) -> None:
-    """Tell of the results that are stale for reading a basin, field or source from `first` on."""
+    """Warn of the results made stale by a change in a basin, field or source from `first` on."""
     follow_changes(archive, {subject: first}, monitor)
 
 
@@ -87,9 +87,9 @@ def follow_changes(
     *,
     only_days: Collection[str] = (),
 ) -> None:
-    """The same for many subjects, which costs little more than for one.
+    """Do what `follow_change` does for many subjects, at little more cost than for one.
 
-    Of those in `only_days`, nothing has changed that has no date, such as a basin's area.
+    For the subjects in `only_days`, only dated values have changed, and no fact such as the area.
     """
     readers = """
         SELECT DISTINCT basin, step, item FROM fingerprint
@@ -121,7 +121,7 @@ def follow_changes(
 
 
 def refresh_flags(archive: Connection) -> None:
-    """Copy the verdicts into the two tables that have a column `stale` for programs to read."""
+    """Update the column `stale` of `finished_step` and `issued_forecast`, which programs read."""
     _copy_flags(archive, archive.arrow("FROM result_status WHERE step = 'forecast' OR item = ''"))
 
 

@@ -12,7 +12,7 @@ _WORTH_PACKING = 50e6
 
 
 def pack_if_sparse(archive: Archive, monitor: Monitor) -> None:
-    """Compact an archive of which half is empty blocks. A lack of disk space is only a warning."""
+    """Compact an archive that is half empty blocks. If that fails, only a warning is given."""
     if archive.in_memory:
         return
     spare = 0

@@ -31,7 +31,7 @@ _MERGED = f"""
 
 
 def check_name(source: str) -> None:
-    """Refuse what cannot name a source."""
+    """Refuse a name that a source of weather forecasts cannot have."""
     if source != source.strip() or not source.isprintable() or source.lower() in ("", NO_SOURCE):
         raise SettingsError(f"{source!r} cannot name a source. Give another, such as seas5.")
 
@@ -47,7 +47,7 @@ def require_source(archive: Connection, source: str) -> None:
 
 
 def store(archive: Connection, source: str, basin: str, runs: Sequence[Run], replace: bool) -> int:
-    """Add runs to a basin's, and return how many of them are new or changed."""
+    """Add runs to those stored for a basin, and return how many are new or changed."""
     key = {"source": source, "basin": basin}
     with archive.staged("new", _as_rows(runs)):
         differing = archive.column(

@@ -1,4 +1,4 @@
-"""What a basin's record still lacks, and the doubts about one that is not stored."""
+"""What a basin's record still lacks, and the doubts about records in a dry run."""
 
 from collections.abc import Iterable, Iterator
 
@@ -13,7 +13,7 @@ from tage.loaders.vocabulary import INFLUENCES
 
 
 def lacks(record: StoredRecord) -> Iterator[str]:
-    """What keeps it from being modelled."""
+    """Yield a message for each thing that keeps a record from being modelled."""
     basin, days = record.basin, record.days
     has = {name: days[name].count() > 0 for name in VALUES}
     if has["flow_m3s"] and basin.area_km2 is None and not has["flow_mm"]:
@@ -28,7 +28,7 @@ def lacks(record: StoredRecord) -> Iterator[str]:
 
 
 def doubts_if_stored(records: Iterable[StoredRecord]) -> list[doubts.Doubt]:
-    """For a dry run."""
+    """Find the doubts that these records would raise, without storing them. A dry run uses this."""
     with scratch_archive(core_count(), ("record_doubt",)) as scratch:
         for record in records:
             write_stored(scratch, None, record)

@@ -53,8 +53,9 @@ def ingest(
     """Load files, folders, patterns or DataFrames. Returns a row per file and basin.
 
     `basin` is the code to store them under, or the one to pick from a table of many. `basins` is a
-    table of names, areas and positions; given alone, it updates the archive's basins. A value that
-    differs from the stored one needs `replace`. A dry run writes nothing, and needs no archive.
+    table of names, areas and positions; given alone, it updates the archive's basins. For a single
+    basin, `area_km2` and `lat` can be given directly. A value that differs from the stored one is
+    refused, unless `replace` is set. A dry run writes nothing, and needs no archive.
 
     A DataFrame has the columns that a file would have, with the dates in its index or in a column,
     and NaN where a value is missing. Without `basin` or a column of codes, its code is `river`.
@@ -88,7 +89,7 @@ def load_files(
     options: ReadOptions | None,
     replace: bool,
 ) -> None:
-    """As `ingest`, with a loader that may go on to other files."""
+    """Do the work of `ingest` with the caller's loader, which may then go on to other files."""
     paths, unknown = find_data(files)
     if not all(isinstance(path, Path) for path in paths):
         loader.monitor = Rewording(loader.monitor)

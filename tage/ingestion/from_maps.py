@@ -62,7 +62,11 @@ def load_grid(
     only: str | None,
     on_conflict: OnConflict,
 ) -> None:
-    """Average a grid over `only`, or else the basins that have an outline, or else all."""
+    """Average a grid over basins, and load the result.
+
+    The basin is `only` if that is given. Otherwise those with an outline are taken, or all if none
+    has one.
+    """
     known = places(loader.archive) if loader.archive else []
     if only or not known:
         code = only or source.stem

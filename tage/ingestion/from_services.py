@@ -50,11 +50,14 @@ def fetch(
     timeout: float = 60.0,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Download what is new or may have been revised, or all from `start`. Returns a row per load.
+    """Download stations' flows and weather into the archive. Returns a row per load.
+
+    Only what is new or may have been revised is asked for, or with `start`, everything since then.
 
     Revised values replace those fetched before. Values from files stay, unless `replace` is set.
-    `weather_forecast` follows `weather` by default. `outlines` is a file of the basins' shapes,
-    each of which is sampled at `points` points at most.
+    `weather_forecast` also fetches today's ensemble, and by default has the value of `weather`.
+    `outlines` is a file of the basins' shapes. The weather is averaged over at most `points` points
+    of each shape.
     """
     monitor, codes = monitor or Monitor(), [stations] if isinstance(stations, str) else [*stations]
     request = request_for(start, end, timeout, hubeau_url, open_meteo_url)

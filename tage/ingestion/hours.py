@@ -23,7 +23,7 @@ def stored_hours(archive: Archive, code: str) -> StoredRecord:
 
 
 def merge_hours(stored: StoredRecord, reading: Reading, on_conflict: OnConflict) -> Merge:
-    """Lay a reading over the stored hours. A basin without facts has nothing computed."""
+    """Lay a reading over the stored hours. With no area or latitude, nothing is computed."""
     return merge(stored, Basin(reading.basin.basin), reading.days, on_conflict)
 
 

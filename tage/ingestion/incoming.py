@@ -41,7 +41,8 @@ def load_incoming(
 ) -> list[str]:
     """Load the files that are new or have changed. Returns the names of those that failed.
 
-    Their values take the place of stored ones. Reading an old file again would undo corrections.
+    Their values replace the stored ones. An unchanged file is skipped, because reading it again
+    would undo later corrections.
     """
     if isinstance(incoming, pd.DataFrame | pd.Series | Gridded):
         return _load_frame(archive, incoming, options, monitor)
@@ -77,7 +78,7 @@ def load_incoming(
 def _load_frame(
     archive: Archive, frame: Data, options: ReadOptions | None, monitor: Monitor
 ) -> list[str]:
-    """The same for data in memory, which are taken to be new."""
+    """Load data from memory, which always count as new. Returns their name if they failed."""
     try:
         ingest(archive, frame, options=options, replace=True, monitor=_Strict(monitor))
     except (DataError, SettingsError) as error:

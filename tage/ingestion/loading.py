@@ -89,7 +89,7 @@ class Loader:
             self._follow_changes()
 
     def finish(self) -> pd.DataFrame:
-        """Voice the doubts that remain once every file is in, and return a row per load."""
+        """Warn of the doubts that remain once every file is in, and return a row per load."""
         for basin, messages in self._lacks.items():
             for message in messages:
                 self.monitor.warn(f"Basin {basin}: {message}")
@@ -144,7 +144,11 @@ class Loader:
         return outcome, changed if stored else None  # no result stands on a new basin
 
     def _first_day_to_read(self, reading: Reading, stated: Basin) -> date:
-        """New days bear on no earlier one, unlike a new area. A year shows what a record lacks."""
+        """Return the first stored day that a merge needs to read.
+
+        New days change no earlier one, so a year before them is enough to show what the record
+        lacks. A new fact, such as an area, changes every day, so then the whole record is read.
+        """
         if self.dry_run or self.archive is None or reading.hourly or reading.days.empty:
             return date.min
         known = read_basin(self.archive, stated.basin)

@@ -90,7 +90,8 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     offered = {name: incoming.values(name) for name in VALUES if name in new}
     offered = {name: values for name, values in offered.items() if not np.isnan(values).all()}
 
-    # A computed PET gives way to a measured one, but a converted flow is the stored flow itself.
+    # A measured PET replaces a computed one without conflict. A flow that was converted from the
+    # other unit is still a given flow, so a different value does conflict with it.
     known = given | {
         name: before.values(name)
         for name in offered
@@ -99,7 +100,7 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     changes = {name: _differ(values, known[name]) for name, values in offered.items()}
     weather, flags = before.values(PROVISIONAL) == 1, before.flags()
     if on_conflict is OnConflict.REFUSE:
-        # What only stood in for a value gives way to it.
+        # A provisional value is replaced without conflict.
         flows = pd.Series(flags, dtype=object).str.startswith(PROVISIONAL_FLOW, na=False).to_numpy()
         stand_in = dict.fromkeys(MEASURED, weather) | dict.fromkeys(FLOWS, flows)
         lasting = {name: own & ~stand_in.get(name, np.False_) for name, own in changes.items()}
@@ -113,7 +114,7 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
         for erased in _BOTH_UNITS.get(name, [name]):
             given[erased][changed] = np.nan
         if name in FLOWS:
-            flags[changed] = None  # a flag speaks of the value that it came with
+            flags[changed] = None  # a flag belongs to the value that it came with
     for name, values in offered.items():
         vacant = np.isnan(given[name]) & ~np.isnan(values)
         given[name][vacant] = values[vacant]
@@ -145,7 +146,7 @@ def first_difference(
 
 
 def _plain(column: "pd.Series[Any]") -> NDArray[Any]:
-    """pandas is slow to replace gaps, and only its own types need that."""
+    """A column as an array. Replacing gaps is slow, so it is done only for pandas' own types."""
     if isinstance(column.dtype, np.dtype):
         return column.to_numpy()
     return column.to_numpy(object, na_value=np.nan)

@@ -10,7 +10,10 @@ _FARTHEST_GAUGE_KM = 20
 
 
 def checked_against(outline: Outline, basin: Basin) -> tuple[Basin, list[str]]:
-    """The basin with what its outline adds to it, and doubts. One that is elsewhere is refused."""
+    """Check an outline against its basin, and refuse it if it is far from the gauge.
+
+    Returns the basin, with any missing area or position taken from the outline, and warnings.
+    """
     doubts, lat, lon = [], basin.lat, basin.lon
     away = 0 if lat is None or lon is None else outline.distance_km(lat, lon)
     if away > _FARTHEST_GAUGE_KM:
@@ -38,7 +41,7 @@ def stored_outline(archive: Archive, code: str) -> str | None:
 
 
 def store_outline(archive: Archive, code: str, outline: Outline, source: str) -> None:
-    """In place of any that the basin had."""
+    """Store a basin's outline, in place of any that it had."""
     archive.execute(
         "INSERT OR REPLACE INTO basin_outline VALUES ($code, $geojson, $area, $source)",
         code=code,

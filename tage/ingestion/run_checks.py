@@ -1,4 +1,4 @@
-"""Setting the runs of a weather model against the basin's own weather."""
+"""Comparing the runs of a weather model with the basin's own weather."""
 
 from collections.abc import Iterator
 
@@ -9,13 +9,13 @@ from tage.core.errors import DataError
 from tage.loaders.runs import Run
 
 _DAYS_TO_JUDGE = 300  # of runs, before their mean rain says anything of their unit
-_ODD, _IMPOSSIBLE = 3, 8  # times the basin's rain or PET, or as many times less
+_ODD, _IMPOSSIBLE = 3, 8  # ratios to the basin's rain or PET, in either direction
 _ODD_DEGREES = 20
 _DRIZZLE_MM, _FEWEST_WET = 0.1, 10
 
 
 def unlike_the_basin(archive: Archive, basin: str, runs: list[Run]) -> Iterator[str]:
-    """What suggests a wrong unit. What leaves no doubt of one is refused.
+    """Yield a warning for each sign of a wrong unit, and refuse the runs if it is certain.
 
     Rain varies so much that one run is only doubted where it is extreme.
     """

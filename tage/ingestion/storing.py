@@ -43,14 +43,16 @@ def read_stored(archive: Archive, code: str, since: date = date.min) -> StoredRe
 def write_stored(
     archive: Connection, before: StoredRecord | None, after: StoredRecord
 ) -> date | None:
-    """Store the difference. Returns its first day, which is `date.max` if only facts differ."""
+    """Store what a merge changed, and return the first day that changed.
+
+    That is `date.max` if only the basin's facts changed, and None if nothing did.
+    """
     code = after.basin.basin
     if before is None or before.basin != after.basin:
         row = asdict(after.basin)
         values = ", ".join(f"${name} AS {name}" for name in row)
-        insert = (
-            "INSERT" if before is None else "INSERT OR REPLACE"
-        )  # which is several times slower
+        # A plain INSERT is several times faster.
+        insert = "INSERT" if before is None else "INSERT OR REPLACE"
         archive.execute(f"{insert} INTO basin BY NAME SELECT {values}", **row)
     if before is None:
         _append(archive, code, after.days)

@@ -29,8 +29,9 @@ def ingest_weather(
 ) -> pd.DataFrame:
     """Add weather forecasts to a named source. Returns a row per file and basin.
 
-    A DataFrame or an xarray Dataset may take the place of a file. One that names no basin serves
-    each of `basins`. Other values for a stored run need `replace`.
+    A DataFrame or an xarray Dataset may take the place of a file. If the data name no basin, they
+    are stored for each of `basins`. Values that differ from those of a stored run are refused,
+    unless `replace` is set.
     """
     monitor, loads = monitor or Monitor(), []
     weather_runs.check_name(source)
@@ -59,7 +60,7 @@ def read_for_basins(
     *,
     shared: bool,
 ) -> dict[str, list[Run]]:
-    """A file's runs for those basins. If `shared`, one that names no basin serves them all."""
+    """Read a file's runs for these basins. If `shared`, a file that names no basin serves all."""
     found = read_runs(file, options, places(archive, basins))
     if not found.runs:
         raise found.source.error("it has no whole day of weather. Download it again")
@@ -123,7 +124,7 @@ def _load(
 
 
 def _doubts(runs: list[Run]) -> Iterator[str]:
-    """What a user should know of the runs. What cannot be is refused."""
+    """Yield warnings about the runs, and refuse one that is too long to be a forecast."""
     rains = [run.weather[0] for run in runs]
     if (longest := max(rain.shape[1] for rain in rains)) > _LONGEST_RUN_DAYS:
         raise DataError(

@@ -31,7 +31,10 @@ _OLD_FLOW = timedelta(14)
 
 @dataclass(frozen=True)
 class Request:
-    """What is asked of every station, and the services by name. `start` is for all since then."""
+    """What is asked of every station, and the clients of the services to ask.
+
+    With a `start`, everything since that day is fetched, and not only what is new.
+    """
 
     flows: dict[str, Service]
     weather: Service
@@ -48,12 +51,12 @@ class Download:
 
     station: Subscription
     basin: Basin | None = None
-    seeks_outline: bool = False  # from its service, if it has none
+    seeks_outline: bool = False  # whether to ask its service for an outline, if none is stored
     outline: tuple[Outline, str] | None = None  # with its source
     sample: open_meteo.Sample | None = None
     flows: Reading | None = None
     flows_from: date = date.min
-    redo_from: date = date.max  # of weather that is asked for again
+    redo_from: date = date.max  # the first day of weather to ask for again
     weather: list[pd.DataFrame] = field(default_factory=list)
     run: Run | None = None
     warnings: list[str] = field(default_factory=list)
@@ -91,7 +94,7 @@ def request_for(
 def download_recent(
     request: Request, found: Download, held: Holdings, *, is_new: bool, redo: bool
 ) -> None:
-    """Flows, the last months' weather and today's run. Earlier weather is only planned.
+    """Download flows, the last months' weather and today's run. Earlier weather is only planned.
 
     With `redo`, the weather from the request's start is to be fetched again.
     """
@@ -130,7 +133,7 @@ def earlier_periods(station: Subscription) -> list[tuple[date, date]]:
 
 
 def download_earlier(request: Request, found: Download) -> None:
-    """As much of the earlier weather as the service gives."""
+    """Download as much of the earlier weather as the service will give."""
     if (sample := found.sample) is None:
         return
     with found.attempt():

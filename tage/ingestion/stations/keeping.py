@@ -18,7 +18,7 @@ from tage.loaders.services import SERVICES, open_meteo
 
 
 def keep(archive: Archive, loader: Loader, request: Request, found: Download) -> None:
-    """Revised values take the place of those fetched before."""
+    """Store what has arrived for a station. Revised values replace those fetched before."""
     if (basin := found.basin) is None:
         return
     code = basin.basin

@@ -34,9 +34,11 @@ def stations(
     timeout: float = 60.0,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """The stations with every word of `text` in their name or river. Returns a row for each.
+    """Search the services for stations, and return a row for each one found.
 
-    `near` is a latitude and a longitude. Every service is asked, unless one is named.
+    A station must have every word of `text` in its code, name or river, and every word of `river`
+    in its river. With `near`, a latitude and a longitude, it must lie within `radius_km`. Every
+    service is asked, unless `service` names one.
     """
     monitor = monitor or Monitor()
     if not (plain(text) or plain(river) or near):

@@ -11,7 +11,7 @@ from tage.loaders.services import SERVICES, open_meteo
 
 MOST_POINTS = 4
 
-_REVISED_FLOWS = timedelta(730)  # asked for again, checked or not
+_REVISED_FLOWS = timedelta(730)  # flows this recent are fetched again, even if validated
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Subscription:
 
 @dataclass(frozen=True)
 class Holdings:
-    """What is stored of a station's basin. `last_rain` is the last that is not provisional."""
+    """What is stored of a station's basin. `last_rain` is the last day with final rain."""
 
     basin: Basin | None
     outline: str | None
@@ -62,7 +62,7 @@ def subscribe(archive: Archive, station: Subscription) -> None:
 
 
 def holdings(archive: Archive, station: Subscription) -> Holdings:
-    """How far a station's series go."""
+    """Find what is stored of a station, and how far each of its series goes."""
     code = station.basin
     flows = archive.rows(
         """
