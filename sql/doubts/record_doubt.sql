@@ -1,12 +1,13 @@
 -- One row per basin and doubt about its record, with the figure that raises it.
 --
--- The limits lie outside nearly all real climates, and inside what a factor of ten gives. A doubt
--- that the user has settled comes back if its figure moves by more than a quarter.
+-- The limits are wide enough for nearly all real climates, and narrow enough to catch values that
+-- are wrong by a factor of ten. A doubt that the user has settled comes back if its figure moves by
+-- more than a quarter.
 CREATE OR REPLACE VIEW record_doubt AS
 WITH doubts AS (
     SELECT basin, unnest([
         {'doubt': 'daily rain', 'figure': if(wettest_day_mm > 600, wettest_day_mm, NULL)},
-        -- Heavy rain is believed where the river carries it away, and a desert has its storms.
+        -- Much rain is believed if the river carries it away, and little rain if it has storms.
         {'doubt': 'yearly rain', 'figure': if(
             yearly_rain_mm > 12000 OR yearly_rain_mm < 25
                 OR (yearly_rain_mm > 3500 AND lost_mm > 2000)

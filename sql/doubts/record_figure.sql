@@ -1,6 +1,7 @@
--- One row per basin: the figures by which a wrong unit or a wrong area shows.
+-- One row per basin: the figures that reveal a wrong unit or a wrong area in its record.
 --
--- Yearly figures take a year of values, and are in mm a year. A computed PET is not judged.
+-- Yearly figures are in mm a year. They need 365 days of values, or 90 for withdrawals. PET that
+-- TAGE computed itself is left out.
 CREATE OR REPLACE VIEW record_figure AS
 WITH years AS (
     SELECT
@@ -35,7 +36,7 @@ water AS (
         if(sum(flow_days) >= 365, 365 * sum(flow_mm) / sum(flow_days), NULL) AS yearly_flow_mm,
         if(sum(paired_days) >= 365, ratio(sum(paired_flow_mm), sum(paired_rain_mm)), NULL)
             AS runoff_ratio,
-        -- Below that, rounding could explain a mismatch.
+        -- With 10 mm of flow or less in all, rounding alone could make the area look wrong.
         if(sum(depth_mm) > 10, 86.4 * sum(volume_m3s) / sum(depth_mm), NULL) AS implied_km2,
         if(sum(pumped_days) >= 90, 365 * sum(withdrawn_mm) / sum(pumped_days), NULL)
             AS yearly_withdrawal_mm,

@@ -1,4 +1,4 @@
--- One row per forecast with an observed target: all that the scores need of its members.
+-- One row per forecast with an observed target: the statistics of its members that scores need.
 --
 -- `tage score` copies this view into `forecast_statistic`, so that scores read no member.
 CREATE OR REPLACE VIEW computed_forecast_statistic AS

@@ -1,5 +1,5 @@
--- The rows of the files in `member_file`. This form is for when there is none.
+-- The members kept in the Parquet files that `member_file` lists. With no file, it has no rows.
 --
--- A path cannot come from a table, so TAGE writes the folders into this macro when they change.
--- Its argument puts off opening them until it is called, so an archive can open without them.
+-- DuckDB cannot take a path from a table, so TAGE rewrites this macro whenever the folders change.
+-- Its argument delays opening the files until it is called, so an archive can open without them.
 CREATE OR REPLACE MACRO parquet_members(names) AS TABLE FROM ensemble WHERE false;

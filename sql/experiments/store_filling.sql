@@ -11,5 +11,5 @@ SELECT
     snow_mm
 FROM daily_state
 JOIN calibration USING (experiment, basin, model)
--- A day runs on the parameters that were not fitted on it.
+-- Each day is simulated with the parameters that were fitted on the other half of the record.
 WHERE date NOT BETWEEN first_day AND last_day;

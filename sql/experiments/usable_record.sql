@@ -1,4 +1,4 @@
--- One row per basin with weather: how far a model can read its record.
+-- One row per basin with weather: the last days of weather and of flow that a model can use.
 CREATE OR REPLACE VIEW usable_record AS
 WITH weather AS (
     SELECT basin, max(date) AS last_weather_day

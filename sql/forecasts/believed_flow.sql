@@ -1,4 +1,4 @@
--- One row per real forecast and day up to its issue date that has a flow which it believed.
+-- One row per real forecast and day up to its issue date: the observed flow, unless set aside.
 CREATE OR REPLACE VIEW believed_flow AS
 SELECT experiment, basin, issue_date, date, flow_mm
 FROM issued_forecast

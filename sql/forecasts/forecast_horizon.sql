@@ -1,8 +1,9 @@
 -- One row per experiment, basin and issue date whose skill is measured: how many days are useful.
 --
--- They come from the replay, or else from the hindcast, and `basis` says which. `stale` is of that
--- measurement. It had the forecast's own kind of weather if `same_weather`. Otherwise it had past
--- years', since skill that came from a weather forecast says nothing of any other weather.
+-- The days come from the replay, or else from the hindcast, and `basis` says which. `stale` tells
+-- whether that measurement is stale. `same_weather` is true if it was made with the same kind of
+-- weather as the forecast. Otherwise it was made with past years' weather, because skill that came
+-- from a weather forecast says nothing about any other weather.
 CREATE OR REPLACE VIEW forecast_horizon AS
 WITH months AS (
     SELECT experiment, basin, month, useful_days, basis, weather AS tried_with, 'verify' AS step

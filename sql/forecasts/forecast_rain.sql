@@ -1,7 +1,7 @@
 -- One row per real forecast and each of its first four weeks: the rain expected, and the usual.
 --
--- Both are means. The usual is of the weeks that began within ten days of the date, in the record
--- before the forecast.
+-- Both are means. The usual rain is that of the weeks, in the record before the forecast, that
+-- began within ten days of the same day of the year.
 CREATE OR REPLACE VIEW forecast_rain AS
 WITH days AS (
     SELECT

@@ -1,7 +1,7 @@
 -- One row per experiment, basin and issue date: the risk of the next 30 days, in one number.
 --
--- `risk` is the mean chance of falling below, over the thresholds that hold in those days. The one
--- named is the most severe that is likely to be passed, or else the mildest that holds.
+-- `risk` is the mean chance of falling below, over the thresholds that are in season in those days.
+-- `threshold` is the most severe of them with a chance of a half or more, or else the mildest.
 CREATE OR REPLACE VIEW forecast_risk AS
 SELECT
     experiment, basin, issue_date,

@@ -1,6 +1,7 @@
 -- One row per real forecast, threshold and replayed weather: how often such a chance came true.
 --
--- Such forecasts are those of the same 30-day class and time of year, at any threshold.
+-- It counts the replayed forecasts, at any threshold, whose 30-day chance was in the same class and
+-- which were issued in the same month or a neighbouring one.
 CREATE OR REPLACE VIEW forecast_track_record AS
 SELECT
     experiment, basin, issue_date, outlook.threshold, chance_pct,

@@ -1,4 +1,4 @@
--- One row per experiment, basin, issue date and threshold: when, how long and by how much.
+-- One row per experiment, basin, issue date and threshold: when, how long and how far below it.
 --
 -- The macro `crossings` explains the columns.
 CREATE OR REPLACE VIEW threshold_crossing AS

@@ -1,4 +1,4 @@
--- One row per real forecast, threshold and day ahead: its flow that day; NULL out of season.
+-- One row per real forecast, threshold and day ahead: the threshold's flow, or NULL out of season.
 CREATE OR REPLACE VIEW threshold_day AS
 SELECT
     experiment, basin, issue_date, threshold, severity, days, date,

@@ -1,8 +1,8 @@
 -- The thresholds of each experiment, basin and issue date in a table. Severity 1 is the mildest.
 --
 -- A basin without named thresholds gets the 20, 10 and 5 % quantiles of its daily flows up to the
--- issue date. Of two that are equal, the milder stays. Out of season, `threshold_mm` is the flow
--- of the season that comes next.
+-- issue date. If two of these are equal, only the milder is kept. Out of season, `threshold_mm` is
+-- the flow of the season that comes next.
 CREATE OR REPLACE MACRO thresholds_on(issues) AS TABLE
 WITH quantiles AS (
     SELECT

@@ -1,8 +1,8 @@
 -- One row per experiment, basin, issue date, threshold and week: the chance that its mean is below.
 --
--- Week 1 is the seven days after the issue date. A last, shorter week is left out. A threshold on
--- more than seven days takes that mean on the week's last day. A week in which the season changes
--- is held to the higher flow.
+-- Week 1 is the seven days after the issue date. A last, shorter week is left out. For a threshold
+-- on a mean of more than seven days, that mean is taken on the week's last day. If the season
+-- changes during a week, the higher of the threshold's two flows applies.
 CREATE OR REPLACE VIEW weekly_probability AS
 WITH means AS (
     SELECT

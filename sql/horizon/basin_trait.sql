@@ -1,6 +1,6 @@
 -- One row per experiment, basin and trait: a parameter, the validation score, or the HPUM in days.
 --
--- Parameters and scores are means of the two periods. Of pooled models, the first named counts.
+-- Parameters and scores are means of the two periods. If models are pooled, the first one is used.
 CREATE OR REPLACE VIEW basin_trait AS
 WITH fits AS (
     SELECT experiment, basin, parameters, parameter_names, validation_score

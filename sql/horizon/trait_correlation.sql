@@ -1,6 +1,6 @@
 -- One row per experiment and pair of traits: their correlation across the basins that have both.
 --
--- `spearman` is that of the ranks, which a few huge stores cannot sway.
+-- `spearman` is the correlation of the ranks, which a few basins with huge stores cannot sway.
 CREATE OR REPLACE VIEW trait_correlation AS
 WITH traits AS MATERIALIZED (FROM basin_trait),
 

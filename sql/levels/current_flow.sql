@@ -1,7 +1,8 @@
 -- One row per real forecast: its last believed flow, the trend, and how rare it is for the date.
 --
--- `change` sets the last three days against the same three a week before. Of the `years` before,
--- `years_as_low` had a mean flow as low or lower in the week that ends on the same date.
+-- `change` compares the last three days with the same three a week before. `years` counts the
+-- earlier years, and `years_as_low` those whose mean flow was as low or lower in the week that ends
+-- on the same date.
 CREATE OR REPLACE VIEW current_flow AS
 WITH days AS (
     SELECT *, max(date) OVER (PARTITION BY experiment, basin, issue_date) AS last_flow_day

@@ -1,7 +1,7 @@
 -- One row per experiment, basin and issue date: the most severe threshold now passed, or NULL.
 --
 -- `state` is 'below', 'above', 'out of season' if no threshold holds, or 'no recent flow' if the
--- last is over a week old. The threshold is then the one that this old flow had passed.
+-- last flow is over a week old. In that case, `threshold` is the one that this old flow had passed.
 CREATE OR REPLACE VIEW current_level AS
 WITH worst AS (
     SELECT

@@ -1,7 +1,7 @@
 -- One row per real forecast whose river has a worse level to fall to within 30 days.
 --
--- Of those levels it is the likeliest, with the chance of reaching it in that time. The same level
--- under another season's name is not worse.
+-- The row gives the likeliest of those levels, and the chance of reaching it in that time. The
+-- current level does not count as worse when it has another name in the next season.
 CREATE OR REPLACE VIEW next_level AS
 SELECT
     experiment, basin, issue_date, ahead.threshold, ahead.severity, ahead.grade,

@@ -1,5 +1,5 @@
 -- Whether the share of members below the threshold reaches the alert criterion.
 --
--- A quotient, because 7 / 100 equals 0.07 in floating point while 0.07 × 100 exceeds 7.
+-- It divides, because in floating point 7 / 100 equals 0.07 while 0.07 × 100 exceeds 7.
 CREATE OR REPLACE MACRO alert_raised(members_below, members, criterion) AS
     members_below / members >= criterion;

@@ -1,8 +1,9 @@
 -- For each forecast, position and threshold in a table of members' states: when and how much below.
 --
--- `likely_crossing` is the day by which half of the members have been below, and `early_crossing`
--- a tenth; NULL if so many never are. Days and deficit are means of the members, to the horizon.
--- `holds_from` is the first day ahead that is in the threshold's season.
+-- `likely_crossing` is the day by which half of the members have been below the threshold, and
+-- `early_crossing` the day by which a tenth have. Each is NULL if that share is never reached.
+-- `days_below` and `deficit_mm` are means of the members, up to the horizon. `holds_from` is the
+-- first day ahead that is in the threshold's season.
 CREATE OR REPLACE MACRO crossings(states) AS TABLE
 WITH members AS (
     SELECT

@@ -1,4 +1,4 @@
--- All that the scores need of sorted members, `rank` of which are under the observation.
+-- The statistics that scores need, from sorted members of which `rank` are under the observation.
 CREATE OR REPLACE MACRO ensemble_statistics(sorted, rank, observed, threshold, lower, upper) AS {
     'members': len(sorted),
     'members_below': sorted_below(sorted, threshold),

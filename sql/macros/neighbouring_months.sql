@@ -1,2 +1,2 @@
--- A month with the one before and the one after, over which its few forecasts are pooled.
+-- A month and its two neighbours, which are pooled because one month has too few forecasts.
 CREATE OR REPLACE MACRO neighbouring_months(month) AS [(month + 10) % 12 + 1, month, month % 12 + 1];

@@ -1,7 +1,7 @@
 -- The rows of `members`, as means over each length that their basin's thresholds use.
 --
--- It is the mean flow of the `days` that end on that day. Those up to the issue date are observed,
--- and any that is missing is left out.
+-- Each row has the mean flow of the `days` days that end on its date. Days up to the issue date
+-- take the observed flow, and are left out of the mean if it is missing.
 CREATE OR REPLACE MACRO trailing_means(members) AS TABLE
 WITH lengths AS NOT MATERIALIZED (
     SELECT DISTINCT basin, days FROM threshold_season WHERE days > 1

@@ -1,6 +1,6 @@
--- One row per real forecast and alternative, the forecast itself included, with its water in all.
+-- One row per real forecast and alternative: the total water withdrawn and released.
 --
--- Volumes are means of the members, to the horizon.
+-- The forecast itself is one of the rows. Volumes are means of the members, up to the horizon.
 CREATE OR REPLACE VIEW alternative AS
 WITH days AS (
     SELECT

@@ -1,7 +1,8 @@
--- One row per experiment, basin and sign of an influence that was not given.
+-- One row per experiment, basin and sign of withdrawals or releases that the record does not give.
 --
--- `sign` is 'drift', from the year `since`, or 'summer bias'. `share` is how far the flow is from the
--- model's. A sign counts if every fit shows it: the last forecast's, or else the hindcast's.
+-- `sign` is 'drift', which began in the year `since`, or 'summer bias'. `share` is how far the
+-- observed flow is from the model's. A sign counts only if every fit shows it. The fits are those
+-- of the last forecast, or else those of the hindcast.
 CREATE OR REPLACE VIEW influence_sign AS
 WITH fits AS (
     SELECT experiment, basin, drift, drift_year, summer_bias

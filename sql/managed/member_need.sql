@@ -1,7 +1,8 @@
--- One row per real forecast, alternative, threshold, day and member: what holds it up to that day.
+-- One row per real forecast, alternative, threshold, day and member: the water needed so far.
 --
--- Each day's flow is held, which holds any mean of it too. Pumps that had run dry are served first.
--- `cut` is the share of every day's withdrawal to give up; over 1, no cut is enough.
+-- This is the water that keeps every day's flow at or above the threshold, and so any mean flow
+-- too. Added water goes first to the withdrawals that the river could not supply. `cut` is the
+-- share of every day's withdrawal to give up. If it is over 1, stopping them all is not enough.
 CREATE OR REPLACE VIEW member_need AS
 WITH days AS (
     SELECT

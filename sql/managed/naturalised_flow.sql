@@ -1,4 +1,4 @@
--- One row per basin and day with a withdrawal or a release: the flow that would have been, in mm/day.
+-- One row per basin and day with a withdrawal or a release: the flow without them, in mm/day.
 --
 -- It is NULL where it cannot be known: the river was pumped dry, or had less than was released.
 CREATE OR REPLACE VIEW naturalised_flow AS

@@ -1,6 +1,7 @@
 -- One row per real forecast, alternative with a reservoir, day at the dam and member, in m³.
 --
--- storage = the day before's + inflow − outflow − spill. `lacking_m3` was wanted and not there.
+-- storage = the day before's storage + inflow − outflow − spill. `lacking_m3` is the water that
+-- was to be released, but that the reservoir did not have.
 CREATE OR REPLACE VIEW reservoir_member AS
 SELECT
     experiment, basin, issue_date, alternative, date,

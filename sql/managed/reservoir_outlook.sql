@@ -1,6 +1,6 @@
--- One row per real forecast, alternative with a reservoir and day: the fan of its storage, in m³.
+-- One row per real forecast, alternative with a reservoir and day: quantiles of storage, in m³.
 --
--- `run_out` is the chance that by then it has at least once lacked the water that was wanted.
+-- `run_out` is the chance that, by that day, the reservoir has been short of water at least once.
 CREATE OR REPLACE VIEW reservoir_outlook AS
 WITH members AS (
     SELECT

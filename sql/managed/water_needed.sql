@@ -1,8 +1,9 @@
--- One row per real forecast, alternative, threshold, day and confidence: what holds it until then.
+-- One row per real forecast, alternative, threshold, day and confidence: the water needed by then.
 --
--- The volume is enough if each day gets just what it lacks. The steady flow is one release, or one
--- cut in withdrawals, that is kept up from the first day. `cut` gives it as a share of the
--- withdrawals, and is NULL where stopping them all would not do.
+-- This is the water that keeps the river at or above the threshold until that day. The volume is
+-- enough if each day gets just what it lacks. The steady flow is a constant release, or a constant
+-- cut in withdrawals, from the first day on. `cut` is the share of the withdrawals to give up, and
+-- is NULL where stopping them all would not be enough.
 CREATE OR REPLACE VIEW water_needed AS
 WITH members AS (
     SELECT
@@ -14,7 +15,8 @@ WITH members AS (
     GROUP BY experiment, basin, issue_date, alternative, position, threshold, severity, date
 ),
 
--- The river is one more member, so the i-th of m is enough with a chance of i / (m + 1).
+-- The real river is like one more member, so the i-th smallest of m needs is enough with a chance
+-- of i / (m + 1).
 ranks AS (
     SELECT
         *,

@@ -1,4 +1,4 @@
--- One row per real forecast and alternative: the chance that the river lacks what is to be taken.
+-- One row per real forecast and alternative: the chance that withdrawals pump the river dry.
 --
 -- `early_day` is the day by which a tenth of the members have been pumped dry. Days and shortfall
 -- are means of the members, to the horizon.

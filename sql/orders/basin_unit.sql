@@ -1,6 +1,7 @@
 -- One row per basin: the unit in which its flows are shown, and how many of it make 1 mm/day.
 --
--- It is that of its highest named threshold. Without one it is m³/s, or mm/day if there is no area.
+-- The unit is that of the basin's highest named threshold. A basin without one is shown in m³/s, or
+-- in mm/day if it has no area.
 CREATE OR REPLACE VIEW basin_unit AS
 SELECT
     basin,

@@ -1,8 +1,8 @@
 -- One row per basin and named threshold that is hard to believe, and why.
 --
--- 'high': the river is below it on nine days in ten. 'low': it is under a fifth of the
--- lowest flow ever measured, short of none. Both suggest a wrong unit. 'order': a level that
--- is customarily milder has a lower flow.
+-- 'high': the river is below it on more than nine days in ten. 'low': it is under a fifth of the
+-- lowest flow above zero ever measured. Both suggest a wrong unit. 'order': a level that is
+-- customarily milder has a lower flow.
 CREATE OR REPLACE VIEW threshold_doubt AS
 WITH seasons AS (
     SELECT

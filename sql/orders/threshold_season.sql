@@ -1,4 +1,4 @@
--- One row per basin, named threshold and season: its flow then, and how the user wrote it.
+-- One row per basin, named threshold and season: the threshold's flow, and the user's unit.
 --
 -- `per_mm` turns mm/day into the user's `unit`.
 CREATE OR REPLACE VIEW threshold_season AS

@@ -1,3 +1,5 @@
--- One row per basin and length of mean that its thresholds need, beyond what every replay has.
+-- One row per basin and length of mean that its thresholds need, other than 1, 3, 5 or 7 days.
+--
+-- Every replay has means of those four lengths.
 CREATE OR REPLACE VIEW unusual_mean AS
 SELECT DISTINCT basin, days FROM threshold_term WHERE days NOT IN (1, 3, 5, 7);

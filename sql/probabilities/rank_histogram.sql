@@ -1,7 +1,7 @@
 -- One row per experiment, basin, lead and tenth: the share of observations at that rank.
 --
--- Ensembles vary in size, so ranks are scaled from 0 to 1. An observation covers the rank above
--- the members under it, and one more for each member that it ties with.
+-- Ensembles vary in size, so ranks are scaled from 0 to 1. An observation that ties with some
+-- members is spread evenly over all the ranks that it could take among them.
 CREATE OR REPLACE VIEW rank_histogram AS
 WITH ranks AS (
     SELECT

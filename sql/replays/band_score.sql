@@ -1,7 +1,8 @@
--- One row per experiment, basin, month of issue, days ahead and weather: that day's band.
+-- One row per experiment, basin, month of issue, days ahead and weather: scores of the daily band.
 --
--- A gauge's rounding makes flows tie with an end of the band. Such a flow counts by the share of
--- its ties that lie inside. To pool rows, weight by `forecasts`.
+-- A gauge's rounding can make the observed flow equal to several quantiles at an end of the 80 %
+-- band. It then counts as inside by the share of those ties that lie inside. To pool rows, weight
+-- by `forecasts`.
 CREATE OR REPLACE VIEW band_score AS
 WITH ranked AS (
     SELECT

@@ -2,7 +2,7 @@
 --
 -- Of the forecasts that gave an early date, a tenth should see the crossing by then, and half for
 -- the likely date. Errors are in days, positive where the river crossed later than forecast.
--- A forecast counts from within a threshold's season, and until that season ends.
+-- A forecast counts only if it begins in the threshold's season, and only until that season ends.
 CREATE OR REPLACE VIEW crossing_date_score AS
 WITH dates AS (
     SELECT

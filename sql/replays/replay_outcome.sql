@@ -1,7 +1,8 @@
 -- One row per row of `replay` that agrees with the settings, with what the other years did.
 --
--- Replays fall on the same days of every year. `change` is the observed flow over `start`, what a
--- recession keeps of the issue day's. Flows are raised by a hundredth of the mean, for dry rivers.
+-- Replays fall on the same days of every year. `start` is the part of the issue day's flow that a
+-- recession keeps, and `change` is the observed flow divided by it. A hundredth of the mean flow is
+-- added to both flows, so that these ratios exist for a dry river.
 CREATE OR REPLACE VIEW replay_outcome AS
 WITH offsets AS (
     SELECT

@@ -1,8 +1,9 @@
 -- One row per experiment, basin, month of issue, weather and week: the skill behind the horizon.
 --
--- It is the Brier skill of the weekly chances against climatology, with the neighbouring months.
--- It pools the thresholds that the river was below in four years or more, and above in as many.
--- Where there is none, it is that of falling in the lowest third of the flows for the date.
+-- It is the Brier skill of the weekly chances against climatology, over the month and its two
+-- neighbours. It pools the thresholds that the river was below in at least four years, and above in
+-- at least four. If there is no such threshold, the event scored is a flow in the lowest third of
+-- those for the date.
 CREATE OR REPLACE VIEW replay_skill AS
 WITH weeks AS (
     SELECT *, list_sort(list(observed_mm) OVER same_day) AS every_year_mm

@@ -1,4 +1,6 @@
--- One row per experiment, replayed basin, threshold and season: those of a forecast made today.
+-- One row per experiment, replayed basin, threshold and season: the thresholds that score a replay.
+--
+-- They are those of a forecast issued on the last day of the replayed record.
 CREATE OR REPLACE VIEW replay_threshold AS
 WITH replayed AS NOT MATERIALIZED (
     SELECT experiment, basin, record_last_day AS issue_date FROM usable_step WHERE step = 'verify'

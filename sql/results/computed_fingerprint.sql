@@ -1,8 +1,8 @@
 -- One row per result and input: its stored checksum, and the one that today's archive gives.
 --
 -- A series counts up to `up_to`, so days that are appended to it change nothing. Settings give 0
--- while the experiment still has them. As subqueries, inputs that results share are summed once,
--- and so are the whole years that every morning's forecast shares with the others.
+-- as long as the experiment's are the same. The sums are subqueries, so DuckDB computes an input
+-- once for all the results that share it, such as the whole years behind each morning's forecast.
 CREATE OR REPLACE VIEW computed_fingerprint AS
 WITH verdicts AS NOT MATERIALIZED (
     SELECT basin, first_day, last_day, unnest(['flow', 'discharge']) AS bears_on FROM suspect_period

@@ -1,6 +1,6 @@
 -- One row per experiment, basin, lead and alert criterion: how the forecast's alerts would score.
 --
--- Months weigh as their observed low-flow days. The best criterion of a lead is flagged.
+-- Months are weighted by their observed low-flow days. The best criterion of a lead is flagged.
 CREATE OR REPLACE VIEW alert_criterion_score AS
 WITH alerts AS (
     SELECT

@@ -1,7 +1,7 @@
 -- One row per basin: the usual low-flow statistics of its whole record, in mm/day.
 --
 -- QMNA is the year's lowest monthly mean, and VCNn its lowest mean over n days. They are for a
--- return period of 2 years, or of 5 where the name ends so. Q95 is exceeded 95 % of the time.
+-- return period of 2 years, or of 5 if the name ends in 5. Q95 is exceeded 95 % of the time.
 CREATE OR REPLACE VIEW low_flow_statistic AS
 WITH daily AS (
     SELECT basin, avg(flow_mm) AS mean_mm, quantile_disc(flow_mm, 0.05) AS q95_mm

@@ -2,7 +2,7 @@
 --
 -- Thresholds, climatology and parameters stay those of the whole record.
 CREATE OR REPLACE VIEW bootstrap_score AS
--- A sum over the years drawn is a dot product with how many times each was.
+-- A sum over the years drawn is a dot product with the number of times that each year was drawn.
 WITH systems AS (
     SELECT
         experiment, basin, replicate, month, lead,

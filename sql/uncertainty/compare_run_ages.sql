@@ -1,7 +1,7 @@
 -- One row per listed experiment, lead and age of the weather run: the mean skill of the basins.
 --
--- A run is 0 days old for the forecast that begins with it, and `age_days` is the first and last age
--- of a class. The runs are those of the first experiment that has any.
+-- A run is 0 days old if it starts on the forecast's first day. `age_days` holds the first and last
+-- age of a class. Ages are taken from the first listed experiment that used a run.
 CREATE OR REPLACE MACRO compare_run_ages(experiments, months) AS TABLE
 WITH ages AS (
     SELECT

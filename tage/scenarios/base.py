@@ -35,7 +35,7 @@ class Request:
         return np.datetime64(self.issue_dates[0], "Y")
 
     def random(self, stream: int = 0) -> np.random.Generator:
-        """Draws that depend on the seed and the year, and on nothing observed."""
+        """A random generator that depends on the seed and the year, and on nothing observed."""
         return np.random.default_rng([self.seed, int(self.year.astype(int)) + 1970, stream])
 
     def span(self) -> Dates:
@@ -44,7 +44,7 @@ class Request:
         return np.arange(first, end + self.horizon)
 
     def learnable(self) -> NDArray[np.bool_]:
-        """The days of the record outside that span, on which a generator may be fitted."""
+        """Which days of the record lie outside `span`. A generator may be fitted only on those."""
         span = self.span()
         return np.asarray((self.dates < span[0]) | (self.dates > span[-1]))
 
@@ -82,9 +82,9 @@ class Scenarios:
 
 
 def from_resampled_days(request: Request, days: Integers) -> Scenarios:
-    """Scenarios from series [member, day of the span] of the record's days.
+    """Scenarios from `days` [member, day of the span], which are positions in the record.
 
-    Every forecast of the year reads the same series, from the day after its own.
+    Every forecast of the year reads the same series, from the day after its issue date.
     """
     members, length = days.shape
     offsets = (request.issue_dates - request.span()[0]).astype(np.int64) + 1
@@ -93,5 +93,5 @@ def from_resampled_days(request: Request, days: Integers) -> Scenarios:
 
 
 def day_of_year(dates: Dates) -> Integers:
-    """From 0 on 1 January."""
+    """Each date's day of the year, counted from 0 on 1 January."""
     return np.asarray(dates - dates.astype("datetime64[Y]"), np.int64)

@@ -11,16 +11,17 @@ _STATES = 3
 
 
 def markov_chain(request: Request) -> Scenarios:
-    """Transitions are counted month by month. A state brings a whole day of that month and state.
+    """Weather drawn from a chain of dry, light and heavy days, with transitions for each month.
 
-    So rain, PET and temperature stay consistent, and no amount needs a fitted law.
+    For each state drawn, a whole day of that month and state is taken from the record. So rain, PET
+    and temperature stay consistent, and no distribution has to be fitted to the amounts.
     """
     learnable, months = request.learnable(), _month(request.dates)
     states = _states(request, months)
     pairs = np.flatnonzero(learnable[:-1] & learnable[1:]) + 1
     counts = np.zeros((12, _STATES, _STATES))
     np.add.at(counts, (months[pairs], states[pairs - 1], states[pairs]), 1)
-    # A state that never comes before this month's days is followed as any other is.
+    # If no day of a month follows some state, that state takes the month's overall frequencies.
     overall = counts.sum(axis=1, keepdims=True)
     counts = np.where(counts.any(axis=2, keepdims=True), counts, overall)
     cumulated = counts.cumsum(axis=2) / counts.sum(axis=2, keepdims=True)

@@ -16,10 +16,10 @@ _MEMORY_DAYS = 30
 
 
 def nearest_neighbours(request: Request) -> Scenarios:
-    """Each day is the successor of a day like the last, in the same season.
+    """Weather in which each day is one that followed a day like the last, in the same season.
 
-    Days are alike in rain, PET and the rain of the last month, which carries wet and dry spells
-    on. Of n candidates, the √n nearest are drawn with weights 1, 1/2, 1/3, ...
+    Days are compared by their rain, their PET and the rain of the month before, which makes wet and
+    dry spells last. Of n candidates, the √n nearest are drawn with weights 1, 1/2, 1/3, ...
     """
     learnable, season = request.learnable(), day_of_year(request.dates)
     rain = np.sqrt(request.weather.precip)
@@ -50,6 +50,9 @@ def nearest_neighbours(request: Request) -> Scenarios:
 
 
 def _distances(states: Floats, candidates: Floats) -> Floats:
-    """Squared, [state, candidate], with each feature scaled by its spread in this season."""
+    """Squared distances [state, candidate], up to a constant for each state.
+
+    Each feature is scaled by its spread in this season.
+    """
     scaled = 1 / np.maximum(candidates.var(axis=0), 1e-6)
     return np.asarray((candidates**2) @ scaled - 2 * (states * scaled) @ candidates.T)

@@ -1,4 +1,4 @@
-"""Beginning members with a weather model's run, which other weather continues where it ends."""
+"""Members that begin with a weather model's run, and go on with other weather when it ends."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from tage.scenarios.run_correction import PastRuns, corrected
 from tage.scenarios.runs import Runs
 from tage.scenarios.sources import Weather, stacked
 
-UNCORRECTED_DAYS = 15  # for which any of today's weather models is better than none
+UNCORRECTED_DAYS = 15  # how far an uncorrected run is used; any modern model helps for that long
 _SEASON_DAYS = 10  # runs that start within the same ten days of the year share a correction
 
 
@@ -21,7 +21,7 @@ _SEASON_DAYS = 10  # runs that start within the same ten days of the year share 
 class Outside:
     """Runs, and the basin's record that they are corrected against.
 
-    With `past_only`, years after the forecast's own are not learnt from.
+    With `past_only`, the correction learns only from days before the year's first forecast.
     """
 
     runs: Runs
@@ -34,7 +34,8 @@ class Outside:
 def begun_with(outside: Outside, weather: Weather, horizon: int) -> Weather:
     """Start each forecast with the latest run that begins by its first day.
 
-    Each of the run's members is paired with one of `weather`, which gives what it lacks.
+    Each of the run's members is paired with a member of `weather`, which supplies the days and
+    the variables that the run lacks.
     """
     runs = outside.runs
 
@@ -72,7 +73,7 @@ def begun_with(outside: Outside, weather: Weather, horizon: int) -> Weather:
 
 
 class _Year:
-    """The runs as the forecasts of one year take them: corrected without reading that year."""
+    """The runs for the forecasts of one year, corrected without that year's observed weather."""
 
     def __init__(self, outside: Outside, issue_dates: Dates, horizon: int) -> None:
         request = Request(outside.dates, outside.observed, issue_dates, horizon)
@@ -85,7 +86,10 @@ class _Year:
         self.members = cache(self._members)
 
     def _members(self, run: int, partners: int) -> tuple[Floats, bool]:
-        """[variable, member, day] that can be shared out evenly, and whether it is corrected."""
+        """A run as [variable, member, day], and whether it is corrected.
+
+        Members are repeated until there are at least as many as `partners`.
+        """
         given, first_day = self._runs.members(run), self._runs.first_days[run]
         day = int(day_of_year(np.array([first_day]))[0])
         spans = self._fit(day - day % _SEASON_DAYS + _SEASON_DAYS // 2, given.shape[2])

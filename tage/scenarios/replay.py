@@ -37,12 +37,12 @@ def shifted_years(request: Request) -> Scenarios:
 
 
 def shift_count(years: float) -> int:
-    """From how many start days `shifted_years` replays each of so many years."""
+    """How many members `shifted_years` makes of each year, when there are `years` other years."""
     return _USUAL_SHIFTS if years * _USUAL_SHIFTS >= _ENOUGH_MEMBERS else len(_SHIFTS)
 
 
 def past_years(request: Request) -> Scenarios:
-    """Only weather already observed on the issue date. Too few years give no forecast."""
+    """One member per year already observed on the issue date. Under three give no forecast."""
     starts, usable = _candidates(request)
     known_days = (request.issue_dates - request.dates[0]).astype(np.int64) + 1
     usable &= starts + request.horizon <= known_days[:, np.newaxis]

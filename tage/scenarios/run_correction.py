@@ -1,8 +1,8 @@
-"""Correcting a weather model's run by what its past runs were worth, in one basin and season.
+"""Correcting a weather model's run from the errors of its past runs, in one basin and season.
 
-Daily rain is quantile-mapped. Then, span by span, members are moved one by one so that their totals
-have the right mean and spread. The first span whose rain the
-past runs did not foretell ends the correction, and with it the use of the run.
+Daily rain is quantile-mapped. The run is then cut into spans of a few days, and in each span the
+members are adjusted so that their totals have the right mean and spread. The run is used only up to
+the first span in which the past runs had no skill for rain.
 """
 
 from dataclasses import dataclass
@@ -19,12 +19,12 @@ from tage.scenarios.runs import PET, RAIN, TEMP, Runs
 
 # Spans lengthen with the lead, as a run knows less and less on which day the rain will fall.
 _SPAN_ENDS = (0, 3, 7, 11, 15, 22, *range(30, 400, 15))
-_MAPPED_DAYS = 15  # of lead that share a quantile mapping
+_MAPPED_DAYS = 15  # days of lead that share one quantile mapping
 _LEVELS = np.linspace(0, 1, 200, endpoint=False)
 _YEAR = 366
 _SAME_DATE_DAYS = 15  # either side, for the basin's usual rain
 _SEASON_DAYS = 45  # either side for the mapping; the standard deviation of past runs' weights
-_CLOSEST_RUNS_DAYS = 3  # runs any closer tell the same story
+_CLOSEST_RUNS_DAYS = 3  # runs that start closer together than this add little information
 _FEWEST_WEEKS = 12  # of past runs, by weight: a year of daily runs, or four of monthly ones
 _PERSISTENCE = 0.5  # of a member's ε from one span to the next
 _STANDARD_ERRORS = 2  # beyond which a figure is more than chance
@@ -32,7 +32,7 @@ _STANDARD_ERRORS = 2  # beyond which a figure is more than chance
 
 @dataclass(frozen=True)
 class RainMapping:
-    """Quantiles of the source's daily rain, and of the basin's on the same days."""
+    """Quantiles of the daily rain that the source forecast (`said`) and that fell (`came`)."""
 
     said: Floats
     came: Floats
@@ -44,11 +44,13 @@ class RainMapping:
 
 @dataclass(frozen=True)
 class SpanCorrection:
-    """For some days of a run. With r the square root of a member's mean rain, and r̄ their mean:
+    """The correction of one span of days in a run.
+
+    Let r be the square root of a member's mean rain, and r̄ the mean of r over the members. Then
 
     r becomes usual + shift + slope·(r̄ − usual) + keep·(r − r̄) + noise·ε
 
-    `usual` is the basin's r from each day of the year.
+    `usual` is the basin's mean r for a span that starts on each day of the year.
     """
 
     days: slice
@@ -62,7 +64,7 @@ class SpanCorrection:
     warming: float
 
     def apply(self, run: Floats, first_day: np.datetime64, draws: Floats) -> Floats:
-        """The span's [variable, member, day], from the whole run's and each member's ε."""
+        """Correct this span of `run` [variable, member, day]. `draws` holds each member's ε."""
         rain, pet, temp = run[:, :, self.days]
         rain = self.mapping(np.where(np.isnan(rain), _mean(rain.ravel()), rain))
         roots = np.sqrt(rain.mean(axis=1))
@@ -77,7 +79,7 @@ class SpanCorrection:
 
 @dataclass(frozen=True)
 class _Past:
-    """Runs [run, variable, member, day] beside what came [run, variable, day].
+    """Runs [run, variable, member, day] beside the observed weather [run, variable, day].
 
     `starts` are their first days, and `weights` their closeness to the season.
     """
@@ -91,7 +93,7 @@ class _Past:
 def corrected(
     run: Floats, first_day: np.datetime64, spans: list[SpanCorrection], random: np.random.Generator
 ) -> Floats:
-    """A run's [variable, member, day], as far as the spans go."""
+    """Correct a run [variable, member, day], and drop its days after the last span."""
     parts, count = [run[:, :, :0]], run.shape[1]
     scores = np.array([NormalDist().inv_cdf((rank + 0.5) / count) for rank in range(count)])
     draws = random.permutation(scores)
@@ -104,14 +106,17 @@ def corrected(
 
 
 class PastRuns:
-    """Runs, and the basin's weather [variable, day] on `dates`: NaN where it must not be read."""
+    """Past runs, and the basin's observed weather [variable, day] on `dates`.
+
+    The weather is NaN on the days that a correction must not learn from.
+    """
 
     def __init__(self, runs: Runs, dates: Dates, observed: Floats) -> None:
         self._runs, self._dates, self._observed = runs, dates, observed
         self._usual = cache(partial(_usual_roots, day_of_year(dates), observed[RAIN]))
 
     def fit(self, season: int, length: int) -> list[SpanCorrection] | None:
-        """The spans with skill, for a run of `length` days from around that day of the year.
+        """Fit the spans with skill, for a run of `length` days from day `season` of the year.
 
         None means that there are too few past runs to tell.
         """
@@ -153,27 +158,27 @@ def _mapping(past: _Past, first: int) -> RainMapping | None:
         return None
     said, came = (np.sort(own) for own in (said[paired], came[paired.any(axis=1)]))
     said, came = (own[(_LEVELS * len(own)).astype(int)] for own in (said, came))
-    # An amount that holds several ranks, such as no rain, takes the mean of theirs.
+    # An amount that holds several ranks, such as no rain, maps to the mean rain that fell at them.
     distinct, place, ranks = np.unique(said, return_inverse=True, return_counts=True)
     return RainMapping(distinct.astype(float), np.bincount(place, came) / ranks)
 
 
 def _whole(past: _Past, days: slice) -> _Past:
-    """Those days of the runs that have them all, and whose outcome is known."""
+    """Cut the runs down to `days`. Keep those with forecast and observed rain on all of them."""
     said, came = past.said[..., days], past.came[..., days]
     kept = ~np.isnan(_mean(said[:, RAIN].sum(axis=2)) + came[:, RAIN].sum(axis=1))
     return _Past(said[kept], came[kept], past.starts[kept] + days.start, past.weights[kept])
 
 
 def _cases(past: _Past, days: int) -> float:
-    """The weight of the runs, if those that start within so many days count as one."""
+    """The total weight of the runs, if those that start in one block of `days` count as one."""
     groups = past.starts.astype(np.int64) // days
     _, group, sizes = np.unique(groups, return_inverse=True, return_counts=True)
     return float((past.weights / sizes[group]).sum())
 
 
 def _usual_roots(dates: Integers, rain: Floats, length: int) -> Floats:
-    """The square root of the mean rain of so many days, on average around each day of the year."""
+    """The square root of the mean rain over `length` days, averaged around each day of the year."""
     roots = np.sqrt(sliding_window_view(rain, length).mean(axis=1))
     known, window = np.flatnonzero(~np.isnan(roots)), np.ones(2 * _SAME_DATE_DAYS + 1)
     count, total = (
@@ -186,7 +191,7 @@ def _usual_roots(dates: Integers, rain: Floats, length: int) -> Floats:
 def _fit_span(
     past: _Past, days: slice, mapping: RainMapping, usual: Floats
 ) -> SpanCorrection | None:
-    """None if the runs did not foretell the span's rain better than the season does."""
+    """Fit one span. Return None if the runs forecast its rain no better than climatology."""
 
     def mean(values: Floats) -> float:
         return float(np.average(values, weights=past.weights))
@@ -198,7 +203,7 @@ def _fit_span(
     variance, cases = mean(x**2) + 1e-12, max(_cases(past, days.stop - days.start) - 2, 1)
     slope = mean(x * y) / variance
     scatter = mean((y - slope * x) ** 2) / cases
-    # A source must first prove itself. After that, fading skill is worth following for longer.
+    # The first span needs a slope of two standard errors to show skill. Later spans need only one.
     if slope <= (1 if days.start else _STANDARD_ERRORS) * np.sqrt(scatter / variance):
         return None
 
@@ -216,13 +221,13 @@ def _fit_span(
 
 
 def _beyond_chance(estimate: float, variance: float) -> float:
-    """0 within two standard errors, and nearly the whole estimate far beyond them."""
+    """Shrink an estimate: to 0 within two standard errors, and hardly at all far beyond them."""
     chance = _STANDARD_ERRORS**2 * variance
     return estimate - chance / estimate if estimate**2 > chance else 0
 
 
 def _means(past: _Past, variable: int) -> tuple[float, float]:
-    """A variable in the runs and in the record, where both have it. NaN if they never do."""
+    """A variable's means in the runs and in the record, where both have it, or else NaN."""
     said = _mean(past.said[:, variable].mean(axis=2))
     came = past.came[:, variable].mean(axis=1)
     weights = past.weights * ~np.isnan(said + came)
@@ -231,6 +236,6 @@ def _means(past: _Past, variable: int) -> tuple[float, float]:
 
 
 def _mean(values: Floats) -> Floats:
-    """Along the last axis, of those that are not NaN. It is NaN if all are."""
+    """The mean along the last axis, leaving out NaN. It is NaN if all the values are."""
     count = (~np.isnan(values)).sum(axis=-1)
     return np.asarray(np.nansum(values, axis=-1) / np.where(count, count, np.nan))

@@ -13,9 +13,10 @@ RAIN, PET, TEMP = range(3)
 
 @dataclass(frozen=True)
 class Runs:
-    """`weather` is [run, variable, member, day], in the order of `first_days`.
+    """The runs of one weather model over one basin.
 
-    It is NaN where a run has no such variable, member or day.
+    `weather` is [run, variable, member, day], in the order of `first_days`. It is NaN where a run
+    has no such variable, member or day.
     """
 
     first_days: Dates
@@ -23,7 +24,7 @@ class Runs:
 
     @classmethod
     def of(cls, first_days: Dates, runs: Sequence[Floats]) -> Self:
-        """From each run's [variable, member, day], of any sizes."""
+        """Stack runs [variable, member, day] of any sizes, padding them with NaN."""
         sizes = np.max([(3, 0, 0), *(run.shape for run in runs)], axis=0)
         weather = np.full((len(runs), *sizes), np.nan, np.float32)
         for padded, run in zip(weather, runs, strict=True):
@@ -40,7 +41,7 @@ class Runs:
         return np.asarray(self.weather[run][:, has_rain.any(axis=1), :days])
 
     def ending_with(self, first_day: np.datetime64, members: Floats) -> Self:
-        """The runs that began before that day, and then this one."""
+        """The runs that began before `first_day`, followed by a new run of these members."""
         earlier = self.first_days < first_day
         first_days = np.append(self.first_days[earlier], first_day)
         return self.of(first_days, [*self.weather[earlier], members])

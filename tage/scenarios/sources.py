@@ -11,12 +11,12 @@ from tage.core.arrays import Dates, Floats
 from tage.models import Forcing
 from tage.scenarios.base import Scenarios
 
-# The scenarios of the forecasts issued on some days of one year.
+# A source takes issue dates, all in one year, and gives the scenarios of those forecasts.
 Weather: TypeAlias = Callable[[Dates], Scenarios]
 
 
 def repeated(weather: Weather, fewest: int) -> Weather:
-    """Each forecast's scenarios over and over, until it has that many members or more."""
+    """Repeat all of each forecast's scenarios until it has at least `fewest` members."""
 
     def source(issue_dates: Dates) -> Scenarios:
         scenarios = weather(issue_dates)
@@ -34,7 +34,7 @@ def repeated(weather: Weather, fewest: int) -> Weather:
 
 
 def share_of(weather: Weather, part: int, parts: int) -> Weather:
-    """Every so many members of a single forecast, such that the parts together hold them all."""
+    """Deal the members of a single forecast into `parts` shares, and keep share number `part`."""
 
     def source(issue_dates: Dates) -> Scenarios:
         scenarios = weather(issue_dates)
