@@ -24,7 +24,7 @@ _POOL = 40  # the best screened points, among which climbers start
 _CLIMBERS = 8
 _MAX_ROUNDS = 60
 _SETTLED_GAIN = 1e-5
-_PATIENCE = 6  # a climber stops once this many rounds at its recent pace would leave it behind
+_PATIENCE = 6  # a climber stops if this many rounds at its recent pace would not reach the best
 
 # Distances are in the unit cube that spans the parameters' ranges.
 _WIDEST_PROBE = 0.02
@@ -53,7 +53,10 @@ def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
 
 
 def _even_sample(count: int, dimensions: int) -> Floats:
-    """A Kronecker sequence on the generalised golden ratio. SciPy's take a second to import."""
+    """A Kronecker sequence on the generalised golden ratio.
+
+    SciPy has such sequences, but takes a second to import.
+    """
     ratio = np.roots([1, *[0] * (dimensions - 1), -1, -1]).real.max()
     strides = ratio ** -np.arange(1, dimensions + 1)
     return np.asarray((0.5 + np.outer(np.arange(count), strides)) % 1)

@@ -27,7 +27,7 @@ class Period:
 
     @property
     def days(self) -> slice:
-        """The period itself."""
+        """The period's days, without its warm-up."""
         return slice(self.first, self.last + 1)
 
     @property
@@ -37,7 +37,7 @@ class Period:
 
 
 def whole_span(record: Record, fewest_years: int = MIN_FORECAST_YEARS) -> Period:
-    """From the first observed flow that leaves room for a warm-up, to the last."""
+    """The period from the first observed flow after the warm-up to the last observed flow."""
     observed = WARM_UP_DAYS + np.flatnonzero(~np.isnan(record.flow[WARM_UP_DAYS:]))
     years = _whole_years(*record.dates[observed[[0, -1]]]) if len(observed) else 0
     if years < fewest_years:

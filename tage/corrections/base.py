@@ -11,8 +11,9 @@ Coefficients: TypeAlias = dict[str, Floats]  # flat arrays, so that a table can 
 
 @dataclass(frozen=True)
 class Run:
-    """A simulation beside the flows observed on its days, which are NaN where not to be seen.
+    """A simulation beside the flows observed on its days.
 
+    `observed` is NaN where a flow is missing, or must be hidden from the error model.
     `filling` is each store's content over its capacity, by the store's name.
     """
 
@@ -34,11 +35,11 @@ class ErrorModel(ABC):
 
     @abstractmethod
     def fit(self, run: Run, first: int, horizon: int) -> Coefficients | None:
-        """Learn from the forecasts that a run gives from day `first` on; None if they are few."""
+        """Learn from a run's errors from day `first` on. Return None if there are too few."""
 
     @abstractmethod
     def conditions(self, coefficients: Coefficients, run: Run) -> Floats:
-        """[day, term]: what is known at the end of each day of a run, and nothing later."""
+        """What is known at the end of each day of a run, as [day, term]. It reads no later day."""
 
     @abstractmethod
     def apply(

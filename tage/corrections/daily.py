@@ -1,8 +1,9 @@
 """Updating and the error model, day by day.
 
-For a few days ahead, the knots, the simulation's error in log flow is regressed on what is known on
-the issue date and on what the simulated flow has done since. The fit is under observed weather, and
-is applied to each member as if its weather had come true. What remains is added as a path of noise.
+The simulation's error in log flow is regressed on what is known on the issue date, and on what the
+simulated flow has done since. There is one regression for each of a few numbers of days ahead,
+called knots. They are fitted under observed weather, and applied to each member as if its weather
+had come true. The error that they do not explain is added as a path of noise.
 """
 
 from functools import lru_cache
@@ -35,7 +36,7 @@ from tage.corrections.terms import (
 _KNOTS = np.array([1, 2, 4, 8, 15, 30, 60, 90, 140, 200, 260, 320, 380, 440])
 _FEWEST_TARGETS = 200
 _MOST_TARGETS = 4000  # neighbouring days err alike, so a long record can be thinned
-_HEADROOM = np.float32(2)  # times its own flow or the record's highest, which no member passes
+_HEADROOM = np.float32(2)  # a member's cap, in times its raw flow or the record's highest
 _HIGHEST_LOG = 20  # keeps the exponential finite whatever a gauge says
 
 
@@ -117,7 +118,7 @@ class DailyErrors(ErrorModel):
     def _standardise(
         self, coefficients: dict[str, Floats], known: Floats, levels: Floats, errors: Floats
     ) -> Floats:
-        """What the regressions leave of `errors` [compared day, forecast], over its size."""
+        """The unexplained part of `errors` [compared day, forecast], over its expected size."""
         daily = _between_knots(coefficients, COMPARED_DAYS)
         standardised = [
             (error - design(self._shift, known, level) @ shift)
@@ -180,10 +181,13 @@ def _correct(
     paths: Floats,
     chosen: Integers,
 ) -> None:
-    """Each loop over days touches few arrays, or it would not compile to SIMD."""
+    """Correct `flows` [member, day] in place.
+
+    The work is split into loops over days that each touch few arrays, so that they compile to SIMD.
+    """
     offset, centre, deviation, step, record = scale
     per_deviation, per_step = np.float32(1) / deviation, np.float32(1) / step
-    # A hair above, so that in single precision a member never falls under the value it ties with.
+    # Raised slightly, so that single precision never puts a member under the reading it ties with.
     step *= np.float32(1 + 2**-22)
     days = flows.shape[1]
     mean, size = np.empty((4, days), np.float32), np.empty((4, days), np.float32)
@@ -215,6 +219,6 @@ def _correct(
                 log_flow = min(max(log_flow, np.float32(-_HIGHEST_LOG)), np.float32(_HIGHEST_LOG))
                 ceiling = _HEADROOM * max(flow[day], record)
                 corrected = min(max(exp32(log_flow) - offset, np.float32(0)), ceiling)
-                # Like the gauge: where it reads 0.07 or 0.08, a flow of 0.077 is not below 0.08.
+                # Round as the gauge does. If it reads in steps of 0.01, 0.077 is not below 0.08.
                 flow[day] = np.rint(corrected * per_step) * step
         first += sizes[forecast]

@@ -1,7 +1,8 @@
-"""The course in time of the error that no regression explains.
+"""How the error that no regression explains changes from day to day.
 
-A path is a lasting draw, plus a wandering part: an autoregression that leaves zero on the issue
-day. Each day, paths keep their ranks but take the distribution of the errors that were seen.
+A path of noise is the sum of a lasting part, drawn once, and a wandering part: an autoregression
+that starts from zero on the issue day. On each day the paths keep their ranks, but their values are
+mapped to the distribution of the errors that were seen.
 """
 
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""One day ahead: regressions of an error's mean and of its size, and the shape of what remains."""
+"""The regressions of an error's mean and of its size, for one number of days ahead."""
 
 from typing import NamedTuple
 
@@ -24,8 +24,8 @@ class Regression(NamedTuple):
 def regress(shift: Floats, spread: Floats, error: Floats, prior: Floats) -> Regression:
     """Ridge regression of the mean towards `prior`, then of the log of the size, reweighted once.
 
-    The size is learnt from errors on stretches of days left out of the mean's fit, since those on
-    its own days are too small.
+    The size is learnt from errors on stretches of days that were left out of the mean's fit,
+    because a fit's errors on its own days are too small.
     """
     error = error - shift @ prior
     mean, _ = _ridge(shift, error, np.ones(len(error)), folds=0)
@@ -65,5 +65,5 @@ def _log_size(design: Floats, error: Floats) -> Floats:
 
 
 def _penalty(design: Floats, strength: float) -> Floats:
-    """In proportion to each term's variance, so that a constant is all but free."""
+    """A ridge penalty in proportion to each term's variance, which leaves a constant nearly free."""
     return np.diag(strength * (design.var(axis=0) + 1e-5))

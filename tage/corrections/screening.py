@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from tage.core.arrays import Floats, Integers
 from tage.core.jit import inlined, kernel
 
-# Wider than a real change of level, to a third or back, and well short of a slipped decimal point.
+# These factors allow a real change of level, such as by 3, and catch a slipped decimal point.
 _RISE, _FALL = 4.0, 5.0
 _RETURN = 2.0  # a flow within this factor of an earlier level is a return to it
 _DWINDLING = 0.5  # the share of its flow left to a river that is taken to be drying up
-_RECENT_FLOWS = 7  # more than a fault lasts, so that one which slips through hides no true flow
+_RECENT_FLOWS = 7  # longer than a fault, so true flows are still believed after a missed one
 _FALL_PATIENCE, _RISE_PATIENCE = 5, 10  # flows set aside in a row before a change is followed
 _FORMER_LEVEL_DAYS = 90  # how long the level before such a change is remembered
 _LONG_GAP_DAYS, _GAP_SLACK = 10, 4.0
@@ -30,8 +30,9 @@ _LEAST_TRICKLE_MM = 1e-6
 def learn_limits(observed: Floats, simulated: Floats, precip: Floats) -> Floats:
     """A basin's trickle, retention and ceiling, in mm. `observed` is NaN where missing.
 
-    From a trickle the river may run dry overnight. The retention bounds the runoff of a storm.
-    No flow can reach the ceiling. Observed flows act only through quantiles, to resist faults.
+    The trickle is a flow so low that the river may run dry overnight. The retention bounds the
+    runoff of a storm. The ceiling is higher than any real flow. Only quantiles of the observed
+    flows are used, so that faults in them have little effect.
     """
     steps = np.abs(np.diff(observed))
     # Where flows are coarsely rounded, the last step above zero may be all that is left to lose.
@@ -156,7 +157,7 @@ def _highest(flow: Floats, model: Floats, recent: Integers, day: int, trickle: f
 
 @inlined
 def _is_back(flow: Floats, model: Floats, former: int, day: int) -> bool:
-    """Whether the flow is at its level of before the last change, which may have been a fault."""
+    """Whether the flow is back where it was before the last change, which may have been a fault."""
     if former < 0 or day - former > _FORMER_LEVEL_DAYS:
         return False
     carried = flow[former] * model[day] / model[former]

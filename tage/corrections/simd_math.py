@@ -14,7 +14,7 @@ _ROOT_OF_HALF_BITS = int(np.float32(0.5**0.5).view(np.int32))
 
 @inlined
 def log32(x: np.float32) -> np.float32:
-    """For a positive x, split as 2ⁿ m with m near 1, whose logarithm is 2 atanh(s)."""
+    """The logarithm of a positive x. It splits x as 2ⁿ m with m near 1, and ln m is 2 atanh(s)."""
     bits = np.float32(x).view(np.int32)
     n = np.int32(bits - _ROOT_OF_HALF_BITS) >> _MANTISSA_BITS
     m = np.int32(bits - (n << _MANTISSA_BITS)).view(np.float32)
@@ -26,7 +26,7 @@ def log32(x: np.float32) -> np.float32:
 
 @inlined
 def exp32(x: np.float32) -> np.float32:
-    """For an x within ±87, split as n ln 2 + r, with Taylor's series for the small r."""
+    """The exponential of an x within ±87. It splits x as n ln 2 + r, and sums a series in r."""
     n = np.rint(x * (np.float32(1) / _LN_2))
     r = x - n * _LN_2
     series = np.float32(1 / 24) + r * (np.float32(1 / 120) + r * np.float32(1 / 720))

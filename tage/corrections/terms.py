@@ -24,7 +24,7 @@ _CALM = 0.02  # a daily change in log flow below which a day counts as fully cal
 
 
 class Scale(NamedTuple):
-    """The flows that a model was fitted on. `step` is the gauge's resolution, in mm/day."""
+    """The scale of the flows that a model was fitted on. `step` is the gauge's resolution."""
 
     offset: float
     centre: float
@@ -34,7 +34,7 @@ class Scale(NamedTuple):
 
     @classmethod
     def of(cls, simulated: Floats, observed: Floats) -> "Scale":
-        """From the days of a fit."""
+        """Measure the scale on the flows of a fit, in mm/day."""
         offset = max(float(np.nanmean(observed)) / 100, 1e-6)
         log_flow = np.log(simulated + offset)
         gaps = np.diff(np.unique(observed[~np.isnan(observed)]))
@@ -45,7 +45,7 @@ class Scale(NamedTuple):
         return cls(offset, float(log_flow.mean()), deviation, max(step, 1e-7), highest)
 
     def level(self, flow: Floats) -> Floats:
-        """Of a flow in mm/day."""
+        """Turn a flow in mm/day into a level, which is a standardised logarithm."""
         return np.asarray((np.log(flow + self.offset) - self.centre) / self.deviation)
 
 

@@ -63,7 +63,7 @@ class Traces:
 
 @dataclass(frozen=True)
 class Windows:
-    """Back-to-back spans of days over which a trace is averaged, after `skipped` days."""
+    """The spans that a trace is averaged over: `count` of `length` days, after `skipped` days."""
 
     skipped: int
     length: int

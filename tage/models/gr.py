@@ -33,7 +33,7 @@ _SHARED_PARAMETERS = (
 
 @dataclass(frozen=True)
 class GR(Model):
-    """One of the family. `order` is its number of parameters, snow aside."""
+    """A model of the GR family. `order` is its number of parameters, without those of snow."""
 
     name: str
     order: int

@@ -45,7 +45,7 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of(cls, variables: int, windows: Windows) -> "Workspace":
-        """Lanes that no trace fills run under zeros."""
+        """Allocate the arrays. The weather is zeroed, because lanes without a trace run too."""
         weather = empty_lanes(variables, windows.horizon)
         weather[:] = 0
         means, starts = empty_lanes(windows.count).ravel(), LANES * np.arange(windows.count)

@@ -70,7 +70,7 @@ class GRP:
         inflow, capacity = self._inflow(outflow, parameters), float(parameters[2])
         routing, one_step = np.empty((2, len(inflow)))
         _route(inflow, np.nan_to_num(observed, nan=_UNOBSERVED), capacity, routing, one_step)
-        # From a dry river the ratio would be 0 or endless, and would silence or swell any flood.
+        # From a dry river the ratio would be 0 or infinite, and would erase or inflate any flood.
         usable = (observed > 0) & (one_step > 0) & np.append(False, observed[:-1] != 0)
         ratio = np.divide(observed, one_step, out=np.ones(len(inflow)), where=usable)
         return Run(inflow, routing, ratio**self.correction, capacity)
@@ -113,7 +113,7 @@ def _convolve(padded: Floats, weights: Floats, inflow: Floats) -> None:
 
 @kernel
 def _route(inflow: Floats, observed: Floats, x3: float, routing: Floats, flow: Floats) -> None:
-    """`flow` is each hour's own, before the store is updated to the observation."""
+    """Run the routing store. `flow` is taken before the store is updated to the observation."""
     level = 0.0
     for hour in range(len(inflow)):
         filled, q = level + inflow[hour], observed[hour]

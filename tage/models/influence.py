@@ -12,7 +12,7 @@ from tage.core.arrays import Dates, Floats, Integers, Mask
 
 USUAL_YEARS = 5
 _RECENT_DAYS = 7  # a whole week, since pumping follows the working days
-_HALF_LIFE_DAYS = 30  # of a departure from the usual
+_HALF_LIFE_DAYS = 30  # of a departure from the usual withdrawal or release
 _DAYS_A_YEAR = 365
 
 
@@ -23,7 +23,7 @@ class Plan(NamedTuple):
     release: Floats
 
     def at_gauge(self, natural: Floats) -> Floats:
-        """What is left of a natural flow. No pump takes more than there is."""
+        """The flow at the gauge, from the natural flow. Pumps can take it to zero, but no lower."""
         left = np.maximum(natural + (self.release - self.withdrawal), 0)
         return np.asarray(left, natural.dtype)
 
@@ -41,7 +41,7 @@ class Influence:
 
     @classmethod
     def of(cls, dates: Dates, withdrawal: Floats, release: Floats) -> Self | None:
-        """None for a river that nobody touches."""
+        """Fill the gaps in the two series. Return None if neither has a value other than 0."""
         given = np.stack([withdrawal, release])
         if not np.nan_to_num(given).any():
             return None
@@ -58,10 +58,10 @@ class Influence:
         return np.asarray(self.actual[0] - self.actual[1])
 
     def naturalised(self, gauged: Floats) -> Floats:
-        """The flow that would have been; NaN where it cannot be known.
+        """The flow without withdrawals and releases, or NaN where it cannot be known.
 
-        A river that was pumped dry may have had any flow up to the withdrawal. One that has less
-        than was released into it has lost water that nobody measured.
+        A river that was pumped dry may have had any flow up to the withdrawal. A river that carries
+        less than was released into it has lost water that nobody measured.
         """
         natural = gauged + self.taken
         return np.where(self.dried(gauged) | (natural < -1e-9), np.nan, np.maximum(natural, 0))
@@ -71,7 +71,10 @@ class Influence:
         return np.asarray((gauged == 0) & (self.taken > 0))
 
     def ahead(self, issues: Integers, days: int, *, foreseen: bool = False) -> Plan:
-        """[issue, day ahead]: what was expected on the issue day, or if `foreseen`, what came."""
+        """The withdrawals and releases [issue, day ahead] that were expected on each issue day.
+
+        With `foreseen`, they are those that really took place, as far as the record goes.
+        """
         targets = issues[:, np.newaxis] + np.arange(1, days + 1)
         expected = _expected(self.dates, self.given, issues, targets)
         if not foreseen:
@@ -81,10 +84,11 @@ class Influence:
 
 
 def _expected(dates: Dates, given: Floats, issues: Integers, targets: Integers) -> Floats:
-    """The usual for the season, plus the last known week's departure from it, which fades.
+    """The withdrawals and releases [which, issue, target] that are expected on the target days.
 
-    Without that departure, a forecast would jump to the usual on its first day, and so be too high
-    in a summer of heavy pumping.
+    Each is the usual value for the date, plus the last known week's departure from the usual, which
+    fades with time. Without that departure, a forecast would jump to the usual on its first day,
+    and its flows would be too high in a summer of heavy pumping.
     """
     calendar = dates[0] + np.arange(max(len(dates), targets.max() + 1))
     # Further than a year ahead, the usual would be made of days that are still to come.
@@ -108,8 +112,8 @@ def _expected(dates: Dates, given: Floats, issues: Integers, targets: Integers) 
 def _usual(calendar: Dates, series: Floats) -> tuple[Floats, Mask]:
     """Each day's mean over the last few earlier years that have its date.
 
-    The years before the series begins borrow the first few that follow, as the weather of a
-    hindcast does, and the mask tells which. A date that no other year has is taken as untouched.
+    A day with no such earlier year borrows the first few later ones, as the weather of a hindcast
+    does, and the mask marks those days. A date that no other year has gets 0.
     """
     months = calendar.astype("datetime64[M]")
     year, month = np.divmod(months.astype(int), 12)
@@ -124,7 +128,7 @@ def _usual(calendar: Dates, series: Floats) -> tuple[Floats, Mask]:
 
 
 def _mean_of_last_years(table: Floats) -> Floats:
-    """[year, date], of the years before each; NaN where none has a value."""
+    """For each [year, date], the mean of that date's last few values in earlier years, or NaN."""
     means, kept = np.empty_like(table), np.full((USUAL_YEARS, table.shape[1]), np.nan)
     for year, values in enumerate(table):
         count = (~np.isnan(kept)).sum(axis=0)

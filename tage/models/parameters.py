@@ -1,4 +1,4 @@
-"""What a model says of each of its parameters."""
+"""The description of a model's parameters: their names, units and ranges."""
 
 from dataclasses import dataclass
 from typing import Literal

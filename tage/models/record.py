@@ -15,7 +15,9 @@ _DAILY = "dates", "forcing", "flow", "doubtful", "vouched", "influence", "measur
 
 @dataclass(frozen=True)
 class Record:
-    """Each day from the first with rain and PET to the last. Flow and temperature may be NaN.
+    """A basin's daily series, from its first day with rain and PET to its last.
+
+    Flow and temperature may be NaN.
 
     `flow` is what a model is fitted on. With an `influence` it is the naturalised flow, and
     `gauged` is the one that was measured.
@@ -30,7 +32,7 @@ class Record:
     doubtful: Mask | None = None  # flows that their producer flags
     vouched: Mask | None = None  # flows that the user says are right
     influence: Influence | None = None
-    measured: Floats | None = None  # with an influence
+    measured: Floats | None = None  # the flow at the gauge, kept only if there is an influence
 
     def __getitem__(self, days: slice) -> "Record":
         series = {name: getattr(self, name) for name in _DAILY}
@@ -38,14 +40,14 @@ class Record:
         return replace(self, **cut)
 
     def under(self, influence: Influence | None) -> "Record":
-        """This record of gauged flows, naturalised."""
+        """A copy of this record of gauged flows, naturalised for these withdrawals and releases."""
         if influence is None:
             return self
         natural = influence.naturalised(self.flow)
         return replace(self, flow=natural, influence=influence, measured=self.flow)
 
     def without_flows(self, days: Mask) -> "Record":
-        """With gaps on those days."""
+        """A copy of the record in which the flows of those days are missing."""
         measured = None if self.measured is None else np.where(days, np.nan, self.measured)
         return replace(self, flow=np.where(days, np.nan, self.flow), measured=measured)
 
@@ -55,7 +57,10 @@ class Record:
         return self.flow if self.measured is None else self.measured
 
     def flow_or_at_most(self, guess: Floats) -> Floats:
-        """`flow`, and where the river was pumped dry, the guess if there was no more to pump."""
+        """`flow`, with `guess` on the days when the river was pumped dry.
+
+        The natural flow of such a day was at most the net withdrawal, so the guess is capped there.
+        """
         if self.influence is None:
             return self.flow
         dried = self.influence.dried(self.gauged)

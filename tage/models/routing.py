@@ -1,6 +1,6 @@
 """How each GR model turns what leaves its unit hydrographs into flow, over one day.
 
-Values are as in `stores`. A store gives its new level, and its outflow in mm.
+As in `stores`, values are vectors of lanes. Each store returns its new level and its outflow in mm.
 """
 
 from tage.core.jit import inlined
@@ -11,7 +11,7 @@ EXPONENTIAL_SHARE = 0.4  # of the routed water, which GR6J sends to its exponent
 
 @inlined
 def exchange_gr4j(level: Vector, x2: Vector) -> Vector:
-    """It grows with the routing store's level to the power 3.5 (Perrin et al. 2003)."""
+    """Groundwater exchange: X2 × the routing store's level to the 3.5 (Perrin et al. 2003)."""
     return x2 * level * (level * level) * sqrt(level)
 
 

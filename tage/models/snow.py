@@ -34,7 +34,9 @@ NO_BANDS = Bands(np.empty(0), np.empty(0), np.empty(0))
 
 
 def elevation_bands(precip: Floats, temp: Floats, hypsometry: Floats | None) -> Bands:
-    """Five bands given elevations at even percentiles from 0 to 100, otherwise one.
+    """Five elevation bands from the `hypsometry`, or a single band without it.
+
+    The hypsometry holds elevations at even percentiles of the area, from 0 to 100.
 
     Full cover is 0.9 of the mean annual snowfall, so give the calibration period's weather alone.
     """
