@@ -65,5 +65,5 @@ def _log_size(design: Floats, error: Floats) -> Floats:
 
 
 def _penalty(design: Floats, strength: float) -> Floats:
-    """A ridge penalty in proportion to each term's variance, which leaves a constant nearly free."""
+    """A ridge penalty in proportion to each term's variance, so a constant is nearly free."""
     return np.diag(strength * (design.var(axis=0) + 1e-5))

@@ -50,7 +50,7 @@ def produce(level: Vector, tau: Vector, excess: Vector, capacity: Vector) -> tup
     squared = filled * filled * (16 / 81)
     u = squared * squared
     # The series of (1 − (1+u)^(−1/4)) / u. Here u ≤ (4/9)⁴, so these terms are exact to 3e-11, and
-    # cheaper than two roots and a division. Pairing them lets the processor work on several at once.
+    # cheaper than two roots and a division. Pairing them lets the processor do several at once.
     uu = u * u
     last = (663 / 8192 - 4641 / 65536 * u) + 16575 / 262144 * uu
     series = (1 / 4 - 5 / 32 * u) + uu * ((15 / 128 - 195 / 2048 * u) + uu * last)

@@ -20,7 +20,7 @@ from tage.models.record import Record
 from tage.scenarios import Scenarios, Weather
 from tage.scenarios.base import RunUsed
 
-_MEMBERS_AT_ONCE = 4096  # whose daily flows stay in cache while they are corrected
+_MEMBERS_AT_ONCE = 4096  # few enough that their daily flows stay in cache while corrected
 
 
 def target_windows(target_period: int, leads: int) -> Windows:
@@ -29,7 +29,7 @@ def target_windows(target_period: int, leads: int) -> Windows:
 
 
 def daily_windows(days: int) -> Windows:
-    """Each day after the issue date."""
+    """One window for each day after the issue date."""
     return Windows(skipped=0, length=1, count=days)
 
 
@@ -114,7 +114,7 @@ def _ready(record: Record, fit: Fit, fitted: FittedModel) -> _ReadyModel:
 
 
 def _keys(seed: int | None, model: int, dates: Dates) -> Integers | None:
-    """A number of its own for each seed, model and issue date."""
+    """The keys of the error model's draws: a distinct one for each seed, model and issue date."""
     if seed is None:
         return None
     return np.asarray((seed * 64 + model) * 2**22 + dates.astype(np.int64) + 2**20)
@@ -154,7 +154,7 @@ def _members(
 
 
 def _traces(scenarios: Scenarios, rows: slice, origins: Integers, horizon: int) -> Traces:
-    """Some members, without the weather of the others: a model prepares all that it is given."""
+    """The traces of some members, with only their weather, as a model prepares all it is given."""
     weather, starts = scenarios.weather, scenarios.starts[rows]
     if len(weather) > len(starts) * horizon:
         weather = weather[(starts[:, np.newaxis] + np.arange(horizon)).ravel()]

@@ -1,4 +1,4 @@
-"""The low-flow method's experiments, which alone can be scored again under other settings."""
+"""Low-flow experiments. Unlike other methods', they can be scored again under new settings."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,7 +19,7 @@ def stored_experiments(archive: Archive) -> dict[str, Experiment]:
 
 
 def find_experiment(archive: Archive, name: str | None) -> Experiment:
-    """The one of that name, or the most recently used."""
+    """The experiment of that name, or the most recently used if `name` is None."""
     return experiments.find(archive, Settings, name)
 
 
@@ -32,7 +32,7 @@ def plan_experiment(
     *,
     replace: bool | None,
 ) -> Experiment:
-    """Work out its settings, and store nothing yet."""
+    """Work out an experiment's settings, without storing them yet."""
     return experiments.plan(
         archive, Settings, name, config, changes, replace=replace, preset=preset
     )
@@ -47,7 +47,7 @@ def plan_last_used(
     *,
     replace: bool | None,
 ) -> Experiment:
-    """The same, but by default the last used that is not imported."""
+    """Like `plan_experiment`, but default to the last used experiment that is not imported."""
     if not (name or preset or config):
         own = (one.name for one in stored_experiments(archive).values() if not one.imported)
         name = next(own, None)

@@ -15,7 +15,7 @@ from tage.methods.lowflow.settings import HindcastSettings
 from tage.models import Model, Simulation
 from tage.models.record import Record
 
-LIMITS = "screening limits"  # their name among the coefficients
+LIMITS = "screening limits"  # the key under which they are stored with the error coefficients
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class FittedModel:
 class Fit:
     """The models that are pooled. They run from their default state on `first_day` of a record.
 
-    A fit that `foresees_influence` takes the withdrawals and releases that came, as if planned.
+    With `foresees_influence`, forecasts use the withdrawals and releases that really followed.
     """
 
     models: list[FittedModel]
@@ -40,7 +40,7 @@ class Fit:
     foresees_influence: bool = False
 
     def coefficient_rows(self) -> list[dict[str, object]]:
-        """For the tables of error coefficients."""
+        """The rows to store in a table of error coefficients."""
         return [
             {"model": fitted.model.name, "name": name, "coefficients": values}
             for fitted in self.models
@@ -49,7 +49,7 @@ class Fit:
 
 
 def error_model_of(settings: HindcastSettings) -> ErrorModel | None:
-    """The one that an experiment corrects its members with, if any."""
+    """The error model that an experiment corrects its members with, if any."""
     if not (settings.updating or settings.error_model):
         return None
     return DailyErrors(updating=settings.updating, noise=settings.error_model)
@@ -86,7 +86,8 @@ def fit_errors(
 def run_of(model: Model, simulation: Simulation, record: Record, limits: Floats) -> Run:
     """A simulation of a record as error models take it, without the flows that are set aside.
 
-    A day that was pumped dry has no flow to learn from, but it does hold a forecast down.
+    On a day when the river was pumped dry, the natural flow is taken to be at most the withdrawal.
+    Such a day lowers the forecast, but `fit_errors` does not learn from it.
     """
     capacities = model.capacities(simulation.parameters)
     filling = {name: simulation.stores[name] / mm for name, mm in capacities.items()}
@@ -96,7 +97,10 @@ def run_of(model: Model, simulation: Simulation, record: Record, limits: Floats)
 
 
 def unbelieved(record: Record, fit: Fit) -> Mask:
-    """The flows that a fit's first model sets aside. Without an error model, it learns how now."""
+    """The days whose flow a fit's first model sets aside.
+
+    A fit without an error model has no screening limits, so they are learnt here.
+    """
     fitted, own = fit.models[0], record[fit.first_day :]
     simulated = fitted.model.simulate(own.forcing, fitted.parameters).flow
     limits = fitted.coefficients.get(LIMITS)

@@ -19,12 +19,12 @@ def modelled_inputs(
 
 
 def screened_inputs(basin: str, last_flow_day: date) -> list[Input]:
-    """What else decides which flows are believed: producers' flags, and the user's word."""
+    """What else decides which flows are believed: producers' flags, and periods vouched for."""
     return [Input("flags", basin, last_flow_day)]
 
 
 def run_inputs(basin: str, source: str | None, up_to: date, *others: date) -> list[Input]:
-    """The runs up to a day and some others, and the latitude that turns temperature into PET."""
+    """The weather runs up to `up_to`, those of `others`, and the latitude that gives their PET."""
     if source is None:
         return []
     singles = [Input("run", source, day) for day in sorted(set(others))]

@@ -20,7 +20,7 @@ def generated_weather(record: Record, settings: HindcastSettings, horizon: int) 
 def informed(
     weather: Weather, runs: Runs | None, record: Record, settings: HindcastSettings, horizon: int
 ) -> Weather:
-    """That weather, begun with a source's runs if there are any."""
+    """Begin the members of `weather` with a weather model's runs, if there are any."""
     if not runs:
         return weather
     past_only = settings.scenarios == "past"
@@ -29,7 +29,10 @@ def informed(
 
 
 def daily_weather(record: Record, runs: Runs | None, settings: HindcastSettings) -> Weather:
-    """A real forecast's. It repeats its scenarios under other draws, which steadies its chances."""
+    """The weather of a real forecast.
+
+    With an error model, scenarios are repeated under other draws of noise, to steady the chances.
+    """
     weather = generated_weather(record, settings, settings.forecast_days)
     weather = repeated(weather, _SMOOTH_MEMBERS) if settings.error_model else weather
     return informed(weather, runs, record, settings, settings.forecast_days)

@@ -32,7 +32,7 @@ def read_table(
     lat: float | None,
     hypsometry_m: Sequence[float] | None,
 ) -> StoredRecord:
-    """Its days, with flows in mm and PET worked out where the area and the latitude allow."""
+    """Read one river's days. Flows go into mm and PET is computed, if area and latitude allow."""
     source = source_of(data)
     reading, *others = read_records(source, options or ReadOptions())
     if others:
@@ -51,7 +51,7 @@ def read_table(
 
 
 def as_modelled(table: StoredRecord, fill: str, monitor: Monitor, *, with_flow: bool) -> Record:
-    """Those days as a model takes them."""
+    """Turn a table into a model's `Record`, with gaps in weather filled or refused."""
     code = table.basin.basin
     days = modelled_days(code, table.days, with_flow=with_flow)
     days, filled_days = unbroken(code, days.loc[: days[FORCING].dropna().index[-1]], fill)

@@ -82,7 +82,7 @@ def days_of(record: Record, run: Simulation) -> pd.DataFrame:
 
 def _bands(record: Record, snowfall_mm: float | Sequence[float] | None) -> snow.Bands:
     settings = CalibrationSettings.checked({"snow": "on"})
-    choose_snow(record, settings)  # which refuses a lack of temperature
+    choose_snow(record, settings)  # raises an error if temperatures are missing
     assert record.forcing.temp is not None
     bands = snow.elevation_bands(record.forcing.precip, record.forcing.temp, record.hypsometry)
     if snowfall_mm is None:
@@ -110,7 +110,7 @@ def _values(model: Model, given: Parameters) -> Floats:
     if len(values) != len(names):
         raise SettingsError(f"{expected}, and not {len(values)}.")
     for parameter, value in zip(model.parameters, values, strict=True):
-        # The optimiser's bounds come back from another scale, and may be a rounding beyond them.
+        # The optimiser's bounds come back from another scale, so allow for a rounding error.
         if not parameter.low <= round(value, 6) <= parameter.high:
             raise SettingsError(
                 f"{parameter.label} = {value:g} is out of range. Give a value from "

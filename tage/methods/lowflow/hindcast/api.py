@@ -2,8 +2,8 @@
 
 `experiment` names the stored settings, by default after the preset. `config` is a TOML file of
 settings, and any other keyword is a setting too: `hindcast(archive, leads=6)`. Settings that would
-invalidate stored parameters or members are refused, unless `replace` lets those go. `scheduler` is
-the address of a Dask scheduler whose workers do the computing, or `local`.
+invalidate stored parameters or members are refused, unless `replace` is given to delete them.
+`scheduler` is the address of a Dask scheduler whose workers do the computing, or `local`.
 """
 
 from pathlib import Path
@@ -159,8 +159,9 @@ def verify(
 ) -> pd.DataFrame:
     """Replay the real forecast once a week over the record, out of sample. Returns a row per basin.
 
-    The experiment defaults to the last used. A row sets the crossings that the 30-day chances
-    expected beside those that happened, and scores the daily flows of the first 30 days.
+    The experiment defaults to the last used. Each row compares the number of crossings that the
+    30-day chances predicted with the number that happened, and scores the daily flows of the first
+    30 days.
     """
     planned = plan_last_used(archive, experiment, preset, config, settings, replace=replace)
     chosen = modelled_basins(archive, basins, monitor or Monitor())

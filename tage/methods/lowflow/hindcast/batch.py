@@ -53,7 +53,7 @@ def run_batch(
     monitor: Monitor,
     resources: Resources,
 ) -> list[str]:
-    """Store the experiment and bring the steps up to date. Returns the basins that now are."""
+    """Store the experiment and bring the steps up to date. Returns the basins that succeeded."""
     if (source := experiment.settings.weather_source) and wanted != ("score",):
         weather_runs.require_source(archive, source)
     with ExitStack() as stack:
@@ -100,7 +100,7 @@ def run_batch(
 def _due_steps(
     archive: Archive, experiment: Experiment, wanted: tuple[str, ...], basins: list[str]
 ) -> dict[str, tuple[str, ...]]:
-    """For each basin with work to do, the steps that are not finished and those on top of them."""
+    """For each basin with work to do, its unfinished steps and the steps that depend on them."""
     name, due = experiment.name, dict[str, tuple[str, ...]]()
     usable = "SELECT basin FROM usable_step WHERE experiment = $name AND step = $step"
     scored = set(archive.column(usable, name=name, step="score"))

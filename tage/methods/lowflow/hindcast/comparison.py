@@ -54,7 +54,7 @@ class Comparison:
 def compare_experiments(
     archive: Archive, experiments: Sequence[str], months: Sequence[int], monitor: Monitor
 ) -> Comparison:
-    """Set experiments against the first, and warn of what makes that unfair."""
+    """Compare experiments with the first, and warn of anything that makes the comparison unfair."""
     names, months = list(dict.fromkeys(experiments)), sorted(set(months))
     chosen = _comparable(archive, names)
     if not months or not set(months) <= set(range(1, 13)):
@@ -74,7 +74,7 @@ def compare_experiments(
 def _by_run_age(
     archive: Archive, chosen: list[Experiment], months: list[int], monitor: Monitor
 ) -> Rows | None:
-    """Say how much of each experiment its source informs, and what a fresh run is worth."""
+    """Say how many forecasts of each experiment used a weather run, and the skill of fresh runs."""
     if not (with_source := [one for one in chosen if one.settings.weather_source]):
         return None
     for experiment in with_source:

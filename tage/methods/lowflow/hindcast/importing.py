@@ -64,8 +64,8 @@ def import_ensembles(
     """Add forecasts, from files or DataFrames, to an imported experiment.
 
     `basin` is the archive's code for a file of one basin. A new experiment takes the scoring of
-    `national`, changed by `settings`. Other members for a stored issue date need `replace`.
-    Returns a row per file and basin.
+    `national`, changed by `settings`. If an issue date is already stored with different members,
+    `replace` is needed. Returns a row per file and basin.
     """
     monitor, planned = monitor or Monitor(), _plan(archive, experiment, settings)
     options, (paths, _) = options or ReadOptions(), find_data(files)
@@ -165,12 +165,12 @@ def _store(
 def _mark_imported(
     archive: Archive, experiment: Experiment, basin: str, *, through_area: bool
 ) -> None:
-    """Take the members staged as `means` for a finished hindcast, which is yet to be scored."""
+    """Record the members staged as `means` as a finished hindcast that is not yet scored."""
     key = {"experiment": experiment.name, "basin": basin}
     steps.discard(archive, experiment.name, basin, "score")
     last_day = steps.last_day_scored(archive, experiment, basin)
     steps.mark_finished(archive, experiment, basin, "hindcast", last_day)
-    # Earlier imports that went through another area stay stale until they are replaced too.
+    # Earlier imports that were converted with another area stay stale until they are replaced too.
     others = f"FROM ensemble ANTI JOIN means USING (issue_date) WHERE {_THIS_BASIN} LIMIT 1"
     converted = f"FROM fingerprint WHERE {_THIS_BASIN} AND source = 'area'"
     if not (archive.rows(others, **key) and archive.rows(converted, **key)):

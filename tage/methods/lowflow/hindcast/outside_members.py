@@ -1,4 +1,4 @@
-"""Setting another system's members against the flows that the basin has had."""
+"""Checking another system's members against the basin's observed flows."""
 
 import pandas as pd
 
@@ -21,7 +21,10 @@ def plausible_members(
     options: ReadOptions,
     monitor: Monitor,
 ) -> pd.DataFrame:
-    """The rows, checked. A flow far beyond the record is a marker, and all of them a wrong unit."""
+    """Check the members' flows against the record, and return the rows.
+
+    A few flows far above the record probably mark missing values. Many suggest a wrong unit.
+    """
     select_basins(archive, basin)
     name = "flow_mm" if "flow_mm" in rows else "flow_m3s"
     ((highest, usual),) = archive.rows(

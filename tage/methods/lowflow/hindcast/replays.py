@@ -47,7 +47,7 @@ def verify_basin(
         if due[days].any()
         for year in issue_ensembles(
             record,
-            replace(fit, foresees_influence=False),  # which no real forecast does
+            replace(fit, foresees_influence=False),  # a real forecast cannot foresee them
             weather,
             days[due[days]],
             daily_windows(horizon),
@@ -115,7 +115,7 @@ def _quantities(horizon: int, reach: int, length: int) -> Iterator[tuple[str, in
     if length == 1:
         yield from (("day", day) for day in _DAYS if day <= horizon)
     yield from (("lowest", day) for day in sorted({min(day, reach) for day in (*_SPANS, reach)}))
-    if length == 1 or length > 7:  # the week's own mean serves the lengths between
+    if length == 1 or length > 7:  # thresholds on 2 to 7 days use the week's own mean
         yield from (("week", day) for day in range(7, horizon + 1, 7))
 
 
@@ -134,7 +134,7 @@ def _trailing_means(before: Floats, members: Floats) -> Floats:
 def _pick(
     means: Floats, lowest: Floats, kinds: np.ndarray, days_ahead: Integers, length: int
 ) -> Floats:
-    """[row, quantity] of mean flows of that length [row, day], and of their lowest so far."""
+    """Pick each quantity from mean flows [row, day] and their lowest so far: [row, quantity]."""
     days, spans, ends = (days_ahead[kinds == kind] - 1 for kind in ("day", "lowest", "week"))
     weeks = means[:, ends[:, np.newaxis] - np.arange(7 if length == 1 else 1)].mean(axis=2)
     return np.hstack([means[:, days], lowest[:, spans], weeks])

@@ -9,7 +9,7 @@ from tage.calibration.split_sample import WARM_UP_DAYS
 from tage.models import MODELS
 from tage.models.record import Record
 
-# A period runs on the other's parameters, and on the snow cover of the other's weather.
+# Each period is run with the parameters and the snow bands that were fitted on the other period.
 _FILL = f"""
     INSERT INTO daily_state BY NAME
     WITH spans AS (

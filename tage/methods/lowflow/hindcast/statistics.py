@@ -13,7 +13,7 @@ from tage.core.jit import kernel
 
 COMPARED = "observed_mm", "threshold_mm", "lower_bound_mm", "upper_bound_mm"
 
-_ROWS_AT_ONCE = 2048  # whose members stay in cache from the sort to the sums
+_ROWS_AT_ONCE = 2048  # few enough that their members stay in cache from the sort to the sums
 
 
 def ensemble_statistics(members: pa.ChunkedArray, compared: Floats) -> dict[str, np.ndarray]:
@@ -77,7 +77,7 @@ def _sums(ranked: Floats, sizes: Integers, compared: Floats, sums: Floats) -> No
         observed, threshold = compared[row, 0], compared[row, 1]
         lower, upper = compared[row, 2], compared[row, 3]
         rank = ties = below = up_to_lower = up_to_upper = 0
-        for place in range(len(own)):  # apart from the sums, which would keep it from SIMD
+        for place in range(len(own)):  # a loop of its own, or it would not compile to SIMD
             rank += own[place] < observed
             ties += own[place] == observed
             below += own[place] < threshold

@@ -17,7 +17,7 @@ _CURRENT = """
     SELECT basin FROM result_status
     WHERE experiment = $experiment AND step = $step AND state = 'current'
 """
-# Appended days leave results current, yet a step that is asked for takes them in.
+# Appending days does not make results stale, but a step that is asked for runs again to use them.
 _READ_SHORT = """
     SELECT basin FROM fingerprint JOIN usable_record USING (basin)
     WHERE experiment = $experiment AND step = $step
@@ -60,7 +60,7 @@ def record_failure(
 
 
 def discard(archive: Connection, experiment: str, basin: str, step: str) -> None:
-    """Delete a basin's results from a step, and from the steps that stand on it."""
+    """Delete a basin's results from a step, and from the steps that depend on it."""
     for finished in archive.column(
         "SELECT step FROM finished_step "
         "WHERE experiment = $name AND basin = $code AND step IN $later",

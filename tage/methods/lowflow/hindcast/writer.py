@@ -17,13 +17,14 @@ from tage.models.record import Record
 Finished: TypeAlias = tuple[str, Outcome, Record | None]
 
 # Basins that share a transaction share the planning of its checksums, and fill whole row groups.
-# A stop loses those of the last one, so their number starts at one and grows with the work done.
+# An interruption loses the open transaction, so it holds one basin at first, and more as work is
+# done.
 _MOST_TOGETHER = 10
 _DONE_PER_BASIN_AT_RISK = 4
 
 
 class Writer:
-    """Until a basin has succeeded under new settings, the archive stays as it was."""
+    """Stores outcomes. Under new settings, it changes nothing until a basin has succeeded."""
 
     def __init__(self, archive: Archive, experiment: Experiment) -> None:
         self._archive, self._experiment = archive, experiment

@@ -16,7 +16,11 @@ from tage.models.influence import Plan
 def store_alternatives(
     archive: Archive, key: dict[str, Any], natural: Floats, plans: Plans, support: Support | None
 ) -> None:
-    """`natural` is [member, day]. A reservoir is run under each of the withdrawals."""
+    """Store each alternative's withdrawals and releases. `natural` is [member, day].
+
+    A reservoir is run under the forecast's own plan, and under each alternative that changes only
+    the withdrawals.
+    """
     dates = np.datetime64(key["issue_date"]) + np.arange(1, natural.shape[1] + 1)
     own = plans.own or Plan(*np.zeros((2, len(dates))))
     stored = dict(plans.alternatives)

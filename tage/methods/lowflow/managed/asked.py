@@ -17,7 +17,7 @@ from tage.loaders.management.plans import PlanFile, read_plan
 from tage.loaders.management.reservoirs import Reservoir, read_reservoir
 from tage.loaders.words import some
 
-FORECAST = "forecast"  # its own name among the alternatives
+FORECAST = "forecast"  # the name of the forecast itself among its alternatives
 
 Alternatives: TypeAlias = str | Sequence[str] | Mapping[str, Data]
 Files: TypeAlias = str | Path | Sequence[str | Path]
@@ -25,7 +25,10 @@ Files: TypeAlias = str | Path | Sequence[str | Path]
 
 @dataclass(frozen=True)
 class Management:
-    """Reservoirs are by gauge. `options` are those of the command that would ask for the same."""
+    """The plan, alternatives and reservoirs that the user gave.
+
+    `reservoirs` is keyed by gauge. `options` is the same request as command-line options.
+    """
 
     plan: PlanFile | None = None
     alternatives: dict[str, PlanFile | list[Change]] = field(default_factory=dict)
@@ -43,7 +46,7 @@ class Management:
         options: ReadOptions,
         monitor: Monitor,
     ) -> Self:
-        """For a forecast of those basins."""
+        """Read and check what was given for a forecast of those basins."""
 
         def table(file: Source) -> PlanFile:
             return _for_basins(archive, read_plan(file, options), basins, monitor)
@@ -68,7 +71,7 @@ class Management:
 
 
 def _named(alternatives: Alternatives) -> list[tuple[str, str | Source]]:
-    """Each name, with its sentence or its file. One without a name is called by that."""
+    """Each alternative's name, with its sentence or file, which names it if the user did not."""
     if isinstance(alternatives, Mapping):
         return [
             (name.strip(), source_of(own, repr(name)) if is_in_memory(own) else str(own))

@@ -22,7 +22,10 @@ _LATE_DAYS = 7
 
 @dataclass(frozen=True)
 class Plans:
-    """`own` is the forecast's, or None on an untouched river. The user planned it `until` then."""
+    """A forecast's withdrawals and releases, and their alternatives.
+
+    `own` is None on a river that has none. `until` is the last day that the user's plan covers.
+    """
 
     own: Plan | None = None
     until: date | None = None
@@ -31,7 +34,7 @@ class Plans:
 
 @dataclass(frozen=True)
 class Planner:
-    """Lays what the user gives over what a record leads one to expect."""
+    """Combines the user's plans with the withdrawals and releases expected from the record."""
 
     record: Record
     area_km2: float | None
@@ -39,7 +42,7 @@ class Planner:
     monitor: Monitor
 
     def plans(self, asked: Management) -> Plans:
-        """Refuses a plan that does not say what happens on some day that it should."""
+        """The basin's plan and alternatives. A plan with a gap is refused."""
         basin, influence = self.record.basin, self.record.influence
         expected: Floats = np.zeros((len(INFLUENCES), len(self.dates)))
         if influence:

@@ -1,4 +1,4 @@
-"""Signs of an influence that nobody gave: errors of the model that last, or return every summer."""
+"""Signs of unrecorded withdrawals or releases: model errors that last, or return every summer."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Signs(NamedTuple):
 
 
 def signs_of(record: Record, model: Model, parameters: Floats) -> Signs:
-    """From one run over the whole record. One that has its influence is not searched."""
+    """Look for signs in one run over the whole record, unless it has withdrawals or releases."""
     if record.influence:
         return Signs()
     simulated = model.simulate(record.forcing, parameters).flow

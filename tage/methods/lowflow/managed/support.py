@@ -51,7 +51,7 @@ class Support:
         key: dict[str, Any],
         monitor: Monitor,
     ) -> "Support":
-        """For a forecast that has just been stored under `key`."""
+        """Check a reservoir and find its target, for the forecast just stored under `key`."""
         area = area_km2(archive, record.basin)
         known = {name: np.array(flows, float) for name, flows in archive.rows(_THRESHOLDS, **key)}
         days = len(next(iter(known.values())))
@@ -76,12 +76,12 @@ class Support:
 
     @property
     def minimum_mm(self) -> float:
-        """What always leaves the dam."""
+        """The release that the dam must make every day, in mm/day."""
         minimum = self.reservoir.minimum_release
         return (minimum.mm(self.area_km2) or 0) if minimum else 0
 
     def row(self) -> pa.Table:
-        """Of `forecast_reservoir`."""
+        """The reservoir's row of `forecast_reservoir`."""
         own = self.reservoir
         row = {
             "reservoir": own.name,
@@ -99,7 +99,8 @@ class Support:
     def run(self, natural: Floats, plan: Plan, issue: date) -> tuple[Floats, pa.Table]:
         """The net release [member, day] at the gauge, and the rows of `reservoir_day`.
 
-        It takes the place of the plan's release, but for the water that is already on its way.
+        It replaces the plan's release, except on the first `travel_days`, whose water has already
+        left the dam.
         """
         own, m3_per_mm = self.reservoir, 1000 * self.area_km2
         ahead = slice(own.travel_days, None)

@@ -1,4 +1,4 @@
-"""What a forecast says in the terminal of its management."""
+"""What a forecast tells the terminal about withdrawals, alternatives and reservoirs."""
 
 from datetime import date
 
@@ -26,7 +26,7 @@ _TABLES = {
 
 
 def last_management(archive: Archive, experiment: str, until: date | None) -> dict[str, str]:
-    """The options of each basin's last forecast, where it had some."""
+    """The options for plans, alternatives and reservoirs of each basin's last forecast, if any."""
     return dict(
         archive.rows(
             """
