@@ -69,6 +69,23 @@ def test_lanes_and_traces_match_the_double_precision_run(name, snow):
         )
 
 
+@pytest.mark.parametrize(("origin", "start"), [(-1, 0), (100, 0), (0, -1), (0, 81)])
+def test_a_trace_that_leaves_its_run_or_its_weather_is_refused(origin, start):
+    run = GR4J.simulate(FORCING[:100], varied("gr4j", snow=False)[1])
+    traces = Traces(FORCING[:100], np.array([99, origin]), np.array([80, start]))
+    with pytest.raises(ValueError, match="must lie within"):
+        GR4J.forecast(run, traces, Windows(0, 1, 20))
+
+
+def test_traces_may_be_given_as_32_bit_integers():
+    run, days = GR4J.simulate(FORCING, varied("gr4j", snow=False)[1]), np.arange(40)
+    wide, narrow = (
+        GR4J.forecast(run, Traces(FORCING, own, own), Windows(0, 1, 20))
+        for own in (days, days.astype(np.int32))
+    )
+    np.testing.assert_array_equal(narrow, wide)
+
+
 @pytest.mark.parametrize("snow", [False, True])
 @pytest.mark.parametrize("name", MODELS)
 def test_the_water_balance_closes(name, snow):
