@@ -103,8 +103,11 @@ def _expected(dates: Dates, given: Floats, issues: Integers, targets: Integers) 
         departure /= np.minimum(np.arange(1, len(known) + 1), _RECENT_DAYS)
         last = np.searchsorted(known, issues, "right")[:, np.newaxis] - 1
         fading = 0.5 ** (np.maximum(targets - known[last], 0) / _HALF_LIFE_DAYS)
-        result[:] = usual[targets - _DAYS_A_YEAR * years_beyond]
-        result += np.where(last < 0, 0, departure[last] * fading)
+        seasonal = usual[targets - _DAYS_A_YEAR * years_beyond]
+        # Releasing less than usual in summer must not turn into storing water in autumn.
+        has_stored = np.minimum.accumulate(series[known])[last] < 0
+        floor = np.where(has_stored, -np.inf, np.minimum(seasonal, 0))
+        result[:] = np.maximum(seasonal + np.where(last < 0, 0, departure[last] * fading), floor)
     expected[0] = expected[0].clip(0)
     return expected
 

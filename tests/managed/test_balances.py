@@ -35,6 +35,14 @@ def test_the_expected_is_the_last_five_years_mean_and_a_departure_that_halves_in
     assert expected[[29, 59]] == pytest.approx([4 + 3 / 2, 4 + 3 / 4])
 
 
+def test_a_dam_that_released_less_than_usual_is_expected_to_fill_only_if_it_ever_has():
+    summer = np.isin(DATES.astype("datetime64[M]").astype(int) % 12, [5, 6, 7])
+    release, issue = np.where(summer & (YEARS < 2007), 1.0, 0.0), day("2007-08-20")
+    assert influence(np.nan, release).ahead(issue, 60).release.min() == 0
+    release[day("2007-01-15")] = -1
+    assert influence(np.nan, release).ahead(issue, 60).release.min() < -0.5
+
+
 def test_late_figures_are_stood_in_for_by_the_season():
     summer = np.isin(DATES.astype("datetime64[M]").astype(int) % 12, [5, 6, 7]).astype(float)
     late = influence(np.where((YEARS > 2001) & (YEARS < 2007), summer, np.nan))
