@@ -87,6 +87,15 @@ def test_a_river_that_is_dry_today_is_not_forecast_to_flow_tomorrow(archive):
     assert tomorrow < 0.02
 
 
+def test_a_forecast_warns_if_the_gauge_now_sees_less_than_is_released(archive):
+    days = rivers.slow()[:"2010-08-20"].assign(release_mm=0.0)
+    days.loc["2010-08-01":, "release_mm"] = 2.0
+    load(archive, LOSING=days, WHOLE=days.assign(flow_mm=days["flow_mm"] + days["release_mm"]))
+    tage.forecast(archive, monitor=(told := Recorder()), **QUICK)
+    (warning,) = (own for own in told.warnings if "than was released" in own)
+    assert warning.startswith("Basin LOSING: on 2010-08-20")
+
+
 def test_results_go_stale_when_withdrawals_arrive(studied):
     pumps = managed.pumped()[["withdrawal_mm"]]
     tage.ingest(studied, rivers.save(pumps, "SLOW.csv"), monitor=(told := Recorder()))

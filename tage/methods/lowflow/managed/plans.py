@@ -14,7 +14,7 @@ from tage.loaders.management.plans import PlanFile
 from tage.loaders.units import DAY
 from tage.loaders.vocabulary import INFLUENCES
 from tage.methods.lowflow.managed.asked import Management
-from tage.models.influence import Plan
+from tage.models.influence import Influence, Plan
 from tage.models.record import Record
 
 _LATE_DAYS = 7
@@ -49,6 +49,7 @@ class Planner:
             today = np.array([len(self.record.dates) - 1])
             expected = np.array(influence.ahead(today, len(self.dates)))[:, 0]
             self._tell_if_late(influence.given)
+            self._warn_if_losing(influence)
         own, until = expected, None
         if asked.plan and basin in asked.plan.days:
             own, until = self._planned(asked.plan, expected)
@@ -144,6 +145,17 @@ class Planner:
                 "Ingest it with --area."
             )
         return self.area_km2
+
+    def _warn_if_losing(self, influence: Influence) -> None:
+        """The updating skips such a flow, and members take the whole release to reach the gauge."""
+        record = self.record
+        for last in np.flatnonzero(~np.isnan(record.gauged))[-1:]:
+            if np.isnan(record.flow[last]) and influence.taken[last] < 0:
+                self.monitor.warn(
+                    f"Basin {record.basin}: on {record.dates[last]}, the gauge saw less water than "
+                    "was released. The forecast takes all releases to reach it, so it may be far "
+                    "too high. Give only the part of the releases that reaches the gauge."
+                )
 
     def _tell_if_late(self, given: Floats) -> None:
         for name, series in zip(INFLUENCES, given, strict=True):
