@@ -1,39 +1,38 @@
 """The list of commands, and the typer application made from it."""
 
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from tage.cli.failures import with_plain_errors
 
-# Each is a function of a module in this folder, imported only if it may be run.
-_COMMANDS = (
-    "lowflow.demo",
-    "lowflow.run",
-    "inputs.ingest",
-    "inputs.ingest_weather",
-    "inputs.settle",
-    "services.stations",
-    "services.fetch",
-    "services.update",
-    "lowflow.calibrate",
-    "lowflow.hindcast",
-    "lowflow.score",
-    "forecasting.verify",
-    "forecasting.forecast",
-    "forecasting.thresholds",
-    "lowflow.report",
-    "bench.compare",
-    "bench.scenarios",
-    "bench.import_ensembles",
-    "gauges.check",
-    "archive.status",
-    "archive.sql",
-    "archive.export",
-    "archive.remove",
-    "archive.compact",
-)
+# Each is a function of a module in this folder, imported only if it may be run, or one of _GROUPS.
+_TASKS = {
+    "Every day": ("services.update", "forecasting.forecast", "lowflow.report", "archive.status"),
+    "A first look": ("lowflow.demo", "lowflow.run"),
+    "Loading data": (
+        "inputs.ingest",
+        "services.stations",
+        "services.fetch",
+        "forecasting.thresholds",
+        "inputs.ingest_weather",
+        "inputs.settle",
+        "gauges.check",
+    ),
+    "Measuring skill": (
+        "forecasting.verify",
+        "lowflow.calibrate",
+        "lowflow.hindcast",
+        "lowflow.score",
+        "bench.compare",
+        "bench.scenarios",
+        "bench.import_ensembles",
+    ),
+    "Other forecasts": ("flood", "analogues", "seasonal"),
+    "The archive": ("archive.sql", "archive.export", "archive.remove", "archive.compact"),
+}
 _GROUPS = {
     "flood": ("Forecast floods hour by hour.", ("hindcast", "forecast", "compare")),
     "analogues": (
@@ -44,10 +43,31 @@ _GROUPS = {
 }
 
 
+class _ByTask(TyperGroup):
+    """Lists the commands under headings, which typer only does with rich."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for task, paths in _TASKS.items():
+            rows = [
+                (name.ljust(width), self.commands[name].get_short_help_str(limit=100))
+                for name in map(_name, paths)
+                if name in self.commands
+            ]
+            if rows:
+                with formatter.section(task):
+                    formatter.write_dl(rows)
+
+
+def _name(path: str) -> str:
+    return path.rpartition(".")[2].replace("_", "-")
+
+
 def application(asked: str = "") -> typer.Typer:
     """With only the command that is asked for, or with all if that names none."""
     app = typer.Typer(
         name="tage",
+        cls=_ByTask,
         help="Forecast river low flows, and learn how far ahead the forecasts are useful.",
         epilog="Example: tage demo",
         no_args_is_help=True,
@@ -57,13 +77,12 @@ def application(asked: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_global_options)
-    commands = {path.partition(".")[2].replace("_", "-"): path for path in _COMMANDS}
-    every = [*commands, *_GROUPS]
-    for name in [asked] if asked in every else every:
-        if name in commands:
-            _add(app, *commands[name].split("."))
-        else:
+    paths = {_name(path): path for own in _TASKS.values() for path in own}
+    for name in [asked] if asked in paths else paths:
+        if name in _GROUPS:
             app.add_typer(_group(name), name=name)
+        else:
+            _add(app, *paths[name].split("."))
     return app
 
 

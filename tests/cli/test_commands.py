@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -42,6 +43,14 @@ def test_a_quick_command_imports_only_what_it_needs(studied_copy, arguments, nee
 def test_a_command_is_the_same_when_loaded_alone(name):
     alone = CliRunner().invoke(application(name), [name, "--help"])
     assert alone.stdout == cli([name, "--help"]).stdout
+
+
+def test_help_groups_every_command_by_task_with_the_daily_ones_first():
+    sections = cli("--help").stdout.split("\n\n")
+    tasks = [section for section in sections if re.match(r"(?!Options)[\w ]+:\n", section)]
+    assert tasks[0].startswith("Every day:\n  update ")
+    listed = re.findall(r"^  (\S+)", "\n".join(tasks), re.M)
+    assert sorted(listed) == sorted({command.split()[0] for command in COMMANDS})
 
 
 def test_any_text_may_stand_for_a_basin_in_a_query(studied_copy):
