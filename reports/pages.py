@@ -23,8 +23,11 @@ _site: ContextVar[Path | None] = ContextVar("site", default=None)
 
 @contextmanager
 def within_site(root: Path) -> Iterator[None]:
-    """Make the pages written within the block link home to the index of that folder."""
-    token = _site.set(root)
+    """Make the pages written within the block link home to the index of that folder.
+
+    A site that is written within another is a part of it, and keeps the other's home.
+    """
+    token = _site.set(_site.get() or root)
     try:
         yield
     finally:

@@ -49,16 +49,36 @@ def test_every_link_of_the_site_leads_to_a_page_and_every_page_home(site):
     for page in pages:
         links = re.findall(r'href="([^"#:]+)"', page.read_text("utf-8"))
         own = {(page.parent / link).resolve() for link in links}
-        assert (site / "index.html").resolve() in own
+        # Past bulletins are made to be sent on their own.
+        assert (site / "index.html").resolve() in own or page.parent.name == "past"
         reached |= own
-    assert reached == {page.resolve() for page in pages}
+    assert all(path.is_file() for path in reached)
+    assert {path for path in reached if path.suffix == ".html"} == {p.resolve() for p in pages}
+
+
+def test_the_demo_opens_on_the_bulletin_of_a_real_drought(site):
+    bulletin = text_of(site / "lowflow/index.html")
+    assert "2 of 2 rivers are below a low-flow threshold" in bulletin
+    assert "likely to fall below its “extremely low” threshold" in bulletin
+    assert "chalk" not in bulletin
+    assert 'href="skill/index.html"' in (site / "lowflow/index.html").read_text("utf-8")
+
+
+def test_what_the_demo_suggests_next_works(site, monkeypatch):
+    monkeypatch.setattr(tage, "demo", lambda archive, **_: archive.query("FROM basin_hpum"))
+    shutil.copy(site / "demo.duckdb", "my demo.duckdb")
+    said = cli(["demo", "--db", "my demo.duckdb"]).stdout
+    suggested = re.findall(r"^  tage (.*)", said, re.M)
+    assert len(suggested) == 3
+    assert all(cli(command).stdout for command in suggested)
+    assert "Au 9 août 1986" in text_of("august/index.html")
 
 
 def test_generated_data_are_labelled_and_real_ones_credited(site):
     for name in COMPANION_PAGES:
         assert "simulated" in text_of(site / name), name
-    assert "This basin is simulated" in text_of(site / "lowflow/basin-SIMULATED-CHALK.html")
-    assert "Université Laval" in text_of(site / "lowflow/basin-LEAF.html")
+    assert "This basin is simulated" in text_of(site / "lowflow/skill/basin-SIMULATED-CHALK.html")
+    assert "Université Laval" in text_of(site / "lowflow/skill/basin-LEAF.html")
 
 
 def test_each_example_shows_what_it_is_meant_to(site):
@@ -77,6 +97,7 @@ def test_each_example_shows_what_it_is_meant_to(site):
     [
         "index.html",
         "lowflow/index.html",
+        "lowflow/skill/index.html",
         "fr/gauges/gauge-SIMULATED-OUTLET.html",
         *COMPANION_PAGES,
         *(f"fr/{name}" for name in COMPANION_PAGES),
@@ -93,9 +114,12 @@ def test_every_view_and_every_pages_sql_work_in_a_bare_connection(site):
         assert len(views) > 90
         assert len(queries) > 20
         for query in [f"FROM {view} LIMIT 1" for (view,) in views] + queries:
-            # Weather forecasts have an example of their own, and none has orders or a wrong unit.
+            # Weather forecasts and managed rivers have examples of their own, and none of these
+            # has orders or a wrong unit.
             is_empty = re.match(
-                r"FROM (weather_|threshold_(season|grade|doubt)|unusual_mean|record_doubt)", query
+                r"FROM (weather_|managed_|naturalised_|reservoir_|threshold_(season|grade|doubt)"
+                r"|unusual_mean|record_doubt)",
+                query,
             )
             assert bool(bare.sql(query).fetchall()) != bool(is_empty), query
 

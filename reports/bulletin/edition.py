@@ -1,8 +1,8 @@
 """Which forecasts a bulletin shows, the day on which it is read, and how it is dressed."""
 
 import calendar
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Self
@@ -21,7 +21,8 @@ from tage.reports.pdf import find_browser
 class Edition:
     """Each basin's latest forecast up to the month's end that reaches into it, by its issue date.
 
-    `failed` has, by step of a daily update, the basins or files that failed in it.
+    `failed` has, by step of a daily update, the basins or files that failed in it. `basins`
+    are the only ones to list, if not all those of the archive.
     """
 
     experiment: str
@@ -29,6 +30,7 @@ class Edition:
     day: date
     issues: dict[str, date]
     failed: Mapping[str, list[str]] = field(default_factory=dict)
+    basins: Collection[str] | None = None
 
     @classmethod
     def of(
@@ -55,13 +57,19 @@ class Edition:
         day = read_on or max(*issues.values(), today if first <= today <= last else first)
         return cls(name, first, day, issues)
 
+    def only(self, basins: Collection[str]) -> Self:
+        """The same edition, with no word of any other basin."""
+        issues = {code: day for code, day in self.issues.items() if code in basins}
+        return replace(self, issues=issues, basins=basins)
+
 
 @dataclass(frozen=True)
 class Dress:
-    """The issuer, and the browser that is to print a PDF, if any."""
+    """The issuer, the browser that is to print a PDF, and a template to open the first page."""
 
     issuer: Issuer = field(default_factory=Issuer)
     browser: str | None = None
+    preface: str | None = None
 
     @classmethod
     def of(cls, issuer: str | Path | None, *, pdf: bool) -> Self:

@@ -39,7 +39,8 @@ def write_bulletin(
     kept = past / f"{edition.day}-{language.get()}.html"
     basins = {row["basin"]: row for row in fetch(archive, queries.BASINS)}
     gatherer = Gatherer(archive, edition.experiment, edition.issues)
-    rivers = [River(basins[code], Level("no forecast")) for code in basins.keys() - edition.issues]
+    without = set(edition.basins or basins) - edition.issues.keys()
+    rivers = [River(basins[code], Level("no forecast")) for code in without]
     sheets, flows, managed = {}, [], {}
     with closing(gatherer.answers()) as gathered:
         for code, answers in zip(
@@ -114,6 +115,7 @@ class _Pages:
                 "Give it as a column of the table for `tage thresholds`."
             )
         self._has_pdf, on_map = bool(dress.browser), located(rivers)
+        self._preface = dress.preface
         self._shared = {"edition": edition, "issuer": dress.issuer, "sheets": sheets, "sql": sql}
         self._first = self._shared | {
             "rivers": rivers,
@@ -150,9 +152,8 @@ class _Pages:
             "past_bulletins": f"{past}/index.html",
         }
         inline = [] if apart else self._shown
-        write_page(
-            folder / "index.html", "bulletin/page.html", **self._first, inline=inline, links=links
-        )
+        own = {"inline": inline, "links": links, "preface": self._preface}
+        write_page(folder / "index.html", "bulletin/page.html", **self._first, **own)
         for path in set(folder.glob("river-*.html")) - pages.keys():
             # Only an earlier bulletin's page goes, and never a user's own.
             if b'<section class="sheet"' in path.read_bytes():

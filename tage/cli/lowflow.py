@@ -1,5 +1,6 @@
 """The commands of the low-flow method."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -39,6 +40,18 @@ MembersDir = Annotated[
     Path | None, option(metavar="DIR", help="Keep members as Parquet in this shared folder.")
 ]
 
+_AFTER_THE_DEMO = """
+Open the bulletin of 9 July 1986: {bulletin}
+It leads to each river's skill:   {skill}
+
+To try next:
+  # The same drought a month later, in French
+  tage forecast --db {db} --basin LEAF --basin AU-SAUMON --date 1986-08-09 --out august --lang fr
+  # Ask the archive a question
+  tage sql --db {db} "SELECT basin, threshold, since FROM current_level"
+  # Write the records as CSV files, to see what TAGE needs for a river of your own
+  tage demo --files"""
+
 
 def demo(
     every: Annotated[bool, option("--all", help="Run the five methods, into one site.")] = False,
@@ -46,23 +59,33 @@ def demo(
         str | None,
         option(metavar="NAME", help="Only flood, analogues, seasonal, gauges, weather or managed."),
     ] = None,
+    files: Annotated[bool, option("--files", help="Only write the tutorials' records.")] = False,
     out: Out = Path("tage-demo"),
     lang: Lang = Language.en,
     db: Db = None,
 ) -> None:
-    """Run the main job offline on three bundled basins.
+    """See the bulletin of a real drought, with no download.
 
     Example: tage demo --db demo.duckdb
     """
     if every and method:
         raise SettingsError("Give --all or --method, not both.")
+    if files and (every or method):
+        raise SettingsError("--files runs nothing, so it takes neither --all nor --method.")
+    if files:
+        from tage.workflows.demo.lowflow import write_tutorial_files
+
+        print(*write_tutorial_files(out), sep="\n")
+        return
     with session(db, create=True) as (archive, monitor):
         if every:
             print(f"Report: {tage.demo_all(archive, out=out, lang=lang, monitor=monitor)}")
         elif method:
             print(f"Report: {tage.demo_of(archive, method, out=out, lang=lang, monitor=monitor)}")
         else:
-            _show_study(tage.demo(archive, out=out, lang=lang, monitor=monitor), out)
+            show(tage.demo(archive, out=out, lang=lang, monitor=monitor))
+            pages = {"bulletin": out / "index.html", "skill": out / "skill" / "index.html"}
+            print(_AFTER_THE_DEMO.format(**pages, db=shlex.quote(str(archive.path))))
 
 
 @with_settings(Settings.model_fields)

@@ -1,6 +1,10 @@
-"""The demo: two real rivers with little memory, and a simulated one with a lot."""
+"""The demo: a bulletin for a real drought, then how far ahead each river can be forecast.
+
+The two real rivers answer quickly to rain. A simulated one, fed by groundwater, is the contrast.
+"""
 
 from dataclasses import replace
+from datetime import date
 from importlib.resources import as_file, files
 from pathlib import Path
 
@@ -11,20 +15,35 @@ from tage.archive import Archive
 from tage.core.monitor import Monitor
 from tage.loaders import Basin, Reading, ReadOptions, Source, read_records
 from tage.methods.lowflow.experiments import plan_experiment
+from tage.methods.lowflow.forecast.api import forecast
 from tage.models import MODELS, Forcing
+from tage.reports.bulletin.edition import Dress, Edition
+from tage.reports.bulletin.page import write_bulletin
+from tage.reports.language import speaking
+from tage.reports.pages import within_site
+from tage.workflows.demo.examples import example
 from tage.workflows.demo.storing import generated, store_readings
 from tage.workflows.demo.weather import generator, red_noise
 from tage.workflows.run import study
 
 _CREDIT = "Leaf and Au Saumon records: HOLMES 3.5.0, © 2025 Université Laval, MIT licence."
 _RIVERS = {
-    "leaf.csv.gz": Basin("LEAF", "Leaf River", credit=_CREDIT),
-    "au-saumon.csv.gz": Basin("AU-SAUMON", "Au Saumon River", lat=45.482, credit=_CREDIT),
+    "leaf": Basin("LEAF", "Leaf River", credit=_CREDIT),
+    "au-saumon": Basin("AU-SAUMON", "Au Saumon River", lat=45.482, credit=_CREDIT),
 }
-_YEARS = 20  # of each basin, which keeps the demo short and the three comparable
-_LENGTH = pd.DateOffset(years=_YEARS)
+# The Leaf's last 20 years, which keeps the demo short. The Au Saumon's record begins in 1975.
+_FIRST_YEAR, _LAST_YEAR = "1968", "1987"
+_DROUGHT = date(1986, 7, 9)
 _CHALK = Basin("SIMULATED-CHALK", "Simulated chalk stream")
+_CHALK_FROM = "1998"  # twelve years are enough to show its long memory
 _CHALK_PARAMETERS = np.array([174, -1.64, 947, 1.28])
+
+
+class _Quiet(Monitor):
+    """The forecast would only repeat what the hindcast has just said of the same records."""
+
+    def warn(self, message: str) -> None:
+        pass
 
 
 def demo(
@@ -34,16 +53,42 @@ def demo(
     lang: str = "en",
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Run the main job on 20 years of three bundled basins. Returns each one's HPUM."""
-    monitor = monitor or Monitor()
+    """Write the bulletin of a real drought, and the skill of three bundled basins.
+
+    The bulletin is `index.html` in `out`, and leads to the other pages. Returns each basin's HPUM.
+    """
+    monitor, out = monitor or Monitor(), Path(out)
     planned = plan_experiment(archive, None, None, None, {}, replace=False)
     readings = [_observed(name, basin) for name, basin in _RIVERS.items()]
-    readings.append(generated(_CHALK, simulated_chalk_stream()))
-    store_readings(archive, readings)
-    return study(archive, planned, [r.basin.basin for r in readings], out, lang, monitor)
+    real = [reading.basin.basin for reading in readings]
+    chalk = simulated_chalk_stream().loc[_CHALK_FROM:]
+    store_readings(archive, [*readings, generated(_CHALK, chalk)])
+    with speaking(lang), within_site(out):
+        horizons = study(archive, planned, [*real, _CHALK.basin], out / "skill", lang, monitor)
+        forecast(archive, experiment=planned.name, basins=real, date=_DROUGHT, monitor=_Quiet())
+        edition = Edition.of(archive, planned.name, f"{_DROUGHT:%Y-%m}", _DROUGHT).only(real)
+        write_bulletin(archive, edition, Dress(preface="demo.html"), out, monitor)
+    return horizons
 
 
-def simulated_chalk_stream(years: int = _YEARS, seed: int = 0) -> pd.DataFrame:
+def write_tutorial_files(out: Path) -> list[Path]:
+    """The real records as they stood in the drought, and the next day's values, as plain files."""
+    records, morning = out / "records", out / "next-morning.csv"
+    records.mkdir(parents=True, exist_ok=True)
+    today, tomorrow = pd.date_range(_DROUGHT, periods=2)
+    written, news = [], {}
+    for name, basin in _RIVERS.items():
+        days = example(name).loc[_FIRST_YEAR:]
+        written.append(records / f"{basin.basin}.csv")
+        days[days.index <= today].to_csv(written[-1])
+        news[basin.basin] = days.loc[[tomorrow]]
+    pd.concat(news, names=["basin"]).to_csv(morning)
+    notice = out / "NOTICE"  # the records' licence asks that it go with every copy
+    notice.write_bytes((files("tage.workflows.demo") / "NOTICE").read_bytes())
+    return [*written, morning, notice]
+
+
+def simulated_chalk_stream(years: int = 20, seed: int = 0) -> pd.DataFrame:
     """Random oceanic weather through GR4J with a large routing store, plus gauging errors."""
     random = generator(seed)
     dates = pd.date_range("1990-01-01", f"{1989 + years}-12-31", name="date")
@@ -62,8 +107,8 @@ def simulated_chalk_stream(years: int = _YEARS, seed: int = 0) -> pd.DataFrame:
     return days
 
 
-def _observed(file_name: str, basin: Basin) -> Reading:
-    with as_file(files("tage.workflows.demo") / file_name) as path:
+def _observed(name: str, basin: Basin) -> Reading:
+    with as_file(files("tage.workflows.demo") / f"{name}.csv.gz") as path:
         (reading,) = read_records(Source(path), ReadOptions())
-    days = reading.days
-    return replace(reading, basin=basin, days=days[days.index > days.index[-1] - _LENGTH])
+    days = reading.days.loc[_FIRST_YEAR:_LAST_YEAR]
+    return replace(reading, basin=basin, days=days)
