@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-quick lint benchmark
+.PHONY: demo test test-quick lint docs benchmark
 
 demo: .venv/has-tage
 	$(BIN)/tage demo --db tage-demo/demo.duckdb
@@ -24,6 +24,9 @@ lint: .venv/has-test,lint
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tage
 	cp pyproject.toml build/typed && cd build/typed && ../../$(BIN)/lint-imports --no-cache
 	rm -rf build
+
+docs: .venv/has-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
 
 benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/kernels.py
