@@ -1,13 +1,13 @@
 """A folder that new files keep arriving in. Each is loaded once, the oldest first."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from tage.archive import Archive
 from tage.core.errors import DataError, SettingsError
-from tage.core.monitor import Monitor
+from tage.core.monitor import Item, Monitor, Relay
 from tage.ingestion.from_files import ingest, load_files
 from tage.ingestion.loading import Loader
 from tage.ingestion.weather import ingest_weather
@@ -17,20 +17,14 @@ from tage.loaders.in_memory import Gridded
 RUNS_FOLDER = "forecasts"  # whose subfolders are named after sources of weather forecasts
 
 
-class _Strict(Monitor):
-    """Stops at a refusal, and passes on the warnings."""
+class _Strict(Relay):
+    """Stops at a refusal. Progress is not passed on, as the caller already tracks the files."""
 
-    def __init__(self, monitor: Monitor) -> None:
-        self._monitor = monitor
+    def track(self, items: Sequence[Item], task: str) -> Iterable[Item]:
+        return items
 
-    def summarise(self, summary: str) -> None:
-        self._monitor.summarise(summary)
-
-    def warn(self, message: str) -> None:
-        self._monitor.warn(message)
-
-    def outdate(self, message: str) -> None:
-        self._monitor.outdate(message)
+    def refuse(self, error: DataError) -> None:
+        raise error
 
 
 def load_incoming(
