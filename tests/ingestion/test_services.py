@@ -94,6 +94,12 @@ def test_values_from_files_are_kept_unless_replace_is_given(archive, services):
     assert value(archive, "(precip_mm, flow_m3s)", "2015-12-01") == (3, 1)
 
 
+def test_another_area_is_refused_under_the_stations_own_code(archive):
+    fetch(archive, weather=False)
+    with pytest.raises(tage.DataError, match=rf"Basin {STATION} has area_km2 86\.4 stored"):
+        fetch(archive, weather=False, area_km2=50)
+
+
 def test_empty_answers_erase_nothing_and_are_pointed_out(archive, services):
     fetch(archive)
     before, monitor = content(archive), Recorder()

@@ -27,7 +27,8 @@ def keep(archive: Archive, loader: Loader, request: Request, found: Download) ->
         try:
             check_facts(stored.basin, Basin(code, area_km2=request.area_km2))
         except DataError as error:
-            raise DataError(f"{str(error).capitalize()}.") from None
+            cause = str(error)  # str.capitalize would put the basin's code in lower case
+            raise DataError(f"{cause[0].upper()}{cause[1:]}.") from None
     service = request.flows[found.station.service]
     flows = [(Origin(service.address), Reading(basin, stored.days[:0]))]
     if found.flows:
