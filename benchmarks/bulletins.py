@@ -54,7 +54,7 @@ def replay(archive, browser, day):
 
 
 def score(bulletins):
-    """Set the level that each gave for 1, 2 and 4 weeks against the later bulletin's."""
+    """Compare the levels forecast for 1, 2 and 4 weeks with those that later bulletins found."""
     rivers = {(own["date"], r["basin"]): r for own in bulletins for r in own["rivers"]}
     rows = pd.DataFrame(
         week | {"now": river["grade"], "then": later["grade"]}

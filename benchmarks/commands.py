@@ -31,7 +31,7 @@ def bare_client(db, folder):
 
 
 def at_the_prompt(folder, db, label):
-    """Each run follows one of the bare client, so that both meet the same load."""
+    """Each command is timed right after the bare client, so that both meet the same load."""
     for arguments, target in (
         (("sql", "SELECT 1"), 3),
         (("status",), 3),

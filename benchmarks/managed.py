@@ -80,7 +80,7 @@ def _parameters(archive, experiment):
 
 
 def _errors(archive, experiment):
-    """A known withdrawal moves forecast and flow alike, so the natural CRPS should return."""
+    """A known withdrawal moves forecast and flow alike, so the CRPS should be the natural one."""
     rows = archive.query(
         """
         SELECT basin, lead, avg(own.crps) AS crps

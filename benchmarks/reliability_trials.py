@@ -22,7 +22,8 @@ from tage.methods.lowflow.weather import daily_weather
 
 BEST = preset_settings("best")
 FAULTS = 10, 100, 0.001, 0
-TRIAL_DAYS, HEAVY_RAIN_MM = 5, 10  # a half of each record; in a day, from two before the fault
+TRIAL_DAYS = 5  # in each half of a record
+HEAVY_RAIN_MM = 10  # in one day, counting from two days before the fault
 
 
 def _records(archive):
@@ -30,7 +31,7 @@ def _records(archive):
 
 
 def _summer_days(record, days):
-    """One a week from May to September, with flows on that day and the next 30."""
+    """One day a week from May to September, with flows on that day and the next 30."""
     dates = pd.DatetimeIndex(record.dates[days])
     days = days[(dates.day_of_year % 7 == 4) & dates.month.isin(range(5, 10))]
     return np.array([day for day in days if np.isfinite(record.flow[day : day + 31]).sum() == 31])

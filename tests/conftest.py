@@ -73,7 +73,7 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session", autouse=True)
 def new_archives_are_copies(tmp_path_factory):
-    """Of the first one that is made, since installing the views takes over a second."""
+    """Copy each new archive from the first one, since installing the views takes over a second."""
     from tage.archive.archive import _write_empty
 
     @cache

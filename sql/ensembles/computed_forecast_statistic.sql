@@ -1,6 +1,6 @@
 -- One row per forecast with an observed target: the statistics of its members that scores need.
 --
--- `tage score` copies this view into `forecast_statistic`, so that scores read no member.
+-- `tage score` stores the same rows in `forecast_statistic`, so that scores read no member.
 CREATE OR REPLACE VIEW computed_forecast_statistic AS
 WITH ranked AS (
     SELECT

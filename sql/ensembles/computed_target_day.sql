@@ -1,6 +1,6 @@
 -- One row per experiment, basin and observed day: what happened, and what climatology expected.
 --
--- Climatology is the same at every lead. `tage score` copies this view into `target_day`.
+-- Climatology is the same at every lead. `tage score` stores these rows in `target_day`.
 CREATE OR REPLACE VIEW computed_target_day AS
 WITH days AS (
     SELECT * RENAME (members AS sorted), sorted_below(members, observed_mm) AS below

@@ -1,6 +1,8 @@
 -- One row per basin and day with a withdrawal or a release: the flow without them, in mm/day.
 --
 -- It is NULL where it cannot be known: the river was pumped dry, or had less than was released.
+-- If a day gives only one of the two, the other counts as 0 here, whereas models take its expected
+-- value.
 CREATE OR REPLACE VIEW naturalised_flow AS
 WITH days AS (
     SELECT

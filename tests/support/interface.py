@@ -43,7 +43,7 @@ REGISTRIES = {
 
 
 def arguments(function):
-    """Each one's name, kind, and default if that is a plain value."""
+    """Each argument's name, kind, and default if that is a plain value."""
     return [
         [p.name, p.kind.name, "required" if p.default is p.empty else _plain(p.default)]
         for p in inspect.signature(function).parameters.values()
@@ -64,7 +64,7 @@ def look_up(path):
 
 
 def commands(command=None, path="tage"):
-    """The options and arguments of each."""
+    """The options and arguments of each command."""
     command = command or typer.main.get_command(app)
     found = {path: [name for p in command.params for name in (*p.opts, *p.secondary_opts)]}
     for name, child in getattr(command, "commands", {}).items():

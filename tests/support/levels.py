@@ -14,7 +14,10 @@ def set_thresholds(archive, *rows, header="basin,threshold,flow_mm,days,from,to"
 
 
 def set_flows(archive, flow):
-    """The last 60 flows, from `ago`, the days before the forecast. It does not become stale."""
+    """Set the last 60 flows, without making the forecast stale.
+
+    `flow` is SQL, in which `ago` is the number of days before the forecast.
+    """
     archive.execute(
         f"""UPDATE observation SET flow_mm = {flow.replace("ago", "(DATE '2010-06-01' - date)")}
         WHERE {SLOW} AND date BETWEEN '2010-04-03' AND '2010-06-01';
@@ -24,7 +27,7 @@ def set_flows(archive, flow):
 
 
 def set_members(archive, members):
-    """From `ahead`, the days after the forecast."""
+    """Set the members from SQL, in which `ahead` is the number of days after the forecast."""
     members = members.replace("ahead", "(date - issue_date)")
     archive.execute(f"UPDATE forecast_day SET members = {members} WHERE {SLOW}")
 

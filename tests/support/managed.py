@@ -8,7 +8,7 @@ AREA_KM2 = 432  # so that 1 mm/day is 5 m³/s
 
 
 def withdrawal_mm(dates, scale=1.0):
-    """The same every year."""
+    """Withdrawals that are higher from June to September, and the same every year."""
     return scale * np.where(dates.month.isin([6, 7, 8, 9]), 0.08, 0.01)
 
 

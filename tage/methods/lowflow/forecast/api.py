@@ -88,7 +88,10 @@ def _plan(
     config: str | Path | None,
     settings: dict[str, Any],
 ) -> tuple[Experiment, str | None]:
-    """The experiment, and the source of weather. A stored experiment keeps its own."""
+    """The experiment, and the source of weather for this forecast.
+
+    Asking for another source does not change the settings of a stored experiment.
+    """
     asked = settings.get("weather_source")
     others = {key: value for key, value in settings.items() if key != "weather_source"}
     planned = plan_last_used(archive, name, preset, config, others, replace=None)

@@ -1,4 +1,4 @@
-"""Forecasting many basins: threads compute, and this one alone reads and writes."""
+"""Forecasting many basins: other threads compute, and only the calling one uses the archive."""
 
 from collections.abc import Callable
 from contextlib import closing
@@ -19,7 +19,7 @@ _STORED_TOGETHER = 40
 
 @dataclass
 class _Job(Monitor):
-    """How far a basin has come. It keeps what is said, to be passed on in the basins' order."""
+    """One basin's progress. It holds back messages, so that they come out in the basins' order."""
 
     stage: Grounds | Issued | DataError | None = None
     said: list[tuple[bool, str]] = field(default_factory=list)
@@ -44,7 +44,7 @@ def forecast_basins(
     asked: ForecastOptions,
     monitor: Monitor,
 ) -> dict[str, date]:
-    """Store each basin's forecast, whole or not at all. Returns the days of those stored."""
+    """Store each basin's forecast, whole or not at all. Returns each stored one's issue date."""
     issued: dict[str, date] = {}
     waiting: list[Issued] = []
 

@@ -1,4 +1,4 @@
-"""One basin's real forecast: reading its grounds, issuing it, and storing it."""
+"""One basin's real forecast: reading what it needs, issuing it, and storing it."""
 
 import shlex
 from dataclasses import dataclass, replace
@@ -36,14 +36,15 @@ from tage.models.record import Record
 from tage.scenarios import Scenarios
 from tage.scenarios.base import kind_of
 
-# Days before the last flow believed: those set aside are kept for the chart, and named in warnings.
+# Flows that are set aside are stored for the chart if they lie within the first number of days
+# before the last believed flow, and named in a warning if they lie within the second.
 _KEPT_DAYS, _NAMED_DAYS = 60, 10
 _THIS_FORECAST = "WHERE experiment = $experiment AND basin = $basin AND issue_date = $issue_date"
 
 
 @dataclass(frozen=True)
 class ForecastOptions:
-    """What is asked. `fits` has the last days of each basin's standing fits."""
+    """What the user asked for. `fits` has the last days of each basin's fits that still hold."""
 
     day: date | None
     recalibrate: bool
@@ -54,7 +55,7 @@ class ForecastOptions:
 
 @dataclass(frozen=True)
 class Grounds:
-    """All that a forecast needs of the archive. `fit` is a record where one must be made."""
+    """All that a forecast needs from the archive. `fit` is a stored fit, or a record to fit on."""
 
     latest: Latest
     fit: Fit | Record
@@ -77,7 +78,7 @@ class Issued:
 def read_grounds(
     archive: Archive, experiment: Experiment, basin: str, asked: ForecastOptions, monitor: Monitor
 ) -> Grounds:
-    """Nothing is written."""
+    """Read a basin's record, fit, weather runs and plans, without writing to the archive."""
     settings, horizon = experiment.settings, experiment.settings.forecast_days
     latest = read_latest(archive, basin, settings.fill, asked.day)
     record, last = latest.record, latest.record.last_day
@@ -96,7 +97,7 @@ def read_grounds(
 
 
 def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
-    """It needs no archive, so several basins can be forecast side by side."""
+    """Compute a forecast. This needs no archive, so several basins can be forecast side by side."""
     latest, chosen, record = grounds.latest, grounds.weather, grounds.latest.record
     fit, new_fit = grounds.fit, None
     if isinstance(fit, Record):
@@ -140,7 +141,7 @@ def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
 def store(
     archive: Archive, experiment: Experiment, made: Issued, asked: ForecastOptions, monitor: Monitor
 ) -> None:
-    """In place of any forecast from the same day. Then call `results.seal`."""
+    """Store a forecast in place of any from the same day. The caller must then seal the results."""
     latest, plans, settings = made.grounds.latest, made.grounds.plans, experiment.settings
     record, basin, day = latest.record, latest.record.basin, latest.record.last_day
     if made.new_fit:
@@ -176,8 +177,8 @@ def _count(scenarios: Scenarios) -> int:
 def _screened(record: Record, fit: Fit) -> tuple[Record, Dates]:
     """The record with only the flows that are believed, and the recent days set aside.
 
-    Flows are judged once, under the usual weather where it is unknown. Under each guess, a false
-    spike would be believed as soon as some past storm could explain it.
+    Flows are judged once, under the usual weather where it is unknown. If they were judged under
+    each guess of that weather, a false spike would be believed whenever a past storm explained it.
     """
     doubted = unbelieved(record, fit)
     believed = replace(record.without_flows(doubted), vouched=np.ones(len(doubted), bool))

@@ -25,10 +25,11 @@ _SHIFTS = np.array([0, -7, 7])
 
 @dataclass(frozen=True)
 class Latest:
-    """`record` has the usual weather where `unknown` [rain or PET or temperature, day] says so.
+    """A basin's record up to its newest data, with its missing weather filled in.
 
-    Its first `weather_days` end with the last day that has rain and PET. That of the `provisional`
-    days will be replaced.
+    `unknown` [rain or PET or temperature, day] marks where `record` has the usual weather in place
+    of observations. Its first `weather_days` days end with the last one that has rain and PET. The
+    weather of the `provisional` days will later be revised by its source.
     """
 
     record: Record
@@ -44,7 +45,7 @@ class Latest:
 
     @property
     def recent_unknown(self) -> Integers:
-        """The days whose weather is carried as an ensemble."""
+        """The recent days with unknown weather, for which the members try several guesses."""
         days = np.flatnonzero(self.unknown.any(axis=0))
         return days[days >= self.weather_days - _RECENT_DAYS]
 

@@ -15,7 +15,7 @@ from tage.models.record import Record
 from tage.scenarios import Scenarios, Weather
 from tage.scenarios.sources import repeated, share_of, to_members, without_rain
 
-_SEEDS = 2**31  # that a user can choose from
+_SEEDS = 2**31  # how many seeds a user can choose from, so later guesses get seeds beyond them
 _RAIN_DAYS = 28
 
 
@@ -59,7 +59,11 @@ def _flows(record: Record, fit: Fit, weather: Weather, horizon: int, seed: int |
 
 
 def _no_rain(record: Record, fit: Fit, dry: Weather, horizon: int) -> Floats:
-    """It rises only as the model does, by melting snow: a fading correction brings no water."""
+    """The flow if no more rain falls.
+
+    It may rise only where the uncorrected model does, as when snow melts. A downward correction
+    that fades would otherwise look like water arriving.
+    """
     corrected: Floats = _flows(record, fit, dry, horizon, None).min(axis=(0, 1))
     if fit.error_model is None:
         return corrected

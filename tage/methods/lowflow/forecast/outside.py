@@ -26,7 +26,11 @@ _NEWEST = """
 
 @dataclass(frozen=True)
 class WeatherAsked:
-    """A source's name, `none`, or None for any that is fresh; and a file's runs, by basin."""
+    """The weather forecast that the user asked for.
+
+    `source` is a source's name, `none` for no source, or None for any source with a fresh run.
+    `given` has the run that `file` holds for each basin.
+    """
 
     source: str | None = None
     file: str | None = None
@@ -51,7 +55,7 @@ class WeatherChosen:
 def choose_weather(
     archive: Archive, basin: str, issue: date, asked: WeatherAsked, monitor: Monitor
 ) -> WeatherChosen:
-    """A file's run comes first, and is corrected by the source's past runs if one is named."""
+    """Choose a basin's run. A file's is preferred, and a named source's past runs correct it."""
     source, given = asked.source, (asked.given or {}).get(basin)
     if asked.file and given is None:
         monitor.warn(f"{asked.file} has nothing for basin {basin}, which does without.")
@@ -91,7 +95,7 @@ def _fresh_source(archive: Archive, basin: str, issue: date, monitor: Monitor) -
 
 
 def _serving(run: Run, issue: date, file: str) -> Run:
-    """The run, which must have every member's rain from the forecast's first day on."""
+    """Check that every member of a file's run has rain from the forecast's first day on."""
     first = issue + timedelta(1)
     if (age := (first - run.first_day).days) >= run.weather.shape[2]:
         raise DataError(f"{file} has no rain from {first} on. Give a later ensemble.")

@@ -59,10 +59,11 @@ def standing_fits(
 def current_fit(
     archive: Archive, experiment: Experiment, record: Record, current: list[date], *, again: bool
 ) -> tuple[Fit | Record, date]:
-    """The fit for a forecast from the record's end, or else what to fit; and its last day.
+    """A stored fit for a forecast from the record's end, or else the record to fit on.
 
-    A stored one serves if it saw nothing later, is at most a year old, and is among the `current`.
-    A fetched record is fitted on its settled days, so its fit does not depend on earlier mornings.
+    The last day of that fit or record is returned too. A stored fit serves if it saw nothing later,
+    is at most a year old, and is among the `current`. A fetched record is fitted only on the days
+    that its source will no longer revise, so its fit does not depend on earlier mornings.
     """
     oldest = _OLDEST_DAYS
     if not again and (earlier := settled(archive, record)):
@@ -118,7 +119,7 @@ def _keep_only(archive: Archive, key: dict[str, str], days: list[date]) -> None:
 
 
 def fit_afresh(record: Record, settings: Settings, monitor: Monitor) -> NewFit:
-    """It needs no archive, so several basins can be fitted side by side."""
+    """Fit the models and their errors. This needs no archive, so basins can run side by side."""
     objective = Objective(settings.objective, settings.transform)
     if obstacle := choose_snow(record, settings).obstacle:
         monitor.warn(obstacle)
@@ -149,7 +150,7 @@ def fit_afresh(record: Record, settings: Settings, monitor: Monitor) -> NewFit:
 
 
 def store_fit(archive: Archive, experiment: Experiment, new: NewFit, current: list[date]) -> None:
-    """The basin's other fits go, unless they are among the `current`."""
+    """Store a new fit, and delete the basin's other fits unless they are among the `current`."""
     basin, last_day, last_flow_day = new.record.basin, new.record.last_day, new.record.last_flow_day
     key = {"experiment": experiment.name, "basin": basin}
     _keep_only(archive, key, [day for day in current if day != last_day])

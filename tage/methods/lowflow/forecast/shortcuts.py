@@ -40,7 +40,7 @@ def summarise_replays(archive: Connection, experiment: str, basins: Sequence[str
 
 @contextmanager
 def issued_on(connection: Connection, experiment: str, issues: dict[str, date]) -> Iterator[None]:
-    """For a block that asks only about those basins' forecasts of those days."""
+    """Speed up the views, within a block that asks only about the forecasts in `issues`."""
     these = of_basins(experiment, [*issues])
     days = f"IN ({', '.join(literal(str(day)) for day in sorted({*issues.values()}))})"
     with ExitStack() as stack:

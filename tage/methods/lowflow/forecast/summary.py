@@ -9,7 +9,7 @@ from tage.archive.batches import in_batches
 from tage.archive.connection import Connection
 from tage.methods.lowflow.forecast.shortcuts import issued_on, summarise_replays
 
-# Without a range of days and codes on each view, it would work out every forecast ever made.
+# Without a range of days and codes on each view, DuckDB would compute every forecast ever made.
 _THESE = """
     WHERE experiment = $experiment AND issue_date BETWEEN $first_day AND $last_day
         AND basin BETWEEN $first_basin AND $last_basin
