@@ -185,6 +185,16 @@ def test_a_forecast_of_past_fields_is_their_hindcast(tried, method):
     pd.testing.assert_frame_equal(tried.query("FROM analogue_score ORDER BY method"), scores)
 
 
+def test_a_day_whose_predictors_are_all_of_a_missing_next_day_is_not_forecast(tried):
+    tried.execute("UPDATE analogue_fit SET choice = [150, 230] WHERE method = 'selected-points'")
+    monitor, three_days = Recorder(), fields("next.nc", slice(1100, 1103))
+    days = tage.analogue_forecast(tried, three_days, method="selected-points", monitor=monitor)
+    assert list(days["date"]) == list(RAIN.index[1100:1102])
+    assert "Not forecast, as every predictor" in monitor.warnings[0]
+    with pytest.raises(tage.DataError, match="No day can be forecast"):
+        tage.analogue_forecast(tried, fields("one.nc", slice(1100, 1101)), method="selected-points")
+
+
 def test_members_begin_the_weather_of_a_low_flow_forecast(studied_copy):
     cli(["analogues", "ingest", fields("z.nc")])
     fields("next.nc", slice(900, 904), time=pd.date_range("2010-06-02", periods=4))

@@ -167,9 +167,16 @@ def _match(
             "Run `tage analogues hindcast` with --months that include it."
         )
     has_next, parts = np.isin(dates + 1, dates), []
-    monitor.note(
-        f"Described without the next day's fields, so less sure: {name_gaps(dates[~has_next])}."
-    )
+    last_days = name_gaps(dates[~has_next])
+    own_maps = history.days.situations[:1, : len(fields)]
+    if history.describer.predictors(method, own_maps, choice).values.size:
+        monitor.note(f"Described without the next day's fields, so less sure: {last_days}.")
+    else:  # with no predictor left, all candidates would tie
+        cause = f"every predictor of {method} is in the next day's fields"
+        if not has_next.any():
+            raise DataError(f"No day can be forecast, as {cause}. Add the next day to the files.")
+        monitor.warn(f"Not forecast, as {cause}: {last_days}.")
+        dates, has_next = dates[has_next], has_next[has_next]
     for own, next_day in (dates[has_next], True), (dates[~has_next], False):
         if len(own):
             targets = Days(own, situations_on(fields, own, next_day=next_day), np.empty(0, int))
