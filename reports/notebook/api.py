@@ -75,7 +75,7 @@ def plot_forecast(
     name, issues = latest_issues(archive, experiment, codes, as_day(date))
     code = _the_one(issues)
     (facts,) = fetch(archive, BASINS).where(basin=code)
-    (answers,) = Gatherer(archive, name, issues)
+    (answers,) = Gatherer(archive, name, issues).answers()
     river = River.of(facts, answers, issues[code], failed=False)
     with speaking(lang):
         title = t("fan_title", river=river.title, day=long_date(issues[code])).unescape()
