@@ -68,7 +68,7 @@ def _typeset(key: str, code: str) -> str:
 
 
 def with_local_marks(digits: str) -> str:
-    """A number written the English way, with the language's own marks."""
+    """Give a number written the English way the language's decimal and thousands marks."""
     return digits.translate(_marks(_locale()))
 
 
@@ -103,7 +103,7 @@ def chance(probability: float) -> str:
 
 
 def duration(days: float) -> str:
-    """Days, and from two weeks on, weeks."""
+    """A number of days in words, given in weeks from two weeks on."""
     whole = round(days)
     if whole < 14:
         return t("days", days=whole)
@@ -116,7 +116,7 @@ def month_name(month: int) -> str:
 
 
 def short_month(month: int) -> str:
-    """Its abbreviation."""
+    """The abbreviated name of a month from 1 to 12."""
     return str(dates.get_month_names("abbreviated", locale=_locale())[month])
 
 
@@ -139,7 +139,7 @@ def calendar_day(day: int) -> str:
 
 
 def listed(texts: Iterable[str]) -> Markup:
-    """`A, B and C`."""
+    """Join texts as `A, B and C`."""
     return Markup(lists.format_list([Markup.escape(text) for text in texts], locale=_locale()))
 
 

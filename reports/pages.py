@@ -65,7 +65,7 @@ def _script(name: str) -> Markup:
 
 
 def _digest(script: str) -> str:
-    """By which a page allows its own scripts, and no other."""
+    """The hash by which a page's security policy allows its own scripts, and no others."""
     return b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
@@ -74,7 +74,7 @@ def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(str(files("tage.reports") / "templates")),
         autoescape=True,
-        optimized=False,  # which would fix a constant's words in the first language used
+        optimized=False,  # optimising would freeze constant texts in the first language used
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -1,4 +1,4 @@
-"""Which forecasts a bulletin shows, the day on which it is read, and how it is dressed."""
+"""Which forecasts a bulletin shows, the day on which it is read, and how it is presented."""
 
 import calendar
 from collections.abc import Collection, Mapping
@@ -19,10 +19,12 @@ from tage.reports.pdf import find_browser
 
 @dataclass(frozen=True)
 class Edition:
-    """Each basin's latest forecast up to the month's end that reaches into it, by its issue date.
+    """The forecasts that a month's bulletin shows.
 
-    `failed` has, by step of a daily update, the basins or files that failed in it. `basins`
-    are the only ones to list, if not all those of the archive.
+    `issues` has the issue date of each basin's forecast: the latest, up to the month's end, that
+    reaches into the month. `day` is the day on which the bulletin is read. `failed` lists, for each
+    step of a daily update, the basins or files that failed in it. If `basins` is set, only those
+    are listed, and not all those of the archive.
     """
 
     experiment: str
@@ -36,7 +38,7 @@ class Edition:
     def of(
         cls, archive: Archive, name: str | None, month: str, read_on: date | None = None
     ) -> Self:
-        """Nothing issued after `read_on` is shown."""
+        """Find the forecasts for `month` (YYYY-MM), leaving out any issued after `read_on`."""
         try:
             first = datetime.strptime(month, "%Y-%m").date()
         except ValueError:
@@ -65,7 +67,11 @@ class Edition:
 
 @dataclass(frozen=True)
 class Dress:
-    """The issuer, the browser that is to print a PDF, and a template to open the first page."""
+    """How a bulletin is presented.
+
+    `browser` is the one that prints the PDF, if one is wanted. `preface` is a template to put at
+    the top of the first page.
+    """
 
     issuer: Issuer = field(default_factory=Issuer)
     browser: str | None = None
@@ -73,7 +79,7 @@ class Dress:
 
     @classmethod
     def of(cls, issuer: str | Path | None, *, pdf: bool) -> Self:
-        """Both are checked here, so that a mistake shows before any long work."""
+        """Read the issuer and find the browser now, so that a mistake shows before long work."""
         return cls(
             Issuer.read(Path(issuer)) if issuer else Issuer(), find_browser() if pdf else None
         )

@@ -98,7 +98,7 @@ def daily_flows(river: River, fan: list[Row]) -> pd.DataFrame:
 
 
 def write_flows(archive: Archive, path: Path, flows: list[pd.DataFrame]) -> None:
-    """Those rows for every river."""
+    """Write the rows that `daily_flows` gave for every river as one CSV file."""
     _write_table(archive, path, pd.concat(flows))
 
 
@@ -162,7 +162,7 @@ def _picked(row: Row, names: str) -> Row:
 
 
 def _tidied(value: Any) -> Any:
-    """With dates as text, and without the digits that only a change of unit made."""
+    """A copy with dates as text, and numbers rounded to drop the noise of a change of unit."""
     if isinstance(value, dict):
         return {key: _tidied(own) for key, own in value.items()}
     if isinstance(value, list):

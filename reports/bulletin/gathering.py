@@ -29,7 +29,10 @@ class Gatherer:
         }
 
     def answers(self) -> Generator[Answers, None, None]:
-        """In the order of `issues`. The forecast before is under `was_level` and `was_ahead`."""
+        """Yield each basin's answers, in the order of `issues`.
+
+        The levels of the previous forecast are under `was_level` and `was_ahead`.
+        """
         with closing(in_batches(self._archive, [*self._issues], self._of_batch)) as batches:
             for batch in batches:
                 yield from batch.values()

@@ -23,7 +23,7 @@ _CLOSEST_TICKS = 9  # percent
 
 @dataclass(frozen=True)
 class FlowScale:
-    """Logarithmic in the flow plus an `offset`, which gives zero a place for a river that dries."""
+    """An axis that is logarithmic in flow + `offset`. The offset makes room for a flow of zero."""
 
     bottom: float
     top: float
@@ -36,7 +36,7 @@ class FlowScale:
         return np.asarray(100 * np.log(high / shifted) / np.log(high / low))
 
     def ticks(self) -> list[tuple[float, float]]:
-        """Round flows and their places, the roundest taking precedence."""
+        """Round flows and their places. Of two ticks that are too close, the rounder is kept."""
         powers = 10.0 ** np.arange(-5, 8)
         finest = np.asarray(MaxNLocator(12, steps=[1, 2, 5]).tick_values(self.bottom, self.top))
         steps = 1, 5, 2, 3, 4, 1.5, 6, 8
@@ -117,13 +117,17 @@ class Hydrograph:
         return paths
 
     def label_of(self, position: int) -> tuple[float, float] | None:
-        """Where a threshold's mark goes: on its line, and to the side of the others'."""
+        """Where a threshold's label goes: on its line, and clear of the other labels."""
         points = self.points(self.bounds[position])
         share = (position + 0.5) / len(self.bounds)
         return points[int(len(points) * (1 - 0.55 * share))] if points else None
 
     def for_script(self, lowest: list[Row]) -> dict[str, object]:
-        """What pointing shows, and the members' lowest flows for the reader's own threshold."""
+        """The data for the page's script.
+
+        These are the values shown under the pointer, and the members' lowest flows, from which it
+        works out the odds of a threshold of the reader's own.
+        """
         per_mm = self._river.basin["per_mm"]
         series = {name: self.flows[name] for name in ("observed", "q10", "q50", "q90", "no_rain")}
         return {
@@ -167,7 +171,7 @@ class Hydrograph:
         return flows * float(self._river.basin["per_mm"])
 
     def _low_range(self) -> FlowScale:
-        """From the lowest that is drawn to some way above the thresholds and the present flow."""
+        """A scale from the lowest flow drawn to some way above the thresholds and today's flow."""
         flows, coming = self.flows, slice(_DAYS_BEFORE - 3, _DAYS_BEFORE + 29)
         lows = flows["observed"], flows["q10"], flows["no_rain"][: coming.stop]
         lowest = np.nanmin(np.concatenate([*lows, *self.bounds, *self.droughts.values()]))

@@ -33,7 +33,7 @@ _MOST_ON_ONE_PAGE = 4  # rivers
 def write_bulletin(
     archive: Archive, edition: Edition, dress: Dress, out: Path | None, monitor: Monitor
 ) -> Path:
-    """Write it into `out`, by default the month's folder, and return its first page."""
+    """Write a bulletin into `out`, by default the month's folder, and return its first page."""
     folder = out or Path("tage-bulletin", f"{edition.month:%Y-%m}")
     past = (out or folder.parent) / "past"
     kept = past / f"{edition.day}-{language.get()}.html"
@@ -95,7 +95,7 @@ def _copy(source: Path, target: Path) -> None:
 
 
 class _Pages:
-    """Sets the rivers' sheets, each rendered once, into pages."""
+    """Assembles the pages from the rivers' sheets, each of which is rendered only once."""
 
     def __init__(
         self,
@@ -155,6 +155,6 @@ class _Pages:
         own = {"inline": inline, "links": links, "preface": self._preface}
         write_page(folder / "index.html", "bulletin/page.html", **self._first, **own)
         for path in set(folder.glob("river-*.html")) - pages.keys():
-            # Only an earlier bulletin's page goes, and never a user's own.
+            # Delete only pages that an earlier bulletin wrote, and never a user's own.
             if b'<section class="sheet"' in path.read_bytes():
                 path.unlink()

@@ -39,7 +39,10 @@ def demo_of(
     lang: str = "en",
     monitor: Monitor | None = None,
 ) -> Path:
-    """Run a companion method, `weather` or `managed` on generated data. Returns its first page."""
+    """Run one example on generated data, and return its first page.
+
+    `method` is `flood`, `analogues`, `seasonal`, `gauges`, `weather` or `managed`.
+    """
     if method not in _EXAMPLES:
         raise SettingsError(f"Unknown method '{method}'. Choose from {', '.join(_EXAMPLES)}.")
     Path(out).mkdir(parents=True, exist_ok=True)
