@@ -11,7 +11,7 @@ from support import rivers
 from support.commands import Recorder
 from tage.ingestion.incoming import load_incoming
 from tage.loaders import ReadOptions, read_records, source_of
-from tage.workflows.demo.analogues import LAT, LON, simulated_weather
+from tage.workflows.demo.analogues import LAT, LON
 from tage.workflows.demo.flood import simulated_torrent
 from tage.workflows.demo.grids import write_netcdf
 from tage.workflows.demo.seasonal import AXES, simulated_seasons
@@ -136,9 +136,9 @@ def test_a_flood_forecast_takes_frames(archive):
     tage.ingest(archive, hours, area_km2=36)
     times = pd.date_range(hours.index[-1], periods=7, freq="h", name="time")[1:]
     rain = pd.DataFrame({"precip_mm": 8.0}, times)
-    forecasts = [tage.flood_forecast(archive, given, horizon=6) for given in (rain, saved(rain))]
-    assert len(forecasts[0]) == 1
-    assert_frame_equal(*forecasts)
+    assert len(tage.flood_forecast(archive, rain, horizon=6)) == 1
+    with pytest.raises(tage.DataError, match=r"rain DataFrame: scenario .* has no rain at"):
+        tage.flood_forecast(archive, rain.drop(times[2]), horizon=6)
 
 
 def test_grids_come_from_xarray(archive):
@@ -146,18 +146,16 @@ def test_grids_come_from_xarray(archive):
     file = write_netcdf(Path("h.nc"), {"year": years, **AXES}, {"pr": rain}, {"pr": "mm"})
     yearly = pd.DataFrame({"year": years, "flow": flows})
     quick = {"permutations": 0, "nested": False, "zones": "4x4/2/30"}
-    fits = [
-        tage.seasonal_fit(archive, given, predictand=yearly, **quick).drop(columns="experiment")
-        for given in (file, xarray.load_dataset(file))
-    ]
-    assert_frame_equal(*fits)
+    tage.seasonal_fit(archive, xarray.load_dataset(file), predictand=yearly, **quick)
+    (stored,) = archive.column("SELECT points FROM seasonal_hindcast WHERE year = 1991")
+    np.testing.assert_allclose(stored, rain[0].ravel(), rtol=1e-6)
     assert list(tage.seasonal_forecast(archive, xarray.load_dataset(file))["year"]) == [2016]
     with pytest.raises(tage.DataError, match="Give an xarray Dataset"):
         tage.seasonal_forecast(archive, yearly)
 
-    days, heights = simulated_weather("2006-12-31")
-    axes = {"time": days.index[:9], "level": [500, 1000], "lat": LAT, "lon": LON}
-    file = write_netcdf(Path("z.nc"), axes, {"z": heights[:9]}, {"z": "m"})
+    heights = np.random.RandomState(0).normal(5500, 50, (9, 2, len(LAT), len(LON)))
+    axes = {"time": DAYS.index[:9], "level": [500, 1000], "lat": LAT, "lon": LON}
+    file = write_netcdf(Path("z.nc"), axes, {"z": heights}, {"z": "m"})
     assert len(tage.ingest_fields(archive, xarray.load_dataset(file))) == 2
 
     grid = {"time": DAYS.index.rename("time"), "lat": [45.0, 45.1], "lon": [2.0, 2.1]}
