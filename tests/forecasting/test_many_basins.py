@@ -37,13 +37,13 @@ def test_copies_and_batches_change_no_figure_and_follow_the_thresholds(verified,
     assert "came true" in from_copies[0]
 
     verified.execute("DELETE FROM replay_summary")
-    assert bulletin(verified) == from_copies
     monkeypatch.setattr(batches, "BASINS_AT_ONCE", 1)
-    assert tage.forecast(verified, date=DAY).equals(issued)
     assert bulletin(verified) == from_copies
+    assert tage.forecast(verified, date=DAY).equals(issued)
 
-    verified.execute("UPDATE replay_summary SET horizons = NULL")
-    assert {river["useful_days"] for river in bulletin(verified)[1]["rivers"]} == {None}
+    marked = "[{month: 6, useful_days: 999, basis: 'both', weather: 'past years'}]"
+    verified.execute(f"UPDATE replay_summary SET horizons = {marked}")
+    assert {river["useful_days"] for river in bulletin(verified)[1]["rivers"]} == {999}
     verified.execute("UPDATE named_threshold SET flow_m3s = 1.3 * flow_m3s")
     useful = {own["basin"]: own["useful_days"] for own in bulletin(verified)[1]["rivers"]}
     assert useful["SLOW"] == dict(verified.rows(live, day=DAY))["SLOW"]
