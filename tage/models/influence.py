@@ -27,6 +27,10 @@ class Plan(NamedTuple):
         left = np.maximum(natural + (self.release - self.withdrawal), 0)
         return np.asarray(left, natural.dtype)
 
+    def after(self, losses: Floats) -> "Plan":
+        """The plan with only the part of its releases that reaches the gauge."""
+        return Plan(self.withdrawal, self.release - np.minimum(losses, self.release.clip(0)))
+
 
 @dataclass(frozen=True)
 class Influence:
@@ -69,6 +73,20 @@ class Influence:
     def dried(self, gauged: Floats) -> Mask:
         """The days without flow on which water was taken."""
         return np.asarray((gauged == 0) & (self.taken > 0))
+
+    def losses_ahead(self, gauged: Floats, issues: Integers, days: int) -> Floats:
+        """How much of the releases [issue, day ahead] is expected never to reach the gauge.
+
+        A loss shows only where the gauge saw less than was released, and the natural flow of such
+        a day is taken to be the last that was known.
+        """
+        natural, days_so_far = self.naturalised(gauged), np.arange(len(gauged))
+        last_known = np.maximum.accumulate(np.where(np.isnan(natural), 0, days_so_far))
+        missing = -self.taken - gauged
+        unseen = missing + np.nan_to_num(natural[last_known])
+        lost = np.where(missing > 1e-9, unseen, 0 * gauged)[np.newaxis]  # NaN if not gauged
+        targets = issues[:, np.newaxis] + np.arange(1, days + 1)
+        return np.asarray(_expected(self.dates, lost, issues, targets)[0])
 
     def ahead(self, issues: Integers, days: int, *, foreseen: bool = False) -> Plan:
         """The withdrawals and releases [issue, day ahead] that were expected on each issue day.

@@ -87,11 +87,16 @@ def test_a_river_that_is_dry_today_is_not_forecast_to_flow_tomorrow(archive):
     assert tomorrow < 0.02
 
 
-def test_a_forecast_warns_if_the_gauge_now_sees_less_than_is_released(archive):
+def test_releases_that_do_not_reach_the_gauge_are_not_counted_on_tomorrow(archive):
     days = rivers.slow()[:"2010-08-20"].assign(release_mm=0.0)
     days.loc["2010-08-01":, "release_mm"] = 2.0
     load(archive, LOSING=days, WHOLE=days.assign(flow_mm=days["flow_mm"] + days["release_mm"]))
-    tage.forecast(archive, monitor=(told := Recorder()), **QUICK)
+    tage.forecast(archive, monitor=(told := Recorder()), updating=True, **QUICK)
+    tomorrow = dict(
+        archive.rows("SELECT basin, q50_mm FROM forecast_quantile WHERE date = '2010-08-21'")
+    )
+    today = days["flow_mm"].iloc[-1]
+    assert tomorrow == pytest.approx({"LOSING": today, "WHOLE": today + 2}, rel=0.3)
     (warning,) = (own for own in told.warnings if "than was released" in own)
     assert warning.startswith("Basin LOSING: on 2010-08-20")
 

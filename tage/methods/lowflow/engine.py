@@ -88,6 +88,7 @@ def issue_ensembles(
         flows = [members(model, _keys(seed, place, dates)) for place, model in enumerate(models)]
         if influence:
             plans = influence.ahead(own, windows.horizon, foreseen=fit.foresees_influence)
+            plans = plans.after(influence.losses_ahead(record.gauged, own, windows.horizon))
             flows = [_at_gauge(daily, scenarios.sizes, plans, windows) for daily in flows]
         issued = scenarios.sizes > 0
         sizes = scenarios.sizes[issued]

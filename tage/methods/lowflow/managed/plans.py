@@ -45,9 +45,11 @@ class Planner:
         """The basin's plan and alternatives. A plan with a gap is refused."""
         basin, influence = self.record.basin, self.record.influence
         expected: Floats = np.zeros((len(INFLUENCES), len(self.dates)))
+        losses: Floats = np.zeros(len(self.dates))
         if influence:
             today = np.array([len(self.record.dates) - 1])
             expected = np.array(influence.ahead(today, len(self.dates)))[:, 0]
+            (losses,) = influence.losses_ahead(self.record.gauged, today, len(self.dates))
             self._tell_if_late(influence.given)
             self._warn_if_losing(influence)
         own, until = expected, None
@@ -61,14 +63,16 @@ class Planner:
                 table = self._table(given)
                 alternatives[name] = np.where(np.isnan(table), own, table)
         differing = {
-            name: Plan(*other) for name, other in alternatives.items() if (other != own).any()
+            name: Plan(*other).after(losses)
+            for name, other in alternatives.items()
+            if (other != own).any()
         }
         for name in alternatives.keys() - differing.keys():
             self.monitor.warn(
                 f"Basin {basin}: '{name}' changes nothing up to {self.dates[-1]}, and is left out. "
                 "Check its days, and that the record or a --plan has something to change."
             )
-        return Plans(Plan(*own) if influence or until else None, until, differing)
+        return Plans(Plan(*own).after(losses) if influence or until else None, until, differing)
 
     def _planned(self, file: PlanFile, expected: Floats) -> tuple[Floats, date]:
         table, basin, influence = self._table(file), self.record.basin, self.record.influence
@@ -147,13 +151,12 @@ class Planner:
         return self.area_km2
 
     def _warn_if_losing(self, influence: Influence) -> None:
-        """The updating skips such a flow, and members take the whole release to reach the gauge."""
         record = self.record
         for last in np.flatnonzero(~np.isnan(record.gauged))[-1:]:
             if np.isnan(record.flow[last]) and influence.taken[last] < 0:
                 self.monitor.warn(
                     f"Basin {record.basin}: on {record.dates[last]}, the gauge saw less water than "
-                    "was released. The forecast takes all releases to reach it, so it may be far "
+                    "was released. The forecast expects the last week's losses to fade, and may be "
                     "too high. Give only the part of the releases that reaches the gauge."
                 )
 
