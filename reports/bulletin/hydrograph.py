@@ -164,7 +164,7 @@ class Hydrograph:
         return self._flows([row | {"date": day} for day, row in found if row], column)
 
     def _bound(self, seasons: list[Row]) -> Floats:
-        flows = np.full(len(self.days), np.nan)
+        flows: Floats = np.full(len(self.days), np.nan)
         for row in seasons:
             season = Season(row["first_day"], row["last_day"])
             flows[[*map(season.holds_on, self._calendar)]] = row["flow_mm"]

@@ -64,7 +64,8 @@ def simulated_pumped_river() -> pd.DataFrame:
     withdrawal = _withdrawal_m3s(dates.month).to_numpy()
     days = days.assign(flow_m3s=(natural - withdrawal).clip(lower=0), withdrawal_m3s=withdrawal)
     ends_of_may = natural[(dates.month == 5) & (dates.day == 31) & (dates.year >= 2002)]
-    return days[dates <= ends_of_may.sort_values().index[0]].assign(release_m3s=0.0)
+    so_far: pd.DataFrame = days[dates <= ends_of_may.sort_values().index[0]]
+    return so_far.assign(release_m3s=0.0)
 
 
 def _withdrawal_m3s(months: "pd.Index[int]") -> "pd.Series[float]":
