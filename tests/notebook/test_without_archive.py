@@ -125,6 +125,7 @@ def test_simulate_refuses_what_it_cannot_run(frame, arguments, message):
         (rivers.slow(), {"period": ("spring", "autumn")}, "is not two days"),
         (rivers.slow(), {"period": (1950, 1960)}, "the flows run from 2000-09-30 to 2011-06-30"),
         (rivers.slow(), {"period": ("2004-01", "2004-02")}, "only 60 observed flows"),
+        (rivers.slow(), {"validation": (2009, 2010)}, "share no day"),
     ],
 )
 def test_fit_refuses_what_it_cannot_fit(frame, arguments, message):

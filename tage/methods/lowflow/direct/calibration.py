@@ -148,7 +148,13 @@ def _periods(record: Record, asked: Span | None, tested: Span | None) -> dict[st
     own = whole if asked is None else _within(whole, record, asked, "period")
     split_sample.check_flows(record, own)
     if tested is not None:
-        return {"calibration": own, "validation": _within(whole, record, tested, "validation")}
+        other = _within(whole, record, tested, "validation")
+        if other.first <= own.last and own.first <= other.last:
+            raise SettingsError(
+                f"validation = {tested} has days that the model is fitted on, so it would test "
+                "nothing. Give a period and a validation that share no day."
+            )
+        return {"calibration": own, "validation": other}
     rest = Period(whole.first, own.first - 1), Period(own.last + 1, whole.last)
     other = max(rest, key=lambda stretch: _flow_count(record, stretch))
     return {"calibration": own} | ({"validation": other} if _flow_count(record, other) else {})
