@@ -1,5 +1,4 @@
 import gc
-import gc
 import hashlib
 import os
 import shutil
@@ -21,7 +20,6 @@ _digest = hashlib.sha256(b"".join(_kernels)).hexdigest()[:16]
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / _digest)
 os.environ.pop("TAGE_DB", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-gc.set_threshold(100_000)  # as the command does, to scan long-lived objects less often
 gc.set_threshold(100_000)  # as the command does
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
