@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from tage.loaders.units import DAY, Unit, parse_unit
+from tage.loaders.units import DAY, MM_KM2_PER_M3S, Unit, parse_unit
 
 _AMOUNT = re.compile(r"(\d[\d\s]*(?:[.,]\d+)?)\s*(\D.*)")
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
@@ -49,4 +49,6 @@ class Amount:
         if self.unit is None or (self.unit.kind == "volume" and not area_km2):
             return None
         stored = self.unit.to_stored(self.value)
-        return stored * DAY / 1000 / area_km2 if area_km2 and self.unit.kind == "volume" else stored
+        if area_km2 and self.unit.kind == "volume":
+            return stored * MM_KM2_PER_M3S / area_km2
+        return stored

@@ -17,6 +17,7 @@ from tage.core.errors import DataError
 from tage.core.gaps import moment
 from tage.loaders import Basin
 from tage.loaders.reading import PROVISIONAL_FLOW
+from tage.loaders.units import MM_KM2_PER_M3S
 from tage.loaders.vocabulary import FLOWING
 from tage.models.oudin import oudin_pet
 
@@ -27,7 +28,6 @@ MEASURED = ["precip_mm", "pet_mm", "temp_c", *FLOWS]
 VALUES = list(dict.fromkeys([*MEASURED, *_BOTH_UNITS]))
 PROVISIONAL = "weather_provisional"
 COMPUTABLE = ["pet_mm", *_BOTH_UNITS]
-MM_KM2_PER_M3S = 86.4
 
 
 class OnConflict(Enum):

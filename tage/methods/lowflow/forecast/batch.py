@@ -75,18 +75,18 @@ def forecast_basins(
         for basin, job in zip(monitor.track(basins, "Forecasting"), jobs, strict=True):
             for is_warning, message in job.said:
                 (monitor.warn if is_warning else monitor.note)(message)
-            if isinstance(job.stage, Issued) and basin not in asked.management.reservoirs:
+            if isinstance(job.stage, DataError):
+                store(waiting)  # as the refusal may end the run
+                monitor.refuse(job.stage)
+            elif isinstance(job.stage, Issued) and basin in asked.management.reservoirs:
+                store(waiting)
+                try:  # alone, because a reservoir is only checked as it is stored
+                    store([job.stage])
+                except DataError as error:
+                    monitor.refuse(error)
+            elif isinstance(job.stage, Issued):
                 waiting.append(job.stage)
                 if len(waiting) == _STORED_TOGETHER:
                     store(waiting)
-                continue
-            # A refusal may end the run, and a reservoir is only checked as it is stored.
-            store(waiting)
-            try:
-                if isinstance(job.stage, DataError):
-                    raise job.stage
-                store([job.stage] if isinstance(job.stage, Issued) else [])
-            except DataError as error:
-                monitor.refuse(error)
     store(waiting)
     return issued

@@ -3,12 +3,14 @@
 import shlex
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from tage.archive import Archive, results
+from tage.archive.records import area_km2
 from tage.core.arrays import Dates, Floats
 from tage.core.errors import DataError
 from tage.core.gaps import name_gaps
@@ -87,7 +89,7 @@ def read_grounds(
         if (asked.day - last).days >= horizon:
             raise DataError(f"{ending}, too long before {asked.day}. Ingest newer data.")
         monitor.warn(f"{ending}, so its forecast starts from there.")
-    (area,) = archive.column("SELECT area_km2 FROM basin WHERE basin = $code", code=basin)
+    area = partial(area_km2, archive, basin)
     ahead = record.dates[-1] + np.arange(1, horizon + 1)
     plans = Planner(record, area, ahead, monitor).plans(asked.management)
     standing = asked.fits.get(basin, [])

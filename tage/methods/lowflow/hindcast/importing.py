@@ -10,10 +10,10 @@ from tage.archive import Archive, experiments, results
 from tage.archive.records import area_km2
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
-from tage.ingestion.merging import MM_KM2_PER_M3S
 from tage.loaders import ReadOptions, SomeData, Source, find_data, source_of
 from tage.loaders.ensembles import read_ensembles
 from tage.loaders.hints import reworded
+from tage.loaders.units import MM_KM2_PER_M3S
 from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.hindcast import steps
 from tage.methods.lowflow.hindcast.outside_members import plausible_members

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self, TypeAlias
 
 from tage.archive import Archive
-from tage.archive.records import select_basins
+from tage.archive.records import require_basin_column, select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.loaders import Data, ReadOptions, Source, is_given, source_of
@@ -102,12 +102,7 @@ def _for_basins(archive: Archive, plan: PlanFile, basins: list[str], monitor: Mo
     for warning in plan.warnings:
         monitor.warn(plan.source.worded(f"{path}: {warning}"))
     if None in plan.days:
-        if len(basins) > 1:
-            raise SettingsError(
-                plan.source.worded(
-                    f"{path} names no basin. Add a column for it, or give one --basin."
-                )
-            )
+        require_basin_column(plan.source, plan.days[None], basins)
         return PlanFile(plan.source, {basins[0]: plan.days[None]}, [])
     # A mistyped code would leave its river without its withdrawals.
     if unknown := set(map(str, plan.days)) - set(archive.column("SELECT basin FROM basin")):

@@ -1,5 +1,6 @@
 """One basin's coming withdrawals and releases: the expected ones, a plan, and its alternatives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -11,7 +12,7 @@ from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.loaders.management.changes import Change
 from tage.loaders.management.plans import PlanFile
-from tage.loaders.units import DAY
+from tage.loaders.units import MM_KM2_PER_M3S
 from tage.loaders.vocabulary import INFLUENCES
 from tage.methods.lowflow.managed.asked import Management
 from tage.models.influence import Influence, Plan
@@ -37,7 +38,7 @@ class Planner:
     """Combines the user's plans with the withdrawals and releases expected from the record."""
 
     record: Record
-    area_km2: float | None
+    area_km2: Callable[[], float]  # asked only to convert m³/s, since a basin may have no area
     dates: Dates
     monitor: Monitor
 
@@ -113,7 +114,8 @@ class Planner:
             if f"{name}_mm" in given:
                 table[row] = given[f"{name}_mm"].reindex(self.dates)
             elif f"{name}_m3s" in given:
-                table[row] = given[f"{name}_m3s"].reindex(self.dates) * DAY / 1000 / self._area()
+                m3s = given[f"{name}_m3s"].reindex(self.dates)
+                table[row] = m3s * MM_KM2_PER_M3S / self.area_km2()
             else:
                 continue
             if (missing := covered & np.isnan(table[row])).any():
@@ -137,18 +139,10 @@ class Planner:
             if change.amount.unit is None:
                 step = given * change.amount.value
             else:
-                area = self._area() if change.amount.unit.kind == "volume" else None
+                area = self.area_km2() if change.amount.unit.kind == "volume" else None
                 step = np.full(len(flows), change.amount.mm(area))
             flows += during * (step if change.sign > 0 else -np.minimum(step, given))
         return plan
-
-    def _area(self) -> float:
-        if self.area_km2 is None:
-            raise DataError(
-                f"Basin {self.record.basin} has no area to convert m³/s with. "
-                "Ingest it with --area."
-            )
-        return self.area_km2
 
     def _warn_if_losing(self, influence: Influence) -> None:
         record = self.record
