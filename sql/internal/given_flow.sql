@@ -12,7 +12,7 @@ WITH units AS (
 
 flows AS (
     SELECT
-        basin, date, flow_mm, has_depths, has_volumes,
+        basin, date, flow_mm, flow_quality, has_depths, has_volumes,
         if(in_both_units, flow_m3s / to_m3s(1, area_km2), NULL) AS volume_mm,
         -- Half the last digit of the mm, and 1 % for the rounding of the m³/s and of the area.
         if(flow_mm = round(flow_mm, 2), 0.005, 0.0005) + flow_mm / 100 AS rounding_mm
@@ -29,5 +29,6 @@ SELECT
         WHEN abs(volume_mm - flow_mm) > rounding_mm OR (has_depths AND has_volumes)
             THEN least(volume_mm, flow_mm)
         ELSE if(has_volumes, volume_mm, flow_mm)
-    END AS flow_mm
+    END AS flow_mm,
+    flow_quality
 FROM flows;
