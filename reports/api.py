@@ -9,13 +9,15 @@ from tage.archive import Archive, holding
 from tage.archive.experiments import method_of
 from tage.core import clock
 from tage.core.clock import as_day
-from tage.core.errors import SettingsError
+from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.exports.forecast_netcdf import latest_issues
-from tage.reports.bulletin.edition import Dress, Edition
+from tage.reports.bulletin.edition import Dress, Edition, NoForecastError
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.bulletin.publishing import issued_on
 from tage.reports.language import speaking
+from tage.reports.situation.month import Month, NoSituationError
+from tage.reports.situation.page import folder_of, write_situation
 
 
 @holding
@@ -30,23 +32,34 @@ def report(
     lang: str = "en",
     out: str | Path | None = None,
     todays_thresholds: bool = False,
+    against: int | None = None,
     monitor: Monitor | None = None,
 ) -> Path:
     """Write the report of an experiment of any method, or a bulletin, and return its first page.
 
     The experiment defaults to the last one used, and a low-flow experiment is preferred to others.
 
-    With `month` (YYYY-MM), that month's bulletin is written instead. With `date`, it is the
-    bulletin that was issued on that day. If none was, or with `todays_thresholds`, that day's is
-    worked out from the stored forecasts, as a month's always is. `issuer` is a TOML file with the
-    name, logo and comment of whoever issues the bulletin, and `pdf` also prints it to PDF.
+    With `month` (YYYY-MM), that month's bulletin is written instead, with its situation report
+    beside it as `situation.html`. A month without forecasts gets only the latter. Its charts show
+    each river's worst years, or the year `against`.
+
+    With `date`, it is the bulletin that was issued on that day. If none was, or with
+    `todays_thresholds`, that day's is worked out from the stored forecasts, as a month's always is.
+    `issuer` is a TOML file with the name, logo and comment of whoever issues the bulletin, and
+    `pdf` also prints it to PDF.
     """
     monitor, day = monitor or Monitor(), as_day(date)
     if month and day:
         raise SettingsError("Give --month or --date, and not both.")
-    month = f"{day:%Y-%m}" if day else month
+    if against is not None and not month:
+        raise SettingsError("--against is for a situation report. Add --month.")
     with speaking(lang):
-        if month is None:
+        if month:
+            dress, folder = Dress.of(issuer, pdf=pdf), Path(out) if out else None
+            return _write_month(
+                archive, experiment, month, against, dress, folder, monitor, todays_thresholds
+            )
+        if day is None:
             if issuer or pdf or todays_thresholds:
                 raise SettingsError(
                     "--issuer, --pdf and --todays-thresholds are for a bulletin. "
@@ -58,8 +71,8 @@ def report(
             site = import_module(f"tage.reports.{method}.site")
             return Path(site.write_site(archive, name, Path(site_folder), monitor))
         dress, folder = Dress.of(issuer, pdf=pdf), Path(out) if out else None
-        if not (issued := day and issued_on(archive, experiment, day)):
-            edition = Edition.of(archive, experiment, month, day)
+        if not (issued := issued_on(archive, experiment, day)):
+            edition = Edition.of(archive, experiment, f"{day:%Y-%m}", day)
             return write_bulletin(
                 archive, edition, dress, folder, monitor, is_trial=todays_thresholds
             )
@@ -73,6 +86,37 @@ def report(
         issues = Edition.of(archive, edition.experiment, f"{last_day:%Y-%m}", last_day).issues
         edition = replace(edition, issues=issues, last_day=last_day)
         return write_bulletin(archive, edition, dress, folder, monitor, is_trial=True)
+
+
+def _write_month(
+    archive: Archive,
+    experiment: str | None,
+    month: str,
+    against: int | None,
+    dress: Dress,
+    out: Path | None,
+    monitor: Monitor,
+    is_trial: bool,
+) -> Path:
+    """Write whichever of the bulletin and the situation report there can be, in that order."""
+    try:
+        edition = Edition.of(archive, experiment, month)
+    except NoForecastError as no_bulletin:
+        try:
+            past = Month.of(archive, month, experiment, against)
+        except NoSituationError as no_situation:
+            raise DataError(f"{no_situation} {no_bulletin}") from None
+        monitor.note(f"No forecast covers {month}, so it has a situation report but no bulletin.")
+        return write_situation(archive, past, dress, folder_of(past, out), monitor)
+    try:
+        past = Month.of(archive, month, experiment, against)
+    except NoSituationError as no_situation:
+        monitor.note(str(no_situation))
+        return write_bulletin(archive, edition, dress, out, monitor, is_trial=is_trial)
+    bulletin = write_bulletin(archive, edition, dress, out, monitor, is_trial=is_trial)
+    page = write_situation(archive, past, dress, bulletin.parent, monitor)
+    monitor.summarise(f"Situation report: {page}")
+    return bulletin
 
 
 def publish(

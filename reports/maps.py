@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
 
 from tage.archive.rows import Rows
 from tage.core.arrays import Floats
@@ -26,6 +27,28 @@ def side_by_side(longitudes: Floats) -> Floats:
     return eastern if np.ptp(eastern) < np.ptp(western) - 1e-6 else western
 
 
+def frame_around(
+    longitudes: Floats, latitudes: Floats, size: ArrayLike, fewest_degrees: float = _FEWEST_DEGREES
+) -> tuple[Floats, Floats]:
+    """The south-west and north-east corners of a map of that width and height around the points."""
+    points = np.stack([longitudes, latitudes])
+    centre = (points.min(axis=1) + points.max(axis=1)) / 2
+    scale = np.array(size) / [max(np.cos(np.radians(centre[1])), 0.2), 1]
+    half = 0.58 * scale * (np.maximum(np.ptp(points, axis=1), fewest_degrees) / scale).max()
+    return centre - half, centre + half
+
+
+def countries_within(low: Floats, high: Floats) -> list[Floats]:
+    """The outlines [point, longitude or latitude] that show between two corners."""
+    step, shapes = (high - low) / _STEPS_ACROSS, []
+    for ring, ring_low, ring_high in _rings():
+        for shift in (-360, 0), (0, 0), (360, 0):
+            if (ring_low + shift < high).all() and (ring_high + shift > low).all():
+                cells = np.rint(np.clip(ring + shift, low - 4 * step, high + 4 * step) / step)
+                shapes.append(step * cells[np.diff(cells, axis=0, prepend=np.inf).any(axis=1)])
+    return [shape for shape in shapes if len(shape) > 2]
+
+
 def draw_countries(
     axes: Axes,
     longitudes: Floats,
@@ -38,22 +61,10 @@ def draw_countries(
 
     Without `land`, they are lines over whatever else is drawn.
     """
-    points = np.stack([longitudes, latitudes])
-    centre = (points.min(axis=1) + points.max(axis=1)) / 2
-    scale = np.array(axes.bbox.size) / [max(np.cos(np.radians(centre[1])), 0.2), 1]
-    half = 0.58 * scale * (np.maximum(np.ptp(points, axis=1), fewest_degrees) / scale).max()
-    low, high = centre - half, centre + half
+    low, high = frame_around(longitudes, latitudes, axes.bbox.size, fewest_degrees)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    step, shapes = 2 * half / _STEPS_ACROSS, []
-    for ring, ring_low, ring_high in _rings():
-        for shift in (-360, 0), (0, 0), (360, 0):
-            if (ring_low + shift < high).all() and (ring_high + shift > low).all():
-                cells = np.rint(np.clip(ring + shift, low - 4 * step, high + 4 * step) / step)
-                shapes.append(step * cells[np.diff(cells, axis=0, prepend=np.inf).any(axis=1)])
     fill, layer = (_LAND, 0) if land else ("none", 3)
-    outlines = PolyCollection(
-        [shape for shape in shapes if len(shape) > 2], fc=fill, ec=GREY, lw=0.5, zorder=layer
-    )
+    outlines = PolyCollection(countries_within(low, high), fc=fill, ec=GREY, lw=0.5, zorder=layer)
     axes.add_collection(outlines, autolim=False)
     for axis, label in (axes.xaxis, _longitude), (axes.yaxis, _latitude):
         axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))

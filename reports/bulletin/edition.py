@@ -1,20 +1,23 @@
 """Which forecasts a bulletin shows, the day on which it is read, and how it is presented."""
 
-import calendar
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Self
 
 from tage.archive import Archive
 from tage.core import clock
-from tage.core.errors import DataError, SettingsError
+from tage.core.errors import DataError
 from tage.loaders.words import plain
 from tage.methods.lowflow.experiments import find_experiment, stored_experiments
 from tage.reports.bulletin import queries
 from tage.reports.bulletin.issuer import Issuer
 from tage.reports.pdf import find_browser
+
+
+class NoForecastError(DataError):
+    """No stored forecast reaches into a bulletin's month."""
 
 
 @dataclass(frozen=True)
@@ -42,18 +45,14 @@ class Edition:
         cls, archive: Archive, name: str | None, month: str, read_on: date | None = None
     ) -> Self:
         """Find the forecasts for `month` (YYYY-MM), leaving out any issued after `read_on`."""
-        try:
-            first = datetime.strptime(month, "%Y-%m").date()
-        except ValueError:
-            raise SettingsError(f"'{month}' is not a month. Write it as 2011-06.") from None
-        last = first.replace(day=calendar.monthrange(first.year, first.month)[1])
+        first, last = clock.days_of_month(month)
         with_forecasts = archive.column("SELECT DISTINCT experiment FROM issued_forecast")
         name = name or next((e for e in stored_experiments(archive) if e in with_forecasts), None)
         name = name and find_experiment(archive, name).name
         days = {"first": str(first), "last": str(min(last, read_on or last))}
         issues = dict(archive.rows(queries.LATEST, experiment=name, **days)) if name else {}
         if not name or not issues:
-            raise DataError(
+            raise NoForecastError(
                 f"No forecast covers {read_on or month}. "
                 f"Run `tage forecast --date {read_on or first}` first."
             )

@@ -13,7 +13,7 @@ from tage.archive.series import RECENT_DAYS, given_flows
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.ingestion.orders import left_out, misfits, store_order
-from tage.levels import Course, Zone
+from tage.levels import Zone
 from tage.loaders import Data, ReadOptions, source_of
 from tage.loaders.thresholds import read_orders
 from tage.reports.bulletin.figures import write_table
@@ -83,13 +83,9 @@ def _days_of(archive: Archive, zone: Zone) -> Iterator[tuple[object, ...]]:
     ((first, last),) = archive.rows(_SPAN, basins=[*codes, ""])
     if first is None:
         return
-    dates, levels = np.arange(first, last + timedelta(1), dtype="datetime64[D]"), {}
-    is_known = np.full(len(dates), len(codes) == len(zone.listings[0].stations))
-    for code, flows in given_flows(archive, last, codes, len(dates)).items():
-        is_recent = pd.Series(flows).ffill(limit=RECENT_DAYS).notna().to_numpy()
-        levels[code] = Course(zone.thresholds[code], flows, last).until(last) * is_recent
-        is_known &= is_recent
-    level, years = zone.level(levels, dates), dates.astype("datetime64[Y]").astype(int) + 1970
+    dates = np.arange(first, last + timedelta(1), dtype="datetime64[D]")
+    level, is_known = zone.past(given_flows(archive, last, codes, len(dates)), dates, RECENT_DAYS)
+    years = dates.astype("datetime64[Y]").astype(int) + 1970
     for year in np.unique(years).tolist():
         own, known = level[years == year], is_known[years == year]
         for severity, one in zone.levels.items():

@@ -65,23 +65,39 @@ def stored_zones(archive: Connection) -> list[Zone]:
     return zones
 
 
-def last_orders(archive: Connection) -> list[Zone]:
-    """Each zone under its latest order for all time, and each station in no zone as a zone."""
+def zones_as_on(archive: Connection, day: date) -> list[Zone]:
+    """The zones of a day, each as if that day's order had always held."""
     zones = []
     for zone in stored_zones(archive):
-        if (listing := zone.listings[-1]._replace(since=ALWAYS)).stations:
+        if (listing := zone.listing_on(day)._replace(since=ALWAYS)).stations:
             thresholds = {
-                code: _timeless(zone.thresholds.get(code, ())) for code in listing.stations
+                code: timeless(zone.thresholds.get(code, ()), day) for code in listing.stations
             }
             zones.append(
                 Zone(zone.name, [listing], {c: own for c, own in thresholds.items() if own})
             )
+    return zones
+
+
+def last_orders(archive: Connection) -> list[Zone]:
+    """Each zone under its latest order for all time, and each station in no zone as a zone."""
+    zones = zones_as_on(archive, date.max)
     served = {code for zone in zones for code in zone.listings[0].stations}
     rows = archive.listing(_RULES.format(these="zone = ''")).records()
     return zones + [
-        Zone(code, [Listing(ALWAYS, [code])], {code: _timeless(_Ladder(own).thresholds(own))})
+        Zone.of_one(code, timeless(_Ladder(own).thresholds(own), date.max))
         for code, own in _grouped(rows, "basin").items()
         if code not in served
+    ]
+
+
+def timeless(thresholds: Iterable[Threshold], day: date) -> list[Threshold]:
+    """Those of the thresholds that a day's order has, as if it had always held."""
+    held = [(own, [term for term in own.terms if term.since <= day][-1]) for own in thresholds]
+    return [
+        Threshold(own.name, own.grade, own.severity, [term._replace(since=ALWAYS)])
+        for own, term in held
+        if term.seasons
     ]
 
 
@@ -128,14 +144,6 @@ def _term(since: date, row: _Row | None) -> Term:
         return Term(since, ())
     rule = Rule(row["days"], row.get("enter_after", 1), row.get("lift_after", 1))
     return Term(since, [Season(*season.values()) for season in row["seasons"]], rule)
-
-
-def _timeless(thresholds: Iterable[Threshold]) -> list[Threshold]:
-    return [
-        Threshold(own.name, own.grade, own.severity, [own.terms[-1]._replace(since=ALWAYS)])
-        for own in thresholds
-        if own.terms[-1].seasons
-    ]
 
 
 def _grouped(rows: Iterable[_Row], column: str) -> defaultdict[str, list[_Row]]:

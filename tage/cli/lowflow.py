@@ -230,7 +230,7 @@ def score(
 def report(
     experiment: StoredExperiment = None,
     month: Annotated[
-        str | None, option(metavar="YYYY-MM", help="Write that month's bulletin instead.")
+        str | None, option(metavar="YYYY-MM", help="Write that month's situation and bulletin.")
     ] = None,
     date: Annotated[
         str | None, option(metavar="DAY", help="Write the bulletin issued that day instead.")
@@ -238,6 +238,9 @@ def report(
     todays_thresholds: Annotated[
         bool, option("--todays-thresholds", help="Work out that day again, as the archive is now.")
     ] = False,
+    against: Annotated[
+        int | None, option(metavar="YEAR", help="Draw that year on the situation's charts.")
+    ] = None,
     issuer: IssuerFile = None,
     pdf: Pdf = False,
     lang: Lang = Language.en,
@@ -246,7 +249,7 @@ def report(
     ] = None,
     db: Db = None,
 ) -> None:
-    """Write the report of a hindcast, or a monthly bulletin.
+    """Write the report of a hindcast, of a month or of a day.
 
     Example: tage report --month 2011-06 --lang fr
     """
@@ -256,6 +259,7 @@ def report(
             experiment=experiment,
             month=month,
             todays_thresholds=todays_thresholds,
+            against=against,
             date=date,
             issuer=issuer,
             pdf=pdf,

@@ -210,3 +210,5 @@ def update(
         show_forecasts(done.forecasts)
         if done.bulletin:
             print(f"\nBulletin: {done.bulletin}")
+        if done.situation:
+            print(f"Situation report: {done.situation}")

@@ -1,5 +1,6 @@
 """What day it is, and what day the user means."""
 
+import calendar
 from datetime import UTC, date, datetime
 
 from tage.core.errors import SettingsError
@@ -18,6 +19,15 @@ def as_day(value: date | str | None) -> date | None:
         except ValueError:
             raise SettingsError(f"'{value}' is not a day. Write it as 2011-06-01.") from None
     return value.date() if isinstance(value, datetime) else value
+
+
+def days_of_month(month: str) -> tuple[date, date]:
+    """The first and last days of a month that is written as YYYY-MM."""
+    try:
+        first = datetime.strptime(month, "%Y-%m").date()
+    except ValueError:
+        raise SettingsError(f"'{month}' is not a month. Write it as 2011-06.") from None
+    return first, first.replace(day=calendar.monthrange(first.year, first.month)[1])
 
 
 def reading_day(issue: date) -> date:

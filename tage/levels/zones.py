@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from tage.core.arrays import Dates, Floats, Integers, Mask
 from tage.levels.joining import joined
-from tage.levels.stations import Course, Threshold
+from tage.levels.stations import ALWAYS, Course, Threshold
 
 
 class Listing(NamedTuple):
@@ -38,6 +38,12 @@ class Zone:
     name: str
     listings: Sequence[Listing]
     thresholds: Mapping[str, Sequence[Threshold]]
+
+    @classmethod
+    def of_one(cls, station: str, thresholds: Sequence[Threshold]) -> Self:
+        """A station as a zone of its own."""
+        held = {station: thresholds} if thresholds else {}
+        return cls(station, [Listing(ALWAYS, [station])], held)
 
     @property
     def levels(self) -> dict[int, Threshold]:
@@ -68,6 +74,22 @@ class Zone:
         for severity in range(1, int(levels.max(initial=0)) + 1):
             level += (levels >= severity).sum(axis=0, dtype=np.int16) >= needed
         return level
+
+    def past(
+        self, values: Mapping[str, Floats], dates: Dates, lasting: int
+    ) -> tuple[Integers, Mask]:
+        """The level on consecutive `dates`, and the days on which every station's is known.
+
+        A station's value stands for the `lasting` days after it. Its level is not known after that.
+        """
+        levels, days, last_day = {}, np.arange(len(dates)), dates[-1].item()
+        is_known = np.full(len(dates), self.thresholds.keys() >= {*self.listings[-1].stations})
+        for code, thresholds in self.thresholds.items():
+            seen = np.maximum.accumulate(np.where(np.isnan(values[code]), -lasting - 1, days))
+            is_recent = days - seen <= lasting
+            levels[code] = Course(thresholds, values[code], last_day).until(last_day) * is_recent
+            is_known &= is_recent
+        return self.level(levels, dates), is_known
 
     def ahead(
         self, stations: Mapping[str, Ensemble], day: date, correlation: float | None

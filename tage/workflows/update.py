@@ -20,7 +20,7 @@ from tage.ingestion.incoming import load_incoming
 from tage.ingestion.stations.downloading import Download, request_for
 from tage.ingestion.stations.state import subscriptions
 from tage.loaders import Data, ReadOptions, is_given
-from tage.methods.lowflow.experiments import Experiment
+from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.forecast.api import issue_forecasts
 from tage.methods.lowflow.forecast.summary import summary
 from tage.methods.lowflow.hindcast.api import verify
@@ -31,6 +31,8 @@ from tage.reports.bulletin.edition import Dress, Edition
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.bulletin.rivers import OLD_DAYS
 from tage.reports.language import speaking
+from tage.reports.situation.month import Month, NoSituationError
+from tage.reports.situation.page import folder_of, is_current, write_situation
 
 # A replay is redone once the record has grown by a year. That of a fetched record may stop up to
 # seven months short of its end, hence 575 days.
@@ -47,12 +49,14 @@ class Update:
     """What `update` did.
 
     `forecasts` are the day's forecasts, and `bulletin` is the bulletin's first page. `failed`
-    lists, for each step, the basins or files that failed in it.
+    lists, for each step, the basins or files that failed in it. `situation` is last month's report,
+    if it was written anew.
     """
 
     forecasts: pd.DataFrame
     bulletin: Path | None
     failed: dict[str, list[str]]
+    situation: Path | None = None
 
 
 @dataclass
@@ -104,7 +108,8 @@ def update(
     archive. `plan`, `alternatives` and `reservoirs` are as in `forecast`. A river for which
     they cannot be used is forecast without them.
 
-    An `experiment` that is given once is kept for later updates.
+    An `experiment` that is given once is kept for later updates. Last month's situation report is
+    written once its last day has come in, and again whenever that month's data change.
 
     A file or a basin that fails does not stop the others. The bulletin names it, and the monitor is
     told at the end.
@@ -147,13 +152,36 @@ def update(
             folder = Path(out) if out else None
             with speaking(lang):
                 page = write_bulletin(archive, edition, dress, folder, going, publish=True)
+        with speaking(lang):
+            situation = _report_last_month(archive, planned.name, day, dress, out, going)
         pack_if_sparse(archive, going)
         if copy:
             archive.copy_to(copy)
     finally:
         for error in going.errors:
             going.monitor.refuse(error)
-    return Update(issued, page, failed)
+    return Update(issued, page, failed, situation)
+
+
+def _report_last_month(
+    archive: Archive,
+    experiment: str,
+    day: date,
+    dress: Dress,
+    out: str | Path | None,
+    monitor: Monitor,
+) -> Path | None:
+    last = day.replace(day=1) - timedelta(1)
+    stored = experiment if experiment in stored_experiments(archive) else None
+    try:
+        month = Month.of(archive, f"{last:%Y-%m}", stored)
+    except NoSituationError:
+        return None
+    folder = folder_of(month, out)
+    is_complete = month.newest == last or (day - last).days > OLD_DAYS
+    if not is_complete or is_current(archive, month, folder):
+        return None
+    return write_situation(archive, month, dress, folder, monitor)
 
 
 def _readable(

@@ -21,6 +21,8 @@ from tage.reports.bulletin.edition import Dress, Edition
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.language import speaking
 from tage.reports.pages import within_site
+from tage.reports.situation.month import Month
+from tage.reports.situation.page import write_situation
 from tage.workflows.demo.examples import example
 from tage.workflows.demo.storing import generated, store_readings
 from tage.workflows.demo.weather import generator, red_noise
@@ -68,6 +70,9 @@ def demo(
         forecast(archive, experiment=planned.name, basins=real, date=_DROUGHT, monitor=_Quiet())
         edition = Edition.of(archive, planned.name, f"{_DROUGHT:%Y-%m}", _DROUGHT).only(real)
         write_bulletin(archive, edition, Dress(preface="demo.html"), out, monitor, publish=True)
+        write_situation(
+            archive, Month.of(archive, f"{_DROUGHT:%Y-%m}", planned.name), Dress(), out, monitor
+        )
     return horizons
 
 

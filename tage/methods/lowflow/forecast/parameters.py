@@ -108,12 +108,13 @@ def current_fit(
         if temp is None or not np.isnan(temp).any() or np.isnan(temp[: len(earlier.dates)]).any():
             record, oldest = earlier, 0
     recent = [day for day in fits if 0 <= (record.last_day - day).days <= oldest]
-    if recent and not again and (kept := _as_fit(fits[max(recent)], settings, record)):
+    if recent and not again and (kept := as_fit(fits[max(recent)], settings, record)):
         return kept, max(recent)
     return record, record.last_day
 
 
-def _as_fit(rows: FitRows, settings: Settings, record: Record) -> Fit | None:
+def as_fit(rows: FitRows, settings: Settings, record: Record) -> Fit | None:
+    """A stored fit as models to run on a record, unless the record lacks what it was fitted on."""
     period = Period(*((day - record.dates[0].item()).days for day in rows.span))
     # Snow stays as it was chosen then, though the weather since may tip the balance.
     snowy, temp = not rows.parameters.keys() <= MODELS.keys(), record.forcing.temp

@@ -1,0 +1,86 @@
+"""The situation report's figures for other programs: see `docs/tasks/situation.md`."""
+
+import json
+
+import pandas as pd
+
+from tage.reports.bulletin.figures import tidied
+from tage.reports.bulletin.gathering import Row
+from tage.reports.bulletin.issuer import Issuer
+from tage.reports.language import language
+from tage.reports.situation.class_map import CLASSES
+from tage.reports.situation.levels import Strip
+from tage.reports.situation.situation import Situation
+from tage.reports.situation.stations import Station
+
+LAYOUT = 1
+TABLES = "stations", "levels", "reservoirs", "outcomes"
+
+
+def figures_of(situation: Situation, issuer: Issuer, digest: str) -> Row:
+    """What `situation.json` holds."""
+    month = situation.month
+    figures: Row = tidied(
+        {
+            "layout": LAYOUT,
+            "month": f"{month.first:%Y-%m}",
+            "language": language.get(),
+            "digest": digest,
+            "issuer": issuer.name or None,
+            "experiment": month.experiment_name or None,
+            "reference": month.reference and [*month.reference],
+            "provisional": situation.is_provisional,
+            "summary": [sentence.striptags() for sentence in situation.sentences()],
+            "stations": [_station(own) for own in situation.stations],
+            "levels": [row for own in situation.strips for row in _levels(own)],
+            "reservoirs": situation.reservoirs,
+            "edition": situation.edition,
+            "outcomes": situation.outcomes,
+            "score": situation.score,
+        }
+    )
+    return figures
+
+
+def as_json(figures: Row) -> str:
+    """The text of `situation.json`."""
+    return json.dumps(figures, ensure_ascii=False, allow_nan=False, indent=1) + "\n"
+
+
+def flat(rows: list[Row]) -> pd.DataFrame:
+    """One of the `TABLES`, with a column for each nested name, as `rain_3_class`."""
+    return pd.DataFrame([_flattened(row) for row in rows], dtype=object)
+
+
+def _flattened(row: Row, prefix: str = "") -> Row:
+    columns: Row = {}
+    for name, value in row.items():
+        if isinstance(value, dict):
+            columns |= _flattened(value, f"{prefix}{name}_")
+        else:
+            columns[prefix + name] = "; ".join(value) if isinstance(value, list) else value
+    return columns
+
+
+def _station(own: Station) -> Row:
+    figures = {name: dict(row) for name, row in own.figures.items()}
+    for row in figures.values():
+        if chances := row.pop("chances", None):
+            names = (name.replace(" ", "_") for name in CLASSES)
+            row["chances"] = dict(zip(names, chances, strict=True))
+    facts = {name: own.basin[name] for name in ("basin", "name", "simulated", "lat", "lon")}
+    return facts | {"doubts": own.doubts, "provisional": own.is_provisional} | figures
+
+
+def _levels(own: Strip) -> list[Row]:
+    """A row for each of its thresholds, or one without a threshold if it has none."""
+    shared = {"kind": own.kind, "code": own.code, "state": own.last.state}
+    shared |= {"level": own.last.threshold, "at_least": own.is_partial}
+    shared |= {"doubted": [one.code for one in own.doubted], "unknown_days": own.unknown_days}
+    usual = own.usual or [None] * len(own.levels)
+    return [
+        shared
+        | {"threshold": level.threshold, "grade": level.grade, "days": days}
+        | {"usual_days": mean if mean is None else float(mean), "other_years": len(own.days) - 1}
+        for level, days, mean in zip(own.levels, own.days[own.year], usual, strict=True)
+    ] or [shared]

@@ -1,0 +1,143 @@
+"""Each zone's or river's level day by day, and its days in each level against other years."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from statistics import mean
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from tage.archive import Archive
+from tage.archive.orders import thresholds_from, timeless, zones_as_on
+from tage.archive.series import RECENT_DAYS, given_flows
+from tage.core.arrays import Floats
+from tage.core.runner import batched
+from tage.levels import Zone
+from tage.reports.bulletin.gathering import BASINS_AT_ONCE
+from tage.reports.bulletin.levels import Level
+from tage.reports.situation.month import Month
+from tage.reports.situation.stations import Station
+
+NOT_KNOWN = Level("not known")
+_MOST_UNKNOWN = 0.1  # of the days of a year that is compared
+
+
+class Spell(NamedTuple):
+    """So many `days` in one level, from a day of the year that counts from 0."""
+
+    level: Level
+    first: int
+    days: int
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A zone's or a river's levels, under the order in force on the month's last day.
+
+    `days` has, by year, the days from January to that month in each of the `levels`. Other years
+    are there only if they are nearly whole. `is_partial` means that a station's level is not known
+    on the last day, so the zone's may be worse. `doubted` are stations whose flows are in doubt.
+    """
+
+    kind: str
+    code: str
+    title: str
+    stations: Sequence[str]
+    levels: list[Level]
+    spells: list[Spell]
+    year: int
+    days: dict[int, list[int]]
+    unknown_days: int
+    is_partial: bool
+    doubted: Sequence[Station] = ()
+
+    @classmethod
+    def of(cls, zone: Zone, flows: dict[str, Floats], month: Month) -> Self:
+        """From its stations' flows on the month's `dates`."""
+        severity, is_known = zone.past(flows, month.dates, RECENT_DAYS)
+        levels = {n: Level.of("below", own.name, own.grade) for n, own in zone.levels.items()}
+        years, so_far, days = month.years, month.so_far, {}
+        for year in np.unique(years).tolist():
+            own = so_far & (years == year)
+            if year == month.first.year or (~is_known[own]).mean() <= _MOST_UNKNOWN:
+                days[year] = [int((severity[own] == n).sum()) for n in levels]
+        own = so_far & (years == month.first.year)
+        holds = np.any([np.zeros(own.sum(), bool), *zone.in_season(month.dates[own]).values()], 0)
+        daily = [
+            levels.get(n) or (Level("above" if held else "out of season") if known else NOT_KNOWN)
+            for n, known, held in zip(severity[own].tolist(), is_known[own], holds, strict=True)
+        ]
+        spells, first = [], 0
+        for level, run in groupby(daily):
+            spells.append(Spell(level, first, len([*run])))
+            first += spells[-1].days
+        return cls(
+            "zone",
+            zone.name,
+            zone.name,
+            zone.listings[0].stations,
+            [*levels.values()],
+            spells,
+            month.first.year,
+            days,
+            unknown_days=int((~is_known[own]).sum()),
+            is_partial=not is_known[own][-1],
+        )
+
+    @property
+    def last(self) -> Level:
+        """The level on the month's last day."""
+        return self.spells[-1].level
+
+    @property
+    def totals(self) -> dict[int, int]:
+        """By year, the days in any level."""
+        return {year: sum(days) for year, days in self.days.items()}
+
+    @property
+    def usual(self) -> list[float] | None:
+        """The mean days in each level in the other years, if there are any."""
+        others = [days for year, days in self.days.items() if year != self.year]
+        return [mean(days) for days in zip(*others, strict=True)] if others else None
+
+    @property
+    def years_as_bad(self) -> int:
+        """How many other years had at least as many days in a level."""
+        totals = self.totals
+        return sum(days >= totals[self.year] for days in totals.values()) - 1
+
+
+def strips_of(archive: Archive, month: Month, stations: list[Station]) -> list[Strip]:
+    """The zones, and then the rivers that are in none, each with the worst first."""
+    zones, by_code = zones_as_on(archive, month.last), {own.code: own for own in stations}
+    served = {code for zone in zones for code in zone.listings[0].stations}
+    lone = [own.code for own in stations if own.is_river and own.code not in served]
+    strips = [*_strips(archive, month, zones)] + [
+        replace(strip, kind="river", title=by_code[strip.code].title)
+        for strip in _strips(archive, month, [*_as_zones(archive, month, lone)])
+    ]
+    doubted = {code: own for code, own in by_code.items() if own.doubts}
+    return sorted(
+        (
+            replace(strip, doubted=[doubted[code] for code in strip.stations if code in doubted])
+            for strip in strips
+        ),
+        key=lambda own: (own.kind != "zone", -own.last.rank, -own.totals[own.year], own.title),
+    )
+
+
+def _as_zones(archive: Archive, month: Month, rivers: list[str]) -> Iterator[Zone]:
+    for batch in batched(rivers, BASINS_AT_ONCE):
+        in_force = thresholds_from(archive, month.last, dict.fromkeys(batch, 0))
+        for code in batch:
+            own = in_force[code].thresholds if code in in_force else []
+            yield Zone.of_one(code, timeless(own, month.last))
+
+
+def _strips(archive: Archive, month: Month, zones: list[Zone]) -> Iterator[Strip]:
+    for batch in batched(zones, len(zones), lambda zone: len(zone.thresholds), BASINS_AT_ONCE):
+        codes = sorted({code for zone in batch for code in zone.thresholds})
+        last = month.dates[-1].item()
+        flows = given_flows(archive, last, codes, len(month.dates)) if codes else {}
+        yield from (Strip.of(zone, flows, month) for zone in batch)

@@ -1,0 +1,99 @@
+"""What the situation report asks of the views."""
+
+from tage.reports.bulletin.queries import BASINS
+
+# DuckDB pushes a range of codes down to every table under a view, which it does not do for a list.
+_BASINS = "basin BETWEEN $first_basin AND $last_basin"
+_FIRST, _LAST = "CAST($first AS DATE)", "CAST($last AS DATE)"
+_MONTH = f"WHERE {_BASINS} AND month = {_FIRST}"
+
+# A station that fell silent stays listed for a year, so that it is missed.
+LISTED = f"""
+    SELECT
+        basin, count(precip_mm) > 0 AS has_rain, count(coalesce(flow_mm, flow_m3s)) > 0 AS is_river
+    FROM observation WHERE date BETWEEN {_FIRST} - 365 AND {_LAST}
+    GROUP BY basin HAVING has_rain OR is_river ORDER BY basin
+"""
+RECORDS = {
+    "basin": BASINS,
+    "index": f"SELECT * EXCLUDE (month) FROM drought_index {_MONTH}",
+    "recharge": f"SELECT * EXCLUDE (month) FROM recharge_rain {_MONTH}",
+    "low_flow": f"SELECT * EXCLUDE (month) FROM monthly_low_flow {_MONTH}",
+    "doubts": f"""
+        SELECT basin, 'doubtful record' AS doubt FROM record_doubt
+        WHERE {_BASINS} AND NOT settled AND subject IS NULL
+        UNION
+        SELECT basin, 'doubtful threshold' FROM threshold_doubt WHERE {_BASINS}
+        UNION
+        SELECT basin, doubt FROM (
+            SELECT basin, date, 'flagged flow' AS doubt FROM trusted_observation
+            WHERE {_BASINS} AND date BETWEEN {_FIRST} AND {_LAST} AND flow_mm IS NOT NULL
+                AND is_doubtful(flow_quality)
+            UNION ALL
+            -- Each river's last forecast of the month or of the week after has judged all its days.
+            SELECT basin, unnest(list_append(set_aside, gauge_doubt_since)), 'flow set aside'
+            FROM (
+                FROM issued_forecast
+                WHERE {_BASINS} AND issue_date BETWEEN {_FIRST} AND {_LAST} + 7
+                QUALIFY rank() OVER (PARTITION BY basin ORDER BY issue_date DESC) = 1
+            )
+        ) AS days
+        ANTI JOIN vouched_period AS vouched
+            ON vouched.basin = days.basin AND date BETWEEN first_day AND last_day
+        WHERE date BETWEEN {_FIRST} AND {_LAST}
+        ORDER BY ALL
+    """,
+}
+FLOWS = f"""
+    SELECT own.basin, date, flow, vouched.basin IS NOT NULL AS is_vouched
+    FROM internal.gauge_flow AS own
+    LEFT JOIN vouched_period AS vouched
+        ON vouched.basin = own.basin AND date BETWEEN first_day AND last_day
+    WHERE own.{_BASINS} ORDER BY own.basin
+"""
+
+# The forecast nearest to the month's end, within a week either way.
+ISSUES = f"""
+    SELECT basin, arg_min(issue_date, (abs(issue_date - {_LAST}), issue_date)) AS day
+    FROM issued_forecast WHERE experiment = $experiment AND abs(issue_date - {_LAST}) <= 7
+    GROUP BY basin
+"""
+_THESE = f"WHERE experiment = $experiment AND {_BASINS} AND issue_date = CAST($day AS DATE)"
+# `{summaries}` stands for the replays' scores, as in the bulletin.
+OUTLOOK = f"""
+    WITH {{summaries}}
+    SELECT
+        basin, months, issue_date, last_day, chances, chance_low, reason, stale, useful_days,
+        coalesce(useful_days >= last_day - issue_date, false) AS useful
+    FROM (FROM flow_outlook {_THESE})
+    LEFT JOIN (FROM internal.horizon_by('replays') {_THESE}) USING (experiment, basin, issue_date)
+"""
+
+RESERVOIRS = f"""
+    SELECT * EXCLUDE (month) FROM reservoir_month WHERE month = {_FIRST}
+    ORDER BY storage_m3 / usual_m3 NULLS FIRST, reservoir
+"""
+
+_PUBLISHED = f"WHERE experiment = $experiment AND month = {_FIRST}"
+EDITION = f"SELECT bulletin_date, edition, backdated FROM internal.month_bulletin {_PUBLISHED}"
+OUTCOMES = """
+    SELECT basin, name, threshold, grade, probability, crossed_on, outcome
+    FROM issued_outcome LEFT JOIN basin USING (basin)
+    WHERE experiment = $experiment AND bulletin_date = CAST($day AS DATE) AND edition = $edition
+    ORDER BY
+        list_position(['miss', 'false alarm', 'hit', 'not known'], outcome), grade DESC, basin,
+        threshold
+"""
+SCORE = f"SELECT * EXCLUDE (experiment, month) FROM issued_score {_PUBLISHED}"
+
+# Of what a month's report rests on, this is what changes from one morning to the next.
+DIGEST = f"""
+    SELECT md5(concat_ws(' ',
+        (SELECT sum(hash(own)) FROM trusted_observation AS own WHERE date BETWEEN {_FIRST} AND {_LAST}),
+        (SELECT sum(hash(own)) FROM internal.known_storage AS own WHERE date <= {_LAST}),
+        (SELECT sum(hash(own)) FROM internal.rule_season AS own),
+        (SELECT sum(hash(own)) FROM zone_station AS own),
+        (SELECT sum(hash(own)) FROM reference_period AS own),
+        (SELECT sum(hash(own)) FROM ({ISSUES}) AS own)
+    )) AS digest
+"""

@@ -1,0 +1,166 @@
+"""Everything that a month's report shows, and the sentences that sum it up."""
+
+from collections import Counter
+from dataclasses import dataclass
+from statistics import median
+from typing import Self
+
+from markupsafe import Markup
+
+from tage.archive import Archive
+from tage.archive.rows import fetch
+from tage.core.monitor import Monitor
+from tage.reports.bulletin.gathering import Row
+from tage.reports.language import day_span, month_name, percent, t
+from tage.reports.situation import queries
+from tage.reports.situation.levels import Strip, strips_of
+from tage.reports.situation.month import Month
+from tage.reports.situation.stations import HIGH, LOW, Asked, Station, stations_of
+
+RARE_YEARS = 10  # the return period from which the summary counts a low flow
+
+
+@dataclass(frozen=True)
+class Situation:
+    """A month's figures. `outcomes` are those of the `edition` that was current as it began."""
+
+    month: Month
+    stations: list[Station]
+    strips: list[Strip]
+    reservoirs: list[Row]
+    edition: Row | None
+    outcomes: list[Row]
+    score: Row | None
+    asked: Asked
+
+    @classmethod
+    def of(cls, archive: Archive, month: Month, monitor: Monitor) -> Self:
+        """Ask the archive."""
+        stations, asked = stations_of(archive, month, monitor)
+
+        def ask(name: str, sql: str, **more: str | int) -> list[Row]:
+            rows = fetch(archive, sql, **month.parameters, **more)
+            asked[name] = rows.sql
+            return [*rows]
+
+        outcomes, edition = [], next(iter(ask("edition", queries.EDITION)), None)
+        if edition:
+            day, number = str(edition["bulletin_date"]), edition["edition"]
+            outcomes = ask("outcomes", queries.OUTCOMES, day=day, edition=number)
+        score = next(iter(ask("score", queries.SCORE)), None)
+        reservoirs, strips = (
+            ask("reservoirs", queries.RESERVOIRS),
+            strips_of(archive, month, stations),
+        )
+        return cls(month, stations, strips, reservoirs, edition, outcomes, score, asked)
+
+    @property
+    def rivers(self) -> list[Station]:
+        """The stations that measure a flow."""
+        return [own for own in self.stations if own.is_river]
+
+    @property
+    def is_provisional(self) -> bool:
+        """Whether some of the month's data may be revised, or its last days have not come in."""
+        is_late = self.month.newest < self.month.last
+        return is_late or any(own.is_provisional for own in self.stations)
+
+    def having(self, figure: str) -> list[Station]:
+        """The stations that have a row of that figure, even if it only says why it is unknown."""
+        return [own for own in self.stations if figure in own.figures]
+
+    def doubted(self, doubt: str) -> list[Station]:
+        """The stations that have that doubt."""
+        return [own for own in self.stations if doubt in own.doubts]
+
+    def sentences(self) -> list[Markup]:
+        """One each for the rain, the rivers, the levels and the outlook, where there are any."""
+        told = self._of_rain(), self._of_rivers(), self._of_levels(), self._of_outlook()
+        return [Markup(" ").join(filter(None, parts)) for parts in told if parts]
+
+    def _of_rain(self) -> list[Markup | None]:
+        if not (basins := self.having("rain_1")):
+            return []
+        name = month_name(self.month.first.month)
+        month, half_year = (_median_share(basins, figure) for figure in ("rain_1", "rain_6"))
+        classes = _classes(basins, "rain_6")
+        told = t("rain_of_month", month=name, share=percent(month))
+        parts = [told if month is not None else t("rain_of_month_unknown", month=name)]
+        if half_year is not None:
+            low, high = (sum(classes[own] for own in side) for side in (LOW, HIGH))
+            key = "rain_was_high" if high > low else "rain_was_low" if low else "rain_was_not_low"
+            count, total = max(low, high), len(basins) - classes[None]
+            parts.append(t(key, share=percent(half_year), count=count, total=total))
+        unknown = sum(
+            not (own.of("rain_1", "class") and own.of("rain_6", "class")) for own in basins
+        )
+        return [*parts, _if_any("rain_unrated", unknown * (month is not None))]
+
+    def _of_rivers(self) -> list[Markup | None]:
+        if not (rivers := self.rivers):
+            return []
+        name, classes = month_name(self.month.first.month), _classes(rivers, "flow_1")
+        low, total = sum(classes[own] for own in LOW), len(rivers) - classes[None]
+        if not total:
+            return [t("rivers_all_unrated", month=name)]
+        share = _median_share(rivers, "flow_1")
+        rare = sum((own.of("low_flow", "return_years") or 0) >= RARE_YEARS for own in rivers)
+        return [
+            t(
+                "rivers_were_low" if low else "rivers_were_not_low",
+                count=low,
+                total=total,
+                month=name,
+            ),
+            t("median_river", share=percent(share)) if share is not None else None,
+            _if_any("rivers_were_dry", sum(own.of("low_flow", "lowest") == 0 for own in rivers)),
+            _if_any("rivers_were_rare", rare, years=RARE_YEARS),
+            _if_any("rivers_unrated", classes[None]),
+            _if_any("rivers_in_doubt", sum(bool(own.doubts) for own in rivers)),
+        ]
+
+    def _of_levels(self) -> list[Markup | None]:
+        parts: list[Markup | None] = []
+        day = day_span(self.month.last, self.month.last)
+        has_zones = any(own.kind == "zone" for own in self.strips)
+        for kind in "zone", "river":
+            strips = [own for own in self.strips if own.kind == kind]
+            below = [own.last for own in strips if own.last.state == "below"]
+            unknown = sum(own.is_partial for own in strips)
+            counts = {"day": day, "count": len(below), "total": len(strips)}
+            if kind == "river" and has_zones:
+                parts.append(_if_any("lone_rivers_ended_below", **counts))
+            elif below:
+                worst = max(below, key=lambda level: level.grade)
+                count = sum(level.name.casefold() == worst.name.casefold() for level in below)
+                parts.append(t(f"{kind}s_ended_below", **counts, worst=count, level=worst.name))
+            elif unknown < len(strips):
+                key = f"known_{kind}s_ended_above" if unknown else f"{kind}s_ended_above"
+                parts.append(t(key, day=day))
+            parts.append(_if_any(f"{kind}s_ended_unknown", unknown, day=day))
+        return parts if any(parts) else []
+
+    def _of_outlook(self) -> list[Markup | None]:
+        rows = [own.figures["outlook_1"] for own in self.having("outlook_1")]
+        if not (rows := [row for row in rows if row["chances"]]):
+            return []
+        low = sum(row["chance_low"] >= 0.5 for row in rows)
+        return [
+            t("outlook_is_low" if low else "outlook_is_not_low", count=low, total=len(rows)),
+            _if_any("outlook_is_beyond", sum(not row["useful"] for row in rows)),
+            _if_any("outlook_is_stale", sum(row["stale"] for row in rows)),
+            _if_any("outlook_is_lacking", len(self.rivers) - len(rows)),
+        ]
+
+
+def _classes(stations: list[Station], figure: str) -> Counter[str | None]:
+    return Counter(own.of(figure, "class") for own in stations)
+
+
+def _median_share(stations: list[Station], figure: str) -> float | None:
+    shares = [share for own in stations if (share := own.share(figure)) is not None]
+    return median(shares) if shares else None
+
+
+def _if_any(key: str, count: int, **blanks: object) -> Markup | None:
+    return t(key, count=count, **blanks) if count > 0 else None
