@@ -1,6 +1,7 @@
 from .archive import Archive as Archive
 from .archive.doubts import settle as settle
 from .archive.inventory import status as status
+from .archive.reference import set_reference as set_reference
 from .archive.removal import remove as remove
 from .core.errors import ArchiveError as ArchiveError
 from .core.errors import DataError as DataError

@@ -17,6 +17,7 @@ _TASKS = {
         "services.stations",
         "services.fetch",
         "forecasting.thresholds",
+        "inputs.reference",
         "inputs.ingest_weather",
         "inputs.settle",
         "gauges.check",

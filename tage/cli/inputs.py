@@ -90,6 +90,30 @@ def ingest_weather(
         )
 
 
+def reference(
+    period: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[YEARS]", help="Such as 1991-2020, or all. Without it, the period is shown."
+        ),
+    ] = None,
+    *,
+    db: Db = None,
+) -> None:
+    """Set or show the years that drought indices and normals refer to.
+
+    Example: tage reference 1991-2020
+    """
+    from tage.archive.reference import reference_period
+
+    with session(db, read_only=period is None) as (archive, monitor):
+        if period is not None:
+            tage.set_reference(archive, period, monitor=monitor)
+        years = reference_period(archive)
+    span = f"{years[0]}-{years[1]}" if years else "each basin's whole record"
+    print(f"The reference period is {span}.")
+
+
 def settle(
     basins: Annotated[list[str], typer.Argument(metavar="CODE...", help="The basins' codes.")],
     *,
