@@ -1,0 +1,99 @@
+-- One row per real forecast and 1 or 3 months ahead: the chance of each class of mean flow.
+--
+-- The mean is that of the 30 or 90 days up to `last_day`, at the gauge. `chances` has seven classes,
+-- the lowest first, parted at the 10, 20, 40, 60, 80 and 90 % quantiles of the same days in the
+-- reference years. `years` counts those, without the forecast's own and any that lacks over a fifth
+-- of the days. A mean on a boundary takes the lower class, so a dry river is in the lowest.
+-- `chance_low` is that of the two lowest classes, which is 20 % in an ordinary year.
+--
+-- Without chances, `reason` is 'forecast too short', 'record too short' (under 15 years) or
+-- 'no members'. `stale` tells that the observations which the forecast began from have changed.
+CREATE OR REPLACE VIEW flow_outlook AS
+WITH spans AS NOT MATERIALIZED (
+    SELECT experiment, basin, issue_date, stale, unnest([1, 3]) AS months FROM issued_forecast
+),
+
+same_days AS (
+    SELECT
+        experiment, basin, issue_date, flow_mm,
+        CAST(round((date - issue_date - 45) / 365.25) AS INTEGER) AS years_later,
+        CAST(issue_date + to_years(years_later) AS DATE) AS eve,
+        date - eve AS ahead
+    FROM issued_forecast
+    JOIN trusted_observation USING (basin)
+    -- A rough test first, since the exact one is slow.
+    WHERE (4 * (date - issue_date + 2) + 1461000) % 1461 < 4 * 95 AND flow_mm IS NOT NULL
+),
+
+years AS (
+    SELECT
+        experiment, basin, issue_date,
+        unnest([1, 3]) AS months,
+        unnest([
+            if(count(*) FILTER (ahead <= 30) >= 24, avg(flow_mm) FILTER (ahead <= 30), NULL),
+            if(count(*) >= 72, avg(flow_mm), NULL)
+        ]) AS mean_mm
+    FROM same_days
+    WHERE ahead BETWEEN 1 AND 90 AND years_later <> 0
+    GROUP BY experiment, basin, issue_date, eve
+    HAVING internal.in_reference(eve + 1)
+),
+
+usual AS (
+    SELECT
+        experiment, basin, issue_date, months, count(*) AS years, list_sort(list(mean_mm)) AS means
+    FROM years
+    WHERE mean_mm IS NOT NULL
+    GROUP BY experiment, basin, issue_date, months
+),
+
+days AS (
+    SELECT experiment, basin, issue_date, list(members ORDER BY date) AS flows
+    FROM forecast_day
+    WHERE date <= issue_date + 90
+    GROUP BY experiment, basin, issue_date
+),
+
+breaks AS (
+    SELECT
+        experiment, basin, issue_date, months, stale, flows,
+        coalesce(years, 0) AS years,
+        CASE
+            WHEN coalesce(len(flows[1]), 0) = 0 THEN 'no members'
+            WHEN len(flows) < 30 * months THEN 'forecast too short'
+            WHEN coalesce(years, 0) < internal.fewest_years() THEN 'record too short'
+        END AS reason,
+        -- Members have single precision, which must not break a tie.
+        [plotting_quantile(means, tenths) * (1 + 1e-6) FOR tenths IN [1, 2, 4, 6, 8, 9]] AS bounds
+    FROM spans
+    LEFT JOIN usual USING (experiment, basin, issue_date, months)
+    LEFT JOIN days USING (experiment, basin, issue_date)
+),
+
+members AS (
+    SELECT
+        * EXCLUDE (flows),
+        if(reason IS NULL, list_transform(
+            range(1, len(flows[1]) + 1),
+            lambda member: list_avg(list_transform(flows[:30 * months], lambda day: day[member]))
+        ), NULL) AS member_means
+    FROM breaks
+),
+
+classed AS (
+    SELECT
+        *,
+        list_transform(
+            member_means, lambda mean: len(list_filter(bounds, lambda bound: bound < mean))
+        ) AS classes
+    FROM members
+)
+
+SELECT
+    experiment, basin, issue_date, months, issue_date + 30 * months AS last_day,
+    CAST(if(reason IS NULL, list_transform(
+        range(7), lambda class: len(list_filter(classes, lambda own: own = class)) / len(classes)
+    ), NULL) AS DOUBLE[7]) AS chances,
+    len(list_filter(classes, lambda own: own < 2)) / len(classes) AS chance_low,
+    years, reason, stale
+FROM classed;
