@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
 from operator import itemgetter
 from typing import Self
@@ -14,15 +14,17 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from tage.archive import Archive
+from tage.archive.levels import terms_of
+from tage.archive.orders import thresholds_from
 from tage.archive.rows import Rows
-from tage.levels import Season, bounds_on
+from tage.levels import SOON, Season, bounds_on
 from tage.reports.bulletin import changes, figures
 from tage.reports.bulletin.drawn import Drawn
 from tage.reports.bulletin.edition import Edition
 from tage.reports.bulletin.gathering import Part, Row
 from tage.reports.bulletin.issuer import Issuer
 from tage.reports.bulletin.queries import FAN
-from tage.reports.bulletin.rivers import River
+from tage.reports.bulletin.rivers import OLD_DAYS, River
 from tage.reports.bulletin.standing import Expected
 from tage.reports.language import speaking
 
@@ -30,6 +32,25 @@ _THAT_DAY = "experiment = $experiment AND bulletin_date = $bulletin_date"
 _THIS = f"{_THAT_DAY} AND edition = $edition"
 _IMPRINT = "edition, follows, changes, revisions"
 _LEVEL = "state", "threshold", "grade", "unconfirmed"
+# A season that begins between the forecast and the bulletin applies to the last flow, as on the page.
+_KEEP_THRESHOLDS = f"""
+    INSERT INTO edition_threshold BY NAME
+    SELECT
+        experiment, bulletin_date, edition, basin, issue_date, threshold, grade, days, enter_after,
+        lift_after, seasons, days_counted, soon / members AS probability,
+        issue_date + 1 AS first_day, issue_date + least({SOON}, len(daily))::INTEGER AS last_day,
+        since IS NOT NULL OR (
+            state = 'below' AND enter_after = 1 AND threshold_on(seasons, bulletin_date) IS NOT NULL
+            AND is_below(flow_mm, threshold_on(seasons, bulletin_date))
+        ) IS true AS below
+    FROM (
+        SELECT experiment, bulletin_date, edition, basin, issue_date, state FROM edition_level
+        WHERE {_THIS}
+    )
+    JOIN forecast_level USING (experiment, basin, issue_date)
+    WHERE issue_date >= $oldest
+    ORDER BY basin, severity
+"""
 
 
 @dataclass(frozen=True)
@@ -159,7 +180,26 @@ def keep(archive: Archive, edition: Edition, issuer: Issuer, digest: str, drawn:
             ("edition_answer", answers),
         ):
             archive.append(table, pa.Table.from_pylist(own), **key, edition=number)
+        _keep_thresholds(archive, edition, number, [river.code for river in drawn.rivers])
     return Imprint(number, follows, news if follows else [], revisions)
+
+
+def _keep_thresholds(archive: Archive, edition: Edition, number: int, codes: list[str]) -> None:
+    """Keep the rules that its outcomes will be judged by, whatever orders come later."""
+    key, oldest = _key(edition) | {"edition": number}, edition.day - timedelta(OLD_DAYS)
+    archive.execute(_KEEP_THRESHOLDS, **key, oldest=oldest)
+    # A river that is given no chance may cross all the same.
+    if silent := [code for code in codes if edition.issues.get(code, date.min) < oldest]:
+        eve = edition.day - timedelta(1)
+        rows = [
+            {"basin": code, "issue_date": edition.issues.get(code)} | terms_of(own, eve, SOON)
+            for code, rules in thresholds_from(archive, eve, dict.fromkeys(silent, SOON)).items()
+            for own in rules.thresholds
+        ]
+        if rows:
+            table = pa.Table.from_pylist(rows).drop_columns(["severity", "threshold_mm"])
+            days = {"first_day": edition.day, "last_day": eve + timedelta(SOON)}
+            archive.append("edition_threshold", table, **key, **days)
 
 
 def _key(edition: Edition) -> dict[str, object]:

@@ -110,12 +110,13 @@ def _levels(course: Course, members: Floats) -> Iterator[dict[str, Any]]:
     days = [7 * weeks - 1 for weeks in OUTLOOK_WEEKS if 7 * weeks <= horizon]
     levels = course.severities([own.reached[:, days] for own in coming])
     for threshold, past, ahead in zip(course.thresholds, course.judged, coming, strict=True):
-        row = _terms(threshold, issue, horizon)
+        row = terms_of(threshold, issue, horizon)
         row |= _state(course, past, row["days"]) | _outlook(ahead, issue)
         yield row | {"this_or_worse": (levels >= threshold.severity).sum(axis=0)}
 
 
-def _terms(threshold: Threshold, issue: date, horizon: int) -> dict[str, Any]:
+def terms_of(threshold: Threshold, issue: date, horizon: int) -> dict[str, Any]:
+    """A threshold's rule in the days after `issue`, as columns of `forecast_level`."""
     _, seasons, rule = threshold.term_on(issue)
     seasons_ahead = [tuple(season) for season in seasons]
     if any(0 < (term.since - issue).days <= horizon for term in threshold.terms):
