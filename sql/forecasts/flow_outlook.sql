@@ -2,7 +2,7 @@
 --
 -- The mean is that of the 30 or 90 days up to `last_day`, at the gauge. `chances` has seven classes,
 -- the lowest first, parted at the 10, 20, 40, 60, 80 and 90 % quantiles of the same days in the
--- reference years. `years` counts those, without the forecast's own and any that lacks over a fifth
+-- reference years. `years` counts those, without the forecast's own and any that lacks over a tenth
 -- of the days. A mean on a boundary takes the lower class, so a dry river is in the lowest.
 -- `chance_low` is that of the two lowest classes, which is 20 % in an ordinary year.
 --
@@ -30,8 +30,8 @@ years AS (
         experiment, basin, issue_date,
         unnest([1, 3]) AS months,
         unnest([
-            if(count(*) FILTER (ahead <= 30) >= 24, avg(flow_mm) FILTER (ahead <= 30), NULL),
-            if(count(*) >= 72, avg(flow_mm), NULL)
+            if(count(*) FILTER (ahead <= 30) >= 27, avg(flow_mm) FILTER (ahead <= 30), NULL),
+            if(count(*) >= 81, avg(flow_mm), NULL)
         ]) AS mean_mm
     FROM same_days
     WHERE ahead BETWEEN 1 AND 90 AND years_later <> 0
@@ -48,45 +48,45 @@ usual AS (
 ),
 
 days AS (
-    SELECT experiment, basin, issue_date, list(members ORDER BY date) AS flows
+    SELECT
+        experiment, basin, issue_date, date - issue_date AS ahead,
+        generate_subscripts(members, 1) AS member, unnest(members) AS flow_mm
     FROM forecast_day
     WHERE date <= issue_date + 90
-    GROUP BY experiment, basin, issue_date
-),
-
-breaks AS (
-    SELECT
-        experiment, basin, issue_date, months, stale, flows,
-        coalesce(years, 0) AS years,
-        CASE
-            WHEN coalesce(len(flows[1]), 0) = 0 THEN 'no members'
-            WHEN len(flows) < 30 * months THEN 'forecast too short'
-            WHEN coalesce(years, 0) < internal.fewest_years() THEN 'record too short'
-        END AS reason,
-        -- Members have single precision, which must not break a tie.
-        [plotting_quantile(means, tenths) * (1 + 1e-6) FOR tenths IN [1, 2, 4, 6, 8, 9]] AS bounds
-    FROM spans
-    LEFT JOIN usual USING (experiment, basin, issue_date, months)
-    LEFT JOIN days USING (experiment, basin, issue_date)
 ),
 
 members AS (
     SELECT
-        * EXCLUDE (flows),
-        if(reason IS NULL, list_transform(
-            range(1, len(flows[1]) + 1),
-            lambda member: list_avg(list_transform(flows[:30 * months], lambda day: day[member]))
-        ), NULL) AS member_means
-    FROM breaks
+        experiment, basin, issue_date, max(ahead) AS reach,
+        unnest([1, 3]) AS months,
+        unnest([avg(if(ahead <= 30, flow_mm, NULL)), avg(flow_mm)]) AS mean_mm
+    FROM days
+    GROUP BY experiment, basin, issue_date, member
+),
+
+ensembles AS (
+    SELECT experiment, basin, issue_date, months, min(reach) AS reach, list(mean_mm) AS member_means
+    FROM members
+    GROUP BY experiment, basin, issue_date, months
 ),
 
 classed AS (
     SELECT
-        *,
-        list_transform(
+        experiment, basin, issue_date, months, stale,
+        coalesce(years, 0) AS years,
+        CASE
+            WHEN reach IS NULL THEN 'no members'
+            WHEN reach < 30 * months THEN 'forecast too short'
+            WHEN coalesce(years, 0) < internal.fewest_years() THEN 'record too short'
+        END AS reason,
+        -- Members have single precision, which must not break a tie.
+        [plotting_quantile(means, tenths) * (1 + 1e-6) FOR tenths IN [1, 2, 4, 6, 8, 9]] AS bounds,
+        if(reason IS NULL, list_transform(
             member_means, lambda mean: len(list_filter(bounds, lambda bound: bound < mean))
-        ) AS classes
-    FROM members
+        ), NULL) AS classes
+    FROM spans
+    LEFT JOIN usual USING (experiment, basin, issue_date, months)
+    LEFT JOIN ensembles USING (experiment, basin, issue_date, months)
 )
 
 SELECT

@@ -7,18 +7,14 @@
 -- A crossing for which no chance was given counts as a chance of 0. `backdated` counts the
 -- bulletins that were published more than a day after their date.
 CREATE OR REPLACE VIEW issued_score AS
-WITH chosen AS NOT MATERIALIZED (
-    FROM edition_threshold SEMI JOIN internal.month_bulletin USING (experiment, bulletin_date, edition)
-),
-
-outcomes AS (
+WITH outcomes AS (
     SELECT
-        *,
+        * EXCLUDE (month),
         CASE
             WHEN outcome IN ('hit', 'miss') THEN 1 WHEN outcome IN ('false alarm', 'correct') THEN 0
         END AS event,
         if(event IS NULL, NULL, coalesce(probability, 0)) AS chance
-    FROM internal.outcomes_of('chosen')
+    FROM internal.month_outcome
 ),
 
 seasons AS (

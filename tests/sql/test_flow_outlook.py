@@ -40,7 +40,7 @@ def test_chances_agree_with_numpy(archive, issue, period):
         eves = [pd.Timestamp(issue) + pd.DateOffset(years=n) for n in range(-40, 40) if n]
         spans = [pd.date_range(eve, periods=days + 1)[1:] for eve in eves]
         past = [flows.reindex(span) for span in spans if first <= span[0].year <= last]
-        means = [own.mean() for own in past if own.count() >= 0.8 * days]
+        means = [own.mean() for own in past if own.count() >= 0.9 * days]
         bounds = np.quantile(means, [0.1, 0.2, 0.4, 0.6, 0.8, 0.9], method="weibull")
         shares = np.bincount(bounds.searchsorted(members[:days].mean(axis=0)), minlength=7) / 200
         assert chances == pytest.approx(tuple(shares))
