@@ -7,7 +7,7 @@
 CREATE OR REPLACE VIEW internal.month_bulletin AS
 WITH counting AS (
     SELECT
-        experiment, internal.bulletin_month(bulletin_date) AS month, bulletin_date,
+        experiment, CAST(date_trunc('month', bulletin_date + 7) AS DATE) AS month, bulletin_date,
         edition, published_at,
         CAST(published_at AS DATE) > bulletin_date + 1 AS backdated
     FROM edition

@@ -3,7 +3,7 @@
 -- A join of those two would judge every edition first. Here a filter on `month` reaches the table.
 CREATE OR REPLACE VIEW internal.month_outcome AS
 WITH chosen AS NOT MATERIALIZED (
-    FROM edition_threshold SEMI JOIN internal.month_bulletin USING (experiment, bulletin_date, edition)
+    FROM edition_threshold JOIN internal.month_bulletin USING (experiment, bulletin_date, edition)
 )
 
-SELECT internal.bulletin_month(bulletin_date) AS month, * FROM internal.outcomes_of('chosen');
+FROM internal.outcomes_of('chosen');

@@ -1,18 +1,18 @@
--- `issued_outcome`, for any table like `edition_threshold`.
+-- `issued_outcome`, for any table like `edition_threshold` with a `month`, which is passed on.
 --
 -- Each day is a letter: b for below, a for above, o for out of season and ? for no flow. Without its
 -- gaps, which neither count nor break a run, that text is searched for the runs that the rule asks.
 CREATE OR REPLACE MACRO internal.outcomes_of(thresholds) AS TABLE
 WITH rivers AS (
     SELECT
-        experiment, bulletin_date, edition, basin, issue_date, first_day, last_day,
+        experiment, month, bulletin_date, edition, basin, issue_date, first_day, last_day,
         -- Where the edition gave no level, that of the first day is found from the 60 before.
         coalesce(max(days), 1) - 1 + if(bool_or(below IS NULL), 60, 0) AS earlier,
         list(struct_pack(
             threshold, grade, days, enter_after, lift_after, seasons, probability, below, days_counted
         )) AS rules
     FROM query_table(thresholds)
-    GROUP BY experiment, bulletin_date, edition, basin, issue_date, first_day, last_day
+    GROUP BY experiment, month, bulletin_date, edition, basin, issue_date, first_day, last_day
 ),
 
 -- A forecast lists the flows of its last 60 days that it did not believe.
@@ -28,7 +28,7 @@ river_days AS (
 
 series AS (
     SELECT
-        experiment, bulletin_date, edition, basin, issue_date, first_day, earlier,
+        experiment, month, bulletin_date, edition, basin, issue_date, first_day, earlier,
         first(rules) AS rules,
         list_sort(list({
             'date': date,
@@ -37,7 +37,7 @@ series AS (
         })) AS record
     FROM river_days
     LEFT JOIN internal.given_flow USING (basin, date)
-    GROUP BY experiment, bulletin_date, edition, basin, issue_date, first_day, earlier
+    GROUP BY experiment, month, bulletin_date, edition, basin, issue_date, first_day, earlier
 ),
 
 held AS (
@@ -103,7 +103,8 @@ crossed AS (
 )
 
 SELECT
-    experiment, bulletin_date, edition, basin, issue_date, threshold, grade, probability, crossed_on,
+    experiment, month, bulletin_date, edition, basin, issue_date, threshold, grade, probability,
+    crossed_on,
     CASE
         WHEN seasons IS NOT NULL AND list_distinct(ahead) = ['o'] THEN 'out of season'
         WHEN was_below THEN 'already below'

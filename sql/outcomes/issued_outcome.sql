@@ -9,4 +9,6 @@
 -- crossing was seen but a day has no believed flow. Where the edition gave no chance,
 -- `probability` is NULL, a crossing is a 'miss', and no crossing is 'not known'.
 CREATE OR REPLACE VIEW issued_outcome AS
-FROM internal.outcomes_of('edition_threshold');
+WITH issued AS NOT MATERIALIZED (SELECT *, NULL AS month FROM edition_threshold)
+
+SELECT * EXCLUDE (month) FROM internal.outcomes_of('issued');
