@@ -12,14 +12,15 @@ from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
 from tage.loaders.tables.table import Cell, Table, text_of
-from tage.loaders.vocabulary import split_unit, understand
+from tage.loaders.units import VOLUME_CHOICES, m3_in
+from tage.loaders.vocabulary import split_unit, understand, understand_storage
 from tage.loaders.words import plain
 
 # Where several columns could have a role, the earlier word wins. CAMELS-FR's headers start with
 # sta, and those of CAMELS-GB and Caravan with gauge.
 _WORDS = {
     "basin": "code basin basincode basinid codebassin codestation stationcode stationid gaugeid "
-    "stacodeh3 siteno sitecode id bassin station gauge catchment site",
+    "stacodeh3 siteno sitecode id bassin station gauge catchment site reservoir",
     "name": "name nom libelle label stationname basinname gaugename libellestation stalabel",
     "area_km2": "areakm2 area surface surfacekm2 superficie superficiekm2 surfacebv catchmentarea "
     "drainagearea staareasnap",
@@ -33,7 +34,7 @@ _NUMERIC = ("area_km2", "lat", "lon")
 class _BasinsLayout:
     def header_score(self, cells: Sequence[str]) -> int:
         positions = basin_columns(cells)
-        known = len(positions) + len(_elevation_columns(cells))
+        known = len(positions) + len(_elevation_columns(cells)) + len(_capacity_columns(cells))
         return known if "basin" in positions and known > 1 else 0
 
     def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
@@ -42,6 +43,7 @@ class _BasinsLayout:
             positions[name] for name in _NUMERIC if positions.get(name, math.inf) < len(cells)
         ]
         numeric += [i for i in _elevation_columns(header).values() if i < len(cells)]
+        numeric += [i for i in _capacity_columns(header) if i < len(cells)]
         return any(re.fullmatch(r"[-−]?\d[\d.,\s]*", text_of(cells[i])) for i in numeric)
 
 
@@ -89,6 +91,38 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
                 f"basin {code} is listed again with other values. Keep one row", line
             )
     return basins
+
+
+def read_capacities(source: Source, options: ReadOptions) -> dict[str, float]:
+    """The capacities of the reservoirs in a table of basins, in m³ by code."""
+    table = find_table(source, _BasinsLayout())
+    if table is None or not (columns := _capacity_columns(table.header)):
+        return {}
+    position, *others = columns
+    if others or (m3 := m3_in(columns[position])) is None:
+        raise source.error(
+            f"the capacity needs one column, with {VOLUME_CHOICES} in its header. "
+            "Write it as capacity_hm3",
+            table.header_line,
+        )
+    positions = basin_columns(table.header)
+    _area_unit(table, positions)  # to remove any row of units
+    values, capacities = read_numbers(table, [position], options)[position], dict[str, float]()
+    for row, code in enumerate(table.texts(positions["basin"])):
+        if values[row] < 0:
+            raise source.error(f"the capacity of {code} is negative. Correct it", table.lines[row])
+        m3_held = round(float(values[row]) * m3, 4)
+        # A table of rivers and reservoirs may have 0 for the rivers.
+        if m3_held > 0 and capacities.setdefault(code, m3_held) != m3_held:
+            cause = f"{code} is listed again with another capacity. Keep one row"
+            raise source.error(cause, table.lines[row])
+    return capacities
+
+
+def _capacity_columns(header: Sequence[str]) -> dict[int, str]:
+    """The unit of each column of capacities, by position."""
+    headings = enumerate(map(understand_storage, header))
+    return {i: own.unit for i, own in headings if own and own.role == "capacity"}
 
 
 def basin_columns(header: Sequence[str]) -> dict[str, int]:

@@ -13,6 +13,7 @@ from tage.core.errors import DataError, SettingsError
 
 DATE_ORDERS = ("day-first", "month-first")
 TOTALS = ("day", "step", "since-midnight", "six-hourly", "since-start")
+STORAGE = "storage"  # the format of a reservoir's readings
 PROVISIONAL_FLOW = "provisional"  # the flag of a daily mean that TAGE made from real-time flows
 
 
@@ -138,3 +139,8 @@ class Reading:
     hourly: bool = False
     idle_options: Sequence[str] = ()
     parts: pd.DataFrame | None = None
+
+    @property
+    def of_reservoir(self) -> bool:
+        """Whether its days are those of `read_storage`. Its code then need not be a river's."""
+        return self.format == STORAGE

@@ -21,6 +21,7 @@ from tage.loaders.vocabulary import (
     Heading,
     chosen_flow_unit,
     understand,
+    understand_storage,
     unit_in,
     unit_of,
 )
@@ -64,11 +65,11 @@ class RecordLayout:
             for term in terms
         }
         for header, meaning in options.columns.items():
-            if understand(meaning) is None:
+            if not (understand(meaning) or understand_storage(meaning)):
                 raise SettingsError(
                     f"Column '{header}' cannot be read as '{meaning}'. Write HEADER=MEANING, with "
-                    "date, basin, precip, pet, temp, flow, withdrawal, release, quality or ignore "
-                    "as the meaning."
+                    "date, basin, precip, pet, temp, flow, withdrawal, release, storage, capacity, "
+                    "quality or ignore as the meaning."
                 )
 
     def header_score(self, cells: Sequence[str]) -> int:

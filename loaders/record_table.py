@@ -114,6 +114,16 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     return readings
 
 
+def readings_by_code(
+    table: Table, columns: Columns, days: pd.DataFrame
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each code's rows, indexed by date. Unlike daily records, codes need not share any day."""
+    _refuse_mixed_rows(table, columns)
+    _refuse_mixed_places(table, columns, days)
+    for code, rows in _by_basin(table, columns.basin, days, may_alternate=True):
+        yield code, _one_row_per_day(table, columns, rows)
+
+
 def read_days(table: Table, columns: Columns, options: ReadOptions) -> Dates:
     """Each row's day, from one column or from year, month and day."""
     if len(columns.dates) == 1:
@@ -158,7 +168,7 @@ def _flags(table: Table, positions: list[int]) -> "pd.Series[str]":
 
 
 def _by_basin(
-    table: Table, position: int | None, days: pd.DataFrame
+    table: Table, position: int | None, days: pd.DataFrame, *, may_alternate: bool = False
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     if position is None:
         yield table.source.stem, days
@@ -171,7 +181,8 @@ def _by_basin(
     basins = pd.Series([codes[cell] for cell in cells], dtype=object)
     # Codes that alternate along a single series of days are probably flags, and not basins.
     in_time = basins.to_numpy()[np.argsort(days["date"].to_numpy(), kind="stable")]
-    if days["date"].is_unique and (in_time[1:] != in_time[:-1]).sum() >= basins.nunique():
+    alternates = (in_time[1:] != in_time[:-1]).sum() >= basins.nunique()
+    if alternates and days["date"].is_unique and not may_alternate:
         header = table.header[position]
         raise table.source.error(
             f"column {header!r} may name basins or flag values, as no two codes share a day. "

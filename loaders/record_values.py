@@ -24,6 +24,8 @@ POSSIBLE = {
     **dict.fromkeys(("flow_mm", "flow_m3s"), (0, np.inf, "is a negative flow")),
     **dict.fromkeys(("withdrawal_mm", "withdrawal_m3s"), (0, np.inf, "is a negative withdrawal")),
     **dict.fromkeys(("release_mm", "release_m3s"), (-np.inf, np.inf, "")),
+    **dict.fromkeys(("storage_m3", "percent"), (0, np.inf, "is a negative storage")),
+    "capacity_m3": (1, np.inf, "is not a capacity"),
 }
 _EXTREMES = "tmin", "tmax"
 # Words that observers write for no water, or for too little to measure.
@@ -64,7 +66,7 @@ def read_values(
                 if name == "precip_mm" and noise_mm:
                     part = np.where(part < -noise_mm, part, part.clip(0))
                 part = _without_rounding(table, position, name, part)
-                parts.append(_possible(table, position, name, part, options))
+                parts.append(possible(table, position, name, part, options))
             values[name] = parts[0] if len(parts) == 1 else np.round(np.sum(parts, axis=0), 10)
         return values
 
@@ -118,7 +120,7 @@ def _converted(table: Table, position: int, values: Floats, unit: Unit, *, hourl
     return np.round(unit.to_stored(values, hourly=hourly), 10)
 
 
-def _possible(
+def possible(
     table: Table, position: int, name: str, values: Floats, options: ReadOptions
 ) -> Floats:
     """Refuse impossible values, or turn them into gaps if the user asked and they are few.

@@ -19,6 +19,8 @@ Quantity = TypeVar("Quantity", float, Floats)
 
 HOUR, DAY = 3600, 86_400
 MM_KM2_PER_M3S = 86.4  # 1 m³/s for a day is 86.4 mm over 1 km²
+PERCENT = "%", "percent", "per cent", "pct"
+VOLUME_CHOICES = "m3, hm3, Ml or acre-feet"
 
 
 @dataclass(frozen=True)
@@ -161,6 +163,12 @@ def unit_named(written: str) -> Unit:
     if (unit := parse_unit(written)) is None:
         raise ValueError(f"{written!r} is not a unit")
     return unit
+
+
+def m3_in(written: str) -> float | None:
+    """The m³ in a unit of volume. None for any other text, a flow's unit included."""
+    unit = parse_unit(written)
+    return float(unit.size * DAY) if unit and unit.kind == "volume" and not unit.seconds else None
 
 
 def gallons_meant(written: str) -> list[str]:

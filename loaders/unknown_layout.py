@@ -87,5 +87,7 @@ def _remedy(table: Table, options: ReadOptions) -> str:
             blanks += ["If each column is a station, give --stations VARIABLE."] * (
                 len(numeric) > 1
             )
+        if any(re.search(r"vol|stor|stock", name, re.IGNORECASE) for name in numeric):
+            blanks.append("For what a reservoir holds, give --column NAME=storage.")
     added = " ".join(f"--column {quoted(meaning)}" for meaning in sure)
     return " ".join([*[f"Add {added}."] * bool(sure), *blanks]).removesuffix(".")

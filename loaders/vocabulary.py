@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tage.core.errors import SettingsError
 from tage.loaders.periods import split_period
-from tage.loaders.units import MILLIMETRES, RUN_TOGETHER, Unit, gallons_meant, parse_unit
+from tage.loaders.units import MILLIMETRES, PERCENT, RUN_TOGETHER, Unit, gallons_meant, parse_unit
 from tage.loaders.words import plain, quoted
 
 INFLUENCES = "withdrawal", "release"
@@ -72,6 +72,14 @@ _WITH_UNIT = {
     if unit != "k" or word not in ("tn", "tx")
     if role not in FLOWING or parsed.kind == "volume" or parsed.size in (1, 24)
 }
+# A bare "volume" is not among these, as it is as often a volume pumped or released.
+_STORAGE_WORDS = {
+    "storage": "storage reservoirstorage usablestorage livestorage storedvolume volumestored "
+    "reservoirvolume filling stock stockage volumestocke volumeretenue remplissage "
+    "tauxderemplissage tauxremplissage",
+    "capacity": "capacity storagecapacity reservoircapacity usablecapacity capacite capaciteutile",
+}
+_STORAGE_ROLES = {word: role for role, words in _STORAGE_WORDS.items() for word in words.split()}
 _SEPARATOR = re.compile(r"[ _,]+(?:(?:en|in)[ _])?")
 # Words that make a column something other than a day's observed mean or total.
 _QUALIFIED = re.compile(
@@ -104,6 +112,17 @@ def understand(header: str) -> Heading | None:
         name, unit = split_trailing_unit(name)
         word = plain(name) if unit and _ROLES.get(plain(name)) in VARIABLES else ""
     return Heading(_ROLES[word], bracketed or unit, _RANKS[word]) if word else None
+
+
+def understand_storage(header: str) -> Heading | None:
+    """The meaning of `storage_hm3`, `Remplissage (%)` or `capacity (Ml)`; None for any other."""
+    name, unit = split_unit(header)
+    if not unit:
+        shares = (own for own in PERCENT if header.lower().endswith(own))
+        unit = next(shares, "")
+        name, unit = (header[: -len(unit)], unit) if unit else split_trailing_unit(header)
+    role = _STORAGE_ROLES.get(plain(re.sub(r"[ _](en|in)[ _]*$", "", name)))
+    return Heading(role, unit, 0) if role else None
 
 
 def unit_of(variable: str, written: str) -> Unit | None:

@@ -32,8 +32,9 @@ from tage.loaders.formats import (
     usgs_api,
 )
 from tage.loaders.ledger import clear_ledger
+from tage.loaders.management.storage import names_storage, read_storage, storage_left_out
 from tage.loaders.reading import Reading, ReadOptions
-from tage.loaders.record_table import read_record_table
+from tage.loaders.record_table import NoRecordError, read_record_table
 from tage.loaders.source import Source
 
 
@@ -83,6 +84,26 @@ def read_records(source: Source, options: ReadOptions) -> list[Reading]:
     """Read a file in whichever format it has, and return one reading per basin."""
     clear_ledger(source)
     return accounted(source, options, _read(source, options))
+
+
+def read_records_and_storage(source: Source, options: ReadOptions) -> list[Reading]:
+    """Like `read_records`, with a reading for each reservoir too.
+
+    Storage beside a river's record is read only if the options name its column.
+    """
+    clear_ledger(source)
+    try:
+        readings = _read(source, options)
+    except NoRecordError:
+        if not (readings := read_storage(source, options)):
+            raise
+        return accounted(source, options, readings)
+    if readings and (first := readings[0]).format == "table":
+        if names_storage(options):
+            readings += read_storage(source, options)
+        elif left_out := storage_left_out(source, options):
+            readings[0] = replace(first, warnings=[*first.warnings, *left_out])
+    return accounted(source, options, readings)
 
 
 def _read(source: Source, options: ReadOptions) -> list[Reading]:

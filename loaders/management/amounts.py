@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from tage.core.errors import SettingsError
-from tage.loaders.units import DAY, MM_KM2_PER_M3S, Unit, parse_unit
+from tage.loaders.units import DAY, MM_KM2_PER_M3S, PERCENT, Unit, parse_unit
 
 _GROUPED = r"[1-9]\d{0,2}(?P<separator>[\s'’.,])\d{3}(?:(?P=separator)\d{3})*"
 _AMOUNT = re.compile(
@@ -12,7 +12,6 @@ _AMOUNT = re.compile(
     r"\s*(?P<unit>(?:10\s*\^|[^\d\s.,]).*)"
 )
 _READS_TWO_WAYS = re.compile(r"([1-9]\d{0,2})[.,](\d{3})")
-_PERCENT = "%", "percent", "per cent"
 
 
 class AmbiguousAmountError(SettingsError, ValueError):
@@ -42,7 +41,7 @@ class Amount:
         written, two_ways = match["unit"], _READS_TWO_WAYS.fullmatch(match["number"])
         whole, decimals = two_ways.groups() if two_ways else match.group("whole", "decimals")
         value = float(re.sub(r"\D", "", whole) + f".{decimals or 0}")
-        if written.lower() in _PERCENT:
+        if written.lower() in PERCENT:
             return cls(value / 100, None)
         unit = parse_unit(written)
         if unit is None or unit.kind == "temperature":

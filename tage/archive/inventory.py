@@ -44,6 +44,11 @@ _COMPANIONS = {
             count(precip_mm) AS rain_hours, count(coalesce(flow_mm, flow_m3s)) AS flow_hours
         FROM hourly_observation GROUP BY basin ORDER BY basin
     """,
+    "Reservoirs": """
+        SELECT basin, name, own.capacity_m3 / 1e6 AS capacity_hm3,
+            min(date) AS first_day, max(date) AS last_day, count(date) AS readings
+        FROM reservoir AS own LEFT JOIN reservoir_reading USING (basin) GROUP BY ALL ORDER BY basin
+    """,
     "Stations": """
         SELECT basin, service, weather, weather_forecast, weather_wanted, weather_from
         FROM station ORDER BY basin

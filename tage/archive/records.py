@@ -63,6 +63,15 @@ def select_basins(
     return asked
 
 
+def select_codes(archive: Archive, codes: str | Sequence[str]) -> list[str]:
+    """Check the codes asked for, which may be those of reservoirs as well as of basins."""
+    asked = [codes] if isinstance(codes, str) else list(dict.fromkeys(codes))
+    reservoirs = set(archive.column("SELECT basin FROM reservoir"))
+    if rivers := [code for code in asked if code not in reservoirs]:
+        select_basins(archive, rivers)
+    return asked
+
+
 def modelled_basins(
     archive: Archive, basins: str | Sequence[str] | None, monitor: Monitor
 ) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tage.archive import Archive, levels, member_files, results, staleness, weather_runs, zones
 from tage.archive.experiments import delete_rows, method_of
-from tage.archive.records import select_basins
+from tage.archive.records import select_codes
 from tage.core.errors import ArchiveError, SettingsError
 
 _OF_ZONES = "zone_station", "order_rule", "zone_outline", "zone_forecast", "basin_zone"
@@ -26,7 +26,8 @@ def remove(
 ) -> pd.DataFrame:
     """Delete basins or an experiment. Given both, delete those basins' results in that experiment.
 
-    The editions of the bulletin stay whole, unless their whole experiment is deleted.
+    `basins` may name reservoirs too. The editions of the bulletin stay whole, unless their whole
+    experiment is deleted.
 
     Give `field` instead to delete a gridded field, `source` to delete a source of weather
     forecasts, or `zone` to delete a zone of an order. The disk space is given back. Returns the
@@ -34,7 +35,7 @@ def remove(
     """
     conditions: dict[str, list[str]] = {}
     if basins:
-        conditions["basin"] = select_basins(archive, basins)
+        conditions["basin"] = select_codes(archive, basins)
     if experiment is not None:
         conditions["experiment"] = [method_of(archive, experiment)[0]]
     if field is not None:

@@ -36,7 +36,7 @@ def ingest(
     db: Db = None,
     options: "tage.ReadOptions",
 ) -> None:
-    """Load flows, weather and basins' outlines from files.
+    """Load flows, weather, reservoirs' storage and basins' outlines from files.
 
     Example: tage ingest flows.csv weather.xlsx --basin seine --area 686 --lat 48
     """

@@ -10,7 +10,7 @@ import duckdb
 from tage.archive import Archive, holding, staleness
 from tage.archive.connection import identifier, literal
 from tage.archive.experiments import method_of
-from tage.archive.records import select_basins
+from tage.archive.records import select_codes
 from tage.core.errors import DataError, SettingsError
 from tage.core.files import replacing
 from tage.core.monitor import Monitor
@@ -55,7 +55,7 @@ def export(
         )
     if out.exists() and not archive.in_memory and out.samefile(archive.path):
         raise SettingsError(f"{out} is the archive itself. Give another file.")
-    chosen = {"basin": select_basins(archive, basins)} if basins else {}
+    chosen = {"basin": select_codes(archive, basins)} if basins else {}
     stored = method_of(archive, experiment)[0] if extension == _NETCDF else None
     if experiment is not None:
         chosen["experiment"] = [method_of(archive, experiment)[0]]

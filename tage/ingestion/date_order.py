@@ -37,8 +37,9 @@ def following_on(
 def _follows(archive: Archive, readings: Sequence[Reading]) -> bool:
     """Whether the readings continue most of the records that they add to."""
     firsts = {own.basin.basin: own.days.index[0].date() for own in readings if not own.hourly}
+    table = "reservoir_reading" if readings[0].of_reservoir else "observation"
     lasts = archive.rows(
-        "SELECT basin, max(date) FROM observation WHERE list_contains($codes, basin) GROUP BY ALL",
+        f"SELECT basin, max(date) FROM {table} WHERE list_contains($codes, basin) GROUP BY ALL",
         codes=[own.basin.basin for own in readings],
     )
     follow = [code in firsts and (firsts[code] - last).days in _FOLLOWING for code, last in lasts]

@@ -1,10 +1,10 @@
 """The `ingest` step."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace as with_fields
-from functools import partial
+from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from tage.ingestion.date_order import Parsed, following_on
 from tage.ingestion.from_maps import load_grid, load_outlines
 from tage.ingestion.loading import Delivery, Loader
 from tage.ingestion.merging import OnConflict, StoredRecord
+from tage.ingestion.reservoirs import no_readings
 from tage.ingestion.storing import Origin
 from tage.loaders import (
     Basin,
@@ -31,14 +32,16 @@ from tage.loaders import (
     is_basins_table,
     is_given,
     read_basins,
-    read_records,
     source_of,
 )
 from tage.loaders.accounting import every_option, idle_on_basins, idle_on_grid, refuse_idle
+from tage.loaders.basins import read_capacities
+from tage.loaders.formats import read_records_and_storage
 from tage.loaders.given import Found
 from tage.loaders.gridded import grid_format
 from tage.loaders.hints import Rewording
 from tage.loaders.outlines import holds_outlines
+from tage.loaders.reading import STORAGE
 from tage.loaders.tables.dates import DateOrderError
 
 
@@ -65,6 +68,9 @@ def ingest(
 
     A DataFrame has the columns that a file would have, with the dates in its index or in a column,
     and NaN where a value is missing. Without `basin` or a column of codes, its code is `river`.
+
+    A table of a reservoir's storage is loaded in the same way, and `basins` may give its capacity.
+    Reservoirs have no row in what is returned.
 
     Outlines are stored with their basins. Gridded weather, from a file or an xarray Dataset, is
     averaged over them.
@@ -106,9 +112,11 @@ def load_files(
     listing = source_of(basins, "basins") if is_given(basins) else None
     table = read_basins(listing, options) if listing else {}
     on_conflict = OnConflict.REPLACE if replace else OnConflict.REFUSE
+    # Read only for reservoirs, so that a table of rivers is not refused for this column.
+    capacities = cache(lambda: read_capacities(listing, options) if listing else {})
     if not is_given(files):
         refuse_idle(idle_on_basins(options) if listing else [], [listing] if listing else [])
-        _apply_table(loader, listing, table, on_conflict)
+        _apply_table(loader, listing, table, capacities, on_conflict)
         return
 
     def stated(codes: list[str]) -> dict[str, Basin]:
@@ -147,7 +155,8 @@ def load_files(
                 raise SettingsError(source_of(path).worded(advice))
             if table and (absent := [code for code in own if code not in table]):
                 monitor.warn(f"{listing} does not list {', '.join(absent)}. Check the codes.")
-            yield Delivery(readings, stated(own))
+            has_storage = any(reading.of_reservoir for _, reading in readings)
+            yield Delivery(readings, stated(own), capacities() if has_storage else {})
 
     # The next file is parsed while this one is merged.
     with closing(for_each(paths, parse, read=list, size=1, on=1)) as files_read:
@@ -225,7 +234,7 @@ def parse_file(options: ReadOptions, code: str | None, path: Found | Source) -> 
 def _read(source: Source, options: ReadOptions, code: str | None) -> list[Reading]:
     """The file's readings, under `code` if one is given; none for a basins table."""
     try:
-        readings = read_records(source, options)
+        readings = read_records_and_storage(source, options)
     except NoRecordError:
         if is_basins_table(source):
             return []
@@ -240,16 +249,25 @@ def _read(source: Source, options: ReadOptions, code: str | None) -> list[Readin
 
 
 def _apply_table(
-    loader: Loader, path: Source | None, table: dict[str, Basin], on_conflict: OnConflict
+    loader: Loader,
+    path: Source | None,
+    table: dict[str, Basin],
+    capacities: Callable[[], dict[str, float]],
+    on_conflict: OnConflict,
 ) -> None:
     if path is None:
         raise SettingsError("There is nothing to load. Give a file or a folder, or --basins TABLE.")
     stored = loader.archive.column("SELECT basin FROM basin") if loader.archive else []
     codes = sorted(table.keys() & stored)
-    if not codes:
+    stored = loader.archive.column("SELECT basin FROM reservoir") if loader.archive else []
+    dams = sorted(table.keys() & stored)
+    if not codes and not dams:
         raise DataError(f"No basin of {path} is in the archive. Give their records too.")
     batch = [
         (Origin(str(path)), Reading(Basin(code), StoredRecord.empty(code).days)) for code in codes
     ]
-    loader.load(batch, table, on_conflict)
-    loader.monitor.summarise(f"{path} describes {len(codes)} of the archive's basins.")
+    batch += [(Origin(str(path)), Reading(Basin(code), no_readings(), STORAGE)) for code in dams]
+    loader.load(batch, table, on_conflict, capacities() if dams else {})
+    for kind, own in ("basins", codes), ("reservoirs", dams):
+        if own:
+            loader.monitor.summarise(f"{path} describes {len(own)} of the archive's {kind}.")

@@ -28,6 +28,7 @@ from tage.ingestion.merging import (
     first_difference,
     merge,
 )
+from tage.ingestion.reservoirs import Reservoirs, StorageMerge, write_reservoirs
 from tage.ingestion.storing import Origin, log_loads, read_basins, read_stored, write_stored
 from tage.loaders import Basin, Reading
 
@@ -55,6 +56,17 @@ class Delivery(NamedTuple):
 
     readings: Sequence[tuple[Origin, Reading]]
     stated: Mapping[str, Basin]
+    capacities: Mapping[str, float] = {}
+
+    @property
+    def of_rivers(self) -> list[tuple[Origin, Reading]]:
+        """The readings of flows and weather."""
+        return [(origin, own) for origin, own in self.readings if not own.of_reservoir]
+
+    @property
+    def of_reservoirs(self) -> list[tuple[Origin, Reading]]:
+        """The readings of storage."""
+        return [(origin, own) for origin, own in self.readings if own.of_reservoir]
 
 
 @dataclass
@@ -70,15 +82,17 @@ class Loader:
 
     def __post_init__(self) -> None:
         self._parts = DayParts(self.archive)
+        self._reservoirs = Reservoirs(self.archive)
 
     def load(
         self,
         batch: Sequence[tuple[Origin, Reading]],
         stated: Mapping[str, Basin],
         on_conflict: OnConflict,
+        capacities: Mapping[str, float] | None = None,
     ) -> None:
         """Load one source. `stated` is what the user says of its basins."""
-        (refusal,) = self.load_each([Delivery(batch, stated)], on_conflict)
+        (refusal,) = self.load_each([Delivery(batch, stated, capacities or {})], on_conflict)
         if refusal:
             raise refusal
 
@@ -99,12 +113,16 @@ class Loader:
                     if isinstance(delivery, DataError):
                         raise delivery
                     records = ChainMap[tuple[str, str], StoredRecord]({}, merged, stored)
-                    joined = [(at, self._parts.joined(own)) for at, own in delivery.readings]
+                    storage = self._reservoirs.merged(
+                        delivery.of_reservoirs, delivery.stated, delivery.capacities, on_conflict
+                    )
+                    joined = [(at, self._parts.joined(own)) for at, own in delivery.of_rivers]
                     done.append(
                         self._merge(Delivery(joined, delivery.stated), records, on_conflict)
                     )
-                    for (_, given), (_, own) in zip(delivery.readings, joined, strict=True):
+                    for (_, given), (_, own) in zip(delivery.of_rivers, joined, strict=True):
                         self._parts.accept(given, own)
+                    self._reservoirs.accept(storage)
                     merged |= records.maps[0]
                 except DataError as refusal:
                     self._write(stored, merged, done)
@@ -136,7 +154,7 @@ class Loader:
         """
         if self.archive is None:
             return dict(self._rehearsed)
-        readings = [(reading, one.stated) for one in deliveries for _, reading in one.readings]
+        readings = [(reading, one.stated) for one in deliveries for _, reading in one.of_rivers]
         known = read_basins(self.archive, {reading.basin.basin for reading, _ in readings})
         firsts: dict[str, date] = {}
         for reading, stated in readings:
@@ -182,11 +200,15 @@ class Loader:
         return outcomes
 
     def _write(self, stored: _Records, merged: _Records, done: list[list[_Merged]]) -> None:
-        outcomes = [*chain(*done)]
+        outcomes, storage = [*chain(*done)], self._reservoirs.take()
         if self.dry_run or self.archive is None or not outcomes:
+            if self.archive and storage and not self.dry_run:
+                with self.archive.transaction():
+                    write_reservoirs(self.archive, storage)
             self._rehearsed |= merged
             for outcome in outcomes:
                 self._tell(*outcome)
+            self._tell_storage(storage)
             return
         before, after = _of_step(stored, "days"), _of_step(merged, "days")
         with self.archive.transaction():
@@ -205,8 +227,10 @@ class Loader:
                     changes[code] = min(first.date(), changes.get(code, date.max))
             self._parts.write(self.archive, (reading for _, reading, _ in outcomes))
             log_loads(self.archive, outcomes)
+            write_reservoirs(self.archive, storage)
         for outcome in outcomes:
             self._tell(*outcome)
+        self._tell_storage(storage)
         only_days = changes.keys() - with_facts
         staleness.follow_changes(
             self.archive, changes, self.monitor, only_days=only_days, besides_weather=others
@@ -224,6 +248,15 @@ class Loader:
             self.monitor.summarise("\n  ".join([f"{origin.source} ({reading.format})", *lines]))
         for warning in reading.warnings:
             self.monitor.warn(f"Basin {code}: {warning}")
+
+    def _tell_storage(self, merges: list[StorageMerge]) -> None:
+        """Reservoirs are not among `loads`, whose basins a caller may go on to model."""
+        for own in merges:
+            if not own.reading.days.empty:
+                title = f"{own.origin.source} ({own.reading.format})"
+                self.monitor.summarise("\n  ".join([title, *own.summary(dry_run=self.dry_run)]))
+            for warning in own.warnings():
+                self.monitor.warn(f"Reservoir {own.reservoir.code}: {warning}")
 
 
 def _rows_of(delivery: Delivery | DataError) -> int:

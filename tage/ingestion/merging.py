@@ -99,7 +99,7 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
         for name in offered
         if name in _BOTH_UNITS and not set(_BOTH_UNITS[name]) <= offered.keys()
     }
-    changes = {name: _differ(values, known[name]) for name, values in offered.items()}
+    changes = {name: differ(values, known[name]) for name, values in offered.items()}
     weather, flags = before.values(PROVISIONAL) == 1, before.flags()
     if on_conflict is OnConflict.REFUSE:
         # A provisional value is replaced without conflict.
@@ -178,7 +178,8 @@ class _Aligned:
         return flags
 
 
-def _differ(new: Floats, old: Floats) -> NDArray[np.bool_]:
+def differ(new: Floats, old: Floats) -> NDArray[np.bool_]:
+    """Where both have a value, and they are further apart than rounding explains."""
     return np.asarray(np.abs(new - old) > 1e-9 * np.abs(old) + 1e-10)
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
 from datetime import UTC, date, datetime
+from typing import Protocol
 
 import pandas as pd
 import pyarrow as pa
 
 from tage.archive.connection import Connection
 from tage.archive.many import of_basins
-from tage.ingestion.merging import VALUES, Merge, StoredRecord, first_difference
+from tage.ingestion.merging import VALUES, StoredRecord, first_difference
 from tage.loaders import Basin, Reading
 
 _FIRSTS = "SELECT unnest($basins) AS basin, unnest($firsts) AS first"
@@ -21,6 +22,18 @@ class Origin:
 
     source: str
     sha256: str | None = None
+
+
+class Counts(Protocol):
+    """How many values a merge changed."""
+
+    @property
+    def added(self) -> int:
+        """Those that were new."""
+
+    @property
+    def replaced(self) -> int:
+        """Those that were changed or erased."""
 
 
 def read_basins(archive: Connection, codes: Collection[str]) -> dict[str, Basin]:
@@ -84,14 +97,15 @@ def write_stored(
     return firsts
 
 
-def log_loads(archive: Connection, loads: Iterable[tuple[Origin, Reading, Merge]]) -> None:
+def log_loads(archive: Connection, loads: Iterable[tuple[Origin, Reading, Counts]]) -> None:
     """Record where the values of those merges came from, if they changed any."""
     rows = [
         asdict(origin)
-        | {"basin": merge.record.basin.basin, "format": reading.format}
+        | {"basin": reading.basin.basin, "format": reading.format}
         | {"variables": [name for name in VALUES if name in days and days[name].count()]}
         | {"first_day": days.index[0].date(), "last_day": days.index[-1].date()}
         | {"added": merge.added, "replaced": merge.replaced}
+        | ({"variables": ["storage_m3"]} if reading.of_reservoir else {})
         for origin, reading, merge in loads
         if merge.added or merge.replaced
         for days in [reading.days]
