@@ -3,6 +3,7 @@
 import json
 
 import pandas as pd
+from markupsafe import Markup
 
 from tage.reports.bulletin.figures import tidied
 from tage.reports.bulletin.gathering import Row
@@ -30,7 +31,7 @@ def figures_of(situation: Situation, issuer: Issuer, digest: str) -> Row:
             "experiment": month.experiment_name or None,
             "reference": month.reference and [*month.reference],
             "provisional": situation.is_provisional,
-            "summary": [sentence.striptags() for sentence in situation.sentences()],
+            "summary": [Markup(" ").join(told).striptags() for told in situation.summary()],
             "stations": [_station(own) for own in situation.stations],
             "levels": [row for own in situation.strips for row in _levels(own)],
             "reservoirs": situation.reservoirs,

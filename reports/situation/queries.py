@@ -63,9 +63,11 @@ _THESE = f"WHERE experiment = $experiment AND {_BASINS} AND issue_date = CAST($d
 OUTLOOK = f"""
     WITH {{summaries}}
     SELECT
-        basin, months, issue_date, last_day, chances, chance_low, reason, stale, useful_days,
+        basin, months, issue_date, last_day, chances, chance_low, reason, stale, scenarios,
+        useful_days,
         coalesce(useful_days >= last_day - issue_date, false) AS useful
     FROM (FROM flow_outlook {_THESE})
+    JOIN (SELECT basin, scenarios FROM issued_forecast {_THESE}) USING (basin)
     LEFT JOIN (FROM internal.horizon_by('replays') {_THESE}) USING (experiment, basin, issue_date)
 """
 

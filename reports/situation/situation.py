@@ -73,10 +73,10 @@ class Situation:
         """The stations that have that doubt."""
         return [own for own in self.stations if doubt in own.doubts]
 
-    def sentences(self) -> list[Markup]:
-        """One each for the rain, the rivers, the levels and the outlook, where there are any."""
+    def summary(self) -> list[list[Markup]]:
+        """For the rain, rivers, levels and outlook: a sentence to quote, then any that add to it."""
         told = self._of_rain(), self._of_rivers(), self._of_levels(), self._of_outlook()
-        return [Markup(" ").join(filter(None, parts)) for parts in told if parts]
+        return [[*filter(None, parts)] for parts in told if parts]
 
     def _of_rain(self) -> list[Markup | None]:
         if not (basins := self.having("rain_1")):

@@ -15,6 +15,7 @@ from tage.core.arrays import Floats, Mask
 from tage.core.monitor import Monitor
 from tage.core.runner import batched
 from tage.corrections.stuck import stuck_days
+from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.forecast import track_record
 from tage.methods.lowflow.forecast.stores import YearlyStore, stores_by_year
 from tage.reports.bulletin.gathering import BASINS_AT_ONCE, Part, Row, by_basin
@@ -42,7 +43,8 @@ _RATED_STORES = """
 class Station:
     """A rain gauge, a river or both. Its `figures` are rows of views, with flows in its own unit.
 
-    They are named as `rain_3` for the index of three months' rain.
+    They are named as `rain_3` for the index of three months' rain. `flows` counts the days of its
+    record that have one.
     """
 
     basin: Row
@@ -51,6 +53,7 @@ class Station:
     figures: dict[str, Row] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     year: YearChart | None = None
+    flows: int = 0
 
     @property
     def code(self) -> str:
@@ -105,8 +108,9 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
             if station.is_river and code in by_code:
                 _add_flows(station, by_code[code], month)
             stations.append(station)
-    for batch in batched(monitor.track(stations, "Soil and snow"), BASINS_AT_ONCE):
-        _add_stores(archive, month, {own.code: own for own in batch})
+    if month.experiment:
+        for batch in batched(monitor.track(stations, "Soil, snow"), BASINS_AT_ONCE):
+            _add_stores(archive, month.experiment, month, {own.code: own for own in batch})
     return stations, asked
 
 
@@ -158,6 +162,7 @@ def _add_flows(station: Station, rows: pa.Table, month: Month) -> None:
     flows, vouched = np.full(len(month.dates), np.nan), np.zeros(len(month.dates), bool)
     days = (rows["date"].to_numpy() - month.dates[0]).astype(int)
     flows[days], vouched[days] = rows["flow"].to_numpy(), rows["is_vouched"].to_numpy()
+    station.flows = len(rows)
     station.year = YearChart.of(flows * station.basin["per_mm"], month)
     if _is_stuck(flows[: month.end], vouched[: month.end], month.last.day):
         station.doubts.append("stuck gauge")
@@ -169,10 +174,10 @@ def _is_stuck(flows: Floats, vouched: Mask, last_days: int) -> bool:
     return bool(stuck_days(flows, nothing, nothing, vouched)[-last_days:].any())
 
 
-def _add_stores(archive: Archive, month: Month, stations: dict[str, Station]) -> None:
-    if not month.experiment:
-        return
-    found = stores_by_year(archive, month.experiment, [*stations], month.last)
+def _add_stores(
+    archive: Archive, experiment: Experiment, month: Month, stations: dict[str, Station]
+) -> None:
+    found = stores_by_year(archive, experiment, [*stations], month.last)
     if not (rows := [row for own in found if (row := _against_reference(own, month))]):
         return
     with archive.staged("stores", pa.Table.from_pylist(rows)):

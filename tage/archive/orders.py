@@ -30,6 +30,15 @@ class InForce(NamedTuple):
 
 def thresholds_from(archive: Connection, day: date, reach: Mapping[str, int]) -> dict[str, InForce]:
     """The thresholds of each basin on a day, and of any order that begins within its `reach`."""
+    named = named_thresholds(archive, day, reach)
+    others = quantile_thresholds(archive, day, [basin for basin in reach if basin not in named])
+    return {basin: InForce(own, basin in named) for basin, own in (named | others).items()}
+
+
+def named_thresholds(
+    archive: Connection, day: date, reach: Mapping[str, int]
+) -> dict[str, list[Threshold]]:
+    """As `thresholds_from`, for the basins that an order names by then."""
     rows = archive.listing(_RULES.format(these=f"zone = '' AND {of_basins(reach)}")).records()
     found = {}
     for basin, own in _grouped(rows, "basin").items():
@@ -38,16 +47,24 @@ def thresholds_from(archive: Connection, day: date, reach: Mapping[str, int]) ->
             first = max(start for start in starts if start <= max(day, starts[0]))
             last = max(first, day + timedelta(reach[basin]))
             shown = [row for row in own if first <= row["valid_from"] <= last]
-            found[basin] = InForce(_Ladder(shown).thresholds(own), named=True)
-    if others := [basin for basin in reach if basin not in found]:
-        rows = archive.listing(_QUANTILES.format(these=of_basins(others)), day=day).records()
-        for basin, own in _grouped(rows, "basin").items():
-            thresholds = [
-                Threshold(row["threshold"], row["grade"], row["severity"], [_term(ALWAYS, row)])
-                for row in own
-            ]
-            found[basin] = InForce(thresholds, named=False)
+            found[basin] = _Ladder(shown).thresholds(own)
     return found
+
+
+def quantile_thresholds(
+    archive: Connection, day: date, basins: list[str]
+) -> dict[str, list[Threshold]]:
+    """The statistical thresholds of those basins, from their flows up to a day."""
+    if not basins:
+        return {}
+    rows = archive.listing(_QUANTILES.format(these=of_basins(basins)), day=day).records()
+    return {
+        basin: [
+            Threshold(row["threshold"], row["grade"], row["severity"], [_term(ALWAYS, row)])
+            for row in own
+        ]
+        for basin, own in _grouped(rows, "basin").items()
+    }
 
 
 def stored_zones(archive: Connection) -> list[Zone]:

@@ -51,7 +51,8 @@ def fetch(archive: Connection, sql: str, **parameters: SqlValue) -> Rows:
 
 def used_by(sql: str, parameters: dict[str, SqlValue]) -> dict[str, SqlValue]:
     """The parameters that a query names."""
-    return {name: value for name, value in parameters.items() if f"${name}" in sql}
+    named = set(re.findall(r"\$(\w+)", sql))
+    return {name: value for name, value in parameters.items() if name in named}
 
 
 def spelled_out(sql: str, parameters: dict[str, SqlValue]) -> str:
