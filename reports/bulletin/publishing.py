@@ -32,7 +32,7 @@ _THAT_DAY = "experiment = $experiment AND bulletin_date = $bulletin_date"
 _THIS = f"{_THAT_DAY} AND edition = $edition"
 _IMPRINT = "edition, follows, changes, revisions"
 _LEVEL = "state", "threshold", "grade", "unconfirmed"
-# A season that begins between the forecast and the bulletin applies to the last flow, as on the page.
+# A season that begins after the forecast applies to the last flow, as it does on the page.
 _KEEP_THRESHOLDS = f"""
     INSERT INTO edition_threshold BY NAME
     SELECT
