@@ -23,7 +23,7 @@ COMMENT ON COLUMN edition_threshold.bulletin_date IS 'Day of the bulletin';
 COMMENT ON COLUMN edition_threshold.edition IS 'Its number within that day';
 COMMENT ON COLUMN edition_threshold.basin IS 'Code of the basin';
 COMMENT ON COLUMN edition_threshold.issue_date IS 'Last day of data of the forecast shown, if any';
-COMMENT ON COLUMN edition_threshold.threshold IS 'Its name; NULL if an older edition kept none';
+COMMENT ON COLUMN edition_threshold.threshold IS 'Its name; NULL if the station had none in that edition';
 COMMENT ON COLUMN edition_threshold.grade IS 'Its colour, from 1 (yellow) to 4 (red)';
 COMMENT ON COLUMN edition_threshold.days IS 'It applies to the mean flow of so many days';
 COMMENT ON COLUMN edition_threshold.enter_after IS 'It is reached after so many days running below it';

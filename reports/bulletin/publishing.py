@@ -37,18 +37,23 @@ _KEEP_THRESHOLDS = f"""
     INSERT INTO edition_threshold BY NAME
     SELECT
         experiment, bulletin_date, edition, basin, issue_date, threshold, grade, days, enter_after,
-        lift_after, seasons, days_counted, soon / members AS probability,
-        issue_date + 1 AS first_day, issue_date + least({SOON}, len(daily))::INTEGER AS last_day,
-        since IS NOT NULL OR (
+        lift_after, seasons,
+        if(is_recent, issue_date + 1, bulletin_date) AS first_day,
+        first_day - 1 + least({SOON}, if(is_recent, len(daily), NULL))::INTEGER AS last_day,
+        if(is_recent, soon / members, NULL) AS probability,
+        if(is_recent, days_counted, NULL) AS days_counted,
+        if(is_recent, since IS NOT NULL OR (
             state = 'below' AND enter_after = 1 AND threshold_on(seasons, bulletin_date) IS NOT NULL
             AND is_below(flow_mm, threshold_on(seasons, bulletin_date))
-        ) IS true AS below
+        ) IS true, NULL) AS below
     FROM (
-        SELECT experiment, bulletin_date, edition, basin, issue_date, state FROM edition_level
-        WHERE {_THIS}
+        SELECT
+            experiment, bulletin_date, edition, basin, issue_date, state,
+            bulletin_date - issue_date <= {OLD_DAYS} AS is_recent
+        FROM edition_level WHERE {_THIS} AND basin NOT IN (SELECT unnest($ruled))
     )
-    JOIN forecast_level USING (experiment, basin, issue_date)
-    WHERE issue_date >= $oldest
+    LEFT JOIN (FROM forecast_level WHERE issue_date >= $oldest)
+        USING (experiment, basin, issue_date)
     ORDER BY basin, severity
 """
 
@@ -186,20 +191,20 @@ def keep(archive: Archive, edition: Edition, issuer: Issuer, digest: str, drawn:
 
 def _keep_thresholds(archive: Archive, edition: Edition, number: int, codes: list[str]) -> None:
     """Keep the rules that its outcomes will be judged by, whatever orders come later."""
-    key, oldest = _key(edition) | {"edition": number}, edition.day - timedelta(OLD_DAYS)
-    archive.execute(_KEEP_THRESHOLDS, **key, oldest=oldest)
-    # A river that is given no chance may cross all the same.
-    if silent := [code for code in codes if edition.issues.get(code, date.min) < oldest]:
-        eve = edition.day - timedelta(1)
-        rows = [
-            {"basin": code, "issue_date": edition.issues.get(code)} | terms_of(own, eve, SOON)
-            for code, rules in thresholds_from(archive, eve, dict.fromkeys(silent, SOON)).items()
-            for own in rules.thresholds
-        ]
-        if rows:
-            table = pa.Table.from_pylist(rows).drop_columns(["severity", "threshold_mm"])
-            days = {"first_day": edition.day, "last_day": eve + timedelta(SOON)}
-            archive.append("edition_threshold", table, **key, **days)
+    key, eve = _key(edition) | {"edition": number}, edition.day - timedelta(1)
+    # A river without a forecast may cross the thresholds of its order all the same.
+    named = set(archive.column("SELECT DISTINCT basin FROM named_threshold"))
+    silent = [code for code in codes if code in named and code not in edition.issues]
+    ruled = thresholds_from(archive, eve, dict.fromkeys(silent, SOON)) if silent else {}
+    archive.execute(_KEEP_THRESHOLDS, **key, oldest=min(edition.issues.values()), ruled=[*ruled])
+    if rows := [
+        {"basin": code} | terms_of(own, eve, SOON)
+        for code, rules in ruled.items()
+        for own in rules.thresholds
+    ]:
+        table = pa.Table.from_pylist(rows).drop_columns(["severity", "threshold_mm"])
+        days = {"first_day": edition.day, "last_day": eve + timedelta(SOON)}
+        archive.append("edition_threshold", table, **key, **days)
 
 
 def _key(edition: Edition) -> dict[str, object]:

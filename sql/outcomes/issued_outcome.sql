@@ -8,6 +8,7 @@
 -- It is 'already below' or 'out of season' if there was nothing to foresee, and 'not known' if no
 -- crossing was seen but a day has no believed flow. Where the edition gave no chance,
 -- `probability` is NULL, a crossing is a 'miss', and no crossing is 'not known'.
+-- A station that had no threshold in the edition has one row, whose `threshold` is NULL.
 CREATE OR REPLACE VIEW issued_outcome AS
 WITH issued AS NOT MATERIALIZED (SELECT *, NULL AS month FROM edition_threshold)
 

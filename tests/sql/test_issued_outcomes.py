@@ -184,10 +184,21 @@ class TestPublished:
         published.execute(f"DROP TABLE edition_threshold; {script}")
         assert [row[2] for row in self.outcomes(published)] == ["not known"] * 2
 
-    def test_a_river_without_a_forecast_is_judged_too(self, published):
+    @pytest.mark.parametrize("has_old_forecast", [True, False])
+    def test_a_river_without_a_recent_forecast_is_judged_too(self, published, has_old_forecast):
+        if not has_old_forecast:
+            tage.remove(published, basins="SLOW", experiment="national")
         tage.forecast(published, date="2010-06-09", basins="DRY")
         tage.publish(published, date="2010-06-09", out="b")
         assert published.rows(f"{self.OWN} AND bulletin_date = '2010-06-09' ORDER BY 1") == [
             ("crisis", None, "not known", None),
             ("watch", None, "miss", date(2010, 6, 10)),
         ]
+
+    def test_a_river_with_neither_forecast_nor_order_is_still_listed(self, published):
+        tage.remove(published, basins="DRY", experiment="national")
+        tage.publish(published, date="2010-06-02", out="b")
+        assert published.rows(
+            "SELECT threshold, outcome FROM issued_outcome "
+            "WHERE basin = 'DRY' AND bulletin_date = '2010-06-02'"
+        ) == [(None, "not known")]
