@@ -115,12 +115,12 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
 
 
 def readings_by_code(
-    table: Table, columns: Columns, days: pd.DataFrame
+    table: Table, columns: Columns, days: pd.DataFrame, *, may_alternate: bool
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each code's rows, indexed by date. Unlike daily records, codes need not share any day."""
+    """Each code's rows, indexed by date. Codes that `may_alternate` are never taken for flags."""
     _refuse_mixed_rows(table, columns)
     _refuse_mixed_places(table, columns, days)
-    for code, rows in _by_basin(table, columns.basin, days, may_alternate=True):
+    for code, rows in _by_basin(table, columns.basin, days, may_alternate=may_alternate):
         yield code, _one_row_per_day(table, columns, rows)
 
 

@@ -112,9 +112,11 @@ def read_storage(source: Source, options: ReadOptions) -> list[Reading]:
         i for i, role in RecordLayout(options).roles(table.header).items() if role == "ignore"
     }
     columns = Columns(dates, code, [], {}, None, {}, ignored=frozenset({*ignored, *headings}))
+    # Reservoirs may be read on different days, but a column called `code` may hold flags.
+    are_codes = code is not None and plain(table.header[code]) != "code"
     return [
         Reading(Basin(own), rows, STORAGE, described, table.notes)
-        for own, rows in readings_by_code(table, columns, days)
+        for own, rows in readings_by_code(table, columns, days, may_alternate=are_codes)
     ]
 
 
@@ -185,7 +187,7 @@ def _values(
 def _days(table: Table, dates: list[int], options: ReadOptions) -> Dates:
     if (months := read_months(table, dates)) is not None:
         table.notes.append("The rows give no day, so each is dated on the last day of its month.")
-        return (months.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
+        return np.asarray((months.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1)
     if len(dates) == 1:
         return read_local_dates(table, dates[0], options)
     return read_date_parts(table, *dates)

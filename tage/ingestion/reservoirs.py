@@ -67,7 +67,7 @@ class StorageMerge:
         if len(over := filling[is_new & (filling > _OVERFULL)]):
             yield (
                 f"It holds {over.max() * 100:.0f} % of its capacity on "
-                f"{moment(over.index[over.argmax()])}. Check the readings and the capacity."
+                f"{moment(over.index[int(over.argmax())])}. Check the readings and the capacity."
             )
         if 0 < filling.max() < _LEAST_SHARE:
             yield "It never holds 1 % of its capacity. Check the units of both."
@@ -185,7 +185,7 @@ def _merge(
             int(new["line"].iloc[row]),
         )
     is_read, was_read = new["storage_m3"].notna(), old["storage_m3"].notna()
-    erased = ~is_read & was_read & (how is OnConflict.REPLACE and is_read.any())
+    erased = ~is_read & was_read & (how is OnConflict.REPLACE and bool(is_read.any()))
     days = new.loc[is_read, _COLUMNS].combine_first(before.days.drop(new.index[erased]))
     after = replace(before, capacity_m3=capacity, days=days.sort_index())
     if len(over := after.filling[after.filling > _IMPOSSIBLE]):
@@ -198,8 +198,9 @@ def _merge(
             f"{_hm3(volume / share)}. Check both, and their units",
         )
     filled = new[_COLUMNS].notna() & old[_COLUMNS].isna()
-    added, replaced = filled.any(axis=1) & is_read, (is_read & differs.any(axis=1)) | erased
-    return StorageMerge(origin, reading, after, int((added & ~replaced).sum()), int(replaced.sum()))
+    replaced = (is_read & np.asarray(differs.any(axis=1))) | erased
+    added = is_read & filled.any(axis=1) & ~replaced
+    return StorageMerge(origin, reading, after, int(added.sum()), int(replaced.sum()))
 
 
 def _capacity(

@@ -65,6 +65,7 @@ def test_storage_is_read_in_any_unit(archive, text):
         ("date,storage_hm3\n2011-06-28,1\n2011-06-29,1\n2011-06-30,-1.5", "line 4.*negative"),
         ("date,storage_hm3,capacity_Ml\n2011-06-30,1.5,2.5", "line 2.*far above its capacity"),
         ("date,storage_hm3\n2011-06-30,1.5\n2011-06-30,1.6", "conflicting"),
+        ("date,storage_m3,code\n2011-06-28,1,A\n2011-06-29,1,P\n2011-06-30,1,A", "flag values"),
     ],
 )
 def test_wrong_storage_is_refused(archive, text, cause):
