@@ -3,28 +3,34 @@
 -- Days below are one event if at most `pooled` other days lie between them. So an event has only
 -- ended once the flow has been seen on one day more than that, and likewise for its start.
 CREATE OR REPLACE MACRO internal.drought_spell(limits, pooled) AS TABLE
-WITH means AS (
-    SELECT
-        basin, threshold, date, in_mm,
-        threshold_on(seasons, date) AS bound,
-        if(count(*) OVER latest = days, round(avg(flow) OVER latest, 12), NULL) AS mean
+WITH bounds AS (
+    SELECT basin, threshold, days, unnest(seasons, recursive := true) FROM query_table(limits)
+),
+
+means AS (
+    SELECT basin, days, date, in_mm, round(avg(flow) OVER latest, 12) AS mean
     FROM internal.gauge_flow
-    JOIN query_table(limits) USING (basin)
-    WINDOW latest AS (
-        PARTITION BY basin, threshold ORDER BY date - DATE '1970-01-01' RANGE days - 1 PRECEDING
-    )
+    JOIN (SELECT DISTINCT basin, days FROM bounds) USING (basin)
+    WINDOW latest AS (PARTITION BY basin, days ORDER BY date ROWS days - 1 PRECEDING)
+    QUALIFY date - lag(date, days - 1) OVER latest = days - 1
+),
+
+neighbours AS (
+    SELECT
+        *,
+        calendar_day(date) AS own_day,
+        date - lag(date, pooled + 1) OVER known = pooled + 1 AS seen_before,
+        lead(date, pooled + 1) OVER known - date = pooled + 1 AS seen_after,
+        max(date) OVER (PARTITION BY basin, days) AS last_flow_day
+    FROM means
+    WINDOW known AS (PARTITION BY basin, days ORDER BY date)
 ),
 
 below AS (
-    SELECT
-        *,
-        date - lag(date, pooled + 1) OVER days = pooled + 1 AS seen_before,
-        lead(date, pooled + 1) OVER days - date = pooled + 1 AS seen_after,
-        max(date) OVER (PARTITION BY basin, threshold) AS last_flow_day
-    FROM means
-    WHERE mean IS NOT NULL
-    WINDOW days AS (PARTITION BY basin, threshold ORDER BY date)
-    QUALIFY bound IS NOT NULL AND is_below(mean, bound)
+    SELECT neighbours.*, threshold, flow_mm AS bound
+    FROM neighbours
+    JOIN bounds USING (basin, days)
+    WHERE is_below(mean, flow_mm) AND within_season(own_day, first_day, last_day)
 ),
 
 openings AS (

@@ -1,8 +1,7 @@
 -- One row per basin: the low flow of any duration and return period, with its 90 % interval.
 --
 -- `duration` is a number of days, or 'month' for the QMNA. The years and the law are those of
--- `low_flow_statistic`, and the interval comes from 200 resamplings of the years. `is_beyond` says
--- that the return period is longer than the record.
+-- `low_flow_statistic`. `is_beyond` says that the return period is longer than the record.
 CREATE OR REPLACE MACRO low_flow_quantile(duration, return_years) AS TABLE
 WITH means AS (
     SELECT
@@ -28,23 +27,42 @@ minima AS (
 ),
 
 samples AS (
-    SELECT basin, list(lowest ORDER BY year) AS sample FROM minima GROUP BY basin
+    SELECT
+        basin, count(lowest) AS years, list(lowest ORDER BY year) AS sample,
+        min(lowest) <= 0 AS runs_dry,
+        avg(ln(if(lowest > 0, lowest, NULL))) AS centre,
+        stddev_samp(ln(if(lowest > 0, lowest, NULL))) AS spread
+    FROM minima
+    WHERE return_years > 1
+    GROUP BY basin
 ),
 
-replicates AS (
-    SELECT basin, sample, list(draw.year) AS drawn
-    FROM (SELECT *, unnest(resampled_years(sample, 'low flow')) AS draw FROM samples)
-    GROUP BY basin, sample, draw.replicate
+-- The share of dry years is uncertain too, which the formula below leaves out.
+resampled AS (
+    SELECT basin, quantile_cont(return_flow(drawn, return_years), [0.05, 0.95]) AS drawn_bounds
+    FROM (
+        SELECT basin, list(draw.year) AS drawn
+        FROM (SELECT *, unnest(resampled_years(sample, 'low flow')) AS draw FROM samples WHERE runs_dry)
+        GROUP BY basin, draw.replicate
+    )
+    GROUP BY basin
 ),
 
+-- The usual approximation to the non-central t law, for a quantile of a normal sample.
 estimates AS (
     SELECT
-        basin, len(sample) AS years,
+        basin, years,
         return_flow(sample, return_years) AS flow_mm,
-        quantile_cont(return_flow(drawn, return_years), [0.05, 0.95]) AS bounds
-    FROM replicates
-    WHERE return_years > 1
-    GROUP BY basin, sample
+        normal_quantile(1 / greatest(return_years, just_above(1))) AS z,
+        1 - 1.645 ** 2 / (2 * (years - 1)) AS a,
+        sqrt(greatest(z * z - a * (z * z - 1.645 ** 2 / years), 0)) AS reach,
+        CASE
+            WHEN years < 3 THEN NULL
+            WHEN runs_dry THEN drawn_bounds
+            ELSE [exp(centre + spread * (z - reach) / a), exp(centre + spread * (z + reach) / a)]
+        END AS bounds
+    FROM samples
+    LEFT JOIN resampled USING (basin)
 )
 
 SELECT

@@ -74,13 +74,21 @@ def test_any_duration_gives_the_released_statistics_and_an_interval(archive):
     )
     found = archive.query("FROM low_flow_quantile(30, 20) WHERE basin = 'SLOW'").iloc[0]
 
-    def quantile(sample, axis=-1):
-        return np.exp(sample.mean(axis) + stats.norm.ppf(1 / 20) * sample.std(axis, ddof=1))
-
-    interval = stats.bootstrap([logs], quantile, confidence_level=0.9, method="percentile", rng=1)
-    assert found["flow_mm"] == pytest.approx(quantile(logs))
-    assert [found["low_mm"], found["high_mm"]] == pytest.approx(interval.confidence_interval, 0.05)
+    z, root = stats.norm.ppf(1 / 20), np.sqrt(len(logs))
+    scores = [z, *stats.nct.ppf([0.05, 0.95], len(logs) - 1, z * root) / root]
+    flow, *interval = np.exp(logs.mean() + logs.std(ddof=1) * np.array(scores))
+    assert found["flow_mm"] == pytest.approx(flow)
+    assert [found["low_mm"], found["high_mm"]] == pytest.approx(interval, rel=0.03)
     assert found["is_beyond"]
+
+
+def test_an_interval_reaches_zero_if_the_river_may_run_dry_that_often(archive):
+    days = flows([9] * 7305, first="1981-01-01")
+    for year, low in enumerate([0, 0, 0, *np.linspace(1, 3, 17)], 1981):
+        days.loc[f"{year}-08"] = low
+    store(archive, days)
+    (found,) = archive.rows("SELECT low_mm, flow_mm, high_mm FROM low_flow_quantile(7, 5)")
+    assert 0 == found[0] < found[1] < found[2] < 2
 
 
 @pytest.mark.parametrize(
