@@ -44,6 +44,7 @@ benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/services.py
 	$(BIN)/python benchmarks/companions.py
 	$(BIN)/python benchmarks/update.py
+	$(BIN)/python benchmarks/situation.py
 	$(BIN)/python benchmarks/national.py
 
 .venv/bin/pip:

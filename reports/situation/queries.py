@@ -64,7 +64,7 @@ OUTLOOK = f"""
     WITH {{summaries}}
     SELECT
         basin, months, issue_date, last_day, chances, chance_low, reason, stale, scenarios,
-        useful_days,
+        scenarios < 10 AS is_thin, useful_days,
         coalesce(useful_days >= last_day - issue_date, false) AS useful
     FROM (FROM flow_outlook {_THESE})
     JOIN (SELECT basin, scenarios FROM issued_forecast {_THESE}) USING (basin)
@@ -78,10 +78,9 @@ RESERVOIRS = f"""
 
 _PUBLISHED = f"WHERE experiment = $experiment AND month = {_FIRST}"
 EDITION = f"SELECT bulletin_date, edition, backdated FROM internal.month_bulletin {_PUBLISHED}"
-OUTCOMES = """
+OUTCOMES = f"""
     SELECT basin, name, threshold, grade, probability, crossed_on, outcome
-    FROM issued_outcome LEFT JOIN basin USING (basin)
-    WHERE experiment = $experiment AND bulletin_date = CAST($day AS DATE) AND edition = $edition
+    FROM internal.month_outcome LEFT JOIN basin USING (basin) {_PUBLISHED}
     ORDER BY
         list_position(['miss', 'false alarm', 'hit', 'not known'], outcome), grade DESC, basin,
         threshold

@@ -38,20 +38,16 @@ class Situation:
         """Ask the archive."""
         stations, asked = stations_of(archive, month, monitor)
 
-        def ask(name: str, sql: str, **more: str | int) -> list[Row]:
-            rows = fetch(archive, sql, **month.parameters, **more)
+        def ask(name: str, sql: str) -> list[Row]:
+            rows = fetch(archive, sql, **month.parameters)
             asked[name] = rows.sql
             return [*rows]
 
-        outcomes, edition = [], next(iter(ask("edition", queries.EDITION)), None)
-        if edition:
-            day, number = str(edition["bulletin_date"]), edition["edition"]
-            outcomes = ask("outcomes", queries.OUTCOMES, day=day, edition=number)
+        edition = next(iter(ask("edition", queries.EDITION)), None)
+        outcomes = ask("outcomes", queries.OUTCOMES) if edition else []
         score = next(iter(ask("score", queries.SCORE)), None)
-        reservoirs, strips = (
-            ask("reservoirs", queries.RESERVOIRS),
-            strips_of(archive, month, stations),
-        )
+        reservoirs = ask("reservoirs", queries.RESERVOIRS)
+        strips = strips_of(archive, month, stations)
         return cls(month, stations, strips, reservoirs, edition, outcomes, score, asked)
 
     @property
@@ -148,6 +144,7 @@ class Situation:
         return [
             t("outlook_is_low" if low else "outlook_is_not_low", count=low, total=len(rows)),
             _if_any("outlook_is_beyond", sum(not row["useful"] for row in rows)),
+            _if_any("outlook_is_thin", sum(row["is_thin"] for row in rows)),
             _if_any("outlook_is_stale", sum(row["stale"] for row in rows)),
             _if_any("outlook_is_lacking", len(self.rivers) - len(rows)),
         ]

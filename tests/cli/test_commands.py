@@ -88,7 +88,7 @@ def test_run_goes_on_past_a_bad_file_and_a_bad_basin_then_exits_with_1():
         ("sql 'DELETE FROM basin'", 1, "Add --write"),
         ("forecast --date 1/6/2011", 2, "Write it as 2011-06-01"),
         ("report --month June", 2, "Write it as 2011-06"),
-        ("report --month 2004-06", 1, "tage forecast --date 2004-06-01"),
+        ("report --month 1984-06", 1, "tage forecast --date 1984-06-01"),
         ("check", 2, "Give a gauge's code, or --all"),
         ("check SLOW --against DRY", 1, "DRY has flows in mm but no area"),
         ("check SLOW --accept June", 2, "Write 2003-06-01/2003-08-31"),
