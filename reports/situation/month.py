@@ -7,6 +7,7 @@ import numpy as np
 
 from tage.archive import Archive
 from tage.archive.connection import SqlValue
+from tage.archive.reference import reference_period
 from tage.core import clock
 from tage.core.arrays import Dates, Integers, Mask
 from tage.core.errors import DataError, SettingsError
@@ -61,7 +62,7 @@ class Month:
             )
         years = np.datetime64(start, "Y"), np.datetime64(end, "Y") + 1
         dates = np.arange(*years, dtype="datetime64[D]")
-        reference = next(iter(archive.rows("FROM reference_period")), None)
+        reference = reference_period(archive)
         return cls(first, last, newest, dates, reference, _experiment(archive, experiment), against)
 
     @property

@@ -61,6 +61,13 @@ class Situation:
         is_late = self.month.newest < self.month.last
         return is_late or any(own.is_provisional for own in self.stations)
 
+    @property
+    def years_of_record(self) -> tuple[int, int]:
+        """The first and last years that any station's normals rest on."""
+        rows = [row for own in self.stations for row in own.figures.values()]
+        years = [row[end] for row in rows for end in ("first_year", "last_year") if row.get(end)]
+        return min(years, default=self.month.first.year), max(years, default=self.month.first.year)
+
     def having(self, figure: str) -> list[Station]:
         """The stations that have a row of that figure, even if it only says why it is unknown."""
         return [own for own in self.stations if figure in own.figures]

@@ -58,7 +58,7 @@ def test_august_2003_is_a_drought_in_france_and_a_wet_month_is_calm(archive, sha
     page = tage.report(archive, month="2003-08", against=2011, out="out")
     assert page == Path("out/situation.html")
     rain, flows, levels = figures()["summary"]
-    assert int(re.search(r"August brought (\d+)", rain)[1]) < 60
+    assert re.search("were dry or very dry in [45] of 5 basins", rain)
     assert re.match("[345] of 5 rivers were low or very low for August", flows)
     assert re.match("On 31 August, [45] of 5 rivers were below", levels)
 
@@ -67,7 +67,9 @@ def test_august_2003_is_a_drought_in_france_and_a_wet_month_is_calm(archive, sha
     own = station("A273011002")
     assert own["flow_1"]["amount"] == pytest.approx(augusts["2003"].mean() * 224.04 / 86.4, 0.01)
     assert own["flow_1"]["normal"] == pytest.approx(augusts.mean() * 224.04 / 86.4, 0.01)
-    assert own["recharge"]["amount"] == pytest.approx(record["2002-09":"2003-08"]["precip_mm"].sum())
+    assert own["recharge"]["amount"] == pytest.approx(
+        record["2002-09":"2003-08"]["precip_mm"].sum()
+    )
     assert text_of(page).count("2003 2011") == 5
     for query in queries_of(page):
         archive.rows(query)

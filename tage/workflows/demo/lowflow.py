@@ -33,8 +33,8 @@ _RIVERS = {
     "leaf": Basin("LEAF", "Leaf River", credit=_CREDIT),
     "au-saumon": Basin("AU-SAUMON", "Au Saumon River", lat=45.482, credit=_CREDIT),
 }
-# The Leaf's last 20 years, which keeps the demo short. The Au Saumon's record begins in 1975.
-_FIRST_YEAR, _LAST_YEAR = "1968", "1987"
+# Enough years for a drought index, and few enough to keep the demo short.
+_FIRST_YEAR, _LAST_YEARS = "1968", {"leaf": "1987", "au-saumon": "1990"}
 _DROUGHT = date(1986, 7, 9)
 _CHALK = Basin("SIMULATED-CHALK", "Simulated chalk stream")
 _CHALK_FROM = "1998"  # twelve years are enough to show its long memory
@@ -70,9 +70,8 @@ def demo(
         forecast(archive, experiment=planned.name, basins=real, date=_DROUGHT, monitor=_Quiet())
         edition = Edition.of(archive, planned.name, f"{_DROUGHT:%Y-%m}", _DROUGHT).only(real)
         write_bulletin(archive, edition, Dress(preface="demo.html"), out, monitor, publish=True)
-        write_situation(
-            archive, Month.of(archive, f"{_DROUGHT:%Y-%m}", planned.name), Dress(), out, monitor
-        )
+        month = Month.of(archive, f"{_DROUGHT:%Y-%m}", planned.name)
+        write_situation(archive, month, Dress(), out, monitor)
     return horizons
 
 
@@ -115,5 +114,5 @@ def simulated_chalk_stream(years: int = 20, seed: int = 0) -> pd.DataFrame:
 def _observed(name: str, basin: Basin) -> Reading:
     with as_file(files("tage.workflows.demo") / f"{name}.csv.gz") as path:
         (reading,) = read_records(Source(path), ReadOptions())
-    days = reading.days.loc[_FIRST_YEAR:_LAST_YEAR]
+    days = reading.days.loc[_FIRST_YEAR : _LAST_YEARS[name]]
     return replace(reading, basin=basin, days=days)
