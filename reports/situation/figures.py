@@ -82,6 +82,6 @@ def _levels(own: Strip) -> list[Row]:
     return [
         shared
         | {"threshold": level.threshold, "grade": level.grade, "days": days}
-        | {"usual_days": mean if mean is None else float(mean), "other_years": len(own.days) - 1}
+        | {"usual_days": mean, "other_years": len(own.days) - 1}
         for level, days, mean in zip(own.levels, own.days[own.year], usual, strict=True)
     ] or [shared]

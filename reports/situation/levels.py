@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from statistics import mean
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -37,7 +36,8 @@ class Strip:
     """A zone's or a river's levels, under the order in force on the month's last day.
 
     `days` has, by year, the days from January to that month in each of the `levels`. Other years
-    are there only if they are nearly whole. `is_partial` means that a station's level is not known
+    are there only if they are nearly whole, and `usual` is the mean of those in the
+    reference period. `is_partial` means that a station's level is not known
     on the last day, so the zone's may be worse. `doubted` are stations whose flows are in doubt.
     """
 
@@ -49,6 +49,7 @@ class Strip:
     spells: list[Spell]
     year: int
     days: dict[int, list[int]]
+    usual: list[float] | None
     unknown_days: int
     is_partial: bool
     doubted: Sequence[Station] = ()
@@ -57,6 +58,8 @@ class Strip:
     def of(cls, zone: Zone, flows: dict[str, Floats], month: Month) -> Self:
         """From its stations' flows on the month's `dates`."""
         severity, is_known = zone.past(flows, month.dates, RECENT_DAYS)
+        for own_flows in (flows[code] for code in zone.thresholds):
+            is_known &= ~np.isnan(own_flows)  # a level lasts through a gap, but may have worsened
         levels = {n: Level.of("below", own.name, own.grade) for n, own in zone.levels.items()}
         years, so_far, days = month.years, month.so_far, {}
         for year in np.unique(years).tolist():
@@ -73,6 +76,8 @@ class Strip:
         for level, run in groupby(daily):
             spells.append(Spell(level, first, len([*run])))
             first += spells[-1].days
+        others = np.array([year for year in days if year != month.first.year], int)
+        normal = [days[year] for year in others[month.is_reference(others)]]
         return cls(
             "zone",
             zone.name,
@@ -82,6 +87,7 @@ class Strip:
             spells,
             month.first.year,
             days,
+            usual=np.mean(normal, axis=0).tolist() if normal else None,
             unknown_days=int((~is_known[own]).sum()),
             is_partial=not is_known[own][-1],
         )
@@ -95,12 +101,6 @@ class Strip:
     def totals(self) -> dict[int, int]:
         """By year, the days in any level."""
         return {year: sum(days) for year, days in self.days.items()}
-
-    @property
-    def usual(self) -> list[float] | None:
-        """The mean days in each level in the other years, if there are any."""
-        others = [days for year, days in self.days.items() if year != self.year]
-        return [mean(days) for days in zip(*others, strict=True)] if others else None
 
     @property
     def years_as_bad(self) -> int:

@@ -1,4 +1,4 @@
-"""Writing a situation report: its first page, those of a large network's stations, and its figures."""
+"""Writing a situation report: its first page, any further pages, and its figures."""
 
 import json
 from collections import Counter

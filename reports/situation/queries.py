@@ -7,12 +7,25 @@ _BASINS = "basin BETWEEN $first_basin AND $last_basin"
 _FIRST, _LAST = "CAST($first AS DATE)", "CAST($last AS DATE)"
 _MONTH = f"WHERE {_BASINS} AND month = {_FIRST}"
 
-# A station that fell silent stays listed for a year, so that it is missed.
+# A station that fell silent stays listed for a year, so that it is missed. A series `is_late` if it
+# stops within the month, unless the archive has since gone on for a season without it.
 LISTED = f"""
+    WITH ends AS (
+        SELECT
+            basin,
+            count(precip_mm) FILTER (date <= {_LAST}) > 0 AS has_rain,
+            count(coalesce(flow_mm, flow_m3s)) FILTER (date <= {_LAST}) > 0 AS is_river,
+            [
+                max(date) FILTER (precip_mm IS NOT NULL),
+                max(date) FILTER (coalesce(flow_mm, flow_m3s) IS NOT NULL)
+            ] AS last_days
+        FROM observation WHERE date >= {_FIRST} - 365 GROUP BY basin
+    )
     SELECT
-        basin, count(precip_mm) > 0 AS has_rain, count(coalesce(flow_mm, flow_m3s)) > 0 AS is_river
-    FROM observation WHERE date BETWEEN {_FIRST} - 365 AND {_LAST}
-    GROUP BY basin HAVING has_rain OR is_river ORDER BY basin
+        basin, has_rain, is_river,
+        list_bool_or([day BETWEEN {_FIRST} - 1 AND {_LAST} - 1 FOR day IN last_days])
+            AND (SELECT max(list_max(last_days)) FROM ends) < {_LAST} + 90 AS is_late
+    FROM ends WHERE has_rain OR is_river ORDER BY basin
 """
 RECORDS = {
     "basin": BASINS,
@@ -24,6 +37,9 @@ RECORDS = {
         WHERE {_BASINS} AND NOT settled AND subject IS NULL
         UNION
         SELECT basin, 'doubtful threshold' FROM threshold_doubt WHERE {_BASINS}
+        UNION
+        SELECT basin, 'outsized ' || variable FROM internal.outsized_month
+        WHERE {_BASINS} AND month BETWEEN {_FIRST} - INTERVAL 11 MONTH AND {_FIRST}
         UNION
         SELECT basin, doubt FROM (
             SELECT basin, date, 'flagged flow' AS doubt FROM trusted_observation
@@ -64,22 +80,37 @@ OUTLOOK = f"""
     WITH {{summaries}}
     SELECT
         basin, months, issue_date, last_day, chances, chance_low, reason, stale, scenarios,
-        scenarios < 10 AS is_thin, useful_days,
-        coalesce(useful_days >= last_day - issue_date, false) AS useful
+        scenarios < 10 AS is_thin, is_blind, useful_days,
+        coalesce(useful_days >= last_day - issue_date AND NOT is_blind, false) AS useful
     FROM (FROM flow_outlook {_THESE})
-    JOIN (SELECT basin, scenarios FROM issued_forecast {_THESE}) USING (basin)
+    JOIN (
+        SELECT
+            basin, scenarios,
+            issue_date - last_flow_day > 7 OR coalesce(len(unknown_weather), 0) > 7
+                OR internal.unpassed(gauge_doubt) <> 'above' AS is_blind
+        FROM issued_forecast {_THESE}
+    ) USING (basin)
     LEFT JOIN (FROM internal.horizon_by('replays') {_THESE}) USING (experiment, basin, issue_date)
 """
 
 RESERVOIRS = f"""
-    SELECT * EXCLUDE (month) FROM reservoir_month WHERE month = {_FIRST}
+    SELECT
+        * EXCLUDE (month), (filling > 1.1 OR storage_m3 > 3 * highest_m3) IS true AS is_doubtful
+    FROM reservoir_month WHERE month = {_FIRST}
     ORDER BY storage_m3 / usual_m3 NULLS FIRST, reservoir
 """
 
 _PUBLISHED = f"WHERE experiment = $experiment AND month = {_FIRST}"
 EDITION = f"SELECT bulletin_date, edition, backdated FROM internal.month_bulletin {_PUBLISHED}"
+# A month may outlast the 30 days of its chances. The next bulletin shows what was crossed between.
 OUTCOMES = f"""
-    SELECT basin, name, threshold, grade, probability, crossed_on, outcome
+    SELECT
+        basin, name, threshold, grade, probability, crossed_on, outcome,
+        outcome IN ('correct', 'false alarm') AND (basin, threshold) IN (
+            SELECT (basin, threshold) FROM edition_threshold
+            JOIN internal.month_bulletin USING (experiment, bulletin_date, edition)
+            WHERE experiment = $experiment AND month = {_LAST} + 1 AND below
+        ) IS true AS crossed_after
     FROM internal.month_outcome LEFT JOIN basin USING (basin) {_PUBLISHED}
     ORDER BY
         list_position(['miss', 'false alarm', 'hit', 'not known'], outcome), grade DESC, basin,
@@ -87,14 +118,15 @@ OUTCOMES = f"""
 """
 SCORE = f"SELECT * EXCLUDE (experiment, month) FROM issued_score {_PUBLISHED}"
 
-# Of what a month's report rests on, this is what changes from one morning to the next.
-DIGEST = f"""
-    SELECT md5(concat_ws(' ',
-        (SELECT sum(hash(own)) FROM trusted_observation AS own WHERE date BETWEEN {_FIRST} AND {_LAST}),
-        (SELECT sum(hash(own)) FROM internal.known_storage AS own WHERE date <= {_LAST}),
-        (SELECT sum(hash(own)) FROM internal.rule_season AS own),
-        (SELECT sum(hash(own)) FROM zone_station AS own),
-        (SELECT sum(hash(own)) FROM reference_period AS own),
-        (SELECT sum(hash(own)) FROM ({ISSUES}) AS own)
-    )) AS digest
-"""
+# What a month's report rests on, but for the later days, which hardly move a normal.
+_SOURCES = (
+    f"trusted_observation WHERE date <= {_LAST}",
+    f"internal.known_storage WHERE date <= {_LAST}",
+    f"internal.month_bulletin WHERE month <= {_LAST} + 1",
+    f"({ISSUES})",
+    *("basin", "internal.rule_season", "zone_station", "reference_period"),
+    *("vouched_period", "settled_doubt"),
+)
+DIGEST = "SELECT md5(concat_ws(' ', {})) AS digest".format(
+    ", ".join(f"(SELECT sum(hash(own)) FROM (FROM {source}) AS own)" for source in _SOURCES)
+)

@@ -58,15 +58,15 @@ class Situation:
     @property
     def is_provisional(self) -> bool:
         """Whether some of the month's data may be revised, or its last days have not come in."""
-        is_late = self.month.newest < self.month.last
-        return is_late or any(own.is_provisional for own in self.stations)
+        return any(own.is_late or own.is_provisional for own in self.stations)
 
     @property
     def years_of_record(self) -> tuple[int, int]:
         """The first and last years that any station's normals rest on."""
         rows = [row for own in self.stations for row in own.figures.values()]
         years = [row[end] for row in rows for end in ("first_year", "last_year") if row.get(end)]
-        return min(years, default=self.month.first.year), max(years, default=self.month.first.year)
+        years = years or [*(self.month.reference or [self.month.first.year])]
+        return min(years), max(years)
 
     def having(self, figure: str) -> list[Station]:
         """The stations that have a row of that figure, even if it only says why it is unknown."""
@@ -77,7 +77,7 @@ class Situation:
         return [own for own in self.stations if doubt in own.doubts]
 
     def summary(self) -> list[list[Markup]]:
-        """For the rain, rivers, levels and outlook: a sentence to quote, then any that add to it."""
+        """For the rain, rivers, levels and outlook: a sentence to quote, then any further ones."""
         told = self._of_rain(), self._of_rivers(), self._of_levels(), self._of_outlook()
         return [[*filter(None, parts)] for parts in told if parts]
 
@@ -97,7 +97,11 @@ class Situation:
         unknown = sum(
             not (own.of("rain_1", "class") and own.of("rain_6", "class")) for own in basins
         )
-        return [*parts, _if_any("rain_unrated", unknown * (month is not None))]
+        return [
+            *parts,
+            _if_any("rain_unrated", unknown * (month is not None)),
+            _if_any("rain_in_doubt", len(self.doubted("outsized rain"))),
+        ]
 
     def _of_rivers(self) -> list[Markup | None]:
         if not (rivers := self.rivers):
@@ -130,6 +134,7 @@ class Situation:
             strips = [own for own in self.strips if own.kind == kind]
             below = [own.last for own in strips if own.last.state == "below"]
             unknown = sum(own.is_partial for own in strips)
+            idle = sum(own.last.state == "out of season" for own in strips)
             counts = {"day": day, "count": len(below), "total": len(strips)}
             if kind == "river" and has_zones:
                 parts.append(_if_any("lone_rivers_ended_below", **counts))
@@ -137,9 +142,10 @@ class Situation:
                 worst = max(below, key=lambda level: level.grade)
                 count = sum(level.name.casefold() == worst.name.casefold() for level in below)
                 parts.append(t(f"{kind}s_ended_below", **counts, worst=count, level=worst.name))
-            elif unknown < len(strips):
-                key = f"known_{kind}s_ended_above" if unknown else f"{kind}s_ended_above"
+            elif unknown + idle < len(strips):
+                key = f"known_{kind}s_ended_above" if unknown + idle else f"{kind}s_ended_above"
                 parts.append(t(key, day=day))
+            parts.append(_if_any(f"{kind}s_ended_idle", idle, day=day))
             parts.append(_if_any(f"{kind}s_ended_unknown", unknown, day=day))
         return parts if any(parts) else []
 
@@ -150,7 +156,10 @@ class Situation:
         low = sum(row["chance_low"] >= 0.5 for row in rows)
         return [
             t("outlook_is_low" if low else "outlook_is_not_low", count=low, total=len(rows)),
-            _if_any("outlook_is_beyond", sum(not row["useful"] for row in rows)),
+            _if_any(
+                "outlook_is_beyond", sum(not (row["useful"] or row["is_blind"]) for row in rows)
+            ),
+            _if_any("outlook_is_blind", sum(row["is_blind"] for row in rows)),
             _if_any("outlook_is_thin", sum(row["is_thin"] for row in rows)),
             _if_any("outlook_is_stale", sum(row["stale"] for row in rows)),
             _if_any("outlook_is_lacking", len(self.rivers) - len(rows)),

@@ -44,12 +44,13 @@ class Station:
     """A rain gauge, a river or both. Its `figures` are rows of views, with flows in its own unit.
 
     They are named as `rain_3` for the index of three months' rain. `flows` counts the days of its
-    record that have one.
+    record that have one. It `is_late` if the month's last rain or flows may be still to come.
     """
 
     basin: Row
     has_rain: bool
     is_river: bool
+    is_late: bool
     figures: dict[str, Row] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     year: YearChart | None = None
@@ -103,7 +104,7 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
         asked = {name: rows.sql for name, rows in part} | asked
         for code in codes:
             (basin,) = answers[code]["basin"]
-            station = Station(basin, listed[code]["has_rain"], listed[code]["is_river"])
+            station = Station(**listed[code] | {"basin": basin})
             _add_figures(station, answers[code])
             if station.is_river and code in by_code:
                 _add_flows(station, by_code[code], month)
@@ -142,7 +143,8 @@ def _add_figures(station: Station, answers: dict[str, list[Row]]) -> None:
             figures[f"{row['variable'].replace(' ', '_')}_{row['months']}"] = row
     figures |= {f"outlook_{row['months']}": row for row in answers["outlook"]}
     for name, applies in ("recharge", station.has_rain), ("low_flow", station.is_river):
-        figures |= {name: row for row in answers[name] if applies}
+        if applies and answers[name]:
+            (figures[name],) = answers[name]
     if any(row["unit"] == "m³/s" for row in answers["index"]):  # of a gauge without an area
         station.basin = station.basin | {"unit": "m³/s", "per_mm": 1}
     station.figures = {name: _in_unit(row, station.basin) for name, row in figures.items()}

@@ -60,7 +60,7 @@ def test_august_2003_is_a_drought_in_france_and_a_wet_month_is_calm(archive, sha
     rain, flows, levels = figures()["summary"]
     assert re.search("were dry or very dry in [45] of 5 basins", rain)
     assert re.match("[345] of 5 rivers were low or very low for August", flows)
-    assert re.match("On 31 August, [45] of 5 rivers were below", levels)
+    assert re.match("On 31 August, [345] of 5 rivers were below", levels)
 
     record = pd.read_csv(shared / "data/daily_fr/A273011002.csv", index_col=0, parse_dates=True)
     augusts = record.loc[record.index.month == 8, "flow_mm"]
@@ -98,12 +98,31 @@ def test_what_is_not_known_never_reads_as_calm(archive):
     text = text_of(tage.report(archive, month="2010-08", out="out"))
     assert "Of 2 rivers rated, none was low for August" in text
     assert "3 more cannot be rated, and may be low" in text
-    assert "none of the rivers whose level is known was below" in text
+    assert "none of the rivers whose level is known and in season was below" in text
     assert "The level of 3 rivers on 31 August is not known" in text
     assert "The gauge seems stuck on one value, and the river may have been lower: STUCK." in text
     reasons = [station(code)["flow_1"]["reason"] for code in ("SILENT", "GAPPY", "NEW")]
     assert reasons == ["too many gaps", "too many gaps", "record too short"]
     assert station("WET")["doubts"] == []
+
+
+def test_late_days_wrong_units_and_idle_thresholds_are_named(archive):
+    late, tenths, litres = steady(1), steady(2), steady(3)
+    late.loc["2010-10-29":, "flow_mm"] = np.nan
+    tenths.loc["2010-10", "precip_mm"] *= 10
+    litres.loc["2010-09", "flow_mm"] *= 100
+    load(archive, LATE=late, TENTHS=tenths, LITRES=litres)
+    set_thresholds(archive, *(f"{code},alert,0.8,1,06-01,10-15" for code in ("TENTHS", "LITRES")))
+    tage.set_reference(archive, "1971-2009")
+    text = text_of(tage.report(archive, month="2010-10", out="out"))
+    assert "provisional. The month’s last days have not come in for 1 station." in text
+    assert figures()["summary"][2] == (
+        "On 31 October, 2 rivers had no threshold in force, however low the flows. "
+        "The level of 1 river on 31 October is not known."
+    )
+    doubts = [station(code)["doubts"] for code in ("LATE", "TENTHS", "LITRES")]
+    assert doubts == [[], ["outsized rain"], ["outsized flow"]]
+    assert "Normals are those of 1991 to 2009" in text
 
 
 def test_a_zones_days_are_counted_under_its_order_and_its_name_stays_text(archive):
@@ -122,7 +141,7 @@ def test_a_zones_days_are_counted_under_its_order_and_its_name_stays_text(archiv
     assert MARKUP in text
     table = pd.read_csv("out/situation-levels.csv")
     assert table[["code", "threshold", "days", "usual_days"]].to_numpy().tolist() == [
-        [f"'{MARKUP}", "alert", 10, 1],
+        [f"'{MARKUP}", "alert", 10, pytest.approx(19 / 18, 1e-5)],
         [f"'{MARKUP}", "crisis", 50, 0],
     ]
 
@@ -130,11 +149,12 @@ def test_a_zones_days_are_counted_under_its_order_and_its_name_stays_text(archiv
 def test_a_reservoir_is_held_to_its_usual_storage(archive):
     load(archive, A=steady())
     rows = [f"LAKE,{year}-08-31,{20 if year == 2010 else 50}" for year in range(2001, 2011)]
+    rows += [f"TYPO,{year}-08-31,{500 if year == 2010 else 50}" for year in range(2001, 2011)]
     Path("lake.csv").write_text("\n".join(["code,date,storage (hm3)", *rows]))
     tage.ingest(archive, "lake.csv")
-    assert "1 reservoir held 40 % of its usual storage" in text_of(
-        tage.report(archive, month="2010-08")
-    )
+    text = text_of(tage.report(archive, month="2010-08"))
+    assert "1 reservoir held 40 % of its usual storage" in text
+    assert "is left out of the total: TYPO." in text
 
 
 def test_a_missed_crossing_is_named_beside_the_outlook_and_the_soil(studied, browser):
@@ -183,6 +203,8 @@ def test_update_writes_last_months_report_once_and_again_after_a_correction(stud
     assert morning() == Path("tage-bulletin/2010-05/situation.html")
     assert not figures("tage-bulletin/2010-05")["provisional"]
     assert morning() is None
+    studied.execute("UPDATE observation SET precip_mm = 9 WHERE date = '2010-01-31'")
+    assert morning()
     studied.execute("UPDATE observation SET flow_quality = 'P' WHERE date = '2010-05-31'")
     assert "This report is provisional. The data of 2 stations" in text_of(morning())
 

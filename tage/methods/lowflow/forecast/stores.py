@@ -32,7 +32,7 @@ _FITS = """
 
 
 class YearlyStore(NamedTuple):
-    """A `store` on one day of each of the `years`: 'soil' as a share of its capacity, 'snow' in mm."""
+    """A `store` on one day of several `years`: 'soil' as a share of its capacity, 'snow' in mm."""
 
     basin: str
     store: str
