@@ -1,6 +1,7 @@
 """The situation report's figures for other programs: see `docs/tasks/situation.md`."""
 
 import json
+from collections.abc import Sequence
 
 import pandas as pd
 from markupsafe import Markup
@@ -75,10 +76,10 @@ def _station(own: Station) -> Row:
 
 def _levels(own: Strip) -> list[Row]:
     """A row for each of its thresholds, or one without a threshold if it has none."""
-    shared = {"kind": own.kind, "code": own.code, "state": own.last.state}
+    shared: Row = {"kind": own.kind, "code": own.code, "state": own.last.state}
     shared |= {"level": own.last.threshold, "at_least": own.is_partial}
     shared |= {"doubted": [one.code for one in own.doubted], "unknown_days": own.unknown_days}
-    usual = own.usual or [None] * len(own.levels)
+    usual: Sequence[float | None] = own.usual or [None] * len(own.levels)
     return [
         shared
         | {"threshold": level.threshold, "grade": level.grade, "days": days}

@@ -31,7 +31,7 @@ class Month:
     """A month from its `first` day to its `last`, whose newest record is of the day `newest`.
 
     `dates` are the days of the archive's records, in whole years. `reference` has the first and
-    last years of the normals, if they are set. `against` is a year that the user wants on the charts.
+    last years of the normals, if they are set. `against` is a year to draw on the charts.
     """
 
     first: date

@@ -135,7 +135,7 @@ class Situation:
             below = [own.last for own in strips if own.last.state == "below"]
             unknown = sum(own.is_partial for own in strips)
             idle = sum(own.last.state == "out of season" for own in strips)
-            counts = {"day": day, "count": len(below), "total": len(strips)}
+            counts: Row = {"day": day, "count": len(below), "total": len(strips)}
             if kind == "river" and has_zones:
                 parts.append(_if_any("lone_rivers_ended_below", **counts))
             elif below:

@@ -104,7 +104,8 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
         asked = {name: rows.sql for name, rows in part} | asked
         for code in codes:
             (basin,) = answers[code]["basin"]
-            station = Station(**listed[code] | {"basin": basin})
+            facts = listed[code]
+            station = Station(basin, facts["has_rain"], facts["is_river"], facts["is_late"])
             _add_figures(station, answers[code])
             if station.is_river and code in by_code:
                 _add_flows(station, by_code[code], month)
