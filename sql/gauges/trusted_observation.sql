@@ -1,4 +1,4 @@
--- One row per basin and day: `observation`, without the flows accepted as suspect.
+-- One row per basin and day: `observation`, without the flows and heads accepted as suspect.
 --
 -- `in_both_units` is true if the flow was given both in mm and in m³/s.
 CREATE OR REPLACE VIEW trusted_observation AS
@@ -19,6 +19,7 @@ SELECT
     weather_provisional,
     withdrawal_mm, withdrawal_m3s, release_mm, release_m3s,
     observation.flow_mm + observation.flow_m3s IS NOT NULL
-        AND NOT (flow_mm_computed OR flow_m3s_computed) AS in_both_units
+        AND NOT (flow_mm_computed OR flow_m3s_computed) AS in_both_units,
+    if(set_aside, NULL, head_m) AS head_m
 FROM observation
 LEFT JOIN suspect_days USING (basin, date);

@@ -1,0 +1,2 @@
+-- Thresholds in metres.
+SELECT 1;

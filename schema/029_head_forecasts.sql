@@ -1,0 +1,2 @@
+-- Forecasts of wells.
+SELECT 1;
