@@ -1,4 +1,4 @@
--- One row per basin: the extent of its record.
+-- One row per basin: the extent of its record. The two columns on flows are empty for a well.
 CREATE OR REPLACE VIEW basin_record AS
 WITH extents AS (
     SELECT
@@ -18,7 +18,7 @@ SELECT
     simulated,
     first_day,
     last_day,
-    last_day - first_day + 1 - flow_days AS missing_flow_days,
+    if(measures = 'head', NULL, last_day - first_day + 1 - flow_days) AS missing_flow_days,
     last_day - first_day + 1 - forcing_days AS missing_forcing_days,
     mean_flow_mm
 FROM basin

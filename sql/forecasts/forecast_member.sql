@@ -1,4 +1,4 @@
--- One row per experiment, basin, issue date, day and member of a real forecast.
+-- One row per experiment, river, issue date, day and member of a real forecast.
 CREATE OR REPLACE VIEW forecast_member AS
 SELECT
     experiment, basin, issue_date, date,
@@ -6,4 +6,5 @@ SELECT
     unnest(members) AS flow_mm,
     to_m3s(unnest(members), area_km2) AS flow_m3s
 FROM forecast_day
-JOIN basin USING (basin);
+JOIN basin USING (basin)
+WHERE measures IS DISTINCT FROM 'head';

@@ -7,6 +7,7 @@ CREATE OR REPLACE MACRO day_checksum(kind, day) AS CASE kind
         WHEN 'rain' THEN day.precip_mm
         WHEN 'flow' THEN day.flow_mm
         WHEN 'discharge' THEN day.flow_m3s
+        WHEN 'head' THEN day.head_m
         WHEN 'flags' THEN if(is_doubtful(day.flow_quality), 1, NULL)
     END)
 END;

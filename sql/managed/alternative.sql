@@ -7,6 +7,7 @@ WITH days AS (
         experiment, basin, issue_date, 'forecast' AS alternative, 0 AS position,
         coalesce(withdrawal_mm, 0) AS withdrawal_mm, coalesce(release_mm, 0) AS release_mm
     FROM forecast_day
+    ANTI JOIN internal.well USING (basin)
     UNION ALL
     SELECT experiment, basin, issue_date, alternative, position, withdrawal_mm, list_avg(release_mm)
     FROM alternative_day

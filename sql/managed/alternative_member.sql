@@ -11,6 +11,7 @@ WITH members AS (
         coalesce(withdrawal_mm, 0) AS withdrawal_mm,
         coalesce(release_mm, 0) AS release_mm
     FROM forecast_day
+    ANTI JOIN internal.well USING (basin)
 
     UNION ALL
 

@@ -26,7 +26,7 @@ bands AS (
     SELECT
         experiment, basin,
         list(struct_pack(month, days_ahead, weather, forecasts, coverage_80)) AS bands
-    FROM band_score
+    FROM (FROM band_score UNION ALL BY NAME FROM head_skill)
     GROUP BY experiment, basin
 )
 

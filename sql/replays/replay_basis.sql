@@ -6,4 +6,13 @@ SELECT
         concat_ws(' ', threshold_mm, days, first_day, last_day), ',' ORDER BY severity, first_day
     )) AS made_with
 FROM replay_threshold, tage_schema
-GROUP BY experiment, basin;
+GROUP BY experiment, basin
+
+UNION ALL
+
+-- No threshold scores a well.
+SELECT experiment, basin, views
+FROM usable_step
+JOIN internal.well USING (basin)
+CROSS JOIN tage_schema
+WHERE step = 'verify';

@@ -3,6 +3,7 @@
 -- Each week adds its useful share of seven days, and no more than the week before did. `basis` says
 -- whether the weeks that count were judged at the 'thresholds', at 'low flows' in general, or 'both'.
 -- With a weather source, a kind of weather counts once it has been replayed often enough.
+-- A well's days are those of `head_horizon`, and its basis is 'heads'.
 CREATE OR REPLACE VIEW replay_horizon AS
 WITH weeks AS (
     SELECT
@@ -24,4 +25,8 @@ SELECT
 FROM weeks
 JOIN lowflow_setting USING (experiment)
 GROUP BY experiment, basin, month, weather, weather_source, leads, target_period
-HAVING weather_source IS NULL OR max(forecasts) >= 40;
+HAVING weather_source IS NULL OR max(forecasts) >= 40
+
+UNION ALL
+
+SELECT experiment, basin, month, useful_days, 'heads', weather FROM head_horizon;

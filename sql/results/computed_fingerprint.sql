@@ -5,7 +5,8 @@
 -- once for all the results that share it, such as the whole years behind each morning's forecast.
 CREATE OR REPLACE VIEW computed_fingerprint AS
 WITH verdicts AS NOT MATERIALIZED (
-    SELECT basin, first_day, last_day, unnest(['flow', 'discharge']) AS bears_on FROM suspect_period
+    SELECT basin, first_day, last_day, unnest(['flow', 'discharge', 'head']) AS bears_on
+    FROM suspect_period
     UNION ALL
     SELECT basin, first_day, last_day, 'flags' FROM vouched_period
 ),
@@ -14,7 +15,7 @@ inputs AS (
     SELECT
         *,
         year(up_to) AS last_year,
-        source IN ('rain', 'weather', 'flow', 'discharge', 'flags') AS is_daily
+        source IN ('rain', 'weather', 'flow', 'discharge', 'head', 'flags') AS is_daily
     FROM fingerprint
 )
 

@@ -39,6 +39,12 @@ _FORECASTS = """
     FROM forecast_status GROUP BY experiment, basin ORDER BY experiment, basin
 """
 _COMPANIONS = {
+    "Wells": """
+        SELECT basin, count(*) AS readings, min(date) AS first_read, max(date) AS last_read,
+            min(head_m) AS lowest_m, max(head_m) AS highest_m, datum
+        FROM observation JOIN basin USING (basin)
+        WHERE measures = 'head' AND head_m IS NOT NULL GROUP BY ALL ORDER BY basin
+    """,
     "Hourly records": """
         SELECT basin, min(time) AS first_time, max(time) AS last_time,
             count(precip_mm) AS rain_hours, count(coalesce(flow_mm, flow_m3s)) AS flow_hours

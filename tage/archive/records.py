@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive
+from tage.archive.kinds import refuse_wells, wells_among
 from tage.archive.many import by_key, of_basins
 from tage.core.arrays import Floats
 from tage.core.errors import DataError, SettingsError
@@ -18,6 +19,7 @@ from tage.core.monitor import Monitor
 from tage.loaders.places import Place
 from tage.loaders.source import Source
 from tage.loaders.vocabulary import INFLUENCES
+from tage.loaders.words import some
 from tage.models import Forcing
 from tage.models.influence import Influence
 from tage.models.record import Record
@@ -75,7 +77,7 @@ def select_codes(archive: Archive, codes: str | Sequence[str]) -> list[str]:
 def modelled_basins(
     archive: Archive, basins: str | Sequence[str] | None, monitor: Monitor
 ) -> list[str]:
-    """Return the codes asked for, or by default the basins that have both rain and flow.
+    """Return the codes asked for, or by default those that have both rain and flows or heads.
 
     If no basin has both, all are returned, so that each is refused with its own reason.
     """
@@ -85,12 +87,27 @@ def modelled_basins(
     whole = archive.column(
         """
         SELECT basin FROM observation GROUP BY basin
-        HAVING count(precip_mm) > 0 AND count(coalesce(flow_mm, flow_m3s)) > 0 ORDER BY basin
+        HAVING count(precip_mm) > 0 AND count(coalesce(flow_mm, flow_m3s, head_m)) > 0
+        ORDER BY basin
         """
     )
     if whole and (lone := sorted(set(chosen) - set(whole))):
-        monitor.note(f"Passed over, for having only rain or only flow: {', '.join(lone)}.")
+        measured = "flow or head" if wells_among(archive, lone) else "flow"
+        monitor.note(f"Passed over, for having only rain or only {measured}: {', '.join(lone)}.")
     return whole or chosen
+
+
+def modelled_rivers(
+    archive: Archive, basins: str | Sequence[str] | None, monitor: Monitor
+) -> list[str]:
+    """Like `modelled_basins`, but pass over wells. They are refused if named, or if alone."""
+    chosen = modelled_basins(archive, basins, monitor)
+    wells = wells_among(archive, chosen)
+    if basins or wells == chosen:
+        refuse_wells(archive, wells)
+    if wells:
+        monitor.note(f"Passed over, for being wells, which `tage verify` scores: {some(wells)}.")
+    return sorted(set(chosen) - set(wells)) if wells else chosen
 
 
 def require_basin_column(file: Source, rows: pd.DataFrame, basins: Sequence[str]) -> None:

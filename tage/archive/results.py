@@ -15,7 +15,7 @@ TABLES = {
     "calibrate": ("calibration", "daily_state"),
     "hindcast": ("ensemble", "ensemble_scenario", "member_file", "error_coefficient"),
     "score": ("threshold", "target_day", "forecast_statistic", "tally"),
-    "verify": ("replay", "replay_descent", "replay_summary", "replay_rank"),
+    "verify": ("replay", "replay_descent", "replay_summary", "replay_rank", "head_replay"),
     "forecast fit": ("forecast_calibration", "forecast_error_coefficient"),
     "forecast": (
         "issued_forecast",

@@ -99,7 +99,9 @@ def follow_changes(
             SELECT unnest($subjects) AS subject, unnest($firsts) AS first, unnest($laters) AS later
         ) USING (subject)
         WHERE source <> 'settings' AND coalesce(
-            up_to >= if(source IN ('flow', 'discharge', 'flags', 'influence'), later, first),
+            up_to >= if(
+                source IN ('flow', 'discharge', 'head', 'flags', 'influence'), later, first
+            ),
             subject NOT IN CAST($only_days AS VARCHAR[])
         )
     """

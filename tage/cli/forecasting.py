@@ -20,7 +20,7 @@ from tage.cli.options import (
     option,
     with_reading_options,
 )
-from tage.cli.session import session, show
+from tage.cli.session import session, show, show_apart
 from tage.cli.settings import Preset, with_settings
 from tage.methods.lowflow.settings import HindcastSettings
 
@@ -68,7 +68,7 @@ def forecast(
     options: "tage.ReadOptions",
     settings: dict[str, Any],
 ) -> None:
-    """Forecast from each basin's last flow or weather.
+    """Forecast from each basin's last flow, head or weather.
 
     Example: tage forecast --date 2011-06-01 --out bulletin
     """
@@ -109,7 +109,8 @@ def forecast(
 
 def show_forecasts(rows: "pd.DataFrame") -> None:
     """Print the forecasts' summary, with a column of unconfirmed levels only if there is one."""
-    show(rows if rows["unconfirmed"].notna().any() else rows.drop(columns="unconfirmed"))
+    shown = rows if rows["unconfirmed"].notna().any() else rows.drop(columns="unconfirmed")
+    show_apart(shown, "last_read")
 
 
 def _show_alternatives(archive: "tage.Archive", basins: list[str]) -> None:
@@ -148,7 +149,8 @@ def verify(
     """
     settings |= {"experiment": experiment, "preset": preset, "config": config, "replace": replace}
     with session(db) as (archive, monitor):
-        show(tage.verify(archive, basins=basin, scheduler=scheduler, monitor=monitor, **settings))
+        rows = tage.verify(archive, basins=basin, scheduler=scheduler, monitor=monitor, **settings)
+        show_apart(rows, "heads_scored")
 
 
 @with_reading_options

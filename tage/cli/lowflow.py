@@ -27,7 +27,7 @@ from tage.cli.options import (
     option,
     with_reading_options,
 )
-from tage.cli.session import session, show
+from tage.cli.session import session, show, show_apart
 from tage.cli.settings import Preset, with_settings
 from tage.core.errors import SettingsError
 from tage.methods.lowflow.settings import SCORING_SETTINGS, Settings
@@ -271,6 +271,6 @@ def report(
 
 
 def _show_study(horizons: "pd.DataFrame", out: Path) -> None:
-    show(horizons)
-    if not horizons.empty:
+    show_apart(horizons, "heads_scored")
+    if not horizons.empty and "hpum_days" in horizons:
         print(f"\nReport: {out / 'index.html'}")

@@ -63,8 +63,10 @@ def _print_aligned(
     for name, numeric in headings:
         heading = Text(printable(name))
         table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
+    # A head is a height above the sea, of which the centimetres matter.
+    decimals = [2 * name.endswith("_m") for name, _ in headings]
     for row in first:
-        table.add_row(*(Text(_shown(value)) for value in row))
+        table.add_row(*map(Text, map(_shown, row, decimals)))
     Console(width=None if sys.stdout.isatty() else 10_000).print(table)
     if count > _SHOWN_ROWS:
         print(f"{_SHOWN_ROWS} of {count:,} rows. --format csv gives all.", file=sys.stderr)
@@ -88,9 +90,9 @@ def print_json(rows: pa.Table) -> None:
     print("]")
 
 
-def _shown(value: object) -> str:
+def _shown(value: object, decimals: int = 0) -> str:
     if isinstance(value, float):
-        return f"{value:z.{max(4, len(f'{abs(value):.0f}'))}g}"
+        return f"{value:z.{max(4, len(f'{abs(value):.0f}') + decimals)}g}"
     if isinstance(value, list):
         return f"[{', '.join(map(_shown, value))}]"
     if isinstance(value, datetime) and value.time() == time():

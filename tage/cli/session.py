@@ -31,6 +31,16 @@ def show(rows: "pd.DataFrame") -> None:
         print_table(rows)
 
 
+def show_apart(rows: "pd.DataFrame", of_wells: str) -> None:
+    """Print rivers, then the wells, which fill the column `of_wells`, each with its own columns."""
+    if of_wells not in rows:
+        show(rows)
+        return
+    for place, (_, own) in enumerate(rows.groupby(rows[of_wells].notna())):
+        print(end="\n" * place)
+        show(own.dropna(axis=1, how="all"))
+
+
 def show_with_report(archive: "tage.Archive", rows: "pd.DataFrame", out: Path, lang: str) -> None:
     """Print the summary of a flood, analogue or seasonal step, and write its report."""
     if not rows.empty:

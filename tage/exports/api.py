@@ -25,7 +25,7 @@ WRITERS: dict[str, Callable[[duckdb.DuckDBPyRelation, Path], None]] = {
 }
 _NETCDF = ".nc"
 _ENSEMBLES = ("ensemble", "ensemble_member")
-_FORECASTS = ("forecast", "forecast_member")
+_FORECASTS = ("forecast", "forecast_member", "head_member")
 
 
 @holding

@@ -30,8 +30,9 @@ def open_forecast(
 ) -> "xarray.Dataset":
     """Return each basin's latest forecast, or its latest up to `date`, as an xarray Dataset.
 
-    `flow` is in mm a day and `discharge` in m³/s. Both have the dimensions `basin`, `member` and
-    `time`. By default, the experiment is the most recently used one that has forecasts.
+    `flow` is in mm a day and `discharge` in m³/s, and wells have `head` in metres. All have the
+    dimensions `basin`, `member` and `time`. By default, the experiment is the most recently used
+    one that has forecasts.
 
     If the data have changed since a forecast was issued, you are warned, and the Dataset's
     attribute `stale` says what to run again.

@@ -19,6 +19,7 @@ _FLOWS = {
     "flow": {"long_name": "daily mean flow as a depth over the basin", "units": "mm day-1"},
     "discharge": {"standard_name": "water_volume_transport_in_river_channel", "units": "m3 s-1"},
 }
+_HEADS = {"head": {"long_name": "groundwater head above the well's datum", "units": "m"}}
 
 
 def latest_issues(
@@ -49,11 +50,15 @@ def latest_issues(
 def write_forecasts(
     archive: Archive, experiment: str, issues: Mapping[str, date], path: Path
 ) -> None:
-    """Write the forecasts in `issues`, as `flow` and `discharge` along (basin, member, time)."""
+    """Write the forecasts in `issues` along (basin, member, time).
+
+    Rivers have `flow` and `discharge`, and wells have `head`. Each is NaN for the other kind.
+    """
     stations = archive.query(
         """
         SELECT
             basin, coalesce(name, basin) AS name, area_km2, lat, lon,
+            measures IS NOT DISTINCT FROM 'head' AS is_well,
             issue_date - DATE '1970-01-01' AS issued,
             max(date) - DATE '1970-01-01' AS last,
             max(len(members)) AS members
@@ -73,7 +78,14 @@ def write_forecasts(
     days = np.unique(np.concatenate([np.arange(*span, dtype=np.int32) for span in spans]))
     members = np.arange(1, stations["members"].max() + 1, dtype=np.int32)
     sizes = {"basin": len(stations), "member": len(members), "time": len(days), "ends": 2}
-    with created(path, "Ensemble forecast of daily river flow", sizes) as dataset:
+    wells, variables, subjects = stations["is_well"].to_numpy(bool), {}, []
+    if not wells.all():
+        variables |= _FLOWS
+        subjects.append("river flow")
+    if wells.any():
+        variables |= _HEADS
+        subjects.append("groundwater head")
+    with created(path, f"Ensemble forecast of daily {' and '.join(subjects)}", sizes) as dataset:
         add_stations(dataset, stations)
         add_coordinate(dataset, "member", members, standard_name="realization", units="1")
         add_coordinate(dataset, "time", days, standard_name="time", bounds="time_ends", **DAYS)
@@ -82,7 +94,7 @@ def write_forecasts(
         add_coordinate(
             dataset, "issue_date", issued, standard_name="forecast_reference_time", **DAYS
         )
-        for name, attributes in _FLOWS.items():
+        for name, attributes in variables.items():
             variable = dataset.createVariable(
                 name,
                 "f4",
@@ -105,5 +117,9 @@ def write_forecasts(
                 for code, found in members_of(archive, experiment, day, due).items():
                     flows[codes.index(code), : len(found), start : start + found.shape[1]] = found
             areas = stations["area_km2"].to_numpy(np.float32, na_value=np.nan)[own]
-            dataset["flow"][own] = flows
-            dataset["discharge"][own] = flows * areas[:, np.newaxis, np.newaxis] / 86.4
+            if "head" in variables:
+                dataset["head"][own] = np.where(wells[own, np.newaxis, np.newaxis], flows, np.nan)
+            if "flow" in variables:
+                flows[wells[own]] = np.nan
+                dataset["flow"][own] = flows
+                dataset["discharge"][own] = flows * areas[:, np.newaxis, np.newaxis] / 86.4

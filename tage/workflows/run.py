@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tage.archive import Archive
+from tage.archive.kinds import wells_among
 from tage.core.monitor import Monitor
 from tage.ingestion.from_files import ingest
 from tage.loaders import Data, ReadOptions, SomeData
@@ -39,6 +40,7 @@ def run(
     """Ingest files, then hindcast, score, verify and report on their basins.
 
     The arguments are those of the separate steps. Returns each basin's useful horizon (HPUM).
+    A well is only verified, and has the row that `verify` gives. The report is on rivers.
     """
     planned = plan_experiment(archive, experiment, preset, config, settings, replace=replace)
     loads = ingest(
@@ -74,9 +76,16 @@ def study(
 ) -> pd.DataFrame:
     """Take stored basins through every step, and report on the whole experiment."""
     Path(out).mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the long work
-    horizons = run_steps(
-        archive, experiment, (*STEPS, "verify"), basins, monitor, resources or Resources()
-    )
-    if not horizons.empty:
-        report(archive, experiment=experiment.name, out=out, lang=lang, monitor=monitor)
-    return horizons
+    resources, wells = resources or Resources(), wells_among(archive, basins)
+    parts = []
+    if wells != basins or not wells:
+        rivers = [basin for basin in basins if basin not in wells]
+        parts.append(run_steps(archive, experiment, (*STEPS, "verify"), rivers, monitor, resources))
+        if not parts[0].empty:
+            report(archive, experiment=experiment.name, out=out, lang=lang, monitor=monitor)
+    if wells:
+        parts.append(run_steps(archive, experiment, ("verify",), wells, monitor, resources))
+        (monitor or Monitor()).note(
+            "A well's skill is on its sheet of the bulletin. Run `tage forecast --out DIR`."
+        )
+    return pd.concat([rows for rows in parts if not rows.empty] or parts[:1], ignore_index=True)

@@ -41,6 +41,15 @@ _VERIFIED = """
     WHERE experiment = $experiment AND step = 'verify' AND state = 'current'
         AND last_weather_day - record_last_day <= if(basin IN (SELECT basin FROM station), 575, 365)
 """
+# A well may be read only once a month, so its months are counted.
+_LONG_ENOUGH = """
+    SELECT basin FROM observation ANTI JOIN internal.well USING (basin) GROUP BY basin
+    HAVING count(flow_mm + precip_mm + pet_mm) > 366 * $years
+    UNION ALL
+    SELECT basin FROM observation SEMI JOIN internal.well USING (basin)
+    WHERE head_m + precip_mm + pet_mm IS NOT NULL GROUP BY basin
+    HAVING count(DISTINCT date_trunc('month', date)) > 12 * $years
+"""
 _FEWEST_YEARS_TO_VERIFY = 5
 
 
@@ -240,11 +249,7 @@ def _forecast_anyway(
 
 def _due_for_replay(archive: Archive, experiment: str, basins: list[str]) -> list[str]:
     """The basins with a long enough record whose replay is missing, stale or a year behind."""
-    long_enough = archive.column(
-        "SELECT basin FROM observation GROUP BY basin "
-        "HAVING count(flow_mm + precip_mm + pet_mm) > 366 * $years",
-        years=_FEWEST_YEARS_TO_VERIFY,
-    )
+    long_enough = archive.column(_LONG_ENOUGH, years=_FEWEST_YEARS_TO_VERIFY)
     verified = archive.column(_VERIFIED, experiment=experiment)
     return sorted(set(basins) & set(long_enough) - set(verified))
 

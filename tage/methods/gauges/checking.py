@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tage.archive import Archive, experiments
+from tage.archive.kinds import refuse_wells
 from tage.archive.records import select_basins
 from tage.archive.rows import Rows, fetch
 from tage.core.errors import DataError, SettingsError
@@ -29,7 +30,7 @@ def check_gauge(
     """Check a gauge against one or two others, by default those that explain it best."""
     planned = experiments.plan(archive, CheckSettings, None, None, settings)
     model, references = planned.settings.model, select_basins(archive, against) if against else []
-    select_basins(archive, basin)
+    refuse_wells(archive, [*select_basins(archive, basin), *references])
     if basin in references or len(references) > 2:
         raise SettingsError("Give one or two other gauges with --against.")
     if model in TWO_REFERENCES and len(references) == 1:

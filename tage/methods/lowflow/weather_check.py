@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tage.archive import Archive
-from tage.archive.records import modelled_basins, read_record
+from tage.archive.records import modelled_rivers, read_record
 from tage.calibration.split_sample import split
 from tage.core.arrays import Floats, Integers
 from tage.core.errors import DataError
@@ -37,7 +37,7 @@ def check_scenarios(
     changes = {"fill": fill, "seed": seed} | ({"outlook": outlook} if outlook else {})
     settings = changed(preset_settings("national"), changes)
     names = [name for name in GENERATORS if name != "outlook" or outlook]
-    for basin in monitor.track(modelled_basins(archive, basins, monitor), "Generating"):
+    for basin in monitor.track(modelled_rivers(archive, basins, monitor), "Generating"):
         try:
             record = read_record(archive, basin, settings.fill)
             split(record)  # which refuses a record too short to fit a generator on

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tage.archive import Archive
+from tage.archive.kinds import refuse_wells
 from tage.archive.records import select_basins
 from tage.archive.results import Input
 from tage.core.errors import DataError, SettingsError
@@ -57,6 +58,8 @@ def _of_basin(
     archive: Archive, basin: str, months: tuple[int, ...], quantity: str
 ) -> "pd.Series[float]":
     select_basins(archive, basin)
+    if quantity == "flow":
+        refuse_wells(archive, [basin])
     days = archive.query(
         "SELECT date, precip_mm, flow_mm, flow_m3s FROM trusted_observation WHERE basin = $code",
         code=basin,

@@ -6,6 +6,7 @@ import pandas as pd
 
 from tage.archive import Archive
 from tage.archive.delivered import delivered_levels
+from tage.archive.kinds import wells_among
 from tage.methods.lowflow.forecast.track_record import summaries_sql, summarise_replays
 
 # Without a range of days on each view, DuckDB would read every forecast ever made.
@@ -27,13 +28,21 @@ _SUMMARY = f"""
         if(state = 'below', levels.threshold, state) AS level_now,
         if(state <> 'below' OR delivered.severity > levels.severity, delivered.threshold, NULL)
             AS unconfirmed
-    FROM (FROM internal.risk {_THESE}) AS risks
+    FROM (FROM issued_forecast {_THESE})
     JOIN asked USING (basin, issue_date)
-    JOIN issued_forecast USING (experiment, basin, issue_date)
-    JOIN (FROM internal.level_on($read_on) {_THESE}) AS levels USING (experiment, basin, issue_date)
+    LEFT JOIN (FROM internal.risk {_THESE}) AS risks USING (experiment, basin, issue_date)
+    LEFT JOIN (FROM internal.level_on($read_on) {_THESE}) AS levels
+        USING (experiment, basin, issue_date)
     LEFT JOIN delivered USING (basin)
     LEFT JOIN (FROM internal.horizon_by('replays') {_THESE}) USING (experiment, basin, issue_date)
     ORDER BY risk DESC, basin
+"""
+_WELLS = f"""
+    SELECT basin, issue_date, last_flow_day AS last_read, head_m, q50_m AS in_90_days_m
+    FROM (FROM head_quantile {_THESE} AND date = issue_date + 90)
+    JOIN issued_forecast AS own USING (experiment, basin, issue_date)
+    LEFT JOIN (SELECT basin, date AS last_flow_day, head_m FROM observation)
+        USING (basin, last_flow_day)
 """
 
 
@@ -48,14 +57,14 @@ def summary(
     """A row for each basin's forecast of that day, the most at risk first.
 
     The levels are those of the day `read_on`, or else of the last forecast's, by the flows up to
-    `last_day`.
+    `last_day`. If there are wells, they add their last reading and their median in 90 days.
     """
     summarise_replays(archive, experiment, [*issued])
     first, last = (pick(issued.values(), default=date.min) for pick in (min, max))
     read_on = read_on or last
     delivered = delivered_levels(archive, experiment, issued, read_on, last_day or read_on)
     with archive.staged("delivered", delivered):
-        return archive.query(
+        rows = archive.query(
             _SUMMARY.format(summaries=summaries_sql(experiment, [])),
             experiment=experiment,
             basins=[*issued],
@@ -64,3 +73,7 @@ def summary(
             last_day=last,
             read_on=read_on,
         )
+    if not wells_among(archive, issued):
+        return rows
+    heads = archive.query(_WELLS, experiment=experiment, first_day=first, last_day=last)
+    return rows.merge(heads, how="left", on=["basin", "issue_date"])

@@ -12,7 +12,8 @@ from typing import Any
 import pandas as pd
 
 from tage.archive import Archive
-from tage.archive.records import modelled_basins
+from tage.archive.kinds import refuse_wells, wells_among
+from tage.archive.records import modelled_basins, modelled_rivers
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import (
@@ -65,6 +66,23 @@ _SUMMARIES = {
         FROM bands FULL JOIN crossings USING (basin) ORDER BY basin
     """,
 }
+_WELLS = f"""
+    WITH month_ahead AS (
+        SELECT
+            basin, CAST(sum(forecasts) AS BIGINT) AS heads_scored,
+            weighted_avg(coverage_80, forecasts) AS coverage_80,
+            skill(sum(crps * forecasts), sum(crps_climatology * forecasts), 0) AS skill_climatology,
+            skill(sum(crps * forecasts), sum(crps_persistence * forecasts), 0) AS skill_persistence
+        FROM head_skill {_CHOSEN} AND days_ahead <= 30 GROUP BY basin
+    ),
+    horizons AS (
+        SELECT
+            basin, quantile_disc(useful_days, 0.5) AS useful_days,
+            quantile_disc(beats_persistence_days, 0.5) AS beats_persistence_days
+        FROM head_horizon {_CHOSEN} GROUP BY basin
+    )
+    FROM month_ahead FULL JOIN horizons USING (basin)
+"""
 
 
 def calibrate(
@@ -85,7 +103,7 @@ def calibrate(
         archive,
         planned,
         STEPS[:1],
-        modelled_basins(archive, basins, monitor or Monitor()),
+        modelled_rivers(archive, basins, monitor or Monitor()),
         monitor,
         Resources(scheduler),
     )
@@ -116,7 +134,7 @@ def hindcast(
         archive,
         planned,
         steps,
-        modelled_basins(archive, basins, monitor or Monitor()),
+        modelled_rivers(archive, basins, monitor or Monitor()),
         monitor,
         resources,
     )
@@ -138,6 +156,8 @@ def score(
     planned = plan_rescoring(archive, experiment, config, settings)
     basins = hindcast_basins(archive, planned)
     if not basins:
+        if not archive.rows("FROM basin ANTI JOIN internal.well USING (basin) LIMIT 1"):
+            refuse_wells(archive, archive.column("SELECT basin FROM basin ORDER BY basin"))
         raise DataError(
             f"Experiment '{planned.name}' has no hindcast to score. "
             f"Run `tage hindcast --experiment {planned.name}` first."
@@ -161,7 +181,8 @@ def verify(
 
     The experiment defaults to the last used. Each row compares the number of crossings that the
     30-day chances predicted with the number that happened, and scores the daily flows of the first
-    30 days.
+    30 days. A well's row scores its heads of those days against climatology and persistence, and
+    gives its horizons against each, in the median month.
     """
     planned = plan_last_used(archive, experiment, preset, config, settings, replace=replace)
     chosen = modelled_basins(archive, basins, monitor or Monitor())
@@ -190,8 +211,8 @@ def run_steps(
     basins = run_batch(archive, experiment, steps, basins, monitor, resources)
     if "score" in steps:
         warn_about_scores(archive, experiment, basins, monitor)
-    return archive.query(
-        _SUMMARIES["score" if "score" in steps else steps[-1]],
-        experiment=experiment.name,
-        basins=basins,
-    )
+    query = _SUMMARIES["score" if "score" in steps else steps[-1]]
+    if wells := wells_among(archive, basins):
+        rivers = f"({query}) UNION ALL BY NAME " * (wells != basins)
+        query = f"FROM ({rivers}({_WELLS})) ORDER BY basin"
+    return archive.query(query, experiment=experiment.name, basins=basins)

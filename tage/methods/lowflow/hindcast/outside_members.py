@@ -3,6 +3,7 @@
 import pandas as pd
 
 from tage.archive import Archive
+from tage.archive.kinds import refuse_wells
 from tage.archive.records import select_basins
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
@@ -27,7 +28,7 @@ def plausible_members(
 
     A few flows far above the record probably mark missing values. Many suggest a wrong unit.
     """
-    select_basins(archive, basin)
+    refuse_wells(archive, select_basins(archive, basin))
     name = "flow_mm" if "flow_mm" in rows else "flow_m3s"
     ((highest, usual),) = archive.rows(
         f"""

@@ -1,12 +1,13 @@
 """What the user asks of a forecast's management, read and checked before any basin is forecast."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self, TypeAlias
 
 from tage.archive import Archive
+from tage.archive.kinds import wells_among
 from tage.archive.records import require_basin_column, select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
@@ -48,10 +49,15 @@ class Management:
     ) -> Self:
         """Read and check what was given for a forecast of those basins."""
 
+        wells = set(wells_among(archive, basins))
+        rivers = [basin for basin in basins if basin not in wells]
+
         def table(file: Source) -> PlanFile:
-            return _for_basins(archive, read_plan(file, options), basins, monitor)
+            return _for_basins(archive, read_plan(file, options), rivers, monitor)
 
         own = source_of(plan, "plan") if is_given(plan) else None
+        if not rivers and (own or _named(alternatives)):
+            _refuse_wells(archive, basins)
         words = ["--plan", str(own)] if own else []
         named: dict[str, PlanFile | list[Change]] = {}
         for name, text in _named(alternatives):
@@ -109,9 +115,18 @@ def _for_basins(archive: Archive, plan: PlanFile, basins: list[str], monitor: Mo
         raise plan.source.error(
             f"the archive has no basin {some(sorted(unknown))}. Check the codes"
         )
+    _refuse_wells(archive, map(str, plan.days))
     if not plan.days.keys() & basins:
         raise plan.source.error("it is for none of the basins to forecast. Check --basin")
     return plan
+
+
+def _refuse_wells(archive: Archive, basins: Iterable[str]) -> None:
+    for well in wells_among(archive, basins):
+        raise DataError(
+            f"{well} is a well, and plans, alternatives and reservoirs are for rivers. "
+            "Forecast it without them."
+        )
 
 
 def _by_gauge(
@@ -119,7 +134,7 @@ def _by_gauge(
 ) -> dict[str, Reservoir]:
     found: dict[str, Reservoir] = {}
     for own in reservoirs:
-        select_basins(archive, [own.gauge])
+        _refuse_wells(archive, select_basins(archive, [own.gauge]))
         if own.gauge not in basins:
             raise DataError(f"{own.file} supports {own.gauge}, which is not forecast. Add --basin.")
         if found.setdefault(own.gauge, own) is not own:
