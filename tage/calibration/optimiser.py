@@ -48,11 +48,11 @@ def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
         # Poor scores fall off a cliff. asinh tames it, and is nearly linear between 0 and 1.
         return np.reshape(np.arcsinh(finite), positions.shape[:-1])
 
-    sample = _even_sample(_SCREENED, len(parameters))
+    sample = even_sample(_SCREENED, len(parameters))
     return values_at(_climb(height, _distinct_hills(sample, height(sample))))
 
 
-def _even_sample(count: int, dimensions: int) -> Floats:
+def even_sample(count: int, dimensions: int) -> Floats:
     """A Kronecker sequence on the generalised golden ratio.
 
     SciPy has such sequences, but takes a second to import.

@@ -16,6 +16,7 @@ WARM_UP_DAYS = 365
 MIN_YEARS = 4
 MIN_FORECAST_YEARS = 3
 MIN_FLOW_DAYS = 365
+MIN_READINGS = 36  # of a well: three years of monthly dips
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,9 @@ def whole_span(record: Record, fewest_years: int = MIN_FORECAST_YEARS) -> Period
     years = _whole_years(*record.dates[observed[[0, -1]]]) if len(observed) else 0
     if years < fewest_years:
         raise DataError(
-            f"The record of basin {record.basin} is too short: it has {years} whole years of flow "
-            f"after one year of warm-up, and {fewest_years} are needed. Ingest a longer record."
+            f"The record of {'well' if record.is_well else 'basin'} {record.basin} is too short: "
+            f"it has {years} whole years of {record.measures} after one year of warm-up, and "
+            f"{fewest_years} are needed. Ingest a longer record."
         )
     span = Period(int(observed[0]), int(observed[-1]))
     check_flows(record, span)
@@ -88,6 +90,9 @@ def check_flows(record: Record, period: Period) -> None:
     flow = record.flow[period.days]
     flow = flow[~np.isnan(flow)]
     span = f"from {record.dates[period.first]} to {record.dates[period.last]}"
+    if record.is_well:
+        _check_heads(record.basin, flow, span)
+        return
     if len(flow) < MIN_FLOW_DAYS:
         raise DataError(
             f"Basin {record.basin} has only {len(flow)} observed flows {span}, and a fit needs "
@@ -97,4 +102,17 @@ def check_flows(record: Record, period: Period) -> None:
         raise DataError(
             f"The flow of basin {record.basin} is constant {span}, so no model can be fitted. "
             "Check the flow column."
+        )
+
+
+def _check_heads(well: str, heads: Floats, span: str) -> None:
+    if len(heads) < MIN_READINGS:
+        raise DataError(
+            f"Well {well} has only {len(heads)} readings {span}, and a fit needs {MIN_READINGS}. "
+            "Ingest a longer record."
+        )
+    if heads.min() == heads.max():
+        raise DataError(
+            f"The head of well {well} is constant {span}, so no model can be fitted. "
+            "Check the head column."
         )

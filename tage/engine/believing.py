@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tage.core.arrays import Floats, Integers, Mask
-from tage.corrections.screening import Screening, far_above_model, leapt, screen
+from tage.corrections.screening import Screening, far_above_model, leapt, learn_limits, screen
 from tage.corrections.stuck import stuck_days
 from tage.models.record import Record
 
@@ -32,18 +32,27 @@ class Verdict(NamedTuple):
     doubt: GaugeDoubt | None
 
 
+def limits_of(record: Record, simulated: Floats) -> Floats:
+    """How far a record's observations usually move from a simulation, as the screening needs it."""
+    if record.is_well:
+        return np.zeros(1)
+    return learn_limits(record.flow, simulated, record.forcing.precip)
+
+
 def set_aside(record: Record, simulated: Floats, limits: Floats) -> Mask:
     """The flows that their producer flags, or that rain and the model cannot explain.
 
     A day's verdict reads no later day. Flows that the user vouches for are always believed.
     """
-    if _vouched(record).all():  # as they are once a real forecast has judged them
+    if record.is_well or _vouched(record).all():  # as they are once a real forecast has judged them
         return np.zeros(len(record.dates), bool)
     return _screened(record, simulated, limits).set_aside
 
 
 def verdict_on(record: Record, simulated: Floats, limits: Floats) -> Verdict:
     """Judge the flows as of the record's last day, which can tell that a gauge stuck earlier."""
+    if record.is_well:
+        return Verdict(_flagged(record), np.zeros(len(simulated), bool), None)
     release = np.zeros(len(simulated)) if record.influence is None else record.influence.actual[1]
     stuck = stuck_days(record.gauged, simulated, release, _vouched(record))
     screening = _screened(record.without_flows(stuck), simulated, limits)

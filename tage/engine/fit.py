@@ -6,8 +6,7 @@ import numpy as np
 
 from tage.core.arrays import Floats, Mask
 from tage.corrections import Coefficients, ErrorModel, Run
-from tage.corrections.screening import learn_limits
-from tage.engine.believing import Verdict, set_aside, verdict_on
+from tage.engine.believing import Verdict, limits_of, set_aside, verdict_on
 from tage.models import Forcing, Model, Simulation
 from tage.models.record import Record
 
@@ -92,5 +91,5 @@ def _simulation_and_limits(record: Record, fitted: FittedModel) -> tuple[Floats,
     simulated = fitted.simulate(record.forcing).flow
     limits = fitted.coefficients.get(LIMITS)
     if limits is None:
-        limits = learn_limits(record.flow, simulated, record.forcing.precip)
+        limits = limits_of(record, simulated)
     return simulated, limits

@@ -1,7 +1,9 @@
-"""What every daily rainfall-runoff model takes and gives."""
+"""What every daily model takes and gives, whether of a river's flow or of a well's head."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from tage.core.arrays import Floats, Integers
 from tage.models.parameters import Parameter
@@ -10,42 +12,50 @@ from tage.models.snow import Bands
 
 @dataclass(frozen=True)
 class Forcing:
-    """Daily weather in mm and °C, without gaps. Only snow needs the temperature."""
+    """Daily weather in mm and °C, without gaps. Only snow needs the temperature.
+
+    `pumping` is what is taken from a well's aquifer each day, in any one unit.
+    """
 
     precip: Floats
     pet: Floats
     temp: Floats | None = None
+    pumping: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.precip)
 
     def __getitem__(self, days: slice | Integers) -> "Forcing":
         temp = None if self.temp is None else self.temp[days]
-        return Forcing(self.precip[days], self.pet[days], temp)
+        pumping = None if self.pumping is None else self.pumping[days]
+        return Forcing(self.precip[days], self.pet[days], temp, pumping)
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """A continuous run, in mm. Stores are as at the end of each day, or None if there is none.
+    """A continuous run. `flow` is what the model gives: a flow in mm, or a head in metres.
 
-    A forecast can resume from any day, with the model's own `states` [store, day] and the
-    effective rain of the days before, which is what the unit hydrographs still hold.
+    Stores are in mm at the end of each day. A model fills those that it has, and names any others
+    in `other_stores`. A forecast can resume from any day, with the model's own `states`
+    [store, day] and, if it has unit hydrographs, the effective rain of the days before.
     """
 
     parameters: Floats
     flow: Floats
-    production: Floats
-    routing: Floats
-    exponential: Floats | None
-    snow: Floats | None
-    states: Floats
-    effective_rain: Floats
+    production: Floats | None = None
+    routing: Floats | None = None
+    exponential: Floats | None = None
+    snow: Floats | None = None
+    states: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    effective_rain: Floats = field(default_factory=lambda: np.empty(0))
+    other_stores: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def stores(self) -> dict[str, Floats]:
         """Each store that the model has, by name."""
         names = "production", "routing", "exponential", "snow"
-        return {name: values for name in names if (values := getattr(self, name)) is not None}
+        usual = {name: values for name in names if (values := getattr(self, name)) is not None}
+        return usual | self.other_stores
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,14 @@ class Traces:
     weather: Forcing
     origins: Integers
     starts: Integers
+
+    def positions(self, simulated_days: int, horizon: int) -> tuple[Integers, Integers]:
+        """The origins and starts as 64-bit integers. The kernels check neither range nor type."""
+        lasts = simulated_days - 1, len(self.weather) - horizon
+        for days, last in zip((self.origins, self.starts), lasts, strict=True):
+            if len(days) and not 0 <= days.min() <= days.max() <= last:
+                raise ValueError("Each trace must lie within its simulation and its weather.")
+        return np.asarray(self.origins, np.int64), np.asarray(self.starts, np.int64)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tage.core.arrays import Floats, Integers, Real
+from tage.core.arrays import Floats, Real
 from tage.core.simd import LANES
 from tage.models import snow
 from tage.models.base import Forcing, Model, Simulation, Traces, Windows
@@ -89,8 +89,7 @@ class GR(Model):
         return flows[0] if len(flows) == 1 else np.hstack(flows)
 
     def forecast(self, simulation: Simulation, traces: Traces, windows: Windows) -> Floats:
-        origins = _positions(traces.origins, len(simulation.flow) - 1)
-        starts = _positions(traces.starts, len(traces.weather) - windows.horizon)
+        origins, starts = traces.positions(len(simulation.flow), windows.horizon)
         x = simulation.parameters[:, np.newaxis]
         lanes = new_lanes(self.order, self.bands, x, np.float32)
         if len(self.bands.warming):
@@ -114,13 +113,6 @@ class GR(Model):
             means,
         )
         return means
-
-
-def _positions(days: Integers, last: int) -> Integers:
-    """Days from 0 to `last`, as 64-bit integers. The kernels check neither range nor type."""
-    if len(days) and not 0 <= days.min() <= days.max() <= last:
-        raise ValueError("Each trace must lie within its simulation and its weather.")
-    return np.asarray(days, np.int64)
 
 
 def _stacked(forcing: Forcing, real: type[Real]) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -20,7 +20,8 @@ class Record:
     Flow and temperature may be NaN.
 
     `flow` is what a model is fitted on. With an `influence` it is the naturalised flow, and
-    `gauged` is the one that was measured.
+    `gauged` is the one that was measured. A well `measures` a head: its `flow` is then that head
+    in metres, and NaN on the days without a reading.
     """
 
     basin: str
@@ -33,6 +34,7 @@ class Record:
     vouched: Mask | None = None  # flows that the user says are right
     influence: Influence | None = None
     measured: Floats | None = None  # the flow at the gauge, kept only if there is an influence
+    measures: Literal["flow", "head"] = "flow"
 
     def __getitem__(self, days: slice) -> "Record":
         series = {name: getattr(self, name) for name in _DAILY}
@@ -45,6 +47,17 @@ class Record:
             return self
         natural = influence.naturalised(self.flow)
         return replace(self, flow=natural, influence=influence, measured=self.flow)
+
+    def as_well(self, pumping: Floats | None = None) -> "Record":
+        """A copy whose `flow` is taken as a head. Days that `pumping` lacks get the usual one."""
+        taken = None if pumping is None else Influence.of(self.dates, pumping, 0 * pumping)
+        forcing = replace(self.forcing, pumping=None if taken is None else taken.actual[0])
+        return replace(self, forcing=forcing, measures="head")
+
+    @property
+    def is_well(self) -> bool:
+        """Whether the observed series is a head."""
+        return self.measures == "head"
 
     def without_flows(self, days: Mask) -> "Record":
         """A copy of the record in which the flows of those days are missing."""

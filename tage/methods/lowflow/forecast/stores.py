@@ -74,6 +74,6 @@ def _simulated(
     ends[:_WARM_UP_DAYS] = False
     years = months[ends].astype(int) // 12 + 1970
     if capacity := own.model.capacities(own.parameters).get("production"):
-        yield YearlyStore(stored.basin, "soil", years, run.production[ends] / capacity)
+        yield YearlyStore(stored.basin, "soil", years, run.stores["production"][ends] / capacity)
     if run.snow is not None:
         yield YearlyStore(stored.basin, "snow", years, run.snow[ends])
