@@ -10,7 +10,7 @@ from tage.loaders.ledger import ledger_of
 from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.source import Source
 from tage.loaders.tables.netcdf import meaning_of, role_of
-from tage.loaders.vocabulary import VARIABLES, understand
+from tage.loaders.vocabulary import VARIABLES, understand_meaning
 from tage.loaders.words import plain, quoted, some
 
 _PURPOSES = {
@@ -85,7 +85,7 @@ def _audit(
     names, idle = {plain(name): name for name in [*contents, *ledger_of(source).variables]}, []
     names |= {plain(name): name for name in taken}
     for key, meaning in options.columns.items():
-        role = heading.role if (heading := understand(meaning)) else meaning
+        role = heading.role if (heading := understand_meaning(meaning)) else meaning
         named = _named_by(key, names)
         # A warning about a column has already told why it was not read.
         defied = [n for n in named if taken.get(n, "ignore") != role and repr(n) not in warnings]

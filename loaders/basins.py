@@ -26,9 +26,11 @@ _WORDS = {
     "drainagearea staareasnap",
     "lat": "lat latitude gaugelat latitudestation stayw84",
     "lon": "lon long lng longitude gaugelon longitudestation staxw84",
+    "ground_m": "groundm ground groundlevel groundlevelm groundelevation groundelevationm "
+    "altitudesol cotesol",
 }
 _KM2_PER = {"": 1, "km2": 1, "sqkm": 1, "ha": 0.01, "m2": 1e-6, "mi2": 2.589988, "sqmi": 2.589988}
-_NUMERIC = ("area_km2", "lat", "lon")
+_NUMERIC = ("area_km2", "lat", "lon", "ground_m")
 
 
 class _BasinsLayout:
@@ -79,11 +81,11 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
         name = text_of(table.columns[positions["name"]][row]) if "name" in positions else ""
         name = " ".join(name.split())
         values = [float(numbers[numeric[key]][row]) if key in numeric else None for key in _NUMERIC]
-        area, lat, lon = (None if value is None or math.isnan(value) else value for value in values)
+        area, lat, lon, ground = (None if own is None or math.isnan(own) else own for own in values)
         try:
             deciles = _deciles({share: heights[i][row] for share, i in elevations.items()})
             known_name = None if name.lower() in MISSING_WORDS else name
-            basin = Basin(code, known_name, area, lat, lon, hypsometry_m=deciles)
+            basin = Basin(code, known_name, area, lat, lon, hypsometry_m=deciles, ground_m=ground)
         except DataError as error:
             raise source.error(str(error).removesuffix("."), line) from None
         if basins.setdefault(code, basin) != basin:

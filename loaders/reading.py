@@ -14,6 +14,7 @@ from tage.core.errors import DataError, SettingsError
 DATE_ORDERS = ("day-first", "month-first")
 TOTALS = ("day", "step", "since-midnight", "six-hourly", "since-start")
 STORAGE = "storage"  # the format of a reservoir's readings
+GROUND = "ground"  # the datum of heads that are minus a depth
 PROVISIONAL_FLOW = "provisional"  # the flag of a daily mean that TAGE made from real-time flows
 
 
@@ -96,6 +97,9 @@ class Basin:
     simulated: bool = False
     credit: str | None = None
     hypsometry_m: list[float] | None = None
+    measures: str = "flow"
+    ground_m: float | None = None
+    datum: str | None = None
 
     def __post_init__(self) -> None:
         if not self.basin.strip() or not self.basin.isprintable():
@@ -108,6 +112,11 @@ class Basin:
                     f"{name} = {value:g} is impossible for basin {self.basin}. "
                     "Give the area in km² and the position in degrees."
                 )
+        if self.ground_m is not None and not -450 <= self.ground_m <= 9000:
+            raise DataError(
+                f"ground_m = {self.ground_m:g} is impossible for well {self.basin}. "
+                "Give the height of the ground in metres, or leave it empty."
+            )
 
     def overridden_by(self, other: "Basin") -> "Basin":
         """Return a copy of this basin, in which every fact that `other` knows replaces its own."""
@@ -116,6 +125,8 @@ class Basin:
             for name, value in vars(other).items()
             if value is not None and value is not False
         }
+        if self.measures == "head":  # "flow" is only the default
+            del known["measures"]
         return replace(self, **known)
 
 
@@ -127,6 +138,9 @@ class Reading:
     of the columns of `observation`, in their units. `columns` says how the source's columns were
     understood. In an `hourly` reading, the index holds times in UTC, and depths are per hour.
     `idle_options` are those that the source had no use for, as the command line writes them.
+
+    A well's days have `head_m`. Depths are given as negative heads, with the basin's `datum` set to
+    `GROUND`; they are added to the ground's height when they are stored.
 
     `parts` has the steps of the days that are not wholly covered, as in the table `day_part`.
     """

@@ -16,18 +16,27 @@ from tage.loaders.vocabulary import (
     FLOW_UNIT_CHOICES,
     FLOWING,
     INFLUENCES,
+    OF_WELLS,
     VARIABLES,
     WEATHER_COLUMNS,
     Heading,
     chosen_flow_unit,
     understand,
+    understand_meaning,
     understand_storage,
     unit_in,
     unit_of,
 )
+from tage.loaders.well_columns import left_out_of_station
+from tage.loaders.well_words import METRES
 from tage.loaders.words import plain, quoted, some
 
-_CHOICES = {"depth": "mm, m, inches or kg m-2 s-1", "temperature": "°C, °F or K"}
+_CHOICES = {
+    "depth": "mm, m, inches or kg m-2 s-1",
+    "temperature": "°C, °F or K",
+    "height": "m, cm or ft",
+}
+_DEFAULTS = {"depth": MILLIMETRES, "temperature": CELSIUS, "height": METRES}
 _OTHER_SCALE = re.compile(r"^0[.,]0*1\b|tenths|hundredths|dixi.mes|inch|fahrenheit", re.IGNORECASE)
 _UNIT_HEADERS = "unit", "units", "unite", "unites", "unitofmeasure", "uom"
 
@@ -57,7 +66,7 @@ class RecordLayout:
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
         self._flow_unit = chosen_flow_unit(options.flow_unit)
-        self._renamed = {plain(header): understand(to) for header, to in options.columns.items()}
+        self._renamed = {plain(key): understand_meaning(to) for key, to in options.columns.items()}
         self._sums = {header: header.split("+") for header in options.columns if "+" in header}
         self._terms = {
             plain(term): understand(options.columns[header])
@@ -65,11 +74,11 @@ class RecordLayout:
             for term in terms
         }
         for header, meaning in options.columns.items():
-            if not (understand(meaning) or understand_storage(meaning)):
+            if not (understand_meaning(meaning) or understand_storage(meaning)):
                 raise SettingsError(
                     f"Column '{header}' cannot be read as '{meaning}'. Write HEADER=MEANING, with "
-                    "date, basin, precip, pet, temp, flow, withdrawal, release, storage, capacity, "
-                    "quality or ignore as the meaning."
+                    "date, basin, precip, pet, temp, flow, head, depth, withdrawal, release, storage, "
+                    "capacity, quality or ignore as the meaning."
                 )
 
     def header_score(self, cells: Sequence[str]) -> int:
@@ -91,6 +100,8 @@ class RecordLayout:
         written = self._take_units_row(table, headings)
         dates = _date_columns(headings)
         leave_out_summaries(table, dates)
+        spare = left_out_of_station(table, headings)
+        headings = {i: heading for i, heading in headings.items() if i not in spare}
         written |= _units_elsewhere(table, headings, written)
         self._require_terms(table)
         unmeasured = self._without_unit(table, headings, written)
@@ -107,6 +118,8 @@ class RecordLayout:
             stored = WEATHER_COLUMNS.get(heading.role, heading.role)
             if heading.role in FLOWING:
                 stored += "_mm" if unit.kind == "depth" else "_m3s"
+            elif heading.role in OF_WELLS:
+                stored += "_m"
             if stored not in values:
                 values[stored] = position, unit
                 continue
@@ -218,7 +231,7 @@ class RecordLayout:
         if is_flow and not units:
             cause = f"column {header!r} gives no unit. Give --flow-unit {FLOW_UNIT_CHOICES}"
             raise table.source.error(cause, table.header_line)
-        return units[0] if units else MILLIMETRES if "depth" in VARIABLES[heading.role] else CELSIUS
+        return units[0] if units else _DEFAULTS[VARIABLES[heading.role][0]]
 
 
 def _units_elsewhere(
@@ -248,7 +261,7 @@ def _units_elsewhere(
                 continue
         if known := [text for text in stated if unit_of(role, text) or gallons_meant(text)]:
             found[position] = known[0]
-            if role not in FLOWING and unit_of(role, known[0]) not in (MILLIMETRES, CELSIUS):
+            if role not in FLOWING and unit_of(role, known[0]) not in _DEFAULTS.values():
                 table.notes.append(f"Column {header!r} is read in {known[0]}, as the file says.")
         elif role not in FLOWING and (odd := next(filter(_OTHER_SCALE.search, stated), None)):
             raise table.source.error(
@@ -298,7 +311,7 @@ def _date_columns(headings: dict[int, Heading]) -> list[int]:
 
 
 def _flags_of_flows(header: Sequence[str], headings: dict[int, Heading]) -> list[int]:
-    """The columns of quality that are about the flow, and not about another variable.
+    """The columns of quality that are about the flow or the head, and not about another variable.
 
     Unless its name or the user says so, one that follows another variable is that variable's. The
     last ones of `date, flow, rain, quality` do serve a flow that has none of its own.
@@ -308,7 +321,10 @@ def _flags_of_flows(header: Sequence[str], headings: dict[int, Heading]) -> list
     variables: list[str] = []
     for position, heading in sorted(headings.items()):
         if heading.role in VARIABLES:
-            variables, latest = [*variables, heading.role], []
+            variables, latest = (
+                [*variables, "flow" if heading.role in OF_WELLS else heading.role],
+                [],
+            )
         elif heading.role == "quality":
             latest.append(position)
             is_said = heading.rank < 0 or plain(header[position]) == "flowquality"

@@ -25,6 +25,8 @@ POSSIBLE = {
     **dict.fromkeys(("withdrawal_mm", "withdrawal_m3s"), (0, np.inf, "is a negative withdrawal")),
     **dict.fromkeys(("release_mm", "release_m3s"), (-np.inf, np.inf, "")),
     **dict.fromkeys(("storage_m3", "percent"), (0, np.inf, "is a negative storage")),
+    "head_m": (-900, 6000, "is not a well's head"),
+    "depth_m": (-90, 900, "is not the depth of the water in a well"),
     "capacity_m3": (1, np.inf, "is not a capacity"),
 }
 _EXTREMES = "tmin", "tmax"

@@ -32,7 +32,7 @@ class Unit:
     """
 
     name: str = field(compare=False)
-    kind: Literal["depth", "volume", "temperature"]
+    kind: Literal["depth", "volume", "temperature", "height"]
     size: Fraction = Fraction(1)
     offset: float = 0
     seconds: int | None = field(default=None, compare=False)

@@ -8,16 +8,19 @@ from typing import NamedTuple
 from tage.core.errors import SettingsError
 from tage.loaders.periods import split_period
 from tage.loaders.units import MILLIMETRES, PERCENT, RUN_TOGETHER, Unit, gallons_meant, parse_unit
+from tage.loaders.well_words import height_unit, well_heading
 from tage.loaders.words import plain, quoted
 
 INFLUENCES = "withdrawal", "release"
 FLOWING = "flow", *INFLUENCES  # these are stored both as depths and as volumes
+OF_WELLS = "head", "depth"
 # The kinds of unit that each variable can be in.
 VARIABLES = {
     "precip": ("depth",),
     "pet": ("depth",),
     **dict.fromkeys(FLOWING, ("depth", "volume")),
     **dict.fromkeys(("temp", "tmin", "tmax"), ("temperature",)),
+    **dict.fromkeys(OF_WELLS, ("height",)),
 }
 WEATHER_COLUMNS = {"precip": "precip_mm", "pet": "pet_mm", "temp": "temp_c"}
 FLOW_UNIT_CHOICES = "mm, m3/s, l/s, cfs, ML/day or hm3/day"
@@ -100,6 +103,8 @@ class Heading(NamedTuple):
 @lru_cache(maxsize=4096)
 def understand(header: str) -> Heading | None:
     """The meaning of `Qls`, `flow_mm` or `Pluie (mm)`; None for any other header."""
+    if of_well := well_heading(header):
+        return Heading(*of_well, len(_RANKS))
     total, period = split_period(header)
     if period:
         found = understand(total)
@@ -112,6 +117,12 @@ def understand(header: str) -> Heading | None:
         name, unit = split_trailing_unit(name)
         word = plain(name) if unit and _ROLES.get(plain(name)) in VARIABLES else ""
     return Heading(_ROLES[word], bracketed or unit, _RANKS[word]) if word else None
+
+
+def understand_meaning(meaning: str) -> Heading | None:
+    """What `--column` says a column is. A user's `depth` is a well's; a file's may be a river's."""
+    of_well = well_heading(re.sub(r"^\s*(depth|profondeur)(?![ _]?(to|below))", "dtw", meaning))
+    return Heading(*of_well, 0) if of_well else understand(meaning)
 
 
 def understand_storage(header: str) -> Heading | None:
@@ -130,6 +141,8 @@ def unit_of(variable: str, written: str) -> Unit | None:
 
     A bare length other than mm does not suit a flow, because it is more likely a water level.
     """
+    if variable in OF_WELLS:
+        return height_unit(written)
     total, period = split_period(written) if variable in INFLUENCES else (written, None)
     unit = parse_unit(total)
     if unit is None or unit.kind not in VARIABLES[variable]:

@@ -9,3 +9,7 @@ COMMENT ON COLUMN basin.datum IS
 ALTER TABLE observation ADD COLUMN head_m DOUBLE;
 COMMENT ON COLUMN observation.head_m IS
     'Height of the water in a well, m, on the days when it was read. flow_quality has its flags';
+
+ALTER TABLE observation ADD COLUMN head_m_computed BOOLEAN DEFAULT false;
+COMMENT ON COLUMN observation.head_m_computed IS
+    'The head is the height of the ground less a given depth, or else minus that depth';

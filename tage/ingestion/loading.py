@@ -20,8 +20,8 @@ from tage.ingestion.hours import merge_hours, stored_hours, write_hours
 from tage.ingestion.merging import (
     FLOWING_COLUMNS,
     VALUES,
-    ConflictError,
     Merge,
+    MismatchError,
     OnConflict,
     StoredRecord,
     check_facts,
@@ -30,6 +30,7 @@ from tage.ingestion.merging import (
 )
 from tage.ingestion.reservoirs import Reservoirs, StorageMerge, write_reservoirs
 from tage.ingestion.storing import Origin, log_loads, read_basins, read_stored, write_stored
+from tage.ingestion.wells import reconciled, well_facts
 from tage.loaders import Basin, Reading
 
 _Records: TypeAlias = dict[tuple[str, str], StoredRecord]  # by "days" or "hours", and basin
@@ -184,16 +185,16 @@ class Loader:
             try:
                 if on_conflict is not OnConflict.REPLACE:
                     check_facts(before.basin, delivery.stated.get(code, Basin(code)))
-                daily = reading.days[:0] if reading.hourly else reading.days
                 basin = _facts(reading, before.basin, delivery.stated)
-                outcome = merge(before, basin, daily, on_conflict)
+                before, days = reconciled(before, basin, reading)
+                outcome = merge(before, basin, days[:0] if reading.hourly else days, on_conflict)
                 records["days", code] = outcome.record
                 if reading.hourly:
                     earlier = records.get(("hours", code)) or StoredRecord.empty(code)
                     hours = merge_hours(earlier, reading, on_conflict)
                     records["hours", code] = hours.record
                     outcome = replace(hours, record=outcome.record)
-            except ConflictError as error:
+            except MismatchError as error:
                 line = f", line {error.line}" if error.line else ""
                 raise DataError(f"{origin.source}{line}: {error}.") from None
             outcomes.append((origin, reading, outcome))
@@ -271,11 +272,12 @@ def _of_step(records: _Records, step: str) -> dict[str, StoredRecord]:
 
 def _facts(reading: Reading, stored: Basin, stated: Mapping[str, Basin]) -> Basin:
     """What a file says of its basin only fills blanks, as sources differ on areas and positions."""
-    return reading.basin.overridden_by(stored).overridden_by(stated.get(stored.basin, stored))
+    basin = reading.basin.overridden_by(stored).overridden_by(stated.get(stored.basin, stored))
+    return well_facts(reading, stored, basin)
 
 
 def _first_besides_weather(before: StoredRecord, after: StoredRecord) -> date:
-    first = first_difference(before, after, [*FLOWING_COLUMNS, "flow_quality"])
+    first = first_difference(before, after, [*FLOWING_COLUMNS, "head_m", "flow_quality"])
     return date.max if first is None else first.date()
 
 

@@ -26,7 +26,9 @@ _BOTH_UNITS = {name: pair for pair in _PAIRS for name in pair}
 FLOWS = _BOTH_UNITS["flow_mm"]
 FLOWING_COLUMNS = [*_BOTH_UNITS]
 MEASURED = ["precip_mm", "pet_mm", "temp_c", *FLOWS]
-VALUES = list(dict.fromkeys([*MEASURED, *_BOTH_UNITS]))
+VALUES = list(dict.fromkeys([*MEASURED, *_BOTH_UNITS, "head_m"]))
+GAUGED = [*FLOWS, "head_m"]  # what `flow_quality` is about
+FROM_DEPTH = "head_m_computed"
 PROVISIONAL = "weather_provisional"
 ERASES = "erases"  # a reading with this column means its gaps, even if it has nothing else
 COMPUTABLE = ["pet_mm", *_BOTH_UNITS]
@@ -53,7 +55,7 @@ class StoredRecord:
         dates = pd.DatetimeIndex([])
         nothing: dict[str, Floats] = dict.fromkeys(VALUES, np.empty(0))
         days = _with_computed(Basin(code), dates, nothing, np.empty(0, object))
-        return cls(Basin(code), days.assign(**{PROVISIONAL: False}))
+        return cls(Basin(code), days.assign(**{PROVISIONAL: False, FROM_DEPTH: False}))
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,13 @@ class Merge:
     kept: int
 
 
-class ConflictError(DataError):
+class MismatchError(DataError):
+    """A source does not fit what is stored."""
+
+    line: int | None = None
+
+
+class ConflictError(MismatchError):
     """A value differs from the stored one."""
 
     def __init__(self, cause: str, line: int | None = None) -> None:
@@ -76,7 +84,7 @@ class ConflictError(DataError):
 
 def check_facts(stored: Basin, stated: Basin) -> None:
     """Refuse another area, position or hypsometry than the stored one."""
-    for name in "area_km2", "lat", "lon", "hypsometry_m":
+    for name in "area_km2", "lat", "lon", "hypsometry_m", "ground_m":
         old, new = getattr(stored, name), getattr(stated, name)
         if None not in (old, new) and not np.allclose(old, new, rtol=1e-9, atol=0):
             raise ConflictError(f"basin {stored.basin} has {name} {old} stored, not {new}")
@@ -104,32 +112,35 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     if on_conflict is OnConflict.REFUSE:
         # A provisional value is replaced without conflict.
         flows = pd.Series(flags, dtype=object).str.startswith(PROVISIONAL_FLOW, na=False).to_numpy()
-        stand_in = dict.fromkeys(MEASURED, weather) | dict.fromkeys(FLOWS, flows)
+        stand_in = dict.fromkeys(MEASURED, weather) | dict.fromkeys(GAUGED, flows)
         lasting = {name: own & ~stand_in.get(name, np.False_) for name, own in changes.items()}
         _refuse(basin, lasting, incoming, known)
     gaps = {n: incoming.covered & np.isnan(offered[n]) & ~np.isnan(given[n]) for n in offered}
     if on_conflict is OnConflict.REPLACE:
         changes, gaps = {name: changes[name] | gaps[name] for name in offered}, {}
 
-    added = 0
+    added, from_depth = 0, before.values(FROM_DEPTH) == 1
     for name, changed in changes.items():
         for erased in _BOTH_UNITS.get(name, [name]):
             given[erased][changed] = np.nan
-        if name in FLOWS:
+        if name in GAUGED:
             flags[changed] = None  # a flag belongs to the value that it came with
     for name, values in offered.items():
         vacant = np.isnan(given[name]) & ~np.isnan(values)
         given[name][vacant] = values[vacant]
+        if name == "head_m":
+            from_depth[vacant] = incoming.values(FROM_DEPTH)[vacant] == 1
         added += int((vacant & ~changes[name]).sum())
     # On a day with weather alone, a flag says nothing of the stored flow.
-    has_flow = ~np.isnan([incoming.values(name) for name in FLOWS]).all(axis=0)
+    has_flow = ~np.isnan([incoming.values(name) for name in GAUGED]).all(axis=0)
     flags = np.where(has_flow & ~pd.isna(incoming.flags()), incoming.flags(), flags)
     replaced, kept = (sum(int(mask.sum()) for mask in found.values()) for found in (changes, gaps))
     if "precip_mm" in offered:
         weather = np.where(
             np.isnan(offered["precip_mm"]), weather, incoming.values(PROVISIONAL) == 1
         )
-    days = _with_computed(basin, dates, given, flags).assign(**{PROVISIONAL: weather})
+    marks = {PROVISIONAL: weather, FROM_DEPTH: from_depth & ~np.isnan(given["head_m"])}
+    days = _with_computed(basin, dates, given, flags).assign(**marks)
     return Merge(StoredRecord(basin, days), added, replaced, kept)
 
 

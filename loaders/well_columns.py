@@ -1,0 +1,32 @@
+"""Whether a table is a river's or a well's, as a station measures a flow or a head."""
+
+from collections.abc import Mapping
+
+from tage.loaders.tables.table import Table
+from tage.loaders.vocabulary import OF_WELLS, Heading
+from tage.loaders.words import quoted
+
+
+def left_out_of_station(table: Table, headings: Mapping[int, Heading]) -> set[int]:
+    """The columns of flows, heads or depths that give way to another of these.
+
+    A flow comes before a head, and a head before a depth, unless `--column` names the other.
+    """
+    wells = [i for i, own in headings.items() if own.role in OF_WELLS]
+    if not wells:
+        return set()
+    flows = [i for i, own in headings.items() if own.role == "flow"]
+    filled = [i for i in wells if table.has_digits(i)]
+    named = [i for i in wells if headings[i].rank < 0]
+    if not named and flows and (not filled or any(map(table.has_digits, flows))):
+        for i in filled[:1]:
+            table.notes.append(
+                f"Column {table.header[i]!r} was not read, as a station measures a flow or a head. "
+                "To load the well with the same weather, give the file again with "
+                f"--basin {quoted(f'{table.source.stem}_well')} "
+                f"--column {quoted(f'{table.header[i]}={headings[i].role}')}."
+            )
+        return {*wells}
+    roles = {headings[i].role for i in named or filled or wells}
+    role = "head" if "head" in roles else "depth"
+    return {*flows, *wells} - {i for i in named or filled or wells if headings[i].role == role}
