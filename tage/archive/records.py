@@ -28,10 +28,12 @@ FORCING = ["precip_mm", "pet_mm"]
 
 _REVISED = timedelta(120)  # ERA5 replaces its first release within three months
 _FEWEST_SETTLED_FLOWS = 6 * 365
+_FEWEST_SETTLED_MONTHS = 8 * 12
+# No station has both, so a well's head takes the place of the flow, as it does in a `Record`.
 _DAYS = """
     SELECT
-        basin, date, precip_mm, pet_mm, temp_c, flow_mm, flow_m3s, withdrawal_mm, release_mm,
-        withdrawal_m3s, release_m3s,
+        basin, date, precip_mm, pet_mm, temp_c, coalesce(flow_mm, head_m) AS flow_mm, flow_m3s,
+        withdrawal_mm, release_mm, withdrawal_m3s, release_m3s,
         CAST(is_doubtful(flow_quality) AS DOUBLE) AS doubtful,
         CAST(weather_provisional AS DOUBLE) AS provisional
     FROM trusted_observation WHERE {these} AND date <= '{until}' ORDER BY basin, date
@@ -40,6 +42,7 @@ _FACTS = """
     SELECT
         basin, area_km2, lat, hypsometry_m AS hypsometry,
         basin IN (SELECT basin FROM station) AS fetched,
+        measures IS NOT DISTINCT FROM 'head' AS is_well,
         (SELECT list([first_day, last_day]) FROM vouched_period WHERE basin = own.basin) AS vouched
     FROM basin AS own WHERE {these} ORDER BY basin
 """
@@ -156,9 +159,10 @@ class Stored:
     vouched: list[list[date]] | None
     until: date | None
     rows: pa.Table
+    is_well: bool = False
 
     def days(self) -> pd.DataFrame:
-        """Every day from the first with rain and PET, to the last with those or with a flow."""
+        """Every day from the first with rain and PET, to the last with those or with a reading."""
         if not len(self.rows) and self.until:
             raise DataError(
                 f"Basin {self.basin} has no data up to {self.until}. Give a later --date."
@@ -166,11 +170,14 @@ class Stored:
         dates = pd.DatetimeIndex(self.rows["date"].to_numpy().astype("datetime64[s]"))
         names = self.rows.column_names[2:]
         values = np.array([self.rows[name].to_numpy() for name in names], float)
-        return modelled_days(self.basin, pd.DataFrame(values.T, dates, names, copy=False))
+        days = pd.DataFrame(values.T, dates, names, copy=False)
+        if self.is_well:
+            days = _of_well(self.basin, days, self.until)
+        return modelled_days(self.basin, days)
 
     def as_record(self, days: pd.DataFrame) -> Record:
         """Make a `Record` of those of its days, which must have no gap in forcing."""
-        record = record_of(self.basin, days, self.hypsometry)
+        record = record_of(self.basin, days, self.hypsometry, is_well=self.is_well)
         vouched = np.zeros(len(days), bool)
         for first, last in np.array(self.vouched or [], "datetime64[D]"):
             vouched |= (record.dates >= first) & (record.dates <= last)
@@ -197,7 +204,10 @@ class Stored:
             return None
         quarter = pd.Period(record.last_day - _REVISED, "Q") - 1
         days = (quarter.end_time.date() - record.dates[0].item()).days + 1
-        enough = np.isfinite(record.flow[: max(days, 0)]).sum() >= _FEWEST_SETTLED_FLOWS
+        read = np.flatnonzero(np.isfinite(record.flow[: max(days, 0)]))
+        enough = len(read) >= _FEWEST_SETTLED_FLOWS
+        if self.is_well:  # which may be read only once a month
+            enough = len(np.unique(read // 30)) >= _FEWEST_SETTLED_MONTHS
         return record[:days] if enough else None
 
 
@@ -261,7 +271,9 @@ def filled(days: pd.DataFrame, fill: str) -> pd.DataFrame:
     return days.assign(**whole) if whole else days
 
 
-def record_of(basin: str, days: pd.DataFrame, hypsometry: list[float] | None) -> Record:
+def record_of(
+    basin: str, days: pd.DataFrame, hypsometry: list[float] | None, *, is_well: bool = False
+) -> Record:
     """Make a `Record` of the days, with naturalised flows if there are withdrawals or releases."""
     dates = days.index.to_numpy().astype("datetime64[D]")
     record = Record(
@@ -271,8 +283,19 @@ def record_of(basin: str, days: pd.DataFrame, hypsometry: list[float] | None) ->
         days["flow_mm"].to_numpy(),
         hypsometry=np.array(hypsometry) if hypsometry else None,
     )
+    if is_well:
+        return record.as_well(days["withdrawal_mm"].to_numpy())
     managed = (days[name].to_numpy() for name in ("withdrawal_mm", "release_mm"))
     return record.under(Influence.of(dates, *managed))
+
+
+def _of_well(well: str, days: pd.DataFrame, until: date | None) -> pd.DataFrame:
+    """A well's days. Its pumping may be in any one unit, so it needs no area to convert m³/s."""
+    if not days["flow_mm"].count():
+        remedy = f" up to {until}. Give a later --date" if until else ". Ingest its heads"
+        raise DataError(f"Well {well} has no reading{remedy}.")
+    pumping = max(days["withdrawal_m3s"], days["withdrawal_mm"], key=pd.Series.count)
+    return days.assign(withdrawal_mm=pumping, release_m3s=np.nan, withdrawal_m3s=np.nan)
 
 
 def _usual(dates: pd.Index, values: Floats) -> Floats:

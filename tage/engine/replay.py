@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tage.core.arrays import Integers
+from tage.core.arrays import Integers, Mask
 from tage.engine.ensembles import Ensembles, daily_windows, issue_ensembles
 from tage.engine.fit import Fit
 from tage.models.record import Record
@@ -14,6 +14,7 @@ from tage.scenarios.base import day_of_year
 
 # The same days in every year, so that the other years give the references. As in `recession_score`.
 _ISSUE_DAYS = np.arange(3, 365, 7)
+_OLDEST_READING = 62  # days, so that a well that is read once a month may miss a reading
 
 
 def replayed(
@@ -26,7 +27,7 @@ def replayed(
     threads: int = 1,
 ) -> Iterator[Ensembles]:
     """Yield every member's daily flows, a year at a time. Each fit comes with its days of issue."""
-    due = np.isin(day_of_year(record.dates), _ISSUE_DAYS) & ~np.isnan(record.gauged)
+    due = np.isin(day_of_year(record.dates), _ISSUE_DAYS) & _has_start(record)
     for fit, days in fits:
         if len(issues := days[due[days]]):
             blind = replace(fit, foresees_influence=False)  # as a real forecast is
@@ -35,3 +36,10 @@ def replayed(
                 record, blind, weather, issues, windows, seed=seed, threads=threads
             )
             yield from (year for year in years if len(year.sizes))
+
+
+def _has_start(record: Record) -> Mask:
+    """The days with a flow, or on which a well has been read lately."""
+    days = np.arange(len(record.dates))
+    last = np.maximum.accumulate(np.where(np.isnan(record.gauged), -len(days), days))
+    return np.asarray(days - last <= (_OLDEST_READING if record.is_well else 0))

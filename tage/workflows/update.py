@@ -41,14 +41,14 @@ _VERIFIED = """
     WHERE experiment = $experiment AND step = 'verify' AND state = 'current'
         AND last_weather_day - record_last_day <= if(basin IN (SELECT basin FROM station), 575, 365)
 """
-# A well may be read only once a month, so its months are counted.
+# A well may be read only once a month, so its months are counted. Each half needs its readings.
 _LONG_ENOUGH = """
     SELECT basin FROM observation ANTI JOIN internal.well USING (basin) GROUP BY basin
     HAVING count(flow_mm + precip_mm + pet_mm) > 366 * $years
     UNION ALL
     SELECT basin FROM observation SEMI JOIN internal.well USING (basin)
     WHERE head_m + precip_mm + pet_mm IS NOT NULL GROUP BY basin
-    HAVING count(DISTINCT date_trunc('month', date)) > 12 * $years
+    HAVING count(DISTINCT date_trunc('month', date)) > 12 * $years AND count(*) >= 100
 """
 _FEWEST_YEARS_TO_VERIFY = 5
 

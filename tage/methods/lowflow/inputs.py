@@ -4,18 +4,21 @@ from datetime import date
 
 from tage.archive.results import Input
 from tage.methods.lowflow.settings import CalibrationSettings
+from tage.models.record import Record
 
 
 def modelled_inputs(
-    basin: str, settings: CalibrationSettings, last_weather_day: date, last_flow_day: date
+    record: Record, settings: CalibrationSettings, last_weather_day: date
 ) -> list[Input]:
     """What the models read. Each series has its own end, as either may run ahead of the other."""
+    basin, last_flow_day = record.basin, record.last_flow_day
     inputs = [
         Input("weather", basin, last_weather_day),
-        Input("flow", basin, last_flow_day),
+        Input(record.measures, basin, last_flow_day),
         Input("influence", basin, max(last_weather_day, last_flow_day)),
     ]
-    return inputs if settings.snow == "off" else [*inputs, Input("hypsometry", basin)]
+    has_bands = settings.snow != "off" and not record.is_well
+    return [*inputs, Input("hypsometry", basin)] if has_bands else inputs
 
 
 def screened_inputs(basin: str, last_flow_day: date) -> list[Input]:

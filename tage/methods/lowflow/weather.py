@@ -1,6 +1,7 @@
 """The weather that an experiment's members take."""
 
 from tage.methods.lowflow.settings import HindcastSettings
+from tage.methods.lowflow.wells import well_days
 from tage.models.record import Record
 from tage.scenarios import GENERATORS, Request, Weather
 from tage.scenarios.outside import Outside, begun_with
@@ -8,6 +9,11 @@ from tage.scenarios.runs import Runs
 from tage.scenarios.sources import repeated
 
 _SMOOTH_MEMBERS = 100
+
+
+def days_ahead(record: Record, settings: HindcastSettings) -> int:
+    """How many days a station's real forecast covers."""
+    return well_days(settings) if record.is_well else settings.forecast_days
 
 
 def generated_weather(record: Record, settings: HindcastSettings, horizon: int) -> Weather:
@@ -33,6 +39,8 @@ def daily_weather(record: Record, runs: Runs | None, settings: HindcastSettings)
 
     With an error model, scenarios are repeated under other draws of noise, to steady the chances.
     """
-    weather = generated_weather(record, settings, settings.forecast_days)
-    weather = repeated(weather, _SMOOTH_MEMBERS) if settings.error_model else weather
-    return informed(weather, runs, record, settings, settings.forecast_days)
+    horizon = days_ahead(record, settings)
+    weather = generated_weather(record, settings, horizon)
+    if settings.error_model or record.is_well:
+        weather = repeated(weather, _SMOOTH_MEMBERS)
+    return informed(weather, runs, record, settings, horizon)

@@ -29,7 +29,8 @@ from tage.methods.lowflow.forecast.parameters import FitRows, NewFit, current_fi
 from tage.methods.lowflow.managed.asked import Management
 from tage.methods.lowflow.managed.plans import Planner, Plans
 from tage.methods.lowflow.settings import Settings
-from tage.methods.lowflow.weather import daily_weather, generated_weather
+from tage.methods.lowflow.weather import daily_weather, days_ahead, generated_weather
+from tage.methods.lowflow.wells import fallen_back
 from tage.models.record import Record
 from tage.scenarios import Scenarios
 from tage.scenarios.base import kind_of
@@ -90,7 +91,7 @@ def latest_for(stored: Stored, settings: Settings, day: date | None, monitor: Mo
     latest = latest_of(stored, settings.fill)
     if day and (last := latest.record.last_day) < day:
         ending = f"The record of basin {stored.basin} ends on {last}"
-        if (day - last).days >= settings.forecast_days:
+        if (day - last).days >= days_ahead(latest.record, settings):
             raise DataError(f"{ending}, too long before {day}. Ingest newer data.")
         monitor.warn(f"{ending}, so its forecast starts from there.")
     return latest
@@ -109,7 +110,8 @@ def grounds_of(
     record = latest.record
     area = partial(required_area, stored.basin, stored.area_km2)
     ahead = record.dates[-1] + np.arange(1, settings.forecast_days + 1)
-    plans = Planner(record, area, ahead, monitor).plans(asked.management)
+    planner = Planner(record, area, ahead, monitor)
+    plans = Plans() if record.is_well else planner.plans(asked.management)
     fit = current_fit(stored, settings, latest.with_weather, fits, again=asked.recalibrate)
     weather = choose_weather(stored, record.last_day, runs, asked.weather, monitor)
     return Grounds(latest, *fit, weather, plans)
@@ -123,8 +125,8 @@ def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
         new_fit = fit_afresh(fit, settings, monitor)
         fit = new_fit.fit
     fit = fit.begun_on(record.forcing[: latest.recent_unknown.min(initial=len(record.dates))])
-    today = record.dates[-1:]
-    scenarios = _count(generated_weather(record, settings, settings.forecast_days)(today))
+    today, horizon = record.dates[-1:], days_ahead(record, settings)
+    scenarios = _count(generated_weather(record, settings, horizon)(today))
     if not scenarios:
         raise DataError(
             f"Basin {record.basin} has too few years of weather. Ingest a longer record."
@@ -160,6 +162,7 @@ def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
         "unknown_weather": record.dates[latest.recent_unknown].tolist(),
         "planned_until": grounds.plans.until,
         "member_years": None if years is None else years.tolist(),
+        "persistence_from": _persistence_from(believed, fit, horizon, monitor),
     }
     return Issued(grounds, row, days, natural, new_fit)
 
@@ -169,18 +172,37 @@ def _count(scenarios: Scenarios) -> int:
     return len(scenarios.starts if scenarios.years is None else np.unique(scenarios.years))
 
 
+def _persistence_from(record: Record, fit: Fit, horizon: int, monitor: Monitor) -> int | None:
+    """The first day ahead from which a well's forecast stays persistence, which the user is told."""
+    if not record.is_well:
+        return None
+    age = (record.last_day - record.last_flow_day).days
+    fallen = fallen_back(fit, age + horizon)[age:]
+    if fallen.any():
+        days = record.dates[-1] + 1 + np.flatnonzero(fallen)
+        monitor.note(
+            f"Well {record.basin}: for {name_gaps(days)}, the forecast falls back to persistence, "
+            "which the model did not beat in past years. It goes on from the last reading as other "
+            "years did."
+        )
+    last_days = int(np.logical_and.accumulate(fallen[::-1]).sum())
+    return horizon + 1 - last_days if last_days else None
+
+
 def _tell_doubts(record: Record, verdict: Verdict, last_believed: date, monitor: Monitor) -> None:
     basin, trust = record.basin, f"tage check {shlex.quote(record.basin)} --trust"
+    station, what = f"{'Well' if record.is_well else 'Basin'} {basin}", record.measures
     named = verdict.set_aside & (record.dates > np.datetime64(last_believed) - _NAMED_DAYS)
     if len(days := record.dates[named & ~verdict.stuck]):
         monitor.warn(
-            f"Basin {basin}: the flow of {name_gaps(days)} is set aside, as flagged by its "
-            "producer or unexplained by the rain. Check the gauge. If the flow is right, this "
+            f"{station}: the {what} of {name_gaps(days)} is set aside, as flagged by its "
+            f"producer or unexplained by the rain. Check the gauge. If the {what} is right, this "
             f"forecast is not: run `{trust} {days[0]}/{days[-1]}`, then forecast again."
         )
     if doubt := verdict.doubt:
+        cause = _GAUGE_DOUBTS[doubt.kind].format(since=doubt.since).replace("flow", what)
         monitor.warn(
-            f"Basin {basin}: {_GAUGE_DOUBTS[doubt.kind].format(since=doubt.since)}. Check the "
+            f"{station}: {cause}. Check the "
             f"gauge. If it is right, run `{trust} {doubt.since}/{record.last_flow_day}`, then "
             "forecast again."
         )

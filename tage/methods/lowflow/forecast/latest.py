@@ -64,7 +64,8 @@ def latest_of(stored: Stored, fill: str) -> Latest:
     if len(dates) - weather_days > _LONGEST_LAG_DAYS:
         raise DataError(
             f"The weather of basin {basin} ends on {dates[weather_days - 1]}, long before its "
-            "flows. Ingest newer weather, or forecast from then with --date."
+            f"{'heads' if stored.is_well else 'flows'}. Ingest newer weather, or forecast from "
+            "then with --date."
         )
 
     def long_gaps(missing: Mask) -> list[np.ndarray]:
@@ -110,20 +111,24 @@ def guesses(latest: Latest, fitted: FittedModel) -> list[Record]:
         kept = min(max(count // 5, _FEWEST_GUESSES), _MOST_GUESSES)
         best = np.argsort(_misfits(record, fitted, first, candidates), kind="stable")[:kept]
         chosen = chosen[np.isin(chosen, best)]
+    wholes = (np.hstack([weather[:, :first], candidates[:, one]]) for one in chosen)
     return [
-        replace(record, forcing=Forcing(*np.hstack([weather[:, :first], candidates[:, one]])))
-        for one in chosen
+        replace(record, forcing=Forcing(precip, pet, temp, record.forcing.pumping))
+        for precip, pet, temp in wholes
     ]
 
 
 def _misfits(record: Record, fitted: FittedModel, first: int, candidates: Floats) -> Floats:
-    """How far each candidate [variable, candidate, day] moves the model's error in log flow."""
+    """How far each candidate [variable, candidate, day] moves the error in log flow, or in head."""
     _, count, days = candidates.shape
     before = fitted.simulate(record.forcing[:first])
     weather = Forcing(*candidates.reshape(3, -1))
     traces = Traces(weather, np.full(count, first - 1), days * np.arange(count))
     simulated = fitted.model.forecast(before, traces, daily_windows(days))
-    offset = np.nanmean(record.flow) / 100
-    earlier = np.log((record.flow[:first] + offset) / (before.flow + offset))
-    errors = np.log((record.flow[first:] + offset) / (simulated + offset))
+    if record.is_well:
+        earlier, errors = record.flow[:first] - before.flow, record.flow[first:] - simulated
+    else:
+        offset = np.nanmean(record.flow) / 100
+        earlier = np.log((record.flow[:first] + offset) / (before.flow + offset))
+        errors = np.log((record.flow[first:] + offset) / (simulated + offset))
     return np.asarray(np.nansum((errors - earlier[~np.isnan(earlier)][-1]) ** 2, axis=1))

@@ -10,6 +10,7 @@ from tage.core.arrays import Floats, Integers
 from tage.engine.ensembles import daily_windows, issue_ensembles
 from tage.engine.fit import Fit
 from tage.methods.lowflow.settings import Settings
+from tage.methods.lowflow.weather import days_ahead
 from tage.models.influence import Plan
 from tage.models.record import Record
 from tage.scenarios import Scenarios, Weather
@@ -27,7 +28,7 @@ def forecast_days(
     The members are dealt out among guesses of the same record, of which the first is driest. They
     keep the order of their weather, so that those of basins with the same years go together.
     """
-    horizon, parts = settings.forecast_days, len(records)
+    horizon, parts = days_ahead(records[0], settings), len(records)
     weather = repeated(lambda _: scenarios, parts)
     rain = as_lists(to_members(scenarios, horizon)[0][0].T[:_RAIN_DAYS].astype(np.float32))
     members = [

@@ -13,7 +13,7 @@ from tage.archive.records import Stored
 from tage.archive.results import Result
 from tage.calibration.criteria import Objective
 from tage.calibration.split_sample import WARM_UP_DAYS, Period, fit, simulate, whole_span
-from tage.core.arrays import Floats
+from tage.core.arrays import Floats, Mask
 from tage.core.monitor import Monitor
 from tage.corrections import Coefficients
 from tage.engine.fit import Fit, FittedModel, judged
@@ -23,7 +23,9 @@ from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
 from tage.methods.lowflow.managed.signs import signs_of, tell_signs
 from tage.methods.lowflow.modelling import choose_snow, models_fitted_on, models_of
 from tage.methods.lowflow.settings import Settings
+from tage.methods.lowflow.wells import fit_well, well_fit
 from tage.models import MODELS, Model
+from tage.models.head import HEAD
 from tage.models.record import Record
 
 _STEP = "forecast fit"
@@ -115,6 +117,8 @@ def current_fit(
 
 def as_fit(rows: FitRows, settings: Settings, record: Record) -> Fit | None:
     """A stored fit as models to run on a record, unless the record lacks what it was fitted on."""
+    if record.is_well:
+        return well_fit(rows.parameters[HEAD.name], rows.coefficients[HEAD.name])
     period = Period(*((day - record.dates[0].item()).days for day in rows.span))
     # Snow stays as it was chosen then, though the weather since may tip the balance.
     snowy, temp = not rows.parameters.keys() <= MODELS.keys(), record.forcing.temp
@@ -140,15 +144,14 @@ def _keep_only(archive: Archive, key: dict[str, str], days: list[date]) -> None:
 
 def fit_afresh(record: Record, settings: Settings, monitor: Monitor) -> NewFit:
     """Fit the models and their errors. This needs no archive, so basins can run side by side."""
+    if record.is_well:
+        return _fit_well_afresh(record, settings)
     objective = Objective(settings.objective, settings.transform)
     if obstacle := choose_snow(record, settings).obstacle:
         monitor.warn(obstacle)
     period, calibrated = _calibrated(record, settings, objective)
-    # The newest flows are raw, and a single gross one could decide the parameters.
-    verdict = judged(record, FittedModel(*calibrated[0]))
-    doubted = verdict.stuck | (verdict.set_aside & (record.dates > record.dates[-1] - _RAW_DAYS))
     believed = record
-    if doubted.any():
+    if (doubted := _doubted(record, FittedModel(*calibrated[0]))).any():
         believed = record.without_flows(doubted)
         period, calibrated = _calibrated(believed, settings, objective)
 
@@ -156,17 +159,45 @@ def fit_afresh(record: Record, settings: Settings, monitor: Monitor) -> NewFit:
     tell_signs(record.basin, signs, monitor)
     for (model, parameters), own in zip(calibrated, signs, strict=True):
         flow = simulate(model, believed, period, parameters).flow[WARM_UP_DAYS:]
-        row = {
-            "model": model.name,
-            "first_day": record.dates[period.first].item(),
-            "last_day": record.dates[period.last].item(),
-            "parameters": parameters,
-            "calibration_score": objective.value(flow, believed.flow[period.days]),
-            "settings": settings.for_step("calibrate"),
-        }
+        score = objective.value(flow, believed.flow[period.days])
+        row = _row(record, period, FittedModel(model, parameters), score, settings)
         rows.append(row | own._asdict())
     fitted = fit_errors(believed, period, calibrated, settings)
     return NewFit(fitted, record, pa.Table.from_pylist(rows))
+
+
+def _fit_well_afresh(record: Record, settings: Settings) -> NewFit:
+    """A well has one model whatever the experiment's, and its score is the NSE of its heads."""
+    believed = record
+    fitted = fit_well(record, period := whole_span(record), settings)
+    if (doubted := _doubted(record, fitted.models[0])).any():
+        believed = record.without_flows(doubted)
+        fitted = fit_well(believed, period := whole_span(believed), settings)
+    (own,), heads = fitted.models, believed.flow[period.days]
+    errors = own.simulate(record.forcing).flow[period.days] - heads
+    score = float(1 - np.nanmean(errors**2) / np.nanvar(heads))
+    row = _row(record, period, own, score, settings)
+    return NewFit(fitted, record, pa.Table.from_pylist([row]))
+
+
+def _doubted(record: Record, fitted: FittedModel) -> Mask:
+    """The newest readings are raw, and a single gross one could decide the parameters."""
+    verdict = judged(record, fitted)
+    is_raw: Mask = record.dates > record.dates[-1] - _RAW_DAYS
+    return verdict.stuck | (verdict.set_aside & is_raw)
+
+
+def _row(
+    record: Record, period: Period, fitted: FittedModel, score: float, settings: Settings
+) -> dict[str, object]:
+    return {
+        "model": fitted.model.name,
+        "first_day": record.dates[period.first].item(),
+        "last_day": record.dates[period.last].item(),
+        "parameters": fitted.parameters,
+        "calibration_score": score,
+        "settings": settings.for_step("calibrate"),
+    }
 
 
 def store_fit(archive: Archive, experiment: Experiment, new: NewFit, current: list[date]) -> None:
@@ -182,7 +213,7 @@ def store_fit(archive: Archive, experiment: Experiment, new: NewFit, current: li
         archive,
         Result(_STEP, experiment.name, basin, str(last_day)),
         experiment.settings.for_step("hindcast"),
-        modelled_inputs(basin, experiment.settings, last_flow_day, last_flow_day)
+        modelled_inputs(new.record, experiment.settings, last_flow_day)
         + screened_inputs(basin, last_flow_day),
     )
 

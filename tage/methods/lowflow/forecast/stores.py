@@ -26,6 +26,7 @@ _FITS = """
         SELECT experiment, basin, model, parameters, first_day, last_day, DATE '0001-01-01' + period
         FROM calibration
     )
+    ANTI JOIN internal.well USING (basin)
     WHERE experiment = $name AND {these}
     QUALIFY rank = max(rank) OVER (PARTITION BY basin)
 """
@@ -43,7 +44,7 @@ class YearlyStore(NamedTuple):
 def stores_by_year(
     archive: Archive, experiment: Experiment, basins: list[str], day: date
 ) -> Iterator[YearlyStore]:
-    """The stores of the basins that have a fit, at the end of a day's month in every year.
+    """The stores of the rivers that have a fit, at the end of a day's month in every year.
 
     A year is left out if the weather of that month is not known.
     """

@@ -45,13 +45,9 @@ def store_forecasts(
                 made.row | key | {"management": asked.management.options if is_managed else None}
             )
             days.append(_with_constants(made.days, key))
-            last_weather_day, last_flow_day = (
-                made.grounds.latest.last_weather_day,
-                made.record.last_flow_day,
-            )
             inputs[results.Result("forecast", name, basin, str(day))] = (
-                modelled_inputs(basin, settings, last_weather_day, last_flow_day)
-                + screened_inputs(basin, last_flow_day)
+                modelled_inputs(made.record, settings, made.grounds.latest.last_weather_day)
+                + screened_inputs(basin, made.record.last_flow_day)
                 + made.grounds.weather.inputs(basin, day)
             )
         archive.append("issued_forecast", pa.Table.from_pylist(rows), experiment=name)

@@ -1,28 +1,38 @@
-"""Scoring a well's replayed forecasts on the days when it was read, beside two references."""
-
-from collections.abc import Iterable
+"""The verify step for a well: its replayed forecasts, scored on the days when it was read."""
 
 import numpy as np
 import pyarrow as pa
 
+from tage.calibration.split_sample import split
 from tage.core.arrays import Floats, Integers
+from tage.core.errors import DataError
 from tage.engine.ensembles import Ensembles
+from tage.engine.replay import replayed
 from tage.levels import SOON
+from tage.methods.lowflow.settings import Settings
+from tage.methods.lowflow.weather import daily_weather
+from tage.methods.lowflow.wells import fit_well, reference_members, well_days
 from tage.models.record import Record
 from tage.scenarios.base import kind_of
+from tage.scenarios.runs import Runs
 
 _LEADS = 7, 14, SOON, 60, 90, 120, 150, 183, 270
-_LONGEST_GAP = 62  # days, so that a well read once a month may miss a reading
-_FEWEST_YEARS = 3
+_FEWEST_YEARS = 3  # that give the references their members
 
 
-def score_heads(record: Record, years: Iterable[Ensembles]) -> dict[str, pa.Table]:
-    """A well's rows of `head_replay` and `replay_rank`, or nothing if no forecast can be scored."""
-    read = np.flatnonzero(~np.isnan(record.flow))
-    between = _between_readings(record.flow, read)
-    parts = [rows for year in years if len(rows := _scored(record, read, between, year))]
-    if not parts:
-        return {}
+def verify_well(
+    record: Record, settings: Settings, runs: Runs | None, threads: int
+) -> dict[str, pa.Table]:
+    """A well's rows of `head_replay` and `replay_rank`. Each half is forecast by the other's fit."""
+    first, second = split(record)
+    fits = (
+        (fit_well(record, fitted_on, settings), np.arange(other.first, other.last + 1))
+        for fitted_on, other in ((second, first), (first, second))
+    )
+    weather, horizon = daily_weather(record, runs, settings), well_days(settings)
+    years = replayed(record, fits, weather, horizon, seed=settings.seed, threads=threads)
+    if not (parts := [rows for year in years if (rows := _scored(record, year))]):
+        raise DataError(f"Well {record.basin} has too few years to replay. Ingest more.")
     rows = pa.concat_tables(parts)
     soon = rows.filter(pa.array(rows["days_ahead"].to_numpy() == SOON))
     return {
@@ -31,14 +41,17 @@ def score_heads(record: Record, years: Iterable[Ensembles]) -> dict[str, pa.Tabl
     }
 
 
-def _scored(record: Record, read: Integers, between: Floats, year: Ensembles) -> pa.Table:
+def _scored(record: Record, year: Ensembles) -> pa.Table | None:
     heads, horizon = record.flow, year.flows.shape[2]
     leads = np.array([*(lead for lead in _LEADS if lead < horizon), horizon])
     issues = (year.issue_dates - record.dates[0]).astype(int)
-    forecast, lead, targets = _readings_near(read, issues, leads)
-    origins = read[np.searchsorted(read, issues[forecast], side="right") - 1]
-    usual, persisting = _references(between, origins, targets)
-    kept = (~np.isnan(persisting)).sum(axis=1) >= _FEWEST_YEARS
+    forecast, lead, targets = _readings_near(np.flatnonzero(~np.isnan(heads)), issues, leads)
+    aheads, ahead = np.unique(targets - issues[forecast], return_inverse=True)
+    references = reference_members(record, issues, aheads)
+    persisting = references.persistence[forecast, :, ahead]
+    usual = references.climatology[forecast, :, ahead]
+    if not (kept := (~np.isnan(persisting)).sum(axis=1) >= _FEWEST_YEARS).any():
+        return None
     forecast, lead, targets = forecast[kept], lead[kept], targets[kept]
     observed = heads[targets]
 
@@ -81,35 +94,6 @@ def _readings_near(
     bounds = np.array([leads[0] // 2, *(leads[1:] + leads[:-1]) // 2, leads[-1]])
     forecast, lead = np.nonzero((ahead > bounds[:-1]) & (ahead <= bounds[1:]))
     return forecast, lead, nearest[forecast, lead]
-
-
-def _between_readings(heads: Floats, read: Integers) -> Floats:
-    """Each day's head, on a line between readings. Other years were not read on the same days."""
-    days = np.arange(len(heads))
-    gaps = np.diff(read, prepend=-(10**6), append=10**6)[np.searchsorted(read, days)]
-    return np.where(gaps <= _LONGEST_GAP, np.interp(days, read, heads[read]), heads)
-
-
-def _references(heads: Floats, origins: Integers, targets: Integers) -> tuple[Floats, Floats]:
-    """The members [forecast, other year] of climatology and of persistence, or NaN.
-
-    Persistence moves each year's head by a share of what separated it from the last reading. That
-    share is the slope of the other years' later heads on their earlier ones, kept within 0 and 1.
-    """
-    years = np.arange(1, len(heads) // 365 + 1)
-    shifts = np.round(365.25 * np.concatenate([-years, years])).astype(int)
-    padded = np.concatenate([[np.nan], heads, [np.nan]])
-    earlier, later = (
-        padded.take(days[:, np.newaxis] + shifts + 1, mode="clip") for days in (origins, targets)
-    )
-    paired = ~np.isnan(earlier + later)
-    count = paired.sum(axis=1, keepdims=True).clip(1)
-    x, y = (
-        paired * (np.nan_to_num(own) - own.sum(axis=1, keepdims=True, where=paired) / count)
-        for own in (earlier, later)
-    )
-    slopes = ((x * y).sum(axis=1) / (x * x).sum(axis=1).clip(1e-12)).clip(0, 1)
-    return later, later + slopes[:, np.newaxis] * (heads[origins, np.newaxis] - earlier)
 
 
 def _fair_crps(members: Floats, observed: Floats) -> Floats:

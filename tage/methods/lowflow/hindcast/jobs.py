@@ -10,6 +10,7 @@ from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.hindcast.calibration import calibrate_basin
 from tage.methods.lowflow.hindcast.ensembles import hindcast_basin
+from tage.methods.lowflow.hindcast.head_replays import verify_well
 from tage.methods.lowflow.hindcast.replays import verify_basin
 from tage.methods.lowflow.hindcast.scoring import score_basin
 from tage.models.record import Record
@@ -81,6 +82,8 @@ def _take_step(
         return calibrate_basin(job.record, settings, monitor, job.threads)
     if job.record and step == "hindcast":
         return hindcast_basin(job.record, settings, tables["calibration"], job.runs, job.threads)
+    if job.record and job.record.is_well:
+        return verify_well(job.record, settings, job.runs, job.threads)
     if job.record and step == "verify":
         # It calibrates for itself if need be, so that neither it nor a hindcast discards the other.
         if "calibration" not in tables:

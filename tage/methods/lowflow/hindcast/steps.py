@@ -87,14 +87,14 @@ def last_day_scored(archive: Connection, experiment: Experiment, basin: str) -> 
 def mark_modelled(archive: Connection, experiment: Experiment, step: str, record: Record) -> None:
     """Note that a basin is calibrated, hindcast or verified, and from what."""
     basin, settings = record.basin, experiment.settings
-    inputs = modelled_inputs(basin, settings, record.last_day, record.last_flow_day)
-    if step != "calibrate" and (settings.updating or settings.error_model):
+    inputs = modelled_inputs(record, settings, record.last_day)
+    if step != "calibrate" and (settings.updating or settings.error_model or record.is_well):
         inputs += screened_inputs(basin, record.last_flow_day)
     if step != "calibrate":
         inputs += run_inputs(basin, settings.weather_source, record.last_day + timedelta(1))
     if step == "hindcast":
         inputs.append(Input("parameters", basin))
-    if step == "verify":
+    if step == "verify" and not record.is_well:
         inputs.append(Input("threshold days", basin))
     mark_finished(archive, experiment, basin, step, record.last_day)
     results.record(archive, Result(step, experiment.name, basin), settings.for_step(step), inputs)
