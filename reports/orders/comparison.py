@@ -9,7 +9,7 @@ import pandas as pd
 
 from tage.archive import Archive
 from tage.archive.orders import last_orders
-from tage.archive.series import RECENT_DAYS, given_flows
+from tage.archive.series import given_flows
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.ingestion.orders import left_out, misfits, store_order
@@ -22,7 +22,7 @@ from tage.reports.language import speaking
 from tage.reports.pages import write_page
 
 _COLUMNS = ["zone", "year", "state", "threshold", "grade", "severity", "days"]
-_SPAN = "SELECT min(date), max(date) FROM internal.given_flow WHERE basin IN $basins"
+_SPAN = "SELECT min(date), max(date) FROM internal.reading WHERE basin IN $basins"
 
 
 def compare_orders(
@@ -84,7 +84,7 @@ def _days_of(archive: Archive, zone: Zone) -> Iterator[tuple[object, ...]]:
     if first is None:
         return
     dates = np.arange(first, last + timedelta(1), dtype="datetime64[D]")
-    level, is_known = zone.past(given_flows(archive, last, codes, len(dates)), dates, RECENT_DAYS)
+    level, is_known = zone.past(given_flows(archive, last, codes, len(dates)), dates)
     years = dates.astype("datetime64[Y]").astype(int) + 1970
     for year in np.unique(years).tolist():
         own, known = level[years == year], is_known[years == year]

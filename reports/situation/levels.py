@@ -9,7 +9,7 @@ import numpy as np
 
 from tage.archive import Archive
 from tage.archive.orders import named_thresholds, quantile_thresholds, timeless, zones_as_on
-from tage.archive.series import RECENT_DAYS, given_flows
+from tage.archive.series import given_flows
 from tage.core.arrays import Floats
 from tage.core.runner import batched
 from tage.levels import Zone
@@ -57,9 +57,10 @@ class Strip:
     @classmethod
     def of(cls, zone: Zone, flows: dict[str, Floats], month: Month) -> Self:
         """From its stations' flows on the month's `dates`."""
-        severity, is_known = zone.past(flows, month.dates, RECENT_DAYS)
-        for own_flows in (flows[code] for code in zone.thresholds):
-            is_known &= ~np.isnan(own_flows)  # a level lasts through a gap, but may have worsened
+        severity, is_known = zone.past(flows, month.dates)
+        for code, thresholds in zone.thresholds.items():
+            if not thresholds[0].is_head:  # a river's level lasts through a gap, but may worsen
+                is_known &= ~np.isnan(flows[code])
         levels = {n: Level.of("below", own.name, own.grade) for n, own in zone.levels.items()}
         years, so_far, days = month.years, month.so_far, {}
         for year in np.unique(years).tolist():

@@ -10,7 +10,8 @@
 -- 'no members'. `stale` tells that the observations which the forecast began from have changed.
 CREATE OR REPLACE VIEW flow_outlook AS
 WITH spans AS NOT MATERIALIZED (
-    SELECT experiment, basin, issue_date, stale, unnest([1, 3]) AS months FROM issued_forecast
+    SELECT experiment, basin, issue_date, stale, unnest([1, 3]) AS months
+    FROM issued_forecast ANTI JOIN internal.well USING (basin)
 ),
 
 same_days AS (

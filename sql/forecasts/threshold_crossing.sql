@@ -1,14 +1,18 @@
 -- One row per experiment, basin, issue date and threshold: when, how long and how far below it.
 --
--- The macro `crossings` explains the columns.
+-- The macro `crossings` explains the columns. A well has no deficit. Its threshold is in
+-- `threshold_m`, and its `seasons` are in m too.
 CREATE OR REPLACE VIEW threshold_crossing AS
 SELECT
-    experiment, basin, issue_date, threshold, named, severity, threshold_mm,
-    to_m3s(threshold_mm, area_km2) AS threshold_m3s,
+    experiment, basin, issue_date, threshold, named, severity,
+    if(is_head, NULL, own.threshold_mm) AS threshold_mm,
+    if(is_head, NULL, to_m3s(own.threshold_mm, area_km2)) AS threshold_m3s,
     ever / members AS probability,
     soon / members AS probability_30_days,
-    early_crossing, likely_crossing, days_below, deficit_mm,
-    deficit_mm * area_km2 * 1000 AS deficit_m3,
-    grade, days, seasons, holds_from
-FROM forecast_level
+    early_crossing, likely_crossing, days_below,
+    if(is_head, NULL, own.deficit_mm) AS deficit_mm,
+    if(is_head, NULL, own.deficit_mm * area_km2 * 1000) AS deficit_m3,
+    grade, days, seasons, holds_from,
+    if(is_head, own.threshold_mm, NULL) AS threshold_m
+FROM forecast_level AS own
 JOIN basin USING (basin);

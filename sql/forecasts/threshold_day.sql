@@ -1,7 +1,8 @@
--- One row per real forecast, threshold and day ahead: the threshold's flow, or NULL out of season.
+-- One row per real forecast, threshold and day ahead: its flow or head, or NULL out of season.
 CREATE OR REPLACE VIEW threshold_day AS
 SELECT
     experiment, basin, issue_date, threshold, severity, days, date,
-    threshold_on(seasons, date) AS threshold_mm
-FROM forecast_threshold
+    if(own.threshold_m IS NULL, threshold_on(seasons, date), NULL) AS threshold_mm,
+    if(own.threshold_m IS NULL, NULL, threshold_on(seasons, date)) AS threshold_m
+FROM forecast_threshold AS own
 JOIN forecast_day USING (experiment, basin, issue_date);

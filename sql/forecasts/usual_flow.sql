@@ -6,6 +6,7 @@ WITH flows AS (
     SELECT experiment, basin, issue_date, dayofyear(date) AS own_day, flow_mm
     FROM issued_forecast
     JOIN trusted_observation USING (basin)
+    ANTI JOIN internal.well USING (basin)
     WHERE date <= issue_date
 ),
 

@@ -3,7 +3,11 @@ CREATE OR REPLACE MACRO internal.level_on(read_on) AS TABLE
 WITH passed AS (
     SELECT
         experiment, basin, issue_date, threshold, severity, grade,
-        min(date) FILTER (enter_after = 1 AND is_below(flow_mm, threshold_on(seasons, date))) AS since
+        min(date) FILTER (
+            enter_after = 1 AND is_below(flow_mm, threshold_on(seasons, date))
+            -- A head is held to the bound of the day when it was read, if there was one.
+            AND NOT (is_head AND threshold_on(seasons, last_flow_day) IS NOT NULL)
+        ) AS since
     FROM (
         SELECT *, issue_date + unnest([1, 2, 3, 4, 5, 6, 7]) AS date FROM forecast_level
         WHERE last_flow_day IS NOT NULL
@@ -24,7 +28,7 @@ later AS (
 SELECT
     experiment, basin, issue_date,
     CASE
-        WHEN read_on - last_flow_day > 7 OR state = 'no recent flow' THEN 'no recent flow'
+        WHEN read_on - last_flow_day > recent_days OR state = 'no recent flow' THEN 'no recent flow'
         WHEN worst.severity > severity THEN 'below'
         WHEN state = 'out of season' AND in_season THEN internal.unpassed(gauge_doubt)
         ELSE state

@@ -28,6 +28,16 @@ measured AS (
         avg(flow), count(*), bool_or(internal.is_provisional(flow_quality))
     FROM internal.gauge_flow
     GROUP BY basin, in_mm, last_day(date)
+
+    UNION ALL
+
+    -- A head moves slowly, so a single reading stands for its whole month.
+    SELECT
+        basin, 'head', 'ranks', 'm', false, last_day(date),
+        avg(head_m), 31, bool_or(internal.is_provisional(flow_quality))
+    FROM trusted_observation
+    WHERE head_m IS NOT NULL
+    GROUP BY basin, last_day(date)
 ),
 
 -- Each row also stands for the empty months up to the next, so that the days are read only once.

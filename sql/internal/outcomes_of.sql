@@ -33,10 +33,10 @@ series AS (
         list_sort(list({
             'date': date,
             'day': calendar_day(date),
-            'flow_mm': if(list_contains(set_aside, date), NULL, flow_mm)
+            'flow_mm': if(list_contains(set_aside, date), NULL, value)
         })) AS record
     FROM river_days
-    LEFT JOIN internal.given_flow USING (basin, date)
+    LEFT JOIN internal.reading USING (basin, date)
     GROUP BY experiment, month, bulletin_date, edition, basin, issue_date, first_day, earlier
 ),
 

@@ -1,13 +1,15 @@
 -- One row per experiment, basin and issue date: the most severe threshold now passed, or NULL.
 --
 -- `state` is 'below', 'above', 'out of season' if no threshold holds, or 'no recent flow' if the
--- last flow is over a week old. In that case, `threshold` is the one that this old flow had passed.
+-- last flow or head is over `recent_days` old, which is a week for a river. In that case, `threshold`
+-- is the one that this old value had passed.
 -- It is also 'no recent flow', and not 'above', if the gauge is stuck or has risen without cause.
 CREATE OR REPLACE VIEW current_level AS
 WITH worst AS (
     SELECT
         experiment, basin, issue_date,
         max(last_flow_day) AS last_flow_day,
+        max(recent_days) AS recent_days,
         bool_or(in_season) AS in_season,
         arg_max(threshold, severity) FILTER (below) AS threshold,
         arg_max(grade, severity) FILTER (below) AS grade,
@@ -22,11 +24,11 @@ SELECT
     coalesce(severity, 0) AS severity,
     coalesce(grade, 0) AS grade,
     CASE
-        WHEN coalesce(issue_date - last_flow_day > 7, true) THEN 'no recent flow'
+        WHEN coalesce(issue_date - last_flow_day > recent_days, true) THEN 'no recent flow'
         WHEN threshold IS NOT NULL THEN 'below'
         WHEN in_season THEN internal.unpassed(gauge_doubt)
         ELSE 'out of season'
     END AS state,
-    since, last_flow_day
+    since, last_flow_day, recent_days
 FROM (SELECT experiment, basin, issue_date, gauge_doubt FROM issued_forecast)
 LEFT JOIN worst USING (experiment, basin, issue_date);

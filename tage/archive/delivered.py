@@ -14,6 +14,7 @@ from tage.archive.orders import thresholds_from
 from tage.archive.series import RECENT_DAYS, by_day, given_flows
 from tage.core.arrays import Floats
 from tage.levels import Course, Threshold
+from tage.levels.readings import LONGEST_DAYS
 
 _DAYS = pa.list_(pa.date32())
 _COLUMNS = pa.schema(
@@ -22,8 +23,9 @@ _COLUMNS = pa.schema(
 )
 _DIFFERING = """
     WITH newest AS (
-        SELECT basin, max(date) AS day FROM internal.given_flow
-        WHERE {these} AND date BETWEEN $recent AND $last GROUP BY basin
+        SELECT basin, max(date) AS day FROM internal.reading
+        WHERE {these} AND date BETWEEN $oldest AND $last AND (is_head OR date >= $recent)
+        GROUP BY basin
     )
     SELECT basin, greatest(day, issue_date), last_flow_day, set_aside
     FROM (SELECT unnest($basins) AS basin, unnest(CAST($days AS DATE[])) AS issue_date)
@@ -54,6 +56,8 @@ class Delivered:
     def level(self, thresholds: Sequence[Threshold], read_on: date) -> Doubtful | None:
         """The level that they give on a day, if it rests on a flow that was not believed."""
         course = Course(thresholds, self.flows, self.last_day)
+        if not course.is_recent(read_on):
+            return None
         levels = course.until(read_on)
         if not (threshold := next((one for one in thresholds if one.severity == levels[-1]), None)):
             return None
@@ -92,6 +96,7 @@ def differing(
         basins=[*issues],
         days=[*issues.values()],
         recent=read_on - timedelta(RECENT_DAYS),
+        oldest=read_on - timedelta(LONGEST_DAYS),
         last=last,
     )
     last = max([last, *(day for _, day, *_ in rows)])

@@ -112,6 +112,7 @@ def _levels(course: Course, members: Floats) -> Iterator[dict[str, Any]]:
     for threshold, past, ahead in zip(course.thresholds, course.judged, coming, strict=True):
         row = terms_of(threshold, issue, horizon)
         row |= _state(course, past, row["days"]) | _outlook(ahead, issue)
+        row |= {"is_head": course.is_head, "recent_days": course.recent_days}
         yield row | {"this_or_worse": (levels >= threshold.severity).sum(axis=0)}
 
 
@@ -140,16 +141,18 @@ def terms_of(threshold: Threshold, issue: date, horizon: int) -> dict[str, Any]:
 def _as_seasons(threshold: Threshold, first: date) -> list[tuple[float, ...]]:
     """A year of its bounds from that day. The views then see a new order as a new season."""
     dates = np.datetime64(first) + np.arange(365)
-    days = zip(np.nan_to_num(threshold.on(dates)[0], nan=-1).tolist(), dates.tolist(), strict=True)
+    bounds = [None if np.isnan(bound) else bound for bound in threshold.on(dates)[0].tolist()]
+    days = zip(bounds, dates.tolist(), strict=True)
     runs = ((bound, [day for _, day in own]) for bound, own in groupby(days, itemgetter(0)))
-    return [(calendar_day(own[0]), calendar_day(own[-1]), q) for q, own in runs if q >= 0]
+    return [(calendar_day(own[0]), calendar_day(own[-1]), q) for q, own in runs if q is not None]
 
 
 def _state(course: Course, past: Judged, days: int) -> dict[str, object]:
     counted: dict[str, object] = {"days_counted": int(past.runs[0])}
     if not len(observed := course.observed):
         return counted | dict.fromkeys(("last_flow_day", "flow_mm", "days_observed", "since"))
-    spell = observed[np.logical_and.accumulate(past.reached[0, observed][::-1])[::-1]]
+    judged = np.flatnonzero(~np.isnan(past.values[0]))  # a dip stands for the days after it too
+    spell = judged[np.logical_and.accumulate(past.reached[0, judged][::-1])[::-1]]
     return counted | {
         "last_flow_day": course.last_observed,
         "flow_mm": float(past.means[0, observed[-1]]),

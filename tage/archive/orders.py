@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from statistics import mean
 from typing import Any, NamedTuple, TypeAlias
@@ -12,12 +13,15 @@ from tage.levels import ALWAYS, Listing, Rule, Season, Term, Threshold, Zone
 
 _Row: TypeAlias = dict[str, Any]
 
-_RULES = "FROM internal.rule_threshold WHERE {these} ORDER BY zone, basin, valid_from, severity"
+_RULES = """
+    SELECT *, basin IN (FROM internal.well) AS is_head FROM internal.rule_threshold
+    WHERE {these} ORDER BY zone, basin, valid_from, severity
+"""
 _QUANTILES = """
     WITH asked AS NOT MATERIALIZED (
         SELECT '' AS experiment, basin, CAST($day AS DATE) AS issue_date FROM basin WHERE {these}
     )
-    FROM internal.quantile_threshold('asked') ORDER BY basin, severity
+    FROM internal.{macro}('asked') ORDER BY basin, severity
 """
 
 
@@ -54,17 +58,15 @@ def named_thresholds(
 def quantile_thresholds(
     archive: Connection, day: date, basins: list[str]
 ) -> dict[str, list[Threshold]]:
-    """The statistical thresholds of those basins, from their flows up to a day."""
-    if not basins:
-        return {}
-    rows = archive.listing(_QUANTILES.format(these=of_basins(basins)), day=day).records()
-    return {
-        basin: [
-            Threshold(row["threshold"], row["grade"], row["severity"], [_term(ALWAYS, row)])
-            for row in own
-        ]
-        for basin, own in _grouped(rows, "basin").items()
-    }
+    """The statistical thresholds of those basins, from their flows or heads up to a day."""
+    found, wells = defaultdict(list), set(archive.column("FROM internal.well") if basins else ())
+    for macro, is_head in ("quantile_threshold", False), ("head_class_threshold", True):
+        if codes := [basin for basin in basins if (basin in wells) == is_head]:
+            query = _QUANTILES.format(these=of_basins(codes), macro=macro)
+            for row in archive.listing(query, day=day).records():
+                rung = row["threshold"], row["grade"], row["severity"]
+                found[row["basin"]].append(Threshold(*rung, [_term(ALWAYS, row)], is_head))
+    return dict(found)
 
 
 def stored_zones(archive: Connection) -> list[Zone]:
@@ -111,11 +113,7 @@ def last_orders(archive: Connection) -> list[Zone]:
 def timeless(thresholds: Iterable[Threshold], day: date) -> list[Threshold]:
     """Those of the thresholds that a day's order has, as if it had always held."""
     held = [(own, [term for term in own.terms if term.since <= day][-1]) for own in thresholds]
-    return [
-        Threshold(own.name, own.grade, own.severity, [term._replace(since=ALWAYS)])
-        for own, term in held
-        if term.seasons
-    ]
+    return [replace(own, terms=[term._replace(since=ALWAYS)]) for own, term in held if term.seasons]
 
 
 class _Ladder:
@@ -150,7 +148,11 @@ class _Ladder:
         starts[min(starts)] = ALWAYS
         said = {(self._key(row["name"]), row["valid_from"]): row for row in rows}
         return [
-            Threshold(*rung, [_term(since, said.get((key, day))) for day, since in starts.items()])
+            Threshold(
+                *rung,
+                [_term(since, said.get((key, day))) for day, since in starts.items()],
+                rows[0]["is_head"],
+            )
             for key, rung in self._rungs.items()
             if any((key, start) in said for start in starts)
         ]

@@ -1,4 +1,7 @@
-"""The flows and members that levels are decided on, read for many basins at once."""
+"""The flows and members that levels are decided on, read for many basins at once.
+
+For a well, they are heads.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,12 +14,13 @@ import pyarrow.compute as compute
 from tage.archive.connection import Connection
 from tage.archive.many import by_key, of_basins, of_forecasts
 from tage.core.arrays import Floats
+from tage.levels import readings
 
 PAST_DAYS = 1000  # how far back a level is followed
-RECENT_DAYS = 7  # a flow or a forecast that is older tells nothing of today's level
+RECENT_DAYS = readings.RECENT_DAYS
 
 _FLOWS = """
-    SELECT basin, date - $first AS day, flow_mm FROM {view}
+    SELECT basin, date - $first AS day, value FROM {view}
     WHERE {these} AND date BETWEEN $first AND $last ORDER BY basin
 """
 _MEMBERS = "SELECT basin, members FROM forecast_day WHERE {these} ORDER BY basin, date"
@@ -47,7 +51,9 @@ def believed_flows(
     archive: Connection, experiment: str, day: date, basins: list[str], days: int = PAST_DAYS
 ) -> dict[str, Floats]:
     """Those forecasts' believed flows of so many days up to their issue date, or else NaN."""
-    query = _FLOWS.format(view="believed_flow", these=of_forecasts(experiment, day, basins))
+    query = _FLOWS.format(
+        view="internal.believed_reading", these=of_forecasts(experiment, day, basins)
+    )
     return _daily(archive.arrow(query, first=day - timedelta(days - 1), last=day), basins, days)
 
 
@@ -55,12 +61,12 @@ def given_flows(
     archive: Connection, last: date, basins: list[str], days: int = PAST_DAYS
 ) -> dict[str, Floats]:
     """The flows of so many days up to `last` as they were delivered, or else NaN."""
-    query = _FLOWS.format(view="internal.given_flow", these=of_basins(basins))
+    query = _FLOWS.format(view="internal.reading", these=of_basins(basins))
     return _daily(archive.arrow(query, first=last - timedelta(days - 1), last=last), basins, days)
 
 
 def _daily(rows: pa.Table, basins: list[str], days: int) -> dict[str, Floats]:
     flows = {basin: np.full(days, np.nan) for basin in basins}
     for basin, own in by_key(rows).items():
-        flows[basin][own["day"].to_numpy()] = own["flow_mm"].to_numpy()
+        flows[basin][own["day"].to_numpy()] = own["value"].to_numpy()
     return flows

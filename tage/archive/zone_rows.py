@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from tage.archive.delivered import Delivered
-from tage.archive.series import PAST_DAYS, RECENT_DAYS
+from tage.archive.series import PAST_DAYS
 from tage.core.arrays import Floats, Integers, Mask
 from tage.engine.believing import RISEN, STUCK
 from tage.levels import (
@@ -110,7 +110,7 @@ def _station(
             "state": "no recent flow" if code in stations.ever_forecast else "no forecast"
         }
     row |= _named(zone.levels.get(history[-1]))
-    if (read_on - (course.last_observed or date.min)).days > RECENT_DAYS:
+    if not course.is_recent(read_on):
         return row | {"state": "no recent flow"}
     days = np.arange(np.datetime64(course.last_day), np.datetime64(read_on) + 1)
     if history[-1]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tage.core.arrays import Dates, Floats, Integers, Mask
 from tage.levels.joining import joined
+from tage.levels.readings import last_read, lasting_days
 from tage.levels.stations import ALWAYS, Course, Threshold
 
 
@@ -75,19 +76,15 @@ class Zone:
             level += (levels >= severity).sum(axis=0, dtype=np.int16) >= needed
         return level
 
-    def past(
-        self, values: Mapping[str, Floats], dates: Dates, lasting: int
-    ) -> tuple[Integers, Mask]:
-        """The level on consecutive `dates`, and the days on which every station's is known.
-
-        A station's value stands for the `lasting` days after it. Its level is not known after that.
-        """
+    def past(self, values: Mapping[str, Floats], dates: Dates) -> tuple[Integers, Mask]:
+        """The level on consecutive `dates`, and the days on which every station's is known."""
         levels, days, last_day = {}, np.arange(len(dates)), dates[-1].item()
         is_known = np.full(len(dates), self.thresholds.keys() >= {*self.listings[-1].stations})
         for code, thresholds in self.thresholds.items():
-            seen = np.maximum.accumulate(np.where(np.isnan(values[code]), -lasting - 1, days))
-            is_recent = days - seen <= lasting
-            levels[code] = Course(thresholds, values[code], last_day).until(last_day) * is_recent
+            course, read = Course(thresholds, values[code], last_day), last_read(values[code])
+            is_recent = days - read <= lasting_days(course.values, is_head=course.is_head)
+            is_recent &= ~np.isnan(course.values[read])
+            levels[code] = course.until(last_day) * is_recent
             is_known &= is_recent
         return self.level(levels, dates), is_known
 
