@@ -9,6 +9,7 @@ from tage.loaders.basins import basin_columns
 from tage.loaders.reading import ReadOptions
 from tage.loaders.tables.dates import is_whole_date
 from tage.loaders.tables.table import Cell, Table, text_of
+from tage.loaders.threshold_units import head_unit, names_heads
 from tage.loaders.vocabulary import split_unit, understand, unit_in, unit_of
 from tage.loaders.words import month_named, plain
 
@@ -45,6 +46,7 @@ _ZONE = re.compile(
 _DESCRIPTION = re.compile(
     r"(code|nom(?!bre)|name|libelle|altitude|elevation|surface|superficie|population|insee|annee|year|date"
     r"|comment|remarque|note|source|river|riviere|coursdeau|commune|[xy]$|id$)|.*(module|mean$|meanflow|moyen$)"
+    r"|ground(level|height|elevation)|(niveau|cote)(du)?(sol|repere|tn)|datum"
 )
 _THRESHOLD = re.compile(
     r"vigilance|alert|cris[ei]|seuil|threshold|level|niveau|watch|warning|advisory|emergency"
@@ -52,8 +54,8 @@ _THRESHOLD = re.compile(
     r"|^(hof|doe|dcr|dv|da|dar|dc|dsv|dsa|dsar|dmb|dmr|qmna|vcn|q)\d*$"
 )
 _MEANINGS = (
-    "basin, threshold, flow, unit, days, from, to, months, zone, enter_after, lift_after, "
-    "stations_needed, valid_from or ignore"
+    "basin, threshold, flow, head, depth, unit, days, from, to, months, zone, enter_after, "
+    "lift_after, stations_needed, valid_from or ignore"
 )
 
 
@@ -89,6 +91,7 @@ class Columns:
     """The positions of the columns by role. If there is a `label`, it names each row's threshold.
 
     All `zones` group the basins, and the one with the role `zone` has the zones of the order.
+    `heads` are those of the `flows` that are only for wells.
     `unsure` are columns of numbers that may or may not be thresholds, and `unused` those of
     numbers or dates that are none, but may be rules.
     """
@@ -96,6 +99,7 @@ class Columns:
     header: list[str]
     roles: dict[str, int]
     flows: list[int] = field(default_factory=list)
+    heads: list[int] = field(default_factory=list)
     zones: list[int] = field(default_factory=list)
     unsure: list[int] = field(default_factory=list)
     unused: list[int] = field(default_factory=list)
@@ -105,6 +109,7 @@ def sort_columns(table: Table, layout: ThresholdsLayout) -> Columns:
     """Separate the columns of threshold flows from those that describe a threshold or its basin."""
     header = layout.explained(table.header)
     words = [plain(split_unit(text)[0]) for text in header]
+    heads = [i for i, text in enumerate(header) if names_heads(text) and table.has_digits(i)]
     facts = basin_columns(header)
     roles = {"basin": facts["basin"]}
     for role, known in _WORDS.items():
@@ -133,15 +138,16 @@ def sort_columns(table: Table, layout: ThresholdsLayout) -> Columns:
     has_wide = any(
         _THRESHOLD.search(word) and not _describes(header[i]) and table.has_digits(i)
         for i, word in enumerate(words)
-        if i not in (*roles.values(), *values, *columns.zones)
+        if i not in (*roles.values(), *values, *heads, *columns.zones)
     )
     is_long = "label" in roles and not _holds_flows(table, roles["label"])
     if (
         is_long
-        and (len(values) == 1 or months)
+        and (len(values) == 1 or months or (heads and not values and not has_wide))
         and not (has_wide and words[roles["label"]] in ("name", "nom"))
     ):
-        columns.flows = months or values
+        columns.heads = [] if months else heads
+        columns.flows = months or values + heads
         taken = {*facts.values(), *columns.zones, *roles.values(), *columns.flows}
         columns.unused = [
             i
@@ -178,7 +184,8 @@ def _counts_days(header: str) -> bool:
 
 def _is_of_flows(header: str) -> bool:
     """Whether it has a unit of flow, or a figure, as a threshold on a mean of 3 days may."""
-    return bool(unit_of("flow", unit_in(header)) or re.search(r"\d(?!\))", header))
+    unit = unit_in(header)
+    return bool(unit_of("flow", unit) or head_unit(unit) or re.search(r"\d(?!\))", header))
 
 
 def _has_dates(table: Table, column: int) -> bool:
@@ -221,4 +228,5 @@ def _is_flow(text: str) -> bool:
 
 def _holds_flows(table: Table, column: int) -> bool:
     """Whether a column holds flows, as `seuil (m3/s)` does, rather than names of thresholds."""
-    return bool(unit_of("flow", unit_in(table.header[column])))
+    unit = unit_in(table.header[column])
+    return bool(unit_of("flow", unit) or head_unit(unit))

@@ -18,6 +18,13 @@ from tage.loaders.tables.finding import chosen_table
 from tage.loaders.tables.numbers import read_numbers
 from tage.loaders.tables.table import Table
 from tage.loaders.threshold_layout import Columns, ThresholdsLayout, sort_columns
+from tage.loaders.threshold_units import (
+    HeadUnit,
+    head_unit,
+    says_depth,
+    unit_after,
+    without_depth,
+)
 from tage.loaders.units import Unit
 from tage.loaders.vocabulary import (
     FLOW_UNIT_CHOICES,
@@ -30,10 +37,11 @@ from tage.loaders.words import month_named, plain, quoted
 
 _FLOWS = 1e-9, 1e9  # in any unit, no threshold but 0 lies beyond these
 _FRENCH = re.compile(r"debut|^du$")
-_HEAD = re.compile(r"(m|cm|ft|metres?|meters?|feet)(ngf.*|ign.*|aod|od|asl|amsl|nap|nn|bgl)?")
+_HIGHEST_M = 9000
+_VALUES = "flow_mm", "flow_m3s", "head_m", "depth_m"
 _COLUMNS = (
-    "basin name flow_mm flow_m3s days first_day last_day unit unit_factor enter_after lift_after "
-    "zone valid_from"
+    "basin name flow_mm flow_m3s head_m depth_m days first_day last_day unit unit_factor "
+    "enter_after lift_after zone valid_from"
 )
 
 
@@ -62,7 +70,7 @@ class _Named(NamedTuple):
 
 class _Term(NamedTuple):
     flow: float
-    unit: Unit
+    unit: Unit | HeadUnit
     days: int
     delays: tuple[int, int]
     season: Season
@@ -70,7 +78,8 @@ class _Term(NamedTuple):
 
 def read_orders(source: Source, options: ReadOptions, valid_from: date | None = None) -> Orders:
     """The thresholds and zones of a table. `valid_from` serves for the rows that give no date."""
-    chosen_flow_unit(options.flow_unit)  # a bad option is refused before the file is read
+    if not head_unit(options.flow_unit or ""):
+        chosen_flow_unit(options.flow_unit)  # a bad option is refused before the file is read
     layout = ThresholdsLayout(options)
     table = chosen_table(source, layout, options)
     if table is None or not table.lines:
@@ -79,9 +88,13 @@ def read_orders(source: Source, options: ReadOptions, valid_from: date | None = 
     cells = OrderRows(table, columns, options, valid_from or date.min)
     reader = _RowReader(table, columns, options, cells)
     terms: dict[_Named, set[_Term]] = defaultdict(set)
-    for position, values in read_numbers(table, columns.flows, options, largest=math.inf).items():
+    numbers = read_numbers(table, columns.flows, options, largest=math.inf)
+    flows = [values for position, values in numbers.items() if position not in columns.heads]
+    for position, values in numbers.items():
         for row, value in enumerate(values.tolist()):
-            if not math.isnan(value):
+            # Beside a flow, a height is only the river's stage at that flow.
+            is_stage = position in columns.heads and not all(math.isnan(own[row]) for own in flows)
+            if not math.isnan(value) and not is_stage:
                 reader.add_terms(terms, position, row, value)
     zones = cells.zones()
     if not terms and (columns.flows or zones.empty):
@@ -96,11 +109,6 @@ def read_orders(source: Source, options: ReadOptions, valid_from: date | None = 
         for text in (table.header[position] for position in columns.unsure)
     ]
     warnings += [_unused(table.header[position]) for position in columns.unused]
-    if reader.wells:
-        warnings.append(
-            f"The thresholds of {', '.join(sorted(reader.wells))} are heights of water, which TAGE "
-            "cannot use yet. They are left out."
-        )
     warnings += cells.blanks()
     thresholds = thresholds.sort_values("basin", kind="stable", ignore_index=True)
     return Orders(thresholds, zones, warnings, cells.served())
@@ -119,7 +127,7 @@ def _rows(named: _Named, terms: set[_Term]) -> list[tuple[object, ...]]:
         by_flow[flow, unit, days, delays].append(season)
     rows = []
     for (flow, unit, days, delays), own in by_flow.items():
-        stored = (flow, math.nan) if unit.kind == "depth" else (math.nan, flow)
+        stored = [flow if column == _column_of(unit) else math.nan for column in _VALUES]
         written = unit.name, float(1 / unit.size)
         rows += [
             (season, (*named[:2], *stored, days, *season, *written, *delays, *named[2:]))
@@ -128,8 +136,14 @@ def _rows(named: _Named, terms: set[_Term]) -> list[tuple[object, ...]]:
     return [row for _, row in sorted(rows)]
 
 
+def _column_of(unit: Unit | HeadUnit) -> str:
+    if isinstance(unit, HeadUnit):
+        return "depth_m" if unit.is_depth else "head_m"
+    return "flow_mm" if unit.kind == "depth" else "flow_m3s"
+
+
 class _RowReader:
-    """Reads what a row says about its flows. `wells` gathers the stations that have heights."""
+    """Reads what a row says about its flows, or about a well's heads."""
 
     def __init__(
         self, table: Table, columns: Columns, options: ReadOptions, rows: OrderRows
@@ -137,7 +151,6 @@ class _RowReader:
         self._table, self._columns, self._options, self._rows = table, columns, options, rows
         self._date_order = options.date_order or self._evident_date_order()
         self._spellings: dict[tuple[str, str], str] = {}
-        self.wells: set[str] = set()
 
     def add_terms(
         self, terms: dict[_Named, set[_Term]], position: int, row: int, value: float
@@ -145,19 +158,25 @@ class _RowReader:
         """Add one flow of the table to the terms of its basin and threshold."""
         header = split_unit(self._table.header[position])[0]
         labelled = "label" in self._columns.roles
+        of_well = self._head_unit(position, row)
+        if of_well:
+            header = without_depth(header)
         name = " ".join((self._rows.text("label", row) if labelled else header).split())
         basin = self._rows.text("basin", row)
-        if basin and _HEAD.fullmatch(plain(self._rows.text("unit", row))):
-            self.wells.add(basin)
-            return
-        if not basin or not name or value < 0:
+        if of_well and not (basin and name):
+            raise self._rows.error("a threshold needs a well and a name", row)
+        if not basin or not name or (value < 0 and not of_well):
             raise self._rows.error("a threshold needs a basin, a name and a flow of 0 or more", row)
-        if value and not _FLOWS[0] < value < _FLOWS[1]:
+        if of_well and abs(of_well.to_stored(value)) > _HIGHEST_M:
+            raise self._rows.error(
+                f"{name} of well {basin} is {value:g}, as no well is. Correct it", row
+            )
+        if not of_well and value and not _FLOWS[0] < value < _FLOWS[1]:
             raise self._rows.error(
                 f"{name} of basin {basin} is {value:g}, as no river is. Correct it", row
             )
         name = self._spellings.setdefault((basin, name.casefold()), name)
-        unit, days = self._unit(position, row), self._rows.count("days", row)
+        unit, days = of_well or self._unit(position, row), self._rows.count("days", row)
         delays = self._rows.count("enter_after", row), self._rows.count("lift_after", row)
         own = terms[_Named(basin, name, self._rows.zone(row), self._rows.starts[row])]
         by_month = labelled and month_named(header) and seasons.seasons_of_months(header)
@@ -173,6 +192,28 @@ class _RowReader:
                         row,
                     )
             own.add(term)
+
+    def _head_unit(self, position: int, row: int) -> HeadUnit | None:
+        """The unit of a well's threshold; None for a flow. A row's own unit tells which it is."""
+        header, explained = self._table.header[position], self._columns.header[position]
+        in_header = unit_in(explained) or unit_in(header) or unit_after(explained)
+        written = [text for text in (self._rows.text("unit", row), in_header) if text]
+        written = written or [self._options.flow_unit or ""]
+        if not (first := head_unit(written[0])):
+            if position in self._columns.heads:
+                raise self._rows.error(
+                    f"column {header!r} needs a unit of length. Give one such as m NGF or ft", row
+                )
+            return None
+        units = [unit for text in written if (unit := head_unit(text))]
+        is_depth = says_depth(explained) or any(unit.is_depth for unit in units)
+        if any(unit.length != first.length or (is_depth and unit.has_datum) for unit in units):
+            raise self._rows.error(
+                f"column {header!r} is in {' and '.join(written)}. Give either heights or depths, "
+                "in one unit",
+                row,
+            )
+        return first.downwards() if is_depth else first
 
     def _unit(self, position: int, row: int) -> Unit:
         header, explained = self._table.header[position], self._columns.header[position]

@@ -20,7 +20,7 @@ _ZONES = """
     ORDER BY zone
 """
 _RULES = """
-    SELECT own.*, coalesce(flow_mm, flow_m3s) * unit_factor AS flow
+    SELECT own.*, coalesce(flow_mm, flow_m3s, head_m, depth_m) * unit_factor AS flow
     FROM internal.rule_season AS own
     JOIN internal.rule_threshold AS ranked USING (basin, zone, valid_from, name)
     WHERE valid_from <= $day
@@ -75,10 +75,12 @@ def _station(
     for name, group in groupby(rows, itemgetter("name")):
         seasons = [*group]
         rule = seasons[0]
+        is_flow = rule["head_m"] is None and rule["depth_m"] is None
+        mean, daily = ("mean_of_days", "daily_flow") if is_flow else ("rule_mean_head", "rule_head")
         said = t(
             "rule_of_threshold",
             threshold=name,
-            value=t("mean_of_days", days=rule["days"]) if rule["days"] > 1 else t("daily_flow"),
+            value=t(mean, days=rule["days"]) if rule["days"] > 1 else t(daily),
             bounds=listed(map(_bound, seasons)),
             enter=t("days_running", days=rule["enter_after"]),
             lift=t("days_running", days=rule["lift_after"]),
@@ -89,6 +91,8 @@ def _station(
 def _bound(season: dict[str, Any]) -> Markup:
     unit = t("mm_per_day") if season["unit"] == "mm/day" else season["unit"]
     flow = Markup("{} {}").format(short(season["flow"]), unit)
+    if season["depth_m"] is not None:
+        flow = t("rule_depth", depth=flow)
     if (season["first_day"], season["last_day"]) == (101, 1231):
         return flow
     first, last = (calendar_day(season[end]) for end in ("first_day", "last_day"))

@@ -1,10 +1,15 @@
 -- One row per order, station, zone and threshold: its colour, its rule, and its seasons in mm/day.
+--
+-- For a well, `flow_mm` is a head in metres.
 CREATE OR REPLACE VIEW internal.rule_threshold AS
 WITH seasons AS (
     SELECT
         {'basin': basin, 'zone': zone, 'valid_from': valid_from} AS basin,
         own.name, first_day, last_day, days, enter_after, lift_after,
-        coalesce(flow_mm, flow_m3s / to_m3s(1, area_km2)) AS flow_mm
+        coalesce(
+            flow_mm, flow_m3s / to_m3s(1, area_km2),
+            internal.rule_head(head_m, depth_m, ground_m, datum)
+        ) AS flow_mm
     FROM internal.rule_season AS own
     JOIN basin USING (basin)
 ),

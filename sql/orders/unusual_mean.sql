@@ -2,4 +2,4 @@
 --
 -- Every replay has means of those four lengths.
 CREATE OR REPLACE VIEW unusual_mean AS
-SELECT DISTINCT basin, days FROM threshold_term WHERE days NOT IN (1, 3, 5, 7);
+SELECT DISTINCT basin, days FROM threshold_season WHERE days NOT IN (1, 3, 5, 7);

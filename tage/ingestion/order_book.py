@@ -159,13 +159,15 @@ def _enter(orders: dict[date, _Said], since: date, said: _Said) -> None:
     orders[since] = said
 
 
+def _bound(row: Row) -> float:
+    return float(row["flow_mm"] or row["flow_m3s"] or row["head_m"] or -(row["depth_m"] or 0))
+
+
 def _strictest(zones: Iterable[list[Row]]) -> list[Row]:
     """A station's own rules: each threshold as in the zone where it is reached first."""
 
     def strictness(rows: list[Row]) -> tuple[float, ...]:
-        return max(
-            (r["flow_mm"] or r["flow_m3s"] or 0, -r["enter_after"], r["lift_after"]) for r in rows
-        )
+        return max((_bound(row), -row["enter_after"], row["lift_after"]) for row in rows)
 
     versions = defaultdict(list)
     for rows in zones:

@@ -22,17 +22,23 @@ _DOUBTS = {
     "high": "the river is below {names} on nine days in ten. Check the unit",
     "low": "{names} would be under a fifth of its lowest flow on record. Check the unit",
     "order": "{names} has a higher flow than a milder level. Check the columns",
+    "head_high": "{names} would be far above its highest head. Check the unit and the datum",
+    "head_low": "{names} would be far below its lowest head. Check the unit and the datum",
+    "head_order": "{names} is higher than a milder level. For depths, give the unit as m bgl",
 }
 _STORE = """
     DELETE FROM named_threshold WHERE basin IN (SELECT basin FROM given);
     DELETE FROM threshold_term WHERE basin IN (SELECT basin FROM given);
     INSERT INTO named_threshold
-    SELECT basin, name, max(flow_mm), max(flow_m3s) FROM given GROUP BY basin, name;
+    SELECT basin, name, max(flow_mm), max(flow_m3s) FROM given
+    WHERE coalesce(flow_mm, flow_m3s) IS NOT NULL
+    GROUP BY basin, name;
     INSERT INTO threshold_term BY NAME
     SELECT
         basin, name, days, first_day, last_day, unit, unit_factor,
         coalesce(ratio(flow, max(flow) OVER (PARTITION BY basin, name)), 1) AS share
     FROM (SELECT *, coalesce(flow_mm, flow_m3s) AS flow FROM given)
+    WHERE flow IS NOT NULL
 """
 _BOOK = "internal.rule_season", "zone_station"
 _SHOWN = ["basin", "name", "flow_mm", "flow_m3s", "days", "first_day", "last_day"]
@@ -71,6 +77,7 @@ def load_thresholds(
     for warning in *doubts, *_stale_replays(archive):
         monitor.warn(source.worded(warning))
     used = [name for name, default in _DEFAULTS.items() if (own[name] != default).any()]
+    used = [name for name in ("head_m", "depth_m") if own[name].notna().any()] + used
     days = {end: [month_and_day(day) for day in own[end]] for end in ("first_day", "last_day")}
     return own[_SHOWN + used].assign(**days)
 
@@ -88,6 +95,7 @@ def store_order(
         raise DataError(
             f"No basin of {source} is in the archive. Check the codes with `tage status`."
         )
+    _refuse_other_kinds(archive, known, source)
     for basin in set(known.loc[known["flow_m3s"].notna(), "basin"]):
         area_km2(archive, basin)  # refuses a basin without one
     book = OrderBook(*(archive.listing(f"FROM {name}").records() for name in _BOOK))
@@ -119,6 +127,30 @@ def store_order(
             with archive.staged("given", pa.Table.from_pandas(groups, preserve_index=False)):
                 archive.execute(_STORE_ZONES)
     return losses
+
+
+def _refuse_other_kinds(archive: Archive, rules: pd.DataFrame, source: Source) -> None:
+    """Refuse thresholds that cannot be compared with what their stations measure."""
+    heights, depths = ({*rules.loc[rules[own].notna(), "basin"]} for own in ("head_m", "depth_m"))
+    flows = {*rules.loc[rules["head_m"].isna() & rules["depth_m"].isna(), "basin"]}
+    wells = {*archive.column("FROM internal.well")}
+    unlevelled = archive.rows("SELECT basin, datum = 'ground' FROM basin WHERE ground_m IS NULL")
+    causes = {
+        "{} is a river, and its thresholds are heights of water. Give them as flows": (
+            (heights | depths) - wells
+        ),
+        "{} is a well, and its thresholds are flows. Give their unit, such as m NGF": flows & wells,
+        "the thresholds of {} are heights, but the archive has only its depths below the ground. "
+        "Give the thresholds as depths, with the unit m bgl, or load the well again with the "
+        "ground's height": heights & {code for code, has_depths in unlevelled if has_depths},
+        "the thresholds of {} are depths, but the height of the ground there is not known. Give "
+        "the thresholds as heights, or load the well again with the ground's height": (
+            depths & {code for code, has_depths in unlevelled if not has_depths}
+        ),
+    }
+    for cause, codes in causes.items():
+        if codes:
+            raise source.error(cause.format(min(codes)))
 
 
 def _records(rows: pd.DataFrame) -> list[Row]:
