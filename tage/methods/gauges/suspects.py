@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from tage.archive import Archive, experiments, levels, staleness
+from tage.archive.kinds import wells_among
 from tage.archive.records import select_basins
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
@@ -108,14 +109,15 @@ def _require_flows(archive: Archive, basin: str, first: date, last: date) -> Non
     if not archive.rows(
         """
         FROM trusted_observation WHERE basin = $code AND date BETWEEN $first AND $last
-            AND coalesce(flow_mm, flow_m3s) IS NOT NULL LIMIT 1
+            AND coalesce(flow_mm, flow_m3s, head_m) IS NOT NULL LIMIT 1
         """,
         code=basin,
         first=first,
         last=last,
     ):
+        what = "head" if wells_among(archive, [basin]) else "flow"
         raise DataError(
-            f"Gauge {basin} has no trusted flow from {first} to {last}. Check the days."
+            f"Gauge {basin} has no trusted {what} from {first} to {last}. Check the days."
         )
 
 
