@@ -122,7 +122,8 @@ def test_a_replay_gives_a_well_its_horizons(mixed):
     assert (rows.loc[WELLS, "skill_climatology"] > 0.3).all()
     assert rows["heads_scored"].isna().to_dict() == {"DIPPED": False, "LOGGED": False, "SLOW": True}
     assert not mixed.rows(
-        "FROM head_replay JOIN observation USING (basin, date) WHERE head_m IS DISTINCT FROM observed_m"
+        "FROM head_replay JOIN observation USING (basin, date) "
+        "WHERE head_m IS DISTINCT FROM observed_m"
     )
     for table in "head_replay", "replay_rank":
         issues = dict(

@@ -173,7 +173,7 @@ def _count(scenarios: Scenarios) -> int:
 
 
 def _persistence_from(record: Record, fit: Fit, horizon: int, monitor: Monitor) -> int | None:
-    """The first day ahead from which a well's forecast stays persistence, which the user is told."""
+    """The first day ahead from which a well's forecast stays persistence. A note says so."""
     if not record.is_well:
         return None
     age = (record.last_day - record.last_flow_day).days

@@ -23,7 +23,7 @@ _FEWEST_YEARS = 3  # that give the references their members
 def verify_well(
     record: Record, settings: Settings, runs: Runs | None, threads: int
 ) -> dict[str, pa.Table]:
-    """A well's rows of `head_replay` and `replay_rank`. Each half is forecast by the other's fit."""
+    """A well's rows of `head_replay` and `replay_rank`. Each half has the other's fit."""
     first, second = split(record)
     fits = (
         (fit_well(record, fitted_on, settings), np.arange(other.first, other.last + 1))
