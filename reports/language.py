@@ -26,6 +26,7 @@ _PLURAL = re.compile(r"\{(\w+):([^|{}]*)\|([^{}]*)\}")
 _UNDEFINED = "–"
 
 language: ContextVar[str] = ContextVar("language", default="en")
+_variants: ContextVar[tuple[str, ...]] = ContextVar("variants", default=())
 
 
 @contextmanager
@@ -40,6 +41,16 @@ def speaking(code: str) -> Iterator[None]:
         language.reset(token)
 
 
+@contextmanager
+def wording(*variants: str) -> Iterator[None]:
+    """Within the block, take a message's variant where it has one, as `is_below__well`."""
+    token = _variants.set(variants)
+    try:
+        yield
+    finally:
+        _variants.reset(token)
+
+
 @cache
 def messages() -> dict[str, dict[str, str]]:
     """Each message by key, then by language."""
@@ -52,7 +63,7 @@ def t(key: str, **values: object) -> Markup:
 
     `{count:day|days}` is the singular or the plural, whichever goes with `count`.
     """
-    text = _typeset(key, language.get())
+    text = _typeset(key, language.get(), _variants.get())
     if "{" not in text:
         return Markup(text)
     text = _PLURAL.sub(lambda blank: blank[2 if _is_one(values[blank[1]]) else 3], text)
@@ -60,8 +71,9 @@ def t(key: str, **values: object) -> Markup:
 
 
 @cache
-def _typeset(key: str, code: str) -> str:
-    text: str = messages()[key][code]
+def _typeset(key: str, code: str, variants: tuple[str, ...]) -> str:
+    chosen = (own for variant in variants if (own := f"{key}__{variant}") in messages())
+    text: str = messages()[next(chosen, key)][code]
     for sign in "%:;?»":  # a sign that French sets apart must not start a line
         text = text.replace(f" {sign}", f"\N{NO-BREAK SPACE}{sign}")
     return text.replace("« ", "«\N{NO-BREAK SPACE}")

@@ -17,6 +17,7 @@ from tage.reports.bulletin.rivers import OLD_DAYS, River
 from tage.reports.bulletin.standing import ranked
 from tage.reports.bulletin.storage import StorageFan
 from tage.reports.bulletin.zones import ZoneRow
+from tage.reports.language import wording
 from tage.reports.pages import render
 
 FEW_SCENARIOS = 10
@@ -50,7 +51,9 @@ class Drawn:
                 drawn.rivers.append(river := River.of(answers, edition))
                 if river.forecast:
                     next(ticks, None)
-                    drawn.sheets[code], drawn.sql[code] = _sheet(river, answers, edition), sql
+                    with wording(*river.wording):
+                        drawn.sheets[code] = _sheet(river, answers, edition)
+                    drawn.sql[code] = sql
                     drawn.managed[code] = figures.management(river, answers)
         next(ticks, None)
         drawn.rivers, by_code = ranked(drawn.rivers), {own.code: own for own in drawn.rivers}

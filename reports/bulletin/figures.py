@@ -66,6 +66,7 @@ def flat_rivers(rivers: list[River]) -> pd.DataFrame:
     table = pd.DataFrame(tidied(rows), dtype=object)
     # A spreadsheet may find its columns by their place, so those of later releases come last.
     later = [name for name in table if str(name).startswith(("unconfirmed_", "worst_likely_"))]
+    later.append("measures")
     return table[[*table.columns.drop(later), *later]]
 
 
@@ -162,6 +163,7 @@ def _summary(river: River) -> Row:
         | {"since": river.since, "flow": river.scaled(river.flow.get("flow_mm"))}
         | _picked(river.flow, "last_flow_day trend change years years_as_low")
         | _picked(river.forecast, "useful_days")
+        | {"measures": "head" if river.is_well else "flow"}
     )
 
 

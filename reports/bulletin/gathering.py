@@ -63,8 +63,8 @@ def has_members_of(archive: Archive, edition: Edition, fans: list[pa.Table]) -> 
     asker, order = _Asker(archive, edition, []), [("basin", "ascending"), ("date", "ascending")]
     now = [
         rows.table
-        for day, codes in series.by_day(edition.issues).items()
-        for _, rows in asker.ask({"fan": queries.FORECASTS["fan"]}, codes, day)
+        for day, is_well, codes in asker.alike(edition.issues)
+        for _, rows in asker.ask({"fan": queries.of_forecasts(is_well=is_well)["fan"]}, codes, day)
     ]
     kept = pa.concat_tables(fans).sort_by(order)
     return bool(now) and pa.concat_tables(now).sort_by(order).to_pydict() == kept.to_pydict()
@@ -73,6 +73,14 @@ def has_members_of(archive: Archive, edition: Edition, fans: list[pa.Table]) -> 
 class _Asker:
     def __init__(self, connection: Connection, edition: Edition, lacking: list[str]) -> None:
         self._connection, self._edition, self._lacking = connection, edition, lacking
+        self._wells = set(connection.column("FROM internal.well"))
+
+    def alike(self, issues: Mapping[str, date]) -> Iterator[tuple[date, bool, list[str]]]:
+        """The stations that share an issue date, and are all wells or all rivers."""
+        for day, codes in series.by_day(issues).items():
+            for is_well in False, True:
+                if own := [code for code in codes if (code in self._wells) == is_well]:
+                    yield day, is_well, own
 
     def part(self, codes: list[str], before: Mapping[str, date]) -> Part:
         """The levels of the previous forecast are under `was_level` and `was_ahead`."""
@@ -85,16 +93,15 @@ class _Asker:
         if issues:
             part += self.ask(queries.RECORDS, [*issues])
         flags = {"stale": queries.FLAGGED_STALE} if self._edition.is_fresh else {}
-        for day, own in series.by_day(issues).items():
+        for day, is_well, own in self.alike(issues):
             charted = (
                 day + timedelta(n) for n in range(-queries.DAYS_BEFORE, queries.DAYS_AHEAD + 1)
             )
             days_of_year = [one.timetuple().tm_yday for one in charted]
-            part += (
-                found := self.ask(queries.FORECASTS | flags, own, day, days_of_year=days_of_year)
-            )
+            asked_of_own = queries.of_forecasts(is_well=is_well) | flags
+            part += (found := self.ask(asked_of_own, own, day, days_of_year=days_of_year))
             part.append(("lowest", self._lowest(own, day, dict(found))))
-            part += self._earlier(own, day)
+            part += self._earlier(own, day, queries.EARLIER_HEADS if is_well else queries.EARLIER)
             if managed := dict(found)["management"].table["basin"].to_pylist():
                 part += self.ask(queries.MANAGED, managed, day)
         for day, own in series.by_day(
@@ -124,14 +131,14 @@ class _Asker:
             part.append((name, Rows(rows.sql, rows.table.filter(wanted))))
         return part
 
-    def _earlier(self, codes: list[str], day: date) -> Part:
+    def _earlier(self, codes: list[str], day: date, query: str) -> Part:
         """How earlier forecasts turned out. They are asked for by day, to read no other."""
         ((_, firsts),) = self.ask({"": queries.MONTHLY}, codes, day)
         return [
             answer
             for first in sorted({row["first"] for row in firsts}, reverse=True)
             for own in [[row["basin"] for row in firsts if row["first"] == first]]
-            for answer in self.ask({"earlier": queries.EARLIER}, own, first, until=str(day))
+            for answer in self.ask({"earlier": query}, own, first, until=str(day))
         ]
 
     def _lowest(self, codes: list[str], day: date, found: dict[str, Rows]) -> Rows:

@@ -1,61 +1,34 @@
-"""The geometry of a river's chart, in percent of its frame.
+"""The geometry of a river's or a well's chart, in percent of its frame.
 
 The template draws lines in SVG that stretches, and sets labels over it as HTML. So the chart fits
 a phone or a sheet of paper with its text at full size, which a drawn figure cannot do.
 """
 
 import math
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from tage.core.arrays import Floats
 from tage.levels import Season, bounds_on
 from tage.reports.bulletin.gathering import Answers, Row
-from tage.reports.bulletin.queries import DAYS_AHEAD, DAYS_BEFORE, FAN
+from tage.reports.bulletin.queries import DAYS_BEFORE, FAN, charted_days
 from tage.reports.bulletin.rivers import River
-
-_CLOSEST_TICKS = 9  # percent
-
-
-@dataclass(frozen=True)
-class FlowScale:
-    """An axis that is logarithmic in flow + `offset`. The offset makes room for a flow of zero."""
-
-    bottom: float
-    top: float
-    offset: float
-
-    def down(self, flows: Floats | float) -> Floats:
-        """How far each flow lies under the top of the frame."""
-        low, high = self.bottom + self.offset, self.top + self.offset
-        shifted = np.maximum(np.add(flows, self.offset), low / 100)
-        return np.asarray(100 * np.log(high / shifted) / np.log(high / low))
-
-    def ticks(self) -> list[tuple[float, float]]:
-        """Round flows and their places. Of two ticks that are too close, the rounder is kept."""
-        powers = 10.0 ** np.arange(-5, 8)
-        finest = np.asarray(MaxNLocator(12, steps=[1, 2, 5]).tick_values(self.bottom, self.top))
-        steps = 1, 5, 2, 3, 4, 1.5, 6, 8
-        rounds = np.concatenate([[0], *(step * powers for step in steps), finest])
-        kept: list[tuple[float, float]] = []
-        for flow, place in zip(rounds.tolist(), self.down(rounds).tolist(), strict=True):
-            is_clear = all(abs(place - other) > _CLOSEST_TICKS for _, other in kept)
-            if self.bottom <= flow <= self.top and place > 4 and is_clear:
-                kept.append((flow, place))
-        return kept
+from tage.reports.bulletin.scales import FlowScale, HeadScale
 
 
 class Hydrograph:
-    """Six weeks of flow and rain, and up to twelve of forecast, in the user's unit."""
+    """Six weeks of flow and rain, and up to twelve of forecast, in the user's unit.
+
+    For a well, it is a year of heads and six months of forecast.
+    """
 
     def __init__(self, river: River, answers: Answers) -> None:
         self._river, self.issue = river, river.forecast["issue_date"]
-        ahead = min(len(answers["fan"]), DAYS_AHEAD)
-        self.days: list[date] = [self.issue + timedelta(n) for n in range(-DAYS_BEFORE, ahead + 1)]
-        self._dates = np.datetime64(self.issue) + np.arange(-DAYS_BEFORE, ahead + 1)
+        before, ahead = charted_days(is_well=river.is_well)
+        ahead = min(len(answers["fan"]), ahead)
+        self.days: list[date] = [self.issue + timedelta(n) for n in range(-before, ahead + 1)]
+        self._dates = np.datetime64(self.issue) + np.arange(-before, ahead + 1)
         seen = self._flows(answers["recent"], "flow_mm")
         doubted = np.isin(np.array(self.days), river.forecast["set_aside"] or [])
         self.flows = {name: self._flows(answers["fan"], f"{name}_mm") for name in FAN}
@@ -74,7 +47,7 @@ class Hydrograph:
         self.mean_days = river.thresholds[0].row["days"]  # for a threshold of the reader's own
         self.rain = self._daily(answers["recent"] + answers["daily_rain"], "precip_mm")
         self.most_rain = float(4 * np.ceil(np.nanmax([20, *self.rain]) / 4))
-        self.scale = self._low_range()
+        self.scale = self._whole_range() if river.is_well else self._low_range()
 
     def across(self, day: date) -> float:
         """How far a day lies from the left of the frame."""
@@ -89,7 +62,14 @@ class Hydrograph:
     @property
     def months(self) -> list[date]:
         """The first days of months that have room for a label."""
-        return [day for day in self.days if day.day == 1 and 3 < self.across(day) < 94]
+        firsts = (day for day in self.days if day.day == 1 and 3 < self.across(day) < 94)
+        return [day for day in firsts if day.month % 3 == 1 or not self._river.is_well]
+
+    @property
+    def is_dotted(self) -> bool:
+        """Whether the station is read so seldom that each reading is a dot."""
+        seen = ~np.isnan(self.flows["observed"])
+        return bool(self._river.is_well and 2 * (seen[1:] & seen[:-1]).sum() < seen.sum())
 
     def points(self, flows: Floats) -> list[tuple[float, float]]:
         """The places of the flows that exist, held at the edge if they are off the scale."""
@@ -128,16 +108,18 @@ class Hydrograph:
         works out the odds of a threshold of the reader's own.
         """
         per_mm = self._river.basin["per_mm"]
+        digits = 7 if self._river.is_well else 5  # a head's first few are the ground's height
         series = {name: self.flows[name] for name in ("observed", "q10", "q50", "q90", "no_rain")}
         return {
             "first": str(self.days[0]),
             "scale": vars(self.scale),
-            "series": {name: _rounded(flows) for name, flows in series.items()},
+            "series": {name: _rounded(flows, digits) for name, flows in series.items()},
             "droughts": {year: _rounded(flows) for year, flows in self.droughts.items()},
             "rain": _rounded(self.rain.round(1)),
             "start": self._river.scaled(self._river.thresholds[0].row["threshold_mm"]),
             "lowest": {
-                row["within_days"]: _rounded(per_mm * np.array(row["lowest_mm"])) for row in lowest
+                row["within_days"]: _rounded(per_mm * np.array(row["lowest_mm"]), digits)
+                for row in lowest
             },
         }
 
@@ -164,6 +146,14 @@ class Hydrograph:
         flows = bounds_on((Season(*row.values()) for row in seasons), self._dates)
         return flows * float(self._river.basin["per_mm"])
 
+    def _whole_range(self) -> HeadScale:
+        """A threshold that is far from every head would flatten the chart, and is left off it."""
+        drawn = np.concatenate([own for name, own in self.flows.items() if name != "set_aside"])
+        low, high = np.nanmin(drawn), np.nanmax(drawn)
+        bounds = np.ravel(self.bounds)
+        is_near = np.abs(bounds - (low + high) / 2) <= 2 * (high - low)
+        return HeadScale.around(np.r_[drawn, bounds[is_near]])
+
     def _low_range(self) -> FlowScale:
         """A scale from the lowest flow drawn to some way above the thresholds and today's flow."""
         flows, coming = self.flows, slice(DAYS_BEFORE - 3, DAYS_BEFORE + 29)
@@ -180,5 +170,7 @@ class Hydrograph:
         return FlowScale(0.88 * float(lowest), top, 0)
 
 
-def _rounded(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else float(f"{value:.5g}") for value in values.tolist()]
+def _rounded(values: Floats, digits: int = 5) -> list[float | None]:
+    return [
+        None if math.isnan(value) else float(f"{value:.{digits}g}") for value in values.tolist()
+    ]

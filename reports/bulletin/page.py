@@ -26,7 +26,7 @@ from tage.reports.bulletin.publishing import Imprint, kept_parts
 from tage.reports.bulletin.rivers import OLD_DAYS, River, grouped
 from tage.reports.bulletin.standing import counted
 from tage.reports.bulletin.zones import letter
-from tage.reports.language import language
+from tage.reports.language import language, wording
 from tage.reports.pages import page_name, write_page
 from tage.reports.pdf import print_to_pdf
 
@@ -58,7 +58,8 @@ def write_bulletin(
     drawn = Drawn.of(parts, edition, monitor, to_keep=publish)
     imprint, is_reworked = issued, False
     # An edition is stored only once its pages are written.
-    with archive.transaction() if publish else nullcontext():
+    variants = ["wells"] * any(river.is_well for river in drawn.rivers)
+    with archive.transaction() if publish else nullcontext(), wording(*variants):
         if not issued:
             digest = publishing.digest_of(edition, drawn)
             last_digest, imprint = publishing.latest(archive, edition) or (None, None)

@@ -1,14 +1,19 @@
-"""What the bulletin asks of the views. Flows are in mm/day, and `per_mm` gives the user's unit."""
+"""What the bulletin asks of the views. Flows are in mm/day, and `per_mm` gives the user's unit.
+
+A well's heads go under the names of flows, with a `per_mm` of 1. So rows, editions and figures have
+one form for both.
+"""
 
 FAN = "q10", "q25", "q50", "q75", "q90", "no_rain"  # the flows of the query `fan`
 DAYS_BEFORE, DAYS_AHEAD = 42, 84  # of a river's chart
+_WELL_DAYS_BEFORE, _WELL_DAYS_AHEAD = 365, 183
 SPANS = 7, 14, 30, 60  # the days within which a threshold of the reader's own gets its chance
 
 # DuckDB pushes a range of codes down to every table under a view, which it does not do for a list.
 _BASINS = "basin BETWEEN $first_basin AND $last_basin"
 FACTS = """
     SELECT
-        basin, name, simulated, credit, area_km2, lat, lon, unit, per_mm,
+        basin, name, simulated, credit, area_km2, lat, lon, unit, per_mm, measures, datum,
         (SELECT list([zoning, zone] ORDER BY zoning) FROM basin_zone WHERE basin = own.basin)
             AS zones
     FROM basin AS own JOIN basin_unit USING (basin)
@@ -55,7 +60,7 @@ FORECASTS = {
         SELECT
             basin, issue_date, scenarios, set_aside, gauge_doubt, gauge_doubt_since,
             unknown_weather, provisional_weather, weather, weather_source, weather_run,
-            weather_days, useful_days, step, basis, tried_with, same_weather
+            weather_days, persistence_from, useful_days, step, basis, tried_with, same_weather
         FROM (FROM issued_forecast {_THESE})
         LEFT JOIN (FROM internal.horizon_by('replays') {_THESE})
             USING (experiment, basin, issue_date)
@@ -82,8 +87,9 @@ FORECASTS = {
     """,
     "thresholds": f"""
         SELECT
-            basin, threshold, own.named, own.severity, own.grade, own.days, threshold_mm, seasons,
-            in_season, holds_from, since, flow_mm AS mean_mm, days_observed, probability_30_days,
+            basin, threshold, own.named, own.severity, own.grade, own.days, seasons,
+            coalesce(threshold_mm, threshold_m) AS threshold_mm, in_season, holds_from, since,
+            coalesce(flow_mm, head_m) AS mean_mm, recent_days, days_observed, probability_30_days,
             early_crossing, likely_crossing, days_below, deficit_mm, deficit_m3,
             enter_after, lift_after, days_counted
         FROM (FROM threshold_crossing {_THESE}) AS own
@@ -161,6 +167,32 @@ FORECASTS = {
         ORDER BY basin, week
     """,
 }
+# What is asked of wells in place of those.
+WELLS = {
+    "flow": f"""
+        SELECT
+            basin, last_head_day AS last_flow_day, head_m AS flow_mm, trend, change_m AS change,
+            years, years_as_low
+        FROM current_head {_THESE}
+    """,
+    "fan": f"""
+        SELECT basin, date, {", ".join(f"{name}_m AS {name}_mm" for name in FAN)}
+        FROM head_quantile {_THESE}
+        ORDER BY basin, date
+    """,
+    "usual": f"""
+        SELECT basin, day_of_year, q10_m AS q10_mm, q90_m AS q90_mm FROM usual_head {_THESE}
+        ORDER BY basin, day_of_year
+    """,
+    "recent": f"""
+        SELECT basin, date, head_m AS flow_mm, precip_mm FROM trusted_observation
+        WHERE {_BASINS}
+            AND date BETWEEN CAST($day AS DATE) - {_WELL_DAYS_BEFORE} AND CAST($day AS DATE)
+        ORDER BY basin, date
+    """,
+    "management": "SELECT basin FROM basin LIMIT 0",  # pumping is an input, and has no plan
+    "weeks": FORECASTS["weeks"].replace("<= 12", "IN (1, 2, 4, 6, 8, 10, 13, 16, 19, 22, 26)"),
+}
 # The same as "stale", from the flags that TAGE's steps keep. It spares reading every record again.
 FLAGGED_STALE = f"""
     SELECT basin, 'forecast' AS step FROM issued_forecast {_THESE} AND stale
@@ -181,6 +213,16 @@ EARLIER = f"""
         arg_max(observed_mm, date) AS observed_mm, avg(CAST(inside AS INTEGER)) AS inside
     FROM forecast_outcome
     {_THESE} AND date <= CAST($until AS DATE)
+    GROUP BY basin, issue_date
+"""
+EARLIER_HEADS = f"""
+    SELECT
+        basin, issue_date, max(date) AS date,
+        arg_max(q10_m, date) AS q10_mm, arg_max(q90_m, date) AS q90_mm,
+        arg_max(head_m, date) AS observed_mm,
+        avg(CAST(head_m BETWEEN q10_m AND q90_m AS INTEGER)) AS inside
+    FROM head_quantile JOIN trusted_observation USING (basin, date)
+    {_THESE} AND date <= CAST($until AS DATE) AND head_m IS NOT NULL
     GROUP BY basin, issue_date
 """
 # Asked only of the basins that have a row of `management`.
@@ -216,3 +258,13 @@ MANAGED = {
         ORDER BY alternative, date
     """,
 }
+
+
+def charted_days(*, is_well: bool) -> tuple[int, int]:
+    """How many days a chart shows before and after the issue date."""
+    return (_WELL_DAYS_BEFORE, _WELL_DAYS_AHEAD) if is_well else (DAYS_BEFORE, DAYS_AHEAD)
+
+
+def of_forecasts(*, is_well: bool) -> dict[str, str]:
+    """The queries on a day's forecasts of rivers, or of wells."""
+    return FORECASTS | WELLS if is_well else FORECASTS

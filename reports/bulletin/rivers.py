@@ -11,16 +11,14 @@ from tage.reports.bulletin.edition import Edition
 from tage.reports.bulletin.gathering import Answers, Row
 from tage.reports.bulletin.levels import Level, Unconfirmed
 from tage.reports.bulletin.standing import Expected, Standing
-from tage.reports.language import t
+from tage.reports.language import number, significant, t
 
-OLD_DAYS = (
-    RECENT_DAYS  # a flow or a forecast further than this behind the bulletin's day is too old
-)
+OLD_DAYS = RECENT_DAYS  # a flow or a forecast further behind the bulletin's day is too old
 
 
 @dataclass(frozen=True, kw_only=True)
 class River(Standing):
-    """What the bulletin says of one river.
+    """What the bulletin says of one river, or of a well, whose heads stand in for its flows.
 
     `was` is its level in the previous forecast, which was issued on `was_on` and expected
     `was_ahead` four weeks later.
@@ -83,6 +81,16 @@ class River(Standing):
         )
 
     @property
+    def is_well(self) -> bool:
+        """Whether it measures a head."""
+        return self.basin.get("measures") == "head"
+
+    @property
+    def wording(self) -> tuple[str, ...]:
+        """The variants of messages that speak of it."""
+        return ("well", "wells") if self.is_well else ()
+
+    @property
     def zones(self) -> dict[str, str]:
         """The zone that it belongs to in each zoning, or the first if it has several."""
         return {zoning: self.zones_in([zoning])[0][0] for zoning, _ in self.basin["zones"] or ()}
@@ -105,6 +113,10 @@ class River(Standing):
     def scaled(self, flow_mm: float | None) -> float | None:
         """A flow in the user's unit."""
         return None if flow_mm is None else flow_mm * float(self.basin["per_mm"])
+
+    def written(self, value: float | None) -> str:
+        """A flow to three digits, or a head to the centimetre."""
+        return number(value) if self.is_well else significant(value)
 
 
 def _unconfirmed(
@@ -135,7 +147,7 @@ def _movement(answers: Answers) -> int:
 def grouped(rivers: list[River], zoning: str | None) -> dict[str, list[tuple[int, River]]]:
     """Group the rivers, each with its number, by zone. Without a zoning, all go under ""."""
     groups = defaultdict(list)
-    for number, river in enumerate(rivers, 1):
+    for place, river in enumerate(rivers, 1):
         for zone in river.zones_in([zoning])[0] if zoning else [""]:
-            groups[zone].append((number, river))
+            groups[zone].append((place, river))
     return dict(sorted(groups.items()))

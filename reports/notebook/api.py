@@ -21,7 +21,7 @@ from tage.reports.bulletin.gathering import by_basin, gather
 from tage.reports.bulletin.hydrograph import Hydrograph
 from tage.reports.bulletin.queries import FACTS
 from tage.reports.bulletin.rivers import River
-from tage.reports.language import long_date, number, significant, speaking, t
+from tage.reports.language import long_date, number, significant, speaking, t, wording
 from tage.reports.lowflow import charts as basin_charts
 from tage.reports.lowflow.queries import BASIN
 from tage.reports.notebook import charts
@@ -79,7 +79,7 @@ def plot_forecast(
     (part,) = gather(archive, edition)
     answers = by_basin(part)[code]
     river = River.of(answers, edition)
-    with speaking(lang):
+    with speaking(lang), wording(*river.wording):
         title = t("fan_title", river=river.title, day=long_date(issues[code])).unescape()
         warnings = _warn(archive, code, staleness.of_forecasts(archive, name, issues), monitor)
         if doubt := river.forecast["gauge_doubt"]:

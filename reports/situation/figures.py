@@ -70,7 +70,9 @@ def _station(own: Station) -> Row:
         if chances := row.pop("chances", None):
             names = (name.replace(" ", "_") for name in CLASSES)
             row["chances"] = dict(zip(names, chances, strict=True))
-    facts = {name: own.basin[name] for name in ("basin", "name", "simulated", "lat", "lon")}
+    facts = {
+        name: own.basin[name] for name in ("basin", "name", "simulated", "lat", "lon", "measures")
+    }
     return facts | {"doubts": own.doubts, "provisional": own.is_provisional} | figures
 
 

@@ -20,7 +20,7 @@ from tage.reports.situation.stations import Station
 
 NOT_KNOWN = Level("not known")
 _MOST_UNKNOWN = 0.1  # of the days of a year that is compared
-_FEWEST_FLOWS = 4 * 365  # for statistical thresholds
+_FEWEST_DAYS = 4 * 365  # for statistical thresholds
 
 
 class Spell(NamedTuple):
@@ -114,7 +114,7 @@ def strips_of(archive: Archive, month: Month, stations: list[Station]) -> list[S
     """The zones, and then the rivers that are in none, each with the worst first."""
     zones, by_code = zones_as_on(archive, month.last), {own.code: own for own in stations}
     served = {code for zone in zones for code in zone.listings[0].stations}
-    lone = [own for own in stations if own.is_river and own.code not in served]
+    lone = [own for own in stations if own.is_gauged and own.code not in served]
     strips = [*_strips(archive, month, zones)] + [
         replace(strip, kind="river", title=by_code[strip.code].title)
         for strip in _strips(archive, month, [*_as_zones(archive, month, lone)])
@@ -133,7 +133,9 @@ def _as_zones(archive: Archive, month: Month, rivers: list[Station]) -> Iterator
     """Without an order, a river's thresholds are quantiles of its whole record, if that is long."""
     for batch in batched(rivers, BASINS_AT_ONCE):
         found = named_thresholds(archive, month.last, {own.code: 0 for own in batch})
-        others = [own.code for own in batch if own.code not in found and own.flows >= _FEWEST_FLOWS]
+        others = [
+            own.code for own in batch if own.code not in found and own.record_days >= _FEWEST_DAYS
+        ]
         found |= quantile_thresholds(archive, month.dates[-1].item(), others)
         for own in batch:
             yield Zone.of_one(own.code, timeless(found.get(own.code, ()), month.last))

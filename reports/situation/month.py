@@ -17,8 +17,8 @@ from tage.methods.lowflow.routine import routine_experiment
 _RECORDS = """
     SELECT
         min(date), max(date), max(date) FILTER (date BETWEEN $first AND $last),
-        count(*) FILTER (year(date) = $against AND coalesce(flow_mm, flow_m3s) IS NOT NULL)
-    FROM observation WHERE coalesce(precip_mm, flow_mm, flow_m3s) IS NOT NULL
+        count(*) FILTER (year(date) = $against AND coalesce(flow_mm, flow_m3s, head_m) IS NOT NULL)
+    FROM observation WHERE coalesce(precip_mm, flow_mm, flow_m3s, head_m) IS NOT NULL
 """
 
 

@@ -14,7 +14,7 @@ from tage.core.runner import batched
 from tage.reports.bulletin.edition import Dress
 from tage.reports.bulletin.figures import write_table
 from tage.reports.bulletin.levels import Level
-from tage.reports.language import language
+from tage.reports.language import language, wording
 from tage.reports.pages import write_page
 from tage.reports.pdf import print_to_pdf
 from tage.reports.situation import class_map, figures, queries
@@ -48,7 +48,9 @@ def write_situation(
 ) -> Path:
     """Write the month's report into a folder, and return its first page."""
     situation = Situation.of(archive, month, monitor)
-    numbers = figures.figures_of(situation, dress.issuer, _digest(archive, month))
+    variants = ["wells"] * any(own.is_well for own in situation.stations)
+    with wording(*variants):
+        numbers = figures.figures_of(situation, dress.issuer, _digest(archive, month))
     # Files of an earlier report must not pass for this one's.
     tables = {name: folder / f"situation-{name}.csv" for name in figures.TABLES}
     for path in folder / _JSON, folder / _PDF, *tables.values(), *_further_pages_in(folder):
@@ -61,7 +63,8 @@ def write_situation(
             links[f"{name}_table"] = path.name
     if (folder / "bulletin.json").exists():
         links["to_bulletin"] = "index.html"
-    _write_pages(situation, dress, folder, links)
+    with wording(*variants):
+        _write_pages(situation, dress, folder, links)
     with replacing(folder / _JSON) as draft:  # last, as it tells that the report is whole
         draft.write_text(figures.as_json(numbers), encoding="utf-8")
     if dress.browser:

@@ -15,17 +15,21 @@ LISTED = f"""
             basin,
             count(precip_mm) FILTER (date <= {_LAST}) > 0 AS has_rain,
             count(coalesce(flow_mm, flow_m3s)) FILTER (date <= {_LAST}) > 0 AS is_river,
+            count(head_m) FILTER (date <= {_LAST}) > 0 AS is_well,
             [
                 max(date) FILTER (precip_mm IS NOT NULL),
                 max(date) FILTER (coalesce(flow_mm, flow_m3s) IS NOT NULL)
-            ] AS last_days
+            ] AS last_days,
+            max(date) FILTER (head_m IS NOT NULL) AS last_head_day
         FROM observation WHERE date >= {_FIRST} - 365 GROUP BY basin
     )
     SELECT
-        basin, has_rain, is_river,
-        list_bool_or([day BETWEEN {_FIRST} - 1 AND {_LAST} - 1 FOR day IN last_days])
-            AND (SELECT max(list_max(last_days)) FROM ends) < {_LAST} + 90 AS is_late
-    FROM ends WHERE has_rain OR is_river ORDER BY basin
+        basin, has_rain, is_river, is_well,
+        (
+            list_bool_or([day BETWEEN {_FIRST} - 1 AND {_LAST} - 1 FOR day IN last_days])
+            OR last_head_day BETWEEN {_FIRST} - 62 AND {_LAST} - 1
+        ) IS true AND (SELECT max(list_max(last_days)) FROM ends) < {_LAST} + 90 AS is_late
+    FROM ends WHERE has_rain OR is_river OR is_well ORDER BY basin
 """
 RECORDS = {
     "basin": BASINS,
@@ -43,8 +47,8 @@ RECORDS = {
         UNION
         SELECT basin, doubt FROM (
             SELECT basin, date, 'flagged flow' AS doubt FROM trusted_observation
-            WHERE {_BASINS} AND date BETWEEN {_FIRST} AND {_LAST} AND flow_mm IS NOT NULL
-                AND is_doubtful(flow_quality)
+            WHERE {_BASINS} AND date BETWEEN {_FIRST} AND {_LAST}
+                AND coalesce(flow_mm, head_m) IS NOT NULL AND is_doubtful(flow_quality)
             UNION ALL
             -- Each river's last forecast of the month or of the week after has judged all its days.
             SELECT basin, unnest(list_append(set_aside, gauge_doubt_since)), 'flow set aside'
@@ -62,7 +66,11 @@ RECORDS = {
 }
 FLOWS = f"""
     SELECT own.basin, date, flow, vouched.basin IS NOT NULL AS is_vouched
-    FROM internal.gauge_flow AS own
+    FROM (
+        SELECT basin, date, flow FROM internal.gauge_flow
+        UNION ALL
+        SELECT basin, date, head_m FROM trusted_observation WHERE head_m IS NOT NULL
+    ) AS own
     LEFT JOIN vouched_period AS vouched
         ON vouched.basin = own.basin AND date BETWEEN first_day AND last_day
     WHERE own.{_BASINS} ORDER BY own.basin
@@ -82,13 +90,15 @@ OUTLOOK = f"""
         basin, months, issue_date, last_day, chances, chance_low, reason, stale, scenarios,
         scenarios < 10 AS is_thin, is_blind, useful_days,
         coalesce(useful_days >= last_day - issue_date AND NOT is_blind, false) AS useful
-    FROM (FROM flow_outlook {_THESE})
+    FROM (FROM flow_outlook {_THESE} UNION ALL FROM head_outlook {_THESE})
     JOIN (
         SELECT
             basin, scenarios,
-            issue_date - last_flow_day > 7 OR coalesce(len(unknown_weather), 0) > 7
+            issue_date - last_flow_day > coalesce(recent_days, 7) OR coalesce(len(unknown_weather), 0) > 7
                 OR internal.unpassed(gauge_doubt) <> 'above' AS is_blind
-        FROM issued_forecast {_THESE}
+        FROM (FROM issued_forecast {_THESE})
+        LEFT JOIN (SELECT basin, recent_days FROM forecast_level {_THESE} AND severity = 1)
+            USING (basin)
     ) USING (basin)
     LEFT JOIN (FROM internal.horizon_by('replays') {_THESE}) USING (experiment, basin, issue_date)
 """

@@ -56,6 +56,11 @@ class Situation:
         return [own for own in self.stations if own.is_river]
 
     @property
+    def gauges(self) -> list[Station]:
+        """The rivers and the wells."""
+        return [own for own in self.stations if own.is_gauged]
+
+    @property
     def is_provisional(self) -> bool:
         """Whether some of the month's data may be revised, or its last days have not come in."""
         return any(own.is_late or own.is_provisional for own in self.stations)
@@ -77,8 +82,9 @@ class Situation:
         return [own for own in self.stations if doubt in own.doubts]
 
     def summary(self) -> list[list[Markup]]:
-        """For the rain, rivers, levels and outlook: a sentence to quote, then any further ones."""
-        told = self._of_rain(), self._of_rivers(), self._of_levels(), self._of_outlook()
+        """For each part of the report: a sentence to quote, then any further ones."""
+        waters = self._of_rain(), self._of_rivers(), self._of_wells()
+        told = *waters, self._of_levels(), self._of_outlook()
         return [[*filter(None, parts)] for parts in told if parts]
 
     def _of_rain(self) -> list[Markup | None]:
@@ -126,6 +132,24 @@ class Situation:
             _if_any("rivers_in_doubt", sum(bool(own.doubts) for own in rivers)),
         ]
 
+    def _of_wells(self) -> list[Markup | None]:
+        if not (wells := self.having("head_1")):
+            return []
+        name, classes = month_name(self.month.first.month), _classes(wells, "head_1")
+        low, total = sum(classes[own] for own in LOW), len(wells) - classes[None]
+        if not total:
+            return [t("wells_all_unrated", month=name)]
+        return [
+            t(
+                "wells_were_low" if low else "wells_were_not_low",
+                count=low,
+                total=total,
+                month=name,
+            ),
+            _if_any("rivers_unrated", classes[None]),
+            _if_any("wells_in_doubt", sum(bool(own.doubts) for own in wells)),
+        ]
+
     def _of_levels(self) -> list[Markup | None]:
         parts: list[Markup | None] = []
         day = day_span(self.month.last, self.month.last)
@@ -162,7 +186,7 @@ class Situation:
             _if_any("outlook_is_blind", sum(row["is_blind"] for row in rows)),
             _if_any("outlook_is_thin", sum(row["is_thin"] for row in rows)),
             _if_any("outlook_is_stale", sum(row["stale"] for row in rows)),
-            _if_any("outlook_is_lacking", len(self.rivers) - len(rows)),
+            _if_any("outlook_is_lacking", len(self.gauges) - len(rows)),
         ]
 
 

@@ -41,20 +41,21 @@ _RATED_STORES = """
 
 @dataclass
 class Station:
-    """A rain gauge, a river or both. Its `figures` are rows of views, with flows in its own unit.
+    """A river, a well or only a rain gauge. Its `figures` are rows of views, in its own unit.
 
-    They are named as `rain_3` for the index of three months' rain. `flows` counts the days of its
-    record that have one. It `is_late` if the month's last rain or flows may be still to come.
+    They are named as `rain_3` for the index of three months' rain. `record_days` is the length of its
+    flows or heads. It `is_late` if the month's last rain or flows may be still to come.
     """
 
     basin: Row
     has_rain: bool
     is_river: bool
+    is_well: bool
     is_late: bool
     figures: dict[str, Row] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     year: YearChart | None = None
-    flows: int = 0
+    record_days: int = 0
 
     @property
     def code(self) -> str:
@@ -67,9 +68,14 @@ class Station:
         return str(self.basin["name"] or self.code)
 
     @property
+    def is_gauged(self) -> bool:
+        """Whether it measures a flow or a head, and so has a level."""
+        return self.is_river or self.is_well
+
+    @property
     def is_provisional(self) -> bool:
         """Whether a producer may still revise its rain or flows of the month."""
-        return any(self.of(name, "provisional") for name in ("rain_1", "flow_1"))
+        return any(self.of(name, "provisional") for name in ("rain_1", "flow_1", "head_1"))
 
     def of(self, figure: str, column: str) -> Any:
         """A column of one of its figures, or None if it lacks that."""
@@ -104,15 +110,20 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
         asked = {name: rows.sql for name, rows in part} | asked
         for code in codes:
             (basin,) = answers[code]["basin"]
-            facts = listed[code]
-            station = Station(basin, facts["has_rain"], facts["is_river"], facts["is_late"])
+            facts = (listed[code][name] for name in ("has_rain", "is_river", "is_well", "is_late"))
+            station = Station(basin, *facts)
             _add_figures(station, answers[code])
-            if station.is_river and code in by_code:
+            if station.is_gauged and code in by_code:
                 _add_flows(station, by_code[code], month)
             stations.append(station)
     if month.experiment:
         for batch in batched(monitor.track(stations, "Soil, snow"), BASINS_AT_ONCE):
-            _add_stores(archive, month.experiment, month, {own.code: own for own in batch})
+            _add_stores(
+                archive,
+                month.experiment,
+                month,
+                {own.code: own for own in batch if not own.is_well},
+            )
     return stations, asked
 
 
@@ -139,8 +150,10 @@ def _add_figures(station: Station, answers: dict[str, list[Row]]) -> None:
         figures |= dict.fromkeys(("rain_1", "rain_3", "rain_6", "rain_12", "recharge"), _UNMEASURED)
     if station.is_river:
         figures["flow_1"] = _UNMEASURED
+    if station.is_well:
+        figures["head_1"] = _UNMEASURED
     for row in answers["index"]:
-        if station.is_river if row["variable"] == "flow" else station.has_rain:
+        if station.is_gauged if row["variable"] in ("flow", "head") else station.has_rain:
             figures[f"{row['variable'].replace(' ', '_')}_{row['months']}"] = row
     figures |= {f"outlook_{row['months']}": row for row in answers["outlook"]}
     for name, applies in ("recharge", station.has_rain), ("low_flow", station.is_river):
@@ -165,9 +178,9 @@ def _add_flows(station: Station, rows: pa.Table, month: Month) -> None:
     flows, vouched = np.full(len(month.dates), np.nan), np.zeros(len(month.dates), bool)
     days = (rows["date"].to_numpy() - month.dates[0]).astype(int)
     flows[days], vouched[days] = rows["flow"].to_numpy(), rows["is_vouched"].to_numpy()
-    station.flows = len(rows)
-    station.year = YearChart.of(flows * station.basin["per_mm"], month)
-    if _is_stuck(flows[: month.end], vouched[: month.end], month.last.day):
+    station.record_days = int(np.ptp(days)) if station.is_well else len(days)
+    station.year = YearChart.of(flows * station.basin["per_mm"], month, is_head=station.is_well)
+    if station.is_river and _is_stuck(flows[: month.end], vouched[: month.end], month.last.day):
         station.doubts.append("stuck gauge")
 
 
@@ -180,7 +193,7 @@ def _is_stuck(flows: Floats, vouched: Mask, last_days: int) -> bool:
 def _add_stores(
     archive: Archive, experiment: Experiment, month: Month, stations: dict[str, Station]
 ) -> None:
-    found = stores_by_year(archive, experiment, [*stations], month.last)
+    found = stores_by_year(archive, experiment, [*stations], month.last) if stations else ()
     if not (rows := [row for own in found if (row := _against_reference(own, month))]):
         return
     with archive.staged("stores", pa.Table.from_pylist(rows)):

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from tage.core.arrays import Floats
-from tage.reports.bulletin.hydrograph import FlowScale
+from tage.reports.bulletin.scales import FlowScale, HeadScale
 from tage.reports.situation.month import Month
 
 DAYS_ACROSS = 366
@@ -14,6 +14,7 @@ _WEEKS = np.linspace(0, DAYS_ACROSS - 1, 53).astype(int)  # where the usual rang
 _AROUND = np.arange(-7, 8)
 _FEWEST_YEARS = 5  # for a usual range
 _FEWEST_DAYS = 300  # of a year that may be among the worst
+_LONGEST_JOINED = 100  # days between two readings of a well
 _CLOSEST_TICKS = 17  # percent
 
 
@@ -27,8 +28,11 @@ class YearChart:
     ticks: list[tuple[float, float]]
 
     @classmethod
-    def of(cls, flows: Floats, month: Month) -> Self | None:
-        """From a river's flows on the month's `dates`, unless it has none in the year so far."""
+    def of(cls, flows: Floats, month: Month, *, is_head: bool) -> Self | None:
+        """From flows or heads on the month's `dates`, unless there is none in the year so far."""
+        flows = (
+            np.r_[_joined(flows[: month.end]), _joined(flows)[month.end :]] if is_head else flows
+        )
         years, starts = np.unique(month.years, return_index=True)
         table = np.full((len(years), DAYS_ACROSS), np.nan)
         for row, own in zip(table, np.split(flows, starts[1:]), strict=True):
@@ -39,7 +43,8 @@ class YearChart:
             return None
         others = {year: by_year[year] for year in _compared(by_year, month.against)}
         weeks, low, high = _usual_range(table[month.is_reference(years)])
-        scale = _scale(np.concatenate([now, low, high, *others.values()]), np.r_[now, high])
+        drawn = np.concatenate([now, low, high, *others.values()])
+        scale = HeadScale.around(drawn) if is_head else _scale(drawn, np.r_[now, high])
         edges = _points(weeks, low, scale) + _points(weeks, high, scale)[::-1]
         ticks: list[tuple[float, float]] = []
         for flow, place in scale.ticks():
@@ -47,6 +52,15 @@ class YearChart:
                 ticks.append((flow, place))
         lines = {year: _line(own, scale) for year, own in others.items()}
         return cls(_line(now, scale), lines, f"M{' '.join(edges)}z" if edges else "", ticks)
+
+
+def _joined(heads: Floats) -> Floats:
+    """With straight lines between readings, for drawing only."""
+    days, read = np.arange(len(heads)), np.flatnonzero(~np.isnan(heads))
+    if len(read) < 2:
+        return heads
+    gaps = np.r_[np.inf, np.diff(read), np.inf][np.searchsorted(read, days)]
+    return np.where(gaps <= _LONGEST_JOINED, np.interp(days, read, heads[read]), heads)
 
 
 def _compared(by_year: dict[int, Floats], against: int | None) -> list[int]:
@@ -81,12 +95,12 @@ def _scale(drawn: Floats, to_show: Floats) -> FlowScale:
     return FlowScale(0.85 * lowest, top, 0)
 
 
-def _points(days: Floats, flows: Floats, scale: FlowScale) -> list[str]:
+def _points(days: Floats, flows: Floats, scale: FlowScale | HeadScale) -> list[str]:
     down = np.clip(scale.down(flows), -20, 120)
     return [f"{x:.0f},{y:.1f}" for x, y in zip(days.tolist(), down.tolist(), strict=True)]
 
 
-def _line(flows: Floats, scale: FlowScale) -> str:
+def _line(flows: Floats, scale: FlowScale | HeadScale) -> str:
     known = np.flatnonzero(~np.isnan(flows))
     runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
     return "".join(f"M{' '.join(_points(run.astype(float), flows[run], scale))}h0" for run in runs)

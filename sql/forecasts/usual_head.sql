@@ -18,5 +18,4 @@ SELECT
     experiment, basin, issue_date, day_of_year,
     quantile_cont(head_m, 0.1) AS q10_m, quantile_cont(head_m, 0.9) AS q90_m
 FROM years
-WHERE day_of_year <= 365
 GROUP BY experiment, basin, issue_date, day_of_year;

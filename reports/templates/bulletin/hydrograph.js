@@ -4,7 +4,9 @@ for (const figure of document.querySelectorAll(".hydrograph")) {
   const [chart, words] = [figure.dataset.chart, figure.dataset.words].map((text) => JSON.parse(text));
   const plot = figure.querySelector(".plot");
   const locale = document.documentElement.lang === "en" ? "en-GB" : document.documentElement.lang;
+  const isHead = !("offset" in chart.scale); // on a linear scale, and of either sign
   const numbers = new Intl.NumberFormat(locale, { maximumSignificantDigits: 3 });
+  const values = isHead ? new Intl.NumberFormat(locale, { minimumFractionDigits: 2, maximumFractionDigits: 2 }) : numbers;
   const written = new Intl.NumberFormat(locale, { maximumSignificantDigits: 6, useGrouping: false });
   const percents = new Intl.NumberFormat(locale, { style: "percent" });
   const dates = new Intl.DateTimeFormat(locale, { dateStyle: "long", timeZone: "UTC" });
@@ -19,7 +21,7 @@ for (const figure of document.querySelectorAll(".hydrograph")) {
     day = within(wanted, 0, lastDay);
     const { observed, q10, q50, q90, no_rain } = chart.series;
     const line = (name, unit, ...series) =>
-      series[0][day] === null ? [] : [`${name}\u2003${series.map((own) => numbers.format(own[day])).join(" – ")} ${unit}`];
+      series[0][day] === null ? [] : [`${name}\u2003${series.map((own) => (own === chart.rain ? numbers : values).format(own[day])).join(" – ")} ${unit}`];
     readout.textContent = [
       dates.format(Date.parse(chart.first) + day * 864e5),
       ...line(words.observed, words.unit, observed),
@@ -60,40 +62,32 @@ for (const figure of document.querySelectorAll(".hydrograph")) {
   });
 
   const { bottom, top, offset } = chart.scale;
-  const range = Math.log((top + offset) / (bottom + offset));
-  const heightOf = (flow) => within(Math.log((flow + offset) / (bottom + offset)) / range, 0, 1);
-  const flowAt = (height) => Math.max(Number(((bottom + offset) * Math.exp(height * range) - offset).toPrecision(3)), 0);
-  const controls = Object.assign(document.createElement("div"), { className: "controls trial" });
-  figure.after(controls);
-  const label = add(controls, "label", { textContent: `${words.own} ` });
-  // A field of type "number" would drop a comma in silence, in a browser set to English.
-  const typed = add(label, "input", { type: "text", inputMode: "decimal", role: "spinbutton", placeholder: written.format(chart.start) });
-  label.append(` ${words.unit}`);
-  const slider = add(controls, "input", { type: "range", min: 0, max: 1, step: 0.005, ariaLabel: words.own });
-  const odds = add(controls, "output");
-  const own = add(plot, "div", { className: "own", hidden: true });
-  slider.value = heightOf(chart.start);
+  const [stretch, unstretch] = isHead ? [Number, Number] : [(flow) => Math.log(flow + offset), (place) => Math.exp(place) - offset];
+  const range = stretch(top) - stretch(bottom);
+  const heightOf = (flow) => within((stretch(flow) - stretch(bottom)) / range, 0, 1);
+  const rounded = (flow) => (isHead ? Number(flow.toFixed(2)) : Math.max(Number(flow.toPrecision(3)), 0));
+  const flowAt = (height) => rounded(unstretch(stretch(bottom) + height * range));
 
   // As in the rest of the page: a dry river is below every threshold, and no chance is certain.
   function chance(lowest, flow) {
-    const share = lowest.filter((member) => member < flow || member === 0).length / lowest.length;
+    const share = lowest.filter((member) => member < flow || (member === 0 && !isHead)).length / lowest.length;
     return share < 0.05 ? `<${percents.format(0.05)}` : share > 0.95 ? `>${percents.format(0.95)}` : percents.format(share);
   }
   // A comma or a point may mark decimals or thousands. Of two readings, the one nearer to the river's
   // own thresholds is taken, and the answer repeats it.
   function typedFlow() {
-    const text = typed.value.replace(/\s/g, "");
+    const [, minus, text] = typed.value.replace(/\s/g, "").match(isHead ? /^([-−]?)(.*)/ : /^()(.*)/);
     const grouped = text.match(/^([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?$/);
     const readings = [
       ...(/^(\d+[.,]?\d*|[.,]\d+)$/.test(text) ? [text.replace(",", ".")] : []),
       ...(grouped ? [`${grouped[1].replace(/\D/g, "")}.${grouped[3] ?? ""}`] : []),
-    ].map(Number);
-    const distance = (flow) => Math.abs(Math.log(flow / (chart.start || top)));
+    ].map((digits) => (minus ? -digits : Number(digits)));
+    const distance = (flow) => Math.abs(isHead ? flow - chart.start : Math.log(flow / (chart.start || top)));
     return readings.sort((one, other) => distance(one) - distance(other))[0];
   }
   function show() {
     const flow = typedFlow();
-    own.hidden = !(flow >= 0);
+    own.hidden = flow === undefined;
     own.style.top = `${100 * (1 - heightOf(flow))}%`;
     const spans = Object.entries(chart.lowest).map(([days, lowest]) => `${days} ${words.days}\u2002${chance(lowest, flow)}`);
     const asRead = own.hidden ? null : `${written.format(flow)} ${words.unit}`;
@@ -106,7 +100,7 @@ for (const figure of document.querySelectorAll(".hydrograph")) {
     show();
   }
   typed.addEventListener("input", () => {
-    if (typedFlow() >= 0) slider.value = heightOf(typedFlow());
+    if (typedFlow() !== undefined) slider.value = heightOf(typedFlow());
     show();
   });
   typed.addEventListener("keydown", (event) => {
