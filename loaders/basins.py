@@ -1,4 +1,4 @@
-"""The basins table: a code per row, with any of name, area, position and elevations."""
+"""The basins table: a code per row, with any of name, area, position, elevations and ground."""
 
 import math
 import re
@@ -6,14 +6,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.loaders.reading import Basin, ReadOptions
 from tage.loaders.source import Source
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.numbers import MISSING_WORDS, read_numbers
 from tage.loaders.tables.table import Cell, Table, text_of
-from tage.loaders.units import VOLUME_CHOICES, m3_in
+from tage.loaders.units import VOLUME_CHOICES, Unit, m3_in
 from tage.loaders.vocabulary import split_unit, understand, understand_storage
+from tage.loaders.well_words import height_unit
 from tage.loaders.words import plain
 
 # Where several columns could have a role, the earlier word wins. CAMELS-FR's headers start with
@@ -26,17 +28,17 @@ _WORDS = {
     "drainagearea staareasnap",
     "lat": "lat latitude gaugelat latitudestation stayw84",
     "lon": "lon long lng longitude gaugelon longitudestation staxw84",
-    "ground_m": "groundm ground groundlevel groundlevelm groundelevation groundelevationm "
-    "altitudesol cotesol",
 }
 _KM2_PER = {"": 1, "km2": 1, "sqkm": 1, "ha": 0.01, "m2": 1e-6, "mi2": 2.589988, "sqmi": 2.589988}
-_NUMERIC = ("area_km2", "lat", "lon", "ground_m")
+_NUMERIC = ("area_km2", "lat", "lon")
+_GROUND = re.compile(r"(?:ground(?:level|elevation)?|(?:altitude|cote)(?:du)?sol)(?:en|in)?(.*)")
 
 
 class _BasinsLayout:
     def header_score(self, cells: Sequence[str]) -> int:
         positions = basin_columns(cells)
         known = len(positions) + len(_elevation_columns(cells)) + len(_capacity_columns(cells))
+        known += len(_ground_columns(cells))
         return known if "basin" in positions and known > 1 else 0
 
     def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
@@ -45,7 +47,9 @@ class _BasinsLayout:
             positions[name] for name in _NUMERIC if positions.get(name, math.inf) < len(cells)
         ]
         numeric += [i for i in _elevation_columns(header).values() if i < len(cells)]
-        numeric += [i for i in _capacity_columns(header) if i < len(cells)]
+        numeric += [
+            i for i in (*_capacity_columns(header), *_ground_columns(header)) if i < len(cells)
+        ]
         return any(re.fullmatch(r"[-−]?\d[\d.,\s]*", text_of(cells[i])) for i in numeric)
 
 
@@ -75,12 +79,14 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
     elevations = _elevation_columns(table.header)
     heights = read_numbers(table, list(elevations.values()), options, signed=elevations.values())
 
+    grounds = ground_heights(table, options)
     basins: dict[str, Basin] = {}
     for row, line in enumerate(table.lines):
         code = text_of(table.columns[positions["basin"]][row])
         name = text_of(table.columns[positions["name"]][row]) if "name" in positions else ""
         name = " ".join(name.split())
         values = [float(numbers[numeric[key]][row]) if key in numeric else None for key in _NUMERIC]
+        values.append(None if grounds is None else float(grounds[row]))
         area, lat, lon, ground = (None if own is None or math.isnan(own) else own for own in values)
         try:
             deciles = _deciles({share: heights[i][row] for share, i in elevations.items()})
@@ -119,6 +125,20 @@ def read_capacities(source: Source, options: ReadOptions) -> dict[str, float]:
             cause = f"{code} is listed again with another capacity. Keep one row"
             raise source.error(cause, table.lines[row])
     return capacities
+
+
+def ground_heights(table: Table, options: ReadOptions) -> Floats | None:
+    """Each row's height of the ground in metres, if the table has such a column."""
+    for position, unit in _ground_columns(table.header).items():
+        table.take("ground", position)
+        heights = read_numbers(table, [position], options, signed=[position])[position]
+        return np.round(unit.to_stored(heights), 10)
+    return None
+
+
+def _ground_columns(header: Sequence[str]) -> dict[int, Unit]:
+    matches = enumerate(_GROUND.fullmatch(plain(text)) for text in header)
+    return {i: unit for i, own in matches if own and (unit := height_unit(own[1] or "m"))}
 
 
 def _capacity_columns(header: Sequence[str]) -> dict[int, str]:

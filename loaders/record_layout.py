@@ -28,7 +28,7 @@ from tage.loaders.vocabulary import (
     unit_of,
 )
 from tage.loaders.well_columns import left_out_of_station
-from tage.loaders.well_words import METRES
+from tage.loaders.well_words import METRES, height_unit, height_unit_in
 from tage.loaders.words import plain, quoted, some
 
 _CHOICES = {
@@ -61,7 +61,7 @@ class Columns:
 
 
 class RecordLayout:
-    """A table with a date and any of rain, PET, temperature, flow, withdrawal and release."""
+    """A table with a date and any of rain, PET, temperature, flow or head, withdrawal and release."""
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
@@ -190,6 +190,8 @@ class RecordLayout:
             word = plain(text) if self._renamed else ""
             if renamed := self._terms.get(word) or self._renamed.get(word):
                 unit = renamed.unit or unit_in(text)
+                if renamed.role in OF_WELLS and not renamed.unit:
+                    unit = height_unit_in(text) or unit
                 found[position] = renamed._replace(unit=unit, rank=-1)
             elif heading := understand(text):
                 found[position] = heading
@@ -284,6 +286,12 @@ def _unusable(header: str, variable: str, written: str) -> str:
         return (
             f"column {header!r} is in {written}, so it may be a water level and not a flow. "
             f"If it is a depth of runoff, write its unit as {written}/day"
+        )
+    if variable in OF_WELLS and height_unit(written):
+        other = "head" if variable == "depth" else "depth"
+        return (
+            f"column {header!r} is in {written}, which is the unit of a {other}. Give --column "
+            f"{quoted(f'{header}={other}')}, or state the right unit, as in {variable} (m)"
         )
     choices = FLOW_UNIT_CHOICES if variable in FLOWING else _CHOICES[VARIABLES[variable][0]]
     return (

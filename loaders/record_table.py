@@ -28,6 +28,7 @@ from tage.loaders.tables.times import is_sub_daily, read_times
 from tage.loaders.units import HOUR
 from tage.loaders.unknown_layout import explain
 from tage.loaders.vocabulary import likely_variables, understand, unit_in
+from tage.loaders.well_table import as_heads, daily_means, well_column, well_of, without_times
 from tage.loaders.words import plain, quoted, some
 
 # A column by one of these names may mix flows with levels, or means with maxima.
@@ -56,7 +57,7 @@ def read_record_table(source: Source, options: ReadOptions) -> list[Reading]:
     table = table or table_of_month_rows(source, options)
     if table is None and (options.stations or options.flow_unit):
         readings = [
-            replace(reading, basin=Basin(code))
+            replace(reading, basin=replace(reading.basin, basin=code))
             for code, own in station_tables(source, options)
             for reading in readings_of(source, own, options)
         ]
@@ -86,6 +87,23 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
         )
     if hourly and (influences := influences_among(columns)):
         columns = _without(table, columns, influences)
+    if not (well := well_column(columns)) or not hourly:
+        return _readings(table, columns, options, hourly=hourly)
+    # Heads are stored by the day, so any hours of weather beside them are a reading of their own.
+    readings = _readings(table, replace(columns, values={well: columns.values[well]}), options)
+    if weather := {name: own for name, own in columns.values.items() if name != well}:
+        left_out = columns.ignored | {columns.values[well][0]}
+        hours = replace(columns, values=weather, quality=[], ignored=left_out)
+        readings += _readings(replace(table, notes=[]), hours, options, hourly=True)
+    return readings
+
+
+def _readings(
+    table: Table, columns: Columns, options: ReadOptions, *, hourly: bool = False
+) -> list[Reading]:
+    well, times = well_column(columns), None
+    if well and len(influences_among(columns)) == len(columns.values) - 1:
+        table, times = without_times(table, columns)
     days = pd.DataFrame(
         {"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
     )
@@ -104,13 +122,16 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
     _refuse_mixed_places(table, columns, days)
     readings, doubts, noted = [], _doubts(table, columns), len(table.notes)
     for code, rows in _by_basin(table, columns.basin, days):
+        basin = well_of(table, columns, code, rows, options) if well else Basin(code)
+        if well and times:
+            rows = daily_means(table, well, rows, times)
         own = _one_row_per_day(table, columns, rows)
         own, periods = spread_periods(table, columns, own, rows_are_months=months is not None)
         described = _describe(table, columns, periods)
         if hourly:
             described = [part.replace("mm/day", "mm/h") for part in described]
         warnings, table.notes[noted:] = doubts + table.notes[noted:], []
-        readings.append(Reading(Basin(code), own, "table", described, warnings, hourly))
+        readings.append(Reading(basin, as_heads(own), "table", described, warnings, hourly))
     return readings
 
 

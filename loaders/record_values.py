@@ -25,7 +25,7 @@ POSSIBLE = {
     **dict.fromkeys(("withdrawal_mm", "withdrawal_m3s"), (0, np.inf, "is a negative withdrawal")),
     **dict.fromkeys(("release_mm", "release_m3s"), (-np.inf, np.inf, "")),
     **dict.fromkeys(("storage_m3", "percent"), (0, np.inf, "is a negative storage")),
-    "head_m": (-900, 6000, "is not a well's head"),
+    "head_m": (-500, 6000, "is not a well's head"),
     "depth_m": (-90, 900, "is not the depth of the water in a well"),
     "capacity_m3": (1, np.inf, "is not a capacity"),
 }
@@ -37,6 +37,7 @@ _ZEROS = {
 }
 # How far below zero a model's arithmetic leaves a value that is nil.
 _ROUNDING = {"precip": 0.005, "flow": 1e-6}
+_NINES = 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 9999.999, 99999, 999999
 _METRES_BELOW = 0.5
 _KELVINS = 180, 335
 _FEW, _FEW_SHARE = 3, 0.01
@@ -64,6 +65,8 @@ def read_values(
         for name, own in terms.items():
             parts = []
             for position, unit in own:
+                if unit.kind == "height":
+                    numbers[position] = _without_nines(numbers[position])
                 part = _converted(table, position, numbers[position], unit, hourly=hourly)
                 if name == "precip_mm" and noise_mm:
                     part = np.where(part < -noise_mm, part, part.clip(0))
@@ -99,6 +102,13 @@ def refuse_if_metres(source: Source, name: str, most_rain: float) -> None:
 
 def _role(name: str) -> str:
     return name.partition("_")[0]
+
+
+def _without_nines(values: Floats) -> Floats:
+    """Take 999 or 9999 for a gap, unless the well's other readings are about as high."""
+    others = values[~np.isin(values, _NINES)]
+    codes = [code for code in _NINES if not (np.abs(others - code) < 20).any()]
+    return np.where(np.isin(values, codes), np.nan, values)
 
 
 def _without_rounding(table: Table, position: int, name: str, values: Floats) -> Floats:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from tage.core.errors import DataError
 from tage.loaders.limits import MAX_BYTES, MAX_ROWS
-from tage.loaders.zipped import ZIP, holds_netcdf, lone_table
+from tage.loaders.zipped import ZIP, holds_heads, holds_netcdf, lone_table
 
 EXTENSIONS = (
     ".csv",
@@ -70,7 +70,7 @@ def find_files(arguments: str | Path | Iterable[str | Path]) -> tuple[list[Path]
 def _is_data(file: Path) -> bool:
     if (suffix := file.suffix.lower()) != ".zip":
         return suffix in EXTENSIONS
-    return holds_netcdf(file)
+    return holds_netcdf(file) or holds_heads(file)
 
 
 class Source:

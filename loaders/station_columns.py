@@ -9,7 +9,7 @@ from tage.loaders.record_layout import RecordLayout
 from tage.loaders.source import Source
 from tage.loaders.tables.finding import chosen_table
 from tage.loaders.tables.table import Table
-from tage.loaders.vocabulary import VARIABLES, split_unit, understand
+from tage.loaders.vocabulary import VARIABLES, split_unit, understand_meaning
 
 _KEYS = "date", "year", "month", "day", "hour"
 _FLAG = re.compile(r"[ _.-](flag|quality|qualit[eé]|code|cd|status|statut|sym(bol)?)$", re.I)
@@ -26,11 +26,11 @@ def station_tables(source: Source, options: ReadOptions) -> Iterator[tuple[str, 
 
     Without `options.stations`, the columns are taken for flows if every header looks like a code.
     """
-    meaning = understand(options.stations or "flow")
+    meaning = understand_meaning(options.stations or "flow")
     if meaning is None or meaning.role not in VARIABLES:
         raise SettingsError(
-            f"--stations cannot be '{options.stations}'. Give precip, pet, temp or flow, with any "
-            'unit in brackets, as in "flow (l/s)".'
+            f"--stations cannot be '{options.stations}'. Give precip, pet, temp, flow, head or depth, "
+            'with any unit in brackets, as in "flow (l/s)".'
         )
     layout = _StationsLayout(options)
     if (table := chosen_table(source, layout, options)) is None:
@@ -59,4 +59,5 @@ def station_tables(source: Source, options: ReadOptions) -> Iterator[tuple[str, 
                 f"column {table.header[position]!r} has its own unit. Leave that of --stations out"
             )
         unit = own_unit or meaning.unit
-        yield code.strip(), table.part(keys | {position: meaning.role + f" ({unit})" * bool(unit)})
+        name = "depth to water" if meaning.role == "depth" else meaning.role
+        yield code.strip(), table.part(keys | {position: name + f" ({unit})" * bool(unit)})

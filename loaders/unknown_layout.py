@@ -15,9 +15,10 @@ from tage.loaders.tables.dates import is_whole_date
 from tage.loaders.tables.finding import find_table
 from tage.loaders.tables.table import Cell, Table, is_comment, starts_as_number, text_of
 from tage.loaders.vocabulary import VARIABLES, likely_variables
+from tage.loaders.well_words import may_be_of_well
 from tage.loaders.words import quoted, some
 
-_VARIABLE = "VARIABLE is precip, pet, temp or flow"
+_VARIABLE = "VARIABLE is precip, pet, temp, flow, or a well's head or depth"
 _LINES_SHOWN_FROM = 60
 
 
@@ -53,7 +54,7 @@ def explain(source: Source, options: ReadOptions) -> str:
         cause += f". It begins with {next(filter(starts_as_number, rows), rows[0])[:120]!r}"
     return (
         f"{cause}. Name each column with --header NAMES, from date, year, month, day, basin, "
-        "precip, pet, temp, flow and ignore, with commas between and any unit in brackets"
+        "precip, pet, temp, flow, head and ignore, with commas between and any unit in brackets"
     )
 
 
@@ -87,6 +88,11 @@ def _remedy(table: Table, options: ReadOptions) -> str:
             blanks += ["If each column is a station, give --stations VARIABLE."] * (
                 len(numeric) > 1
             )
+        blanks += [
+            f"If {name!r} is the water in a well, add --column {quoted(f'{name}={role}')}."
+            for name in numeric
+            if (role := may_be_of_well(name))
+        ][:2]
         if any(re.search(r"vol|stor|stock", name, re.IGNORECASE) for name in numeric):
             blanks.append("For what a reservoir holds, give --column NAME=storage.")
     added = " ".join(f"--column {quoted(meaning)}" for meaning in sure)

@@ -15,6 +15,7 @@ from tage.loaders.tables.netcdf import meaning_of, numbers_of, terms_of
 from tage.loaders.units import Unit
 from tage.loaders.vocabulary import (
     FLOWING,
+    OF_WELLS,
     VARIABLES,
     WEATHER_COLUMNS,
     likely_variables,
@@ -83,6 +84,8 @@ def known_variables(source: Source, variables: Any, options: ReadOptions) -> lis
     for name, data in variables.items():
         heading = meaning_of(name, data, options)
         if heading is None or heading.role not in VARIABLES or data.dims in ((), (name,)):
+            continue
+        if heading.role in OF_WELLS:  # only tables give heads
             continue
         role, written = heading.role, heading.unit
         default = "°C" if role in _TEMPERATURES else "mm"

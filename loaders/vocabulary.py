@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tage.core.errors import SettingsError
 from tage.loaders.periods import split_period
 from tage.loaders.units import MILLIMETRES, PERCENT, RUN_TOGETHER, Unit, gallons_meant, parse_unit
-from tage.loaders.well_words import height_unit, well_heading
+from tage.loaders.well_words import datum_in, height_unit, is_below_ground, well_heading
 from tage.loaders.words import plain, quoted
 
 INFLUENCES = "withdrawal", "release"
@@ -121,7 +121,9 @@ def understand(header: str) -> Heading | None:
 
 def understand_meaning(meaning: str) -> Heading | None:
     """What `--column` says a column is. A user's `depth` is a well's; a file's may be a river's."""
-    of_well = well_heading(re.sub(r"^\s*(depth|profondeur)(?![ _]?(to|below))", "dtw", meaning))
+    of_well = well_heading(
+        re.sub(r"^\s*(depth|profondeur)(?![ _]?(to|below))", "dtw", meaning, flags=re.I)
+    )
     return Heading(*of_well, 0) if of_well else understand(meaning)
 
 
@@ -142,7 +144,8 @@ def unit_of(variable: str, written: str) -> Unit | None:
     A bare length other than mm does not suit a flow, because it is more likely a water level.
     """
     if variable in OF_WELLS:
-        return height_unit(written)
+        is_other = datum_in(written) if variable == "depth" else is_below_ground(written)
+        return None if is_other else height_unit(written)
     total, period = split_period(written) if variable in INFLUENCES else (written, None)
     unit = parse_unit(total)
     if unit is None or unit.kind not in VARIABLES[variable]:

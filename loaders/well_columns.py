@@ -29,4 +29,22 @@ def left_out_of_station(table: Table, headings: Mapping[int, Heading]) -> set[in
         return {*wells}
     roles = {headings[i].role for i in named or filled or wells}
     role = "head" if "head" in roles else "depth"
-    return {*flows, *wells} - {i for i in named or filled or wells if headings[i].role == role}
+    kept = {i for i in named or filled or wells if headings[i].role == role}
+    return {*flows, *wells, *_water_temperatures(table, headings)} - kept
+
+
+def _water_temperatures(table: Table, headings: Mapping[int, Heading]) -> list[int]:
+    """A logger records how warm the water is. Only beside other weather is that the air."""
+    if any(own.role in ("precip", "pet") for own in headings.values()):
+        return []
+    found = [
+        i
+        for i, own in headings.items()
+        if own.role == "temp" and own.rank >= 0 and "air" not in table.header[i].lower()
+    ]
+    table.notes += [
+        f"Column {table.header[i]!r} was not read, as it may be the water's temperature. If it is "
+        f"the air's, add --column {quoted(f'{table.header[i]}=temp')}."
+        for i in found
+    ]
+    return found

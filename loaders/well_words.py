@@ -6,6 +6,7 @@ Only words that cannot mean a river's stage or depth are known, so `level` and `
 import re
 from fractions import Fraction
 
+from tage.loaders.reading import GROUND
 from tage.loaders.units import Unit
 from tage.loaders.words import plain
 
@@ -24,6 +25,7 @@ _DATUMS = {
     "NAVD88": "navd88 navd1988",
     "NGVD29": "ngvd29 ngvd1929",
     "AHD": "ahd",
+    GROUND: "ground groundlevel agl",
     "": "asl amsl msl sealevel",  # which is any country's own datum
 }
 _DATUM_OF = {word: datum for datum, words in _DATUMS.items() for word in words.split()}
@@ -51,7 +53,8 @@ def well_heading(header: str) -> tuple[str, str] | None:
     unit = re.sub(r"^(en|in) ", "", bracketed.strip(" )]"))
     if found := _HEADER.fullmatch(plain(name)):
         unit = unit or found["unit"] or ""
-        return "depth" if is_below_ground(unit) else _ROLES[found[1]], unit
+        role = "depth" if is_below_ground(unit) else _ROLES[found[1]]
+        return (role, unit) if not unit or height_unit(unit) else None
     if found := _ANY_LEVEL.match(plain(name)):
         rest = plain(name)[found.end() :]
         if not (rest and unit) and is_below_ground(rest or unit):
@@ -63,6 +66,21 @@ def height_unit(written: str) -> Unit | None:
     """Parse a unit such as `m`, `m NGF` or `ft bgl`. None for any other text."""
     found = _UNIT.fullmatch(plain(written))
     return _UNITS[found["size"]] if found else None
+
+
+def height_unit_in(header: str) -> str:
+    """The unit of a header such as `gw_ft_bgs` or `level_mAOD`; empty if it has none."""
+    words = re.findall(r"[^\W_]+", header)
+    runs = ("".join(words[i:j]) for i in range(len(words)) for j in range(len(words), i, -1))
+    return next((run for run in runs if height_unit(run)), "")
+
+
+def may_be_of_well(header: str) -> str | None:
+    """What an unknown header would be, `head` or `depth`, if the table were a well's."""
+    word = plain(header)
+    if re.search("depth|profondeur|dip", word):
+        return "depth"
+    return "head" if re.search("level|niveau|cote|head|piezo|nappe|elevation", word) else None
 
 
 def is_below_ground(written: str) -> bool:

@@ -16,9 +16,18 @@ _SUFFIXES = ".nc", ".nc4", ".netcdf"
 
 def holds_netcdf(file: Path | IO[bytes]) -> bool:
     """Whether a file is a ZIP with NetCDF in it."""
+    return _holds(file, _is_netcdf)
+
+
+def holds_heads(file: Path) -> bool:
+    """Whether a file is a ZIP that ADES exported."""
+    return _holds(file, _is_heads)
+
+
+def _holds(file: Path | IO[bytes], is_wanted: Callable[[zipfile.ZipInfo], bool]) -> bool:
     try:
         with zipfile.ZipFile(file) as packed:
-            return any(map(_is_netcdf, _members(packed)))
+            return any(map(is_wanted, _members(packed)))
     except (zipfile.BadZipFile, OSError):
         return False
 
@@ -41,11 +50,11 @@ def unpacked(
 
 
 def lone_table(content: bytes, check_size: Callable[[int], None]) -> bytes:
-    """The CSV file of a ZIP that holds nothing else. Any other content comes back as it is."""
+    """A ZIP's lone CSV file, or the heads of an ADES export. Other content comes back as it is."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as packed:
-            first, *others = _members(packed)
-            if others or not first.filename.lower().endswith(".csv"):
+            first, *others = [*filter(_is_heads, _members(packed))] or _members(packed)
+            if others or not (_is_heads(first) or first.filename.lower().endswith(".csv")):
                 return content
             check_size(first.file_size)
             return packed.read(first)
@@ -55,6 +64,10 @@ def lone_table(content: bytes, check_size: Callable[[int], None]) -> bytes:
 
 def _members(packed: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     return [own for own in packed.infolist() if not own.filename.startswith("__MACOSX")]
+
+
+def _is_heads(member: zipfile.ZipInfo) -> bool:
+    return member.filename.lower().endswith("quantite/chroniques.txt")
 
 
 def _is_netcdf(member: zipfile.ZipInfo) -> bool:

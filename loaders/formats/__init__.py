@@ -5,6 +5,7 @@ from typing import Protocol
 
 from tage.loaders.accounting import accounted
 from tage.loaders.formats import (
+    ades,
     australia,
     camels_ch,
     camels_de,
@@ -56,6 +57,7 @@ FORMATS: tuple[Format, ...] = (
     netcdf_series,
     fews,
     hubeau,
+    ades,
     camels_fr,
     camels_ch,
     camels_de,

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from tage.core.errors import DataError
-from tage.loaders.reading import Basin, Reading, ReadOptions
+from tage.loaders.reading import Reading, ReadOptions
 from tage.loaders.record_table import readings_of
 from tage.loaders.source import Source
 from tage.loaders.tables.finding import chosen_table, first_words
@@ -40,7 +40,7 @@ def table_headed(source: Source, options: ReadOptions, *headers: str) -> Table:
 
 def column(table: Table, *headers: str) -> list[str]:
     """Return the cells under the first of these headers that exists, or empty ones if none does."""
-    positions = (table.position(name) for name in headers)
+    positions = (table.position(name) for name in headers if name)
     position = next((found for found in positions if found is not None), None)
     return [""] * len(table.lines) if position is None else table.texts(position)
 
@@ -64,7 +64,7 @@ def with_stations(
     table: Table, readings: list[Reading], code: str, name: str, lat: str, lon: str
 ) -> list[Reading]:
     """Add each station's name and position to its reading, from the columns with these headers."""
-    table.take("station", *(table.position(header) for header in (name, lat, lon)))
+    table.take("station", *(table.position(header) for header in (name, lat, lon) if header))
     facts = {
         own: row
         for own, *row in zip(*(column(table, n) for n in (code, name, lat, lon)), strict=True)
@@ -72,7 +72,7 @@ def with_stations(
     found = []
     for reading in readings:
         own_name, *position = facts.get(reading.basin.basin, ["", "", ""])
-        basin = Basin(reading.basin.basin, own_name or None)
+        basin = replace(reading.basin, name=own_name or None)
         with suppress(ValueError, DataError):  # the record is useful even with no position
             north, east = (float(text.replace(",", ".").replace("−", "-")) for text in position)
             basin = replace(basin, lat=north, lon=east)

@@ -14,7 +14,8 @@ NAME = "Environment Agency"
 
 _MEASURE = re.compile(r"/measures/(.+?)-((?:flow|level|rainfall|gw)-[^/]*)$")
 _DAILY = {"flow-m-86400-m3s": "flow (m3/s)", "rainfall-t-86400-mm": "precip"}
-_FIELDS = "measure", "date", "value", "quality"
+_HEADS = dict.fromkeys(("gw-dipped-i-mAOD", "gw-logged-i-subdaily-mAOD"), "head (m AOD)")
+_FIELDS = "measure", "date", "dateTime", "value", "quality"
 
 
 def recognises(source: Source) -> bool:
@@ -31,17 +32,20 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
     table.take("basin", table.position("measure"))
     found = {measure: _MEASURE.search(measure) for measure in dict.fromkeys(measures)}
     for measure, match in found.items():
-        if match and (meaning := _DAILY.get(match[2].removesuffix("-qualified"))):
+        if match and (meaning := (_DAILY | _HEADS).get(match[2].removesuffix("-qualified"))):
             own = table.part(dict(enumerate(table.header)))
             own.keep_rows([other == measure for other in measures])
             own.header.append("basin")
             own.columns.append([f"EA-{match[1]}"] * len(own.lines))
-            meanings = {"basin": "basin", "date": "date", "value": meaning}
+            when = "dateTime" if meaning in _HEADS.values() else "date"
+            meanings = {"basin": "basin", when: "date", "value": meaning}
             flags = {"quality": "quality"} if meaning != "precip" else {}
             readings += read_columns(own, options, meanings | flags)
     if not readings:
         kinds = some(match[2] if match else measure for measure, match in found.items())
-        raise source.error(f"it holds {kinds}. Download the daily mean flow, or the daily rainfall")
+        raise source.error(
+            f"it holds {kinds}. Download the daily mean flow, or the daily rainfall, or heads in mAOD"
+        )
     return readings
 
 

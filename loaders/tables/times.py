@@ -38,7 +38,7 @@ def is_sub_daily(table: Table, column: int) -> bool:
     """Whether a column of dates has most days more than once, at different times."""
     if table.matching(column, r"\d{4}-\d\d-\d\d") is not None:
         return False
-    stamps = _split(list(dict.fromkeys(table.columns[column]))[:200])
+    stamps = split_stamps(list(dict.fromkeys(table.columns[column]))[:200])
     clocks = stamps[["hour", "minute"]].astype(float).fillna(0).drop_duplicates()
     most_days_recur = 1.5 * stamps["day"].nunique() < len(stamps) or len(stamps) <= 3
     return bool(len(clocks) > 1 and most_days_recur)
@@ -55,7 +55,7 @@ def read_times(
     """Each row's time in UTC, to the minute. The columns `series` tell series apart."""
     cells: Sequence[Cell] = table.columns[dates[0]]
     if clock is None:
-        parts = _split(cells)
+        parts = split_stamps(cells)
         days_alone = replace(table, columns=[*table.columns])
         days_alone.columns[dates[0]] = list(parts["day"])
     else:
@@ -103,7 +103,7 @@ def _texts(cells: Sequence[Cell]) -> "pd.Series[str]":
     return pd.Series([text_of(cell) for cell in cells], dtype=object)
 
 
-def _split(cells: Sequence[Cell]) -> pd.DataFrame:
+def split_stamps(cells: Sequence[Cell]) -> pd.DataFrame:
     """Split timestamps into the day and the parts of the time, as text. No time means midnight."""
     texts = _texts(cells)
     texts = texts.str.replace(_COMPACT, lambda m: f"{m[1]} {m[2]}:{m[3] or '00'}{m[4]}", regex=True)

@@ -23,7 +23,8 @@ def lacks(record: StoredRecord) -> Iterator[str]:
             yield f"Without an area, {name}s in m³/s cannot be used. Give --area or --basins."
     if has["temp_c"] and not has["pet_mm"]:
         yield "Without a latitude, PET cannot be computed. Give --lat or --basins."
-    if len(days) > 2 and np.diff(days.index).min() > np.timedelta64(1, "D"):
+    is_river = basin.measures != "head"
+    if is_river and len(days) > 2 and np.diff(days.index).min() > np.timedelta64(1, "D"):
         yield "No two days follow each other. TAGE needs daily values."
 
 

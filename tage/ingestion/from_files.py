@@ -69,6 +69,9 @@ def ingest(
     A DataFrame has the columns that a file would have, with the dates in its index or in a column,
     and NaN where a value is missing. Without `basin` or a column of codes, its code is `river`.
 
+    A well's table has `head_m`, or depths to the water, on the days when it was read. `basins` may
+    give the height of its ground as `ground_m`.
+
     A table of a reservoir's storage is loaded in the same way, and `basins` may give its capacity.
     Reservoirs have no row in what is returned.
 

@@ -14,6 +14,7 @@ from tage.core.errors import DataError
 from tage.core.gaps import moment, name_gaps
 from tage.core.monitor import Monitor
 from tage.core.runner import batched
+from tage.ingestion import wells
 from tage.ingestion.checks import doubts_if_stored, lacks
 from tage.ingestion.day_parts import DayParts
 from tage.ingestion.hours import merge_hours, stored_hours, write_hours
@@ -30,7 +31,6 @@ from tage.ingestion.merging import (
 )
 from tage.ingestion.reservoirs import Reservoirs, StorageMerge, write_reservoirs
 from tage.ingestion.storing import Origin, log_loads, read_basins, read_stored, write_stored
-from tage.ingestion.wells import reconciled, well_facts
 from tage.loaders import Basin, Reading
 
 _Records: TypeAlias = dict[tuple[str, str], StoredRecord]  # by "days" or "hours", and basin
@@ -169,6 +169,9 @@ class Loader:
             firsts[code] = min(first, firsts.get(code, first))
         days = {("days", code): own for code, own in read_stored(self.archive, firsts).items()}
         hourly = {reading.basin.basin for reading, _ in readings if reading.hourly}
+        # A river that has only hourly flows must not become a well either.
+        rivers = {code for code, own in known.items() if own.measures != "head"}
+        hourly |= rivers & {own.basin.basin for own, _ in readings if wells.has_heads(own.days)}
         hours = {("hours", code): stored_hours(self.archive, code) for code in hourly}
         return days | hours | self._rehearsed
 
@@ -186,8 +189,11 @@ class Loader:
                 if on_conflict is not OnConflict.REPLACE:
                     check_facts(before.basin, delivery.stated.get(code, Basin(code)))
                 basin = _facts(reading, before.basin, delivery.stated)
-                before, days = reconciled(before, basin, reading)
-                outcome = merge(before, basin, days[:0] if reading.hourly else days, on_conflict)
+                if basin.measures == "head":
+                    wells.refuse_both(reading, before, records.get(("hours", code)))
+                    before, reading = wells.reconciled(before, basin, reading, on_conflict)
+                daily = reading.days[:0] if reading.hourly else reading.days
+                outcome = merge(before, basin, daily, on_conflict)
                 records["days", code] = outcome.record
                 if reading.hourly:
                     earlier = records.get(("hours", code)) or StoredRecord.empty(code)
@@ -273,7 +279,7 @@ def _of_step(records: _Records, step: str) -> dict[str, StoredRecord]:
 def _facts(reading: Reading, stored: Basin, stated: Mapping[str, Basin]) -> Basin:
     """What a file says of its basin only fills blanks, as sources differ on areas and positions."""
     basin = reading.basin.overridden_by(stored).overridden_by(stated.get(stored.basin, stored))
-    return well_facts(reading, stored, basin)
+    return wells.well_facts(reading, stored, basin)
 
 
 def _first_besides_weather(before: StoredRecord, after: StoredRecord) -> date:
@@ -290,10 +296,15 @@ def _summary(reading: Reading, merged: Merge, *, dry_run: bool) -> Iterator[str]
     steps, step, tick = ("hours", "h", "m") if reading.hourly else ("days", "D", "D")
     span = f"{moment(first)} to {moment(last)}{' UTC' * reading.hourly}"
     yield f"period   {span}, {len(days):,} {steps}"
+    if wells.has_heads(days):
+        yield f"heads    {wells.heads_line(reading, basin)}"
     calendar = days.reindex(pd.date_range(first, last, freq=step))
     gaps = []
     for name in (name for name in VALUES if name in days):
-        missing = calendar.index[calendar[name].isna()].to_numpy().astype(f"datetime64[{tick}]")
+        empty = calendar.index[calendar[name].isna()]
+        if name == "head_m" and wells.has_heads(days):
+            empty = wells.missed_days(days[name])
+        missing = empty.to_numpy().astype(f"datetime64[{tick}]")
         if len(missing):
             gaps.append(f"{name} on {len(missing):,} {steps} ({name_gaps(missing)})")
     yield "gaps     " + ("; ".join(gaps) or "none")

@@ -30,6 +30,13 @@ def check_gauge(
     planned = experiments.plan(archive, CheckSettings, None, None, settings)
     model, references = planned.settings.model, select_basins(archive, against) if against else []
     select_basins(archive, basin)
+    for well in archive.column(
+        "FROM internal.well WHERE basin IN $codes", codes=[basin, *references]
+    ):
+        raise DataError(
+            f"{well} is a well, and only rivers are checked against their neighbours. `tage status` "
+            f"lists any doubt about it, and `tage check {well} --accept DAY/DAY` sets days aside."
+        )
     if basin in references or len(references) > 2:
         raise SettingsError("Give one or two other gauges with --against.")
     if model in TWO_REFERENCES and len(references) == 1:

@@ -34,7 +34,7 @@ def accept_suspect(
     note: str | None = None,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Mark flows as suspect, which leaves them out of calibration, updating and scoring.
+    """Mark flows or heads as suspect, which leaves them out of calibration, updating and scoring.
 
     `episode` is the rank of an episode in the basin's last check, a day, or a period such as
     `2003-06-01/2003-08-31`. Returns the basin's suspect periods.
@@ -108,14 +108,14 @@ def _require_flows(archive: Archive, basin: str, first: date, last: date) -> Non
     if not archive.rows(
         """
         FROM trusted_observation WHERE basin = $code AND date BETWEEN $first AND $last
-            AND coalesce(flow_mm, flow_m3s) IS NOT NULL LIMIT 1
+            AND coalesce(flow_mm, flow_m3s, head_m) IS NOT NULL LIMIT 1
         """,
         code=basin,
         first=first,
         last=last,
     ):
         raise DataError(
-            f"Gauge {basin} has no trusted flow from {first} to {last}. Check the days."
+            f"Gauge {basin} has no trusted flow or head from {first} to {last}. Check the days."
         )
 
 
