@@ -16,6 +16,8 @@ from tage.reports.bulletin.queries import DAYS_BEFORE, FAN, charted_days
 from tage.reports.bulletin.rivers import River
 from tage.reports.bulletin.scales import FlowScale, HeadScale
 
+_YEAR = 365.25
+
 
 class Hydrograph:
     """Six weeks of flow and rain, and up to twelve of forecast, in the user's unit.
@@ -138,6 +140,10 @@ class Hydrograph:
         return self._daily(rows, column) * float(self._river.basin["per_mm"])
 
     def _usual(self, rows: list[Row], column: str) -> Floats:
+        if self._river.is_well:  # a line through the middles of the months
+            middles = [(row["month"] - 0.5) * _YEAR / 12 for row in rows]
+            days = [day.timetuple().tm_yday for day in self.days]
+            return np.interp(days, middles, [row[column] for row in rows], period=_YEAR)
         by_number = {row["day_of_year"]: row for row in rows}
         found = [(day, by_number.get(day.timetuple().tm_yday)) for day in self.days]
         return self._flows([row | {"date": day} for day, row in found if row], column)

@@ -181,14 +181,18 @@ WELLS = {
         ORDER BY basin, date
     """,
     "usual": f"""
-        SELECT basin, day_of_year, q10_m AS q10_mm, q90_m AS q90_mm FROM usual_head {_THESE}
-        ORDER BY basin, day_of_year
+        SELECT basin, month, q10_m AS q10_mm, q90_m AS q90_mm FROM usual_head {_THESE}
+        ORDER BY basin, month
     """,
     "recent": f"""
         SELECT basin, date, head_m AS flow_mm, precip_mm FROM trusted_observation
         WHERE {_BASINS}
             AND date BETWEEN CAST($day AS DATE) - {_WELL_DAYS_BEFORE} AND CAST($day AS DATE)
         ORDER BY basin, date
+    """,
+    "gain": f"""
+        SELECT basin, max(beats_persistence_days) AS days FROM head_horizon
+        WHERE {_EXPERIMENT} AND month = month(CAST($day AS DATE)) GROUP BY basin
     """,
     "management": "SELECT basin FROM basin LIMIT 0",  # pumping is an input, and has no plan
     "weeks": FORECASTS["weeks"].replace("<= 12", "IN (1, 2, 4, 6, 8, 10, 13, 16, 19, 22, 26)"),

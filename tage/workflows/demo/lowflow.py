@@ -26,6 +26,7 @@ from tage.reports.situation.page import write_situation
 from tage.workflows.demo.examples import example
 from tage.workflows.demo.storing import generated, store_readings
 from tage.workflows.demo.weather import generator, red_noise
+from tage.workflows.demo.well import simulated_well
 from tage.workflows.run import study
 
 _CREDIT = "Leaf and Au Saumon records: HOLMES 3.5.0, © 2025 Université Laval, MIT licence."
@@ -38,6 +39,7 @@ _FIRST_YEAR, _LAST_YEARS = "1968", {"leaf": "1987", "au-saumon": "1990"}
 _DROUGHT = date(1986, 7, 9)
 _CHALK = Basin("SIMULATED-CHALK", "Simulated chalk stream")
 _CHALK_FROM = "1998"  # twelve years are enough to show its long memory
+_WELL_UNTIL = "2009-07-15"
 _CHALK_PARAMETERS = np.array([174, -1.64, 947, 1.28])
 
 
@@ -76,7 +78,7 @@ def demo(
 
 
 def write_tutorial_files(out: Path) -> list[Path]:
-    """The real records as they stood in the drought, and the next day's values, as plain files."""
+    """The real records as they stood in the drought, the next day's values, and a well."""
     records, morning = out / "records", out / "next-morning.csv"
     records.mkdir(parents=True, exist_ok=True)
     today, tomorrow = pd.date_range(_DROUGHT, periods=2)
@@ -89,7 +91,9 @@ def write_tutorial_files(out: Path) -> list[Path]:
     pd.concat(news, names=["basin"]).to_csv(morning)
     notice = out / "NOTICE"  # the records' licence asks that it go with every copy
     notice.write_bytes((files("tage.workflows.demo") / "NOTICE").read_bytes())
-    return [*written, morning, notice]
+    well = out / "SIMULATED-WELL.csv"
+    simulated_well(simulated_chalk_stream(), _WELL_UNTIL).to_csv(well)
+    return [*written, morning, well, notice]
 
 
 def simulated_chalk_stream(years: int = 20, seed: int = 0) -> pd.DataFrame:
