@@ -78,7 +78,8 @@ def write_forecasts(
     days = np.unique(np.concatenate([np.arange(*span, dtype=np.int32) for span in spans]))
     members = np.arange(1, stations["members"].max() + 1, dtype=np.int32)
     sizes = {"basin": len(stations), "member": len(members), "time": len(days), "ends": 2}
-    wells, variables, subjects = stations["is_well"].to_numpy(bool), {}, []
+    wells, subjects = stations["is_well"].to_numpy(bool), []
+    variables: dict[str, dict[str, str]] = {}
     if not wells.all():
         variables |= _FLOWS
         subjects.append("river flow")

@@ -159,14 +159,14 @@ def test_a_well_is_listed_and_removed(mixed):
     assert {"head_replay", "forecast_day"} <= removed
 
 
-def test_run_and_update_serve_wells_alone(monkeypatch):
-    monkeypatch.setattr("tage.workflows.update.write_bulletin", lambda *_, **__: None)
+def test_run_and_update_serve_wells_alone():
     rivers.save(well(120, every=30), "DIPPED.csv")
     printed = cli("run DIPPED.csv").stdout
     assert "skill_persistence" in printed
     assert "Report" not in printed
     rivers.save(well(-8).assign(withdrawal_m3s=0.01), "PUMPED.csv")
     assert "in_90_days_m" in cli("update PUMPED.csv --end 2011-06-30 --out bulletin").stdout
+    assert "PUMPED" in Path("bulletin/index.html").read_text("utf-8")
     with tage.Archive(read_only=True) as archive:
         verified = archive.column("SELECT basin FROM forecast_horizon ORDER BY basin")
     assert verified == ["DIPPED", "PUMPED"]

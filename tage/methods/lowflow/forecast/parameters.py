@@ -188,7 +188,7 @@ def _doubted(record: Record, fitted: FittedModel) -> Mask:
 
 
 def _row(
-    record: Record, period: Period, fitted: FittedModel, score: float, settings: Settings
+    record: Record, period: Period, fitted: FittedModel, score: float | None, settings: Settings
 ) -> dict[str, object]:
     return {
         "model": fitted.model.name,
