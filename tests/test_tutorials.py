@@ -50,3 +50,13 @@ def test_a_network_is_updated_on_two_mornings():
     }
     assert "Since 9 July 1986, 1 has worsened" in text_of("site/index.html")
     assert len(list(Path("site/past").glob("1986-*.html"))) == 2
+
+
+def test_a_well_goes_from_a_file_to_its_sheet():
+    name = "docs/tutorials/my-well.md"
+    assert "Warning" not in follow(name)
+    assert (
+        blocks(name, "text")[0].partition("\n")[2] in Path("example/SIMULATED-WELL.csv").read_text()
+    )
+    assert levels("bulletin") == {"SIMULATED-WELL": ("2004-07-14", "vigilance")}
+    assert "This well is read now and then" in text_of("bulletin/index.html")

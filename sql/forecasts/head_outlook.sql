@@ -1,7 +1,7 @@
 -- One row per real forecast of a well and 1, 3 or 6 months ahead: the chance of each class of head.
 --
 -- The columns are those of `flow_outlook`. The head is that of `last_day`, and each reference year
--- lends its reading nearest to the same date, if it has one within 15 days.
+-- lends its reading nearest to the same date, if it has one within 20 days.
 CREATE OR REPLACE VIEW head_outlook AS
 WITH spans AS NOT MATERIALIZED (
     SELECT experiment, basin, issue_date, stale, months, issue_date + 30 * months AS last_day
@@ -16,7 +16,7 @@ years AS (
     FROM spans
     JOIN trusted_observation AS own USING (basin)
     WHERE own.head_m IS NOT NULL AND years_later <> 0 AND internal.in_reference(date)
-        AND abs(date - last_day - 365.25 * years_later) <= 15
+        AND abs(date - last_day - 365.25 * years_later) <= 20
     GROUP BY experiment, basin, issue_date, months, years_later
 ),
 

@@ -67,6 +67,16 @@ for (const figure of document.querySelectorAll(".hydrograph")) {
   const heightOf = (flow) => within((stretch(flow) - stretch(bottom)) / range, 0, 1);
   const rounded = (flow) => (isHead ? Number(flow.toFixed(2)) : Math.max(Number(flow.toPrecision(3)), 0));
   const flowAt = (height) => rounded(unstretch(stretch(bottom) + height * range));
+  const controls = Object.assign(document.createElement("div"), { className: "controls trial" });
+  figure.after(controls);
+  const label = add(controls, "label", { textContent: `${words.own} ` });
+  // A field of type "number" would drop a comma in silence, in a browser set to English.
+  const typed = add(label, "input", { type: "text", inputMode: isHead ? "text" : "decimal", role: "spinbutton", placeholder: written.format(chart.start) });
+  label.append(` ${words.unit}`);
+  const slider = add(controls, "input", { type: "range", min: 0, max: 1, step: 0.005, ariaLabel: words.own });
+  const odds = add(controls, "output");
+  const own = add(plot, "div", { className: "own", hidden: true });
+  slider.value = heightOf(chart.start);
 
   // As in the rest of the page: a dry river is below every threshold, and no chance is certain.
   function chance(lowest, flow) {

@@ -39,7 +39,7 @@ _FIRST_YEAR, _LAST_YEARS = "1968", {"leaf": "1987", "au-saumon": "1990"}
 _DROUGHT = date(1986, 7, 9)
 _CHALK = Basin("SIMULATED-CHALK", "Simulated chalk stream")
 _CHALK_FROM = "1998"  # twelve years are enough to show its long memory
-_WELL_UNTIL = "2009-07-15"
+_WELL_UNTIL = "2004-07-14"
 _CHALK_PARAMETERS = np.array([174, -1.64, 947, 1.28])
 
 
