@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -21,7 +21,15 @@ MOST_DAYS = 60
 class OrderRows:
     """Reads cells by their role. Each row `starts` on its own date, or else on the day `since`."""
 
-    def __init__(self, table: Table, columns: Columns, options: ReadOptions, since: date) -> None:
+    def __init__(
+        self,
+        table: Table,
+        columns: Columns,
+        options: ReadOptions,
+        since: date,
+        codes: Mapping[str, str],
+    ) -> None:
+        self._codes = codes
         self._table, self._columns, self._options = table, columns, options
         self._spellings: dict[str, str] = {}
         self.starts = self._read_starts(since)
@@ -83,7 +91,9 @@ class OrderRows:
         """What the column with that role says, if there is one."""
         position = self._columns.roles.get(role)
         text = "" if position is None else text_of(self._table.columns[position][row])
-        return "" if role not in ("basin", "label") and text.lower() in MISSING_WORDS else text
+        if role == "basin":
+            return self._codes.get(text.upper(), text)
+        return "" if role != "label" and text.lower() in MISSING_WORDS else text
 
     def count(self, role: str, row: int) -> int:
         """A number of days or stations, which is 1 if it is not given."""

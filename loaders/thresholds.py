@@ -3,7 +3,8 @@
 import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -76,8 +77,16 @@ class _Term(NamedTuple):
     season: Season
 
 
-def read_orders(source: Source, options: ReadOptions, valid_from: date | None = None) -> Orders:
-    """The thresholds and zones of a table. `valid_from` serves for the rows that give no date."""
+def read_orders(
+    source: Source,
+    options: ReadOptions,
+    valid_from: date | None = None,
+    codes: Mapping[str, str] | None = None,
+) -> Orders:
+    """The thresholds and zones of a table. `valid_from` serves for the rows that give no date.
+
+    `codes` turns the second code of a station into the one to use.
+    """
     if not head_unit(options.flow_unit or ""):
         chosen_flow_unit(options.flow_unit)  # a bad option is refused before the file is read
     layout = ThresholdsLayout(options)
@@ -85,7 +94,7 @@ def read_orders(source: Source, options: ReadOptions, valid_from: date | None = 
     if table is None or not table.lines:
         raise source.error("it needs a header with basin, threshold and flow, and rows. Add them")
     columns = sort_columns(table, layout)
-    cells = OrderRows(table, columns, options, valid_from or date.min)
+    cells = OrderRows(table, columns, options, valid_from or date.min, codes or {})
     reader = _RowReader(table, columns, options, cells)
     terms: dict[_Named, set[_Term]] = defaultdict(set)
     numbers = read_numbers(table, columns.flows, options, largest=math.inf)
@@ -207,13 +216,13 @@ class _RowReader:
             return None
         units = [unit for text in written if (unit := head_unit(text))]
         is_depth = says_depth(explained) or any(unit.is_depth for unit in units)
-        if any(unit.length != first.length or (is_depth and unit.has_datum) for unit in units):
+        if any(unit.size != first.size or (is_depth and unit.has_datum) for unit in units):
             raise self._rows.error(
                 f"column {header!r} is in {' and '.join(written)}. Give either heights or depths, "
                 "in one unit",
                 row,
             )
-        return first.downwards() if is_depth else first
+        return replace(first, is_depth=is_depth)
 
     def _unit(self, position: int, row: int) -> Unit:
         header, explained = self._table.header[position], self._columns.header[position]

@@ -42,3 +42,6 @@ COMMENT ON COLUMN order_rule.depth_m IS 'A well''s threshold if it was given bel
 
 INSERT INTO order_rule BY NAME FROM order_rule_of_flows;
 DROP TABLE order_rule_of_flows;
+
+ALTER TABLE station ADD COLUMN other_code VARCHAR;
+COMMENT ON COLUMN station.other_code IS 'A French well''s second code, which an order may use';

@@ -25,8 +25,13 @@ URL = "https://environment.data.gov.uk/hydrology"
 DAY_BEGINS_UTC: int | None = 9
 REGIONS: tuple[Region, ...] = (Region(49, 56.5, -7, 2.5),)
 
-_PREFIX = "EA-"
+PREFIX = "EA-"
+GROUNDWATER = "groundwaterLevel"
+HEADS = re.compile(r"(?P<pipe>.+)-gw-(?P<kind>dipped|logged)-i-(?:\w+-)?mAOD-qualified")
+
+_FLOW = "waterFlow"
 _CREDIT = "Flows: Environment Agency, Open Government Licence v3.0."
+_WELLS_CREDIT = "Groundwater levels: Environment Agency, Open Government Licence v3.0."
 _GUID = re.compile(r"[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}", re.IGNORECASE)
 _DAILY_MEAN = "-flow-m-86400-m3s-qualified"
 _PAGE_SIZE = 2_000_000
@@ -34,24 +39,28 @@ _UNCHECKED = "Unchecked"
 
 
 def own_code(code: str) -> str | None:
-    if not re.fullmatch(r"EA-[\w-]+", code, re.IGNORECASE | re.ASCII):
+    if not re.fullmatch(r"EA-[\w/-]+", code, re.IGNORECASE | re.ASCII):
         return None
-    name = code[len(_PREFIX) :]
+    name = code[len(PREFIX) :]
     guid = _GUID.match(name)
-    return _PREFIX + (guid[0].lower() + name[guid.end() :] if guid else name.upper())
+    return PREFIX + (guid[0].lower() + name[guid.end() :] if guid else name.upper())
 
 
 def read_station(service: Service, code: str) -> Station:
-    """Fetch a station. If several share its reference, take the one with daily mean flows."""
-    name = code.removeprefix(_PREFIX)
+    """Fetch a station. If several share its reference, take the one with daily flows or heads."""
+    name = code.removeprefix(PREFIX)
     with understood(service):
         for row in _named(service, name):
-            measures = _items(service, "id/measures", {"station": _one(row["notation"])})
-            for measure in (own["notation"] for own in measures):
+            measures = items(service, "id/measures", {"station": _one(row["notation"])})
+            names = [own["notation"] for own in measures]
+            for measure in names:
                 if measure.endswith(_DAILY_MEAN):
                     return _station(code, row, measure)
+            if any(map(HEADS.fullmatch, names)):
+                return well_of(row, code)
     raise DataError(
-        f"The {NAME} knows no station {name} with daily flows. Look it up with `tage stations`."
+        f"The {NAME} knows no station {name} with daily flows or heads. "
+        "Look it up with `tage stations`."
     )
 
 
@@ -73,7 +82,7 @@ def read_flows(service: Service, station: Station, first: date, last: date) -> F
                 ),
                 row.get("quality") == "Good",
             )
-            for row in _items(service, f"id/measures/{station.series}/readings", query)
+            for row in items(service, f"id/measures/{station.series}/readings", query)
         ]
     return Flows(rows, unit_named("m3/s"), station.series)
 
@@ -85,19 +94,34 @@ def is_final(flags: str) -> bool:
 def search(service: Service, text: str, box: Region | None) -> list[Station]:
     """Return every flow station. The list is short enough for the caller to search it."""
     with understood(service):
-        return [_station(_PREFIX + _one(row["notation"]), row) for row in _flow_stations(service)]
+        return [
+            _station(PREFIX + _one(row["notation"]), row) for row in stations_of(service, _FLOW)
+        ]
 
 
 def _named(service: Service, name: str) -> Iterator[dict[str, Any]]:
     if _GUID.match(name):
-        yield from (row for row in _flow_stations(service) if _one(row["notation"]) == name)
+        yield from (row for row in stations_of(service, _FLOW) if _one(row["notation"]) == name)
+        # One of a station's several boreholes is named by a suffix.
+        wells = {_one(row["notation"]): row for row in stations_of(service, GROUNDWATER)}
+        yield from (wells[own] for own in (name, name.partition("_")[0]) if own in wells)
         return
     for field in "stationReference", "wiskiID":
-        yield from _items(service, "id/stations", {field: name})
+        yield from items(service, "id/stations", {field: name})
 
 
-def _flow_stations(service: Service) -> Iterator[dict[str, Any]]:
-    return _items(service, "id/stations", {"observedProperty": "waterFlow"})
+def stations_of(service: Service, observed: str) -> Iterator[dict[str, Any]]:
+    """Yield the row of every station that observes a property."""
+    return items(service, "id/stations", {"observedProperty": observed})
+
+
+def well_of(row: dict[str, Any], code: str | None = None) -> Station:
+    """A borehole, from its station's row."""
+    notation, label = _one(row["notation"]), _one(row.get("label"))
+    lat, lon = position(_one(row.get("lat")), _one(row.get("long")))
+    code = code or PREFIX + notation
+    well = Basin(code, label, lat=lat, lon=lon, credit=_WELLS_CREDIT, measures="head")
+    return Station(well, series=notation)
 
 
 def _station(code: str, row: dict[str, Any], series: str | None = None) -> Station:
@@ -113,16 +137,18 @@ def _one(value: Any) -> Any:
     return next(iter(value), None) if isinstance(value, list) else value
 
 
-def _items(service: Service, path: str, query: dict[str, str]) -> Iterator[dict[str, Any]]:
+def items(
+    service: Service, path: str, query: dict[str, str], size: int = _PAGE_SIZE
+) -> Iterator[dict[str, Any]]:
     """Yield the items of every page. The service may lower the page size, and says so in `meta`."""
     offset, before = 0, None
     while True:
         answer = service.get(
-            path, query | {"_limit": _PAGE_SIZE} | ({"_offset": offset} if offset else {})
+            path, query | {"_limit": size} | ({"_offset": offset} if offset else {})
         )
-        if (items := service.listed(answer, "items")) and items == before:
+        if (page := service.listed(answer, "items")) and page == before:
             raise service.unexpected()
-        yield from items
-        if len(items) < max(int((answer.get("meta") or {}).get("limit", _PAGE_SIZE)), 1):
+        yield from page
+        if len(page) < max(int((answer.get("meta") or {}).get("limit", size)), 1):
             return
-        offset, before = offset + len(items), items
+        offset, before = offset + len(page), page

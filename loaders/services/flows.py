@@ -31,12 +31,16 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True)
 class Station:
-    """A gauge. `series` is what its service calls its daily flows, if the code does not say."""
+    """A gauge. `series` is what its service calls its daily flows, if the code does not say.
+
+    A French well also goes by an `other_code`.
+    """
 
     basin: Basin
     river: str | None = None
     series: str | None = None
     in_service: bool | None = None
+    other_code: str | None = None
 
 
 class Flow(NamedTuple):

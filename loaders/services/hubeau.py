@@ -54,13 +54,13 @@ def own_code(code: str) -> str | None:
 def read_station(service: Service, code: str) -> Station:
     """Fetch a station's name and position, and the area of its site."""
     field = "code_site" if len(code) == _SITE_LENGTH else "code_station"
-    rows = _rows(service, "referentiel/stations", {field: code, "format": "json"})
+    rows = listed_rows(service, "referentiel/stations", {field: code, "format": "json"})
     stations = [row for row in rows if row.get(field) == code]
     if not stations:
         raise DataError(f"{NAME} knows no station {code}. Look it up with `tage stations`.")
     station = max(stations, key=lambda row: bool(row.get("en_service")))
     site_code = station.get("code_site", code[:_SITE_LENGTH])
-    sites = _rows(service, "referentiel/sites", {"code_site": site_code, "format": "json"})
+    sites = listed_rows(service, "referentiel/sites", {"code_site": site_code, "format": "json"})
     site = next((row for row in sites if row.get("code_site") == site_code), {})
     if field == "code_site":
         station |= {"libelle_station": site.get("libelle_site") or station.get("libelle_station")}
@@ -85,7 +85,7 @@ def read_flows(service: Service, station: Station, first: date, last: date) -> F
             "size": _PAGE_SIZE,
         }
         with understood(service):
-            found += map(_daily, _own(_rows(service, "obs_elab", query), code))
+            found += map(_daily, _own(listed_rows(service, "obs_elab", query), code))
     newest = max((row.day for row in found if row.value is not None), default=date.min)
     start, warnings = max(newest + timedelta(1), first, last - timedelta(_REAL_TIME_DAYS - 1)), []
     if start <= last and (clock.today() - last).days < 365:
@@ -108,7 +108,7 @@ def search(service: Service, text: str, box: Region | None) -> list[Station]:
     query: dict[str, Any] = {"format": "json", "size": 10_000}
     if box:
         query["bbox"] = f"{box.west},{box.south},{box.east},{box.north}"
-    rows = _rows(service, "referentiel/stations", query)
+    rows = listed_rows(service, "referentiel/stations", query)
     with understood(service):
         return [_station(row["code_station"], row, None) for row in rows]
 
@@ -151,7 +151,7 @@ def _real_time(service: Service, code: str, first: date, last: date) -> list[Flo
                     number(row.get("resultat_obs")),
                     str(row.get("code_qualification_obs")) == _DOUBTFUL,
                 )
-                for row in _own(_rows(service, "observations_tr", query), code)
+                for row in _own(listed_rows(service, "observations_tr", query), code)
             ],
             columns=["time", "station", "value", "doubtful"],
         ).dropna()
@@ -169,5 +169,5 @@ def _real_time(service: Service, code: str, first: date, last: date) -> list[Flo
     return means
 
 
-def _rows(service: Service, path: str, query: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def listed_rows(service: Service, path: str, query: dict[str, Any]) -> Iterator[dict[str, Any]]:
     return service.pages(path, query, "data", lambda answer: str(answer.get("next") or ""))

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import chain
 from typing import Any
@@ -20,6 +21,7 @@ from tage.loaders.services.flows import (
     position,
     understood,
 )
+from tage.loaders.services.heads import ground_height
 from tage.loaders.services.web import RefusedError, Service, configured
 from tage.loaders.units import unit_named
 from tage.loaders.words import plain
@@ -33,11 +35,15 @@ REGIONS: tuple[Region, ...] = (
     Region(-15, -14, -171, -169),  # Samoa
 )
 
+WELL = "GW"  # a type of site
+
 _OUTLINES_URL = "https://api.water.usgs.gov/nldi/linked-data"
 _CREDIT = "Flows: U.S. Geological Survey."
+_WELLS_CREDIT = "Groundwater levels: U.S. Geological Survey."
+_FOOT_M = 0.3048
 _KM2_PER_SQUARE_MILE = 2.589988110336
 _PAGE_SIZE = 50_000
-_DAYS_PER_QUERY = 9_132  # slow queries are cancelled, but few are allowed without a key
+DAYS_PER_QUERY = 9_132  # slow queries are cancelled, but few are allowed without a key
 _APPROVED = "Approved"
 
 
@@ -79,19 +85,22 @@ def read_flows(service: Service, station: Station, first: date, last: date) -> F
     }
 
     def read(start: date, end: date) -> list[dict[str, Any]]:
-        return list(_features(service, "daily", query | {"time": f"{start}/{end}"}))
+        return list(features(service, "daily", query | {"time": f"{start}/{end}"}))
 
     series = defaultdict[str, list[Flow]](list)
     with understood(service):
-        for feature in chain(*service.in_parts(read, first, last, _DAYS_PER_QUERY)):
+        for feature in chain(*service.in_parts(read, first, last, DAYS_PER_QUERY)):
             row = feature["properties"]
             if plain(unit := row["unit_of_measure"]) != "ft3s":
                 raise DataError(f"{NAME} gives flows in {unit!r}, where ft^3/s is expected.")
-            status, qualifiers = row.get("approval_status"), row.get("qualifier") or []
-            marks = flags(status, *([qualifiers] if isinstance(qualifiers, str) else qualifiers))
             day = date.fromisoformat(row["time"][:10])
             series[str(row.get("time_series_id"))].append(
-                Flow(day, number(row["value"]), marks, status == _APPROVED)
+                Flow(
+                    day,
+                    number(row["value"]),
+                    marks_of(row),
+                    row.get("approval_status") == _APPROVED,
+                )
             )
     measured = {
         name: days
@@ -112,13 +121,19 @@ def read_flows(service: Service, station: Station, first: date, last: date) -> F
     return Flows(series[chosen] + withdrawn, unit_named("cfs"), chosen, tuple(warnings))
 
 
+def marks_of(row: dict[str, Any]) -> str:
+    """A row's status and qualifiers, as flags."""
+    status, qualifiers = row.get("approval_status"), row.get("qualifier") or []
+    return flags(status, *([qualifiers] if isinstance(qualifiers, str) else qualifiers))
+
+
 def is_final(flags: str) -> bool:
     return not flags.startswith("Provisional")
 
 
-def search(service: Service, text: str, box: Region | None) -> list[Station]:
+def search(service: Service, text: str, box: Region | None, kind: str = "ST") -> list[Station]:
     """Search by box, or else by name. Names include the river, and some are in capitals."""
-    query = {"site_type_code": "ST", "agency_code": "USGS"}
+    query = {"site_type_code": kind, "agency_code": "USGS"}
     if box:
         query["bbox"] = f"{box.west},{box.south},{box.east},{box.north}"
     elif word := max(
@@ -134,17 +149,23 @@ def search(service: Service, text: str, box: Region | None) -> list[Station]:
 def _stations(service: Service, query: dict[str, str]) -> list[Station]:
     found = []
     with understood(service):
-        for feature in _features(service, "monitoring-locations", query):
+        for feature in features(service, "monitoring-locations", query):
             facts = feature["properties"]
             east, north = (feature.get("geometry") or {}).get("coordinates", [None, None])[:2]
             miles = number(facts.get("drainage_area") or facts.get("contributing_drainage_area"))
             area = round(miles * _KM2_PER_SQUARE_MILE, 3) if miles else None
             code, name = feature.get("id") or facts["id"], facts.get("monitoring_location_name")
-            found.append(Station(Basin(code, name, area, *position(north, east), credit=_CREDIT)))
+            basin = Basin(code, name, area, *position(north, east), credit=_CREDIT)
+            if str(facts.get("site_type_code")).startswith(WELL):
+                ground = ground_height(facts.get("altitude"), _FOOT_M)
+                basin = replace(
+                    basin, area_km2=None, credit=_WELLS_CREDIT, measures="head", ground_m=ground
+                )
+            found.append(Station(basin))
     return found
 
 
-def _features(service: Service, collection: str, query: dict[str, str]) -> Iterator[dict[str, Any]]:
+def features(service: Service, collection: str, query: dict[str, str]) -> Iterator[dict[str, Any]]:
     def following(answer: dict[str, Any]) -> str | None:
         links = answer.get("links") or ()
         return next((link["href"] for link in links if link.get("rel") == "next"), None)

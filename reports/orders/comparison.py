@@ -12,7 +12,7 @@ from tage.archive.orders import last_orders
 from tage.archive.series import RECENT_DAYS, given_flows
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
-from tage.ingestion.orders import left_out, misfits, store_order
+from tage.ingestion.orders import left_out, misfits, other_codes, store_order
 from tage.levels import Zone
 from tage.loaders import Data, ReadOptions, source_of
 from tage.loaders.thresholds import read_orders
@@ -40,7 +40,7 @@ def compare_orders(
     `tage-orders` by default, and also gets the figures as `days.csv`.
     """
     source, folder = source_of(draft), Path(out or "tage-orders")
-    orders = read_orders(source, options or ReadOptions())
+    orders = read_orders(source, options or ReadOptions(), codes=other_codes(archive))
     present, stations = _apply_last_orders(archive)
     with archive.rehearsal():
         losses = store_order(archive, orders, source, as_draft=True)

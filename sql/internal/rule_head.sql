@@ -1,9 +1,5 @@
--- A well's threshold, given as a height or as a depth, in the terms of the well's own heads.
+-- A well's threshold as a head, whether it was given as a height or as a depth.
 --
--- It is converted when read, so that it follows a correction of the ground's height. If that height
--- is lost, the result is far from the heads, and `threshold_doubt` says so.
-CREATE OR REPLACE MACRO internal.rule_head(head_m, depth_m, ground_m, datum) AS
-    CASE
-        WHEN datum = 'ground' THEN coalesce(0 - depth_m, head_m - coalesce(ground_m, 0))
-        ELSE coalesce(head_m, coalesce(ground_m, 0) - depth_m)
-    END;
+-- A depth is converted when it is read, so that it follows the ground's height as the readings do.
+CREATE OR REPLACE MACRO internal.rule_head(head_m, depth_m, ground_m) AS
+    round(coalesce(head_m, coalesce(ground_m, 0) - depth_m), 10);

@@ -8,7 +8,7 @@ WITH seasons AS (
         own.name, first_day, last_day, days, enter_after, lift_after,
         coalesce(
             flow_mm, flow_m3s / to_m3s(1, area_km2),
-            internal.rule_head(head_m, depth_m, ground_m, datum)
+            internal.rule_head(head_m, depth_m, ground_m)
         ) AS flow_mm
     FROM internal.rule_season AS own
     JOIN basin USING (basin)

@@ -19,7 +19,7 @@ UNION ALL
 
 SELECT
     basin, own.name, days, first_day, last_day, NULL, 'm', 1,
-    internal.rule_head(head_m, depth_m, ground_m, datum)
+    internal.rule_head(head_m, depth_m, ground_m)
 FROM order_rule AS own
 JOIN basin USING (basin)
 WHERE zone = '' AND coalesce(head_m, depth_m) IS NOT NULL

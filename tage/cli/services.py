@@ -38,7 +38,9 @@ Wait = Annotated[
 def fetch(
     stations: Annotated[
         list[str] | None,
-        typer.Argument(metavar="STATION...", help="Such as K447001001, USGS-01013500 or EA-47115."),
+        typer.Argument(
+            metavar="STATION...", help="Such as K447001001, BSS002FVWC, USGS-01013500 or EA-47115."
+        ),
     ] = None,
     start: Annotated[
         datetime | None,
@@ -69,7 +71,7 @@ def fetch(
     wait: Wait = 60,
     db: Db = None,
 ) -> None:
-    """Download the flows and weather of French, English or US stations.
+    """Download French, English or US rivers and wells, with their weather.
 
     Example: tage fetch K447001001
     """
@@ -128,10 +130,11 @@ def stations(
     service: Annotated[
         str | None, option(metavar="NAME", help="Only hubeau, usgs or ea. Default: all.")
     ] = None,
+    wells: Annotated[bool | None, option(help="Only wells, or no wells. Default: both.")] = None,
     timeout: Timeout = 60,
     db: Annotated[Path | None, option(metavar="PATH", help="Not used: no archive is read.")] = None,
 ) -> None:
-    """Find the codes of gauging stations, by name, river or position.
+    """Find the codes of gauges and wells, by name, river or position.
 
     Example: tage stations Blois --river Loire
     """
@@ -148,6 +151,7 @@ def stations(
             near=(lat, lon) if near else None,
             radius_km=radius,
             service=service,
+            wells=wells,
             timeout=timeout,
             monitor=monitor,
         )

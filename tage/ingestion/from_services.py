@@ -1,11 +1,12 @@
-"""The `fetch` step: flows from the services of three countries, and weather from Open-Meteo.
+"""The `fetch` step: flows and heads from three countries' services, and weather from Open-Meteo.
 
 Every station first gets its flows and its recent weather, which cost little. Earlier years of
 weather come afterwards, for as long as the quota lasts. The archive is unlocked while waiting.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import replace as with_fields
 from datetime import date
 from pathlib import Path
@@ -29,7 +30,7 @@ from tage.ingestion.stations.keeping import keep
 from tage.ingestion.stations.state import Subscription, holdings, subscriptions
 from tage.loaders import Source
 from tage.loaders.outlines import read_outlines
-from tage.loaders.services import open_meteo, service_of
+from tage.loaders.services import hubeau_wells, open_meteo, service_of
 from tage.loaders.services.web import QuotaError
 
 
@@ -50,7 +51,7 @@ def fetch(
     timeout: float = 60.0,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Download stations' flows and weather into the archive. Returns a row per load.
+    """Download rivers' flows or wells' heads, and their weather. Returns a row per load.
 
     Only what is new or may have been revised is asked for, or with `start`, everything since then.
 
@@ -72,6 +73,8 @@ def fetch(
         except DataError as error:
             monitor.refuse(error)
             continue
+        if hubeau_wells.own_code(code):
+            code = _code_in_use(archive, request, code, downloads)
         station = known.get(code) or Subscription(code, service)
         downloads[code] = Download(
             with_fields(
@@ -136,6 +139,16 @@ def bring_up_to_date(
         )
         monitor.refuse(DownloadError(message, *codes))
     return loads
+
+
+def _code_in_use(archive: Archive, request: Request, code: str, asked: Collection[str]) -> str:
+    """A French well has two codes, and must not be stored under both."""
+    if code in (used := {*archive.column("SELECT basin FROM basin"), *asked}):
+        return code
+    other = None
+    with archive.unlocked(), suppress(DataError):  # the download will fail too, and say why
+        other = request.read_station("hubeau", code).other_code
+    return other if other and other in used else code
 
 
 def _give_outlines(source: Source, downloads: dict[str, Download], monitor: Monitor) -> None:

@@ -17,6 +17,7 @@ from tage.levels import ALWAYS, Listing
 from tage.loaders import Data, ReadOptions, Source, source_of
 from tage.loaders.seasons import month_and_day
 from tage.loaders.thresholds import Orders, read_orders
+from tage.loaders.well_words import datum_in
 
 _DOUBTS = {
     "high": "the river is below {names} on nine days in ten. Check the unit",
@@ -63,7 +64,7 @@ def load_thresholds(
     days keep the earlier order. Returns a row per basin, threshold and season.
     """
     monitor, source = monitor or Monitor(), source_of(file)
-    orders = read_orders(source, options or ReadOptions(), as_day(valid_from))
+    orders = read_orders(source, options or ReadOptions(), as_day(valid_from), other_codes(archive))
     with archive.transaction():
         zones = stored_zones(archive)
         losses = store_order(archive, orders, source)
@@ -129,6 +130,13 @@ def store_order(
     return losses
 
 
+def other_codes(archive: Archive) -> dict[str, str]:
+    """The stored code of each well that has a second one, by that code."""
+    stored = _stored(archive)
+    rows = archive.rows("SELECT other_code, basin FROM station WHERE other_code IS NOT NULL")
+    return {other: code for other, code in rows if other not in stored}
+
+
 def _refuse_other_kinds(archive: Archive, rules: pd.DataFrame, source: Source) -> None:
     """Refuse thresholds that cannot be compared with what their stations measure."""
     heights, depths = ({*rules.loc[rules[own].notna(), "basin"]} for own in ("head_m", "depth_m"))
@@ -151,6 +159,13 @@ def _refuse_other_kinds(archive: Archive, rules: pd.DataFrame, source: Source) -
     for cause, codes in causes.items():
         if codes:
             raise source.error(cause.format(min(codes)))
+    datums = dict(archive.rows("SELECT basin, datum FROM basin WHERE datum <> 'ground'"))
+    for code, unit in zip(rules["basin"], rules["unit"], strict=True):
+        if code in datums and datum_in(unit) not in (None, datums[code]):
+            raise source.error(
+                f"the thresholds of {code} are in {unit}, and its heads are above {datums[code]}. "
+                "Convert them"
+            )
 
 
 def _records(rows: pd.DataFrame) -> list[Row]:

@@ -340,10 +340,11 @@ def test_stations_are_found_by_name_river_and_position(arguments, codes):
 def test_a_check_tries_each_service_and_stores_nothing(services):
     this_morning(services)
     services.gauges[USGS].flows = services.gauges[EA].flows = services.flows
-    assert cli("fetch --check").stdout.count("works") == 6
+    services.wells.add_examples()
+    assert cli("fetch --check").stdout.count("works") == 9
     services.down = {"/usgs"}
     said = cli("fetch --check", status=1).stdout
-    assert (said.count("works"), "FAILS  USGS" in said) == (5, True)
+    assert (said.count("works"), "FAILS  USGS" in said) == (7, True)
     assert not Path("tage.duckdb").exists()
 
 

@@ -24,7 +24,7 @@ class Listener(Monitor):
 
 @pytest.fixture
 def wells(archive):
-    """W has heights, GROUND has those and the ground's, DEPTHS has only depths, and R is a river."""
+    """W has heights, GROUND has the ground's too, DEPTHS has only depths, and R is a river."""
     archive.execute("""
         INSERT INTO basin (basin, measures, ground_m, datum, area_km2) VALUES
             ('W', 'head', NULL, NULL, NULL), ('GROUND', 'head', 10, 'NGF', NULL),
@@ -89,6 +89,7 @@ def test_thresholds_that_cannot_be_compared_with_the_record_are_refused(wells):
         HEADER + "W,2,1,m3/s": "W is a well",
         HEADER + "DEPTHS,2,1,m": "only its depths",
         HEADER + "W,1,2,m bgl": "ground there is not known",
+        HEADER + "GROUND,2,1,mAOD": "above NGF",
         HEADER + "W,1e6,2,m": "as no well is",
         "code,seuil,depth,unit\nW,crise,2,m NGF": "either heights or depths",
         "code,seuil,head\nW,crise,2": "needs a unit of length",

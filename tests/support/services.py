@@ -17,6 +17,8 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 import numpy as np
 import pandas as pd
 
+from support.well_services import WellServices
+
 STATION = "K447001001"
 LITRES_PER_CUBIC_FOOT = 28.316846592
 QUOTAS = {"Minutely": 600, "Hourly": 5000, "Daily": 10_000}
@@ -59,7 +61,7 @@ class Services:
         self.gradient, self.key, self.on_request = 0, None, None
         self.longest_days, self.hour_utc = 100_000, 8
         self.spent, self.served = Counter(), Counter()
-        self.released = threading.Event()
+        self.released, self.wells = threading.Event(), WellServices(self)
 
     @property
     def flows(self):
@@ -88,6 +90,8 @@ class Services:
         if any(part in path or part in str(query) for part in self.down):
             return 503, {"error": True, "reason": "The service is overloaded"}
         service, _, rest = path.strip("/").partition("/")
+        if service == "api":
+            return self.wells.hubeau(rest.removeprefix("v1/niveaux_nappes/"), query)
         if service == "v1":
             return self._open_meteo(rest, query, key)
         return getattr(self, f"_{service}")(rest, query)
@@ -143,7 +147,11 @@ class Services:
     def _usgs(self, path, query):
         if int(query.get("limit", 10)) > 50_000:
             return 400, {"code": "InvalidParameterValue", "description": "limit is too large"}
-        if "monitoring-locations" in path:
+        if query.get("monitoring_location_id") in self.wells.all:
+            features = self.wells.usgs_readings(path, query)
+        elif query.get("id") in self.wells.all or query.get("site_type_code") == "GW":
+            features = self.wells.usgs_sites(query)
+        elif "monitoring-locations" in path:
             features = [
                 {"id": code, "geometry": {"type": "Point", "coordinates": [g.lon, g.lat]}}
                 | {
@@ -185,6 +193,8 @@ class Services:
         return 200, {"type": "FeatureCollection", "features": [{"geometry": outline}]}
 
     def _ea(self, path, query):
+        if answer := self.wells.england(path, query):
+            return answer
         guids = {
             f"{number:08x}-2321-4289-a1fd-c355e135f4cb": code
             for number, code in enumerate(self.gauges)

@@ -16,17 +16,20 @@ from tage.ingestion.stations.state import Holdings, Subscription
 from tage.loaders import Basin, Reading, Source
 from tage.loaders.outlines import Outline, outline_of
 from tage.loaders.places import Point, sample_points
+from tage.loaders.reading import GROUND
 from tage.loaders.runs import Run
-from tage.loaders.services import SERVICES, connect, open_meteo
-from tage.loaders.services.flows import Station, put_right, stretches
+from tage.loaders.services import SERVICES, WELLS, connect, hubeau_wells, open_meteo
+from tage.loaders.services.flows import Flows, Station, put_right, stretches
 from tage.loaders.services.web import Service
 
 _FIRST_FLOW = date(1940, 1, 1)
 _REVISED_WEATHER = timedelta(120)  # ERA5 replaces its first release within three months
 _LONGEST_BRIDGE = timedelta(30)
-_WARM_UP = timedelta(366)
+_WARM_UP = {"flow": timedelta(366), "head": timedelta(3653)}  # an aquifer may remember ten years
 _YEARS_NEEDED = 30
 _OLD_FLOW = timedelta(14)
+_OLD_LOGGED, _DIPS_DELAY = timedelta(21), timedelta(45)
+_SAME_HEAD_M = 0.001
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,25 @@ class Request:
     """
 
     flows: dict[str, Service]
+    wells: dict[str, Service]
     weather: Service
     ensemble: Service
     start: date | None
     end: date
     area_km2: float | None = None
     replace: bool = False
+
+    def read_station(self, name: str, code: str) -> Station:
+        """Fetch what a service says of a river's gauge or of a well."""
+        if hubeau_wells.own_code(code):
+            return hubeau_wells.read_station(self.wells[name], code)
+        return SERVICES[name].read_station(self.flows[name], code)
+
+    def read_series(self, name: str, station: Station, first: date) -> Flows:
+        """Fetch a station's flows or heads from a day on."""
+        if station.basin.measures == "head":
+            return WELLS[name].read_heads(self.wells[name], station, first, self.end)
+        return SERVICES[name].read_flows(self.flows[name], station, first, self.end)
 
 
 @dataclass
@@ -89,7 +105,8 @@ def request_for(
     flows = {
         name: connect(name, timeout, hubeau_url if name == "hubeau" else None) for name in SERVICES
     }
-    return Request(flows, *open_meteo.connect(timeout, open_meteo_url), start, end)
+    wells = {name: own.connect(flows[name]) for name, own in WELLS.items()}
+    return Request(flows, wells, *open_meteo.connect(timeout, open_meteo_url), start, end)
 
 
 def download_recent(
@@ -149,16 +166,20 @@ def _describe(request: Request, found: Download, held: Holdings, *, is_new: bool
     code, provider = found.station.basin, SERVICES[found.station.service]
     service, basin = request.flows[found.station.service], held.basin or Basin(code)
     if is_new or None in (basin.lat, basin.lon):
-        station = provider.read_station(service, code)
+        station = request.read_station(found.station.service, code)
         basin = station.basin.overridden_by(basin)
-        found.station = replace(found.station, series=found.station.series or station.series)
+        series = found.station.series or station.series
+        found.station = replace(found.station, series=series, other_code=station.other_code)
+    is_well = basin.measures == "head"
+    if is_well and (request.area_km2 or found.outline):
+        raise DataError("A well has no catchment. Fetch it without --area and --outlines.")
     basin = basin.overridden_by(Basin(code, area_km2=request.area_km2))
     basin, doubt = put_right(basin, provider.REGIONS)
     found.warnings += [doubt] if doubt else []
     if found.outline:
         basin, doubts = checked_against(found.outline[0], basin)
         found.warnings += doubts
-    elif found.seeks_outline and not held.outline:
+    elif found.seeks_outline and not (held.outline or is_well):
         with found.attempt("Its weather is taken at the gauge, for want of an outline."):
             if answer := provider.read_outline(service, code):
                 outline = outline_of(Source(provider.NAME), answer, code)
@@ -175,8 +196,12 @@ def _flows(request: Request, found: Download, held: Holdings, *, is_new: bool) -
     basin = found.basin or Basin(station.basin)
     first = request.start or (None if is_new else held.first_unsettled_flow) or _FIRST_FLOW
     asked = Station(basin, series=station.series)
-    flows = provider.read_flows(request.flows[station.service], asked, first, request.end)
+    flows = request.read_series(station.service, asked, first)
     reading = flows.reading(basin, provider.NAME)
+    if not request.start and _has_moved(reading, held):
+        first = min(first, held.first_flow or first)
+        flows = request.read_series(station.service, asked, first)
+        reading = flows.reading(basin, provider.NAME)
     found.warnings += reading.warnings
     found.gaps = list(flows.days[~flows.days.isin(reading.days.index)].date)
     last = held.last_flow
@@ -185,22 +210,45 @@ def _flows(request: Request, found: Download, held: Holdings, *, is_new: bool) -
         found.station = replace(station, series=flows.series)
         last = None if last in found.gaps else last
         last = max(last or date.min, reading.days.index[-1].date())
+    kind = basin.measures
     if last is None:
         raise DataError(
-            f"{provider.NAME} has no daily flow from {first} to {request.end}. "
-            "Check the dates, and that the station measures flow."
+            f"{provider.NAME} has no {'daily ' * (kind == 'flow')}{kind} from {first} to "
+            f"{request.end}. Check the dates, and that the station measures {kind}."
         )
-    if not found.flows or last < request.end - _OLD_FLOW:
-        answer = "has no recent flow" if found.flows else "gave no flow"
+    if not found.flows or last < request.end - _usual_delay(reading):
+        answer = f"has no recent {kind}" if found.flows else f"gave no {kind}"
         latest = "" if last in found.gaps else f" The last is of {last}."
         found.warnings.insert(0, f"{provider.NAME} {answer}.{latest}")
+
+
+def _has_moved(reading: Reading, held: Holdings) -> bool:
+    """Whether a correction reaches the oldest head asked for, and so perhaps those before it.
+
+    A well that is levelled anew has its whole record shifted. Taking only the last years of that
+    would leave a step.
+    """
+    if held.witness is None or pd.Timestamp(held.witness[0]) not in reading.days.index:
+        return False
+    head = reading.days["head_m"][pd.Timestamp(held.witness[0])]
+    ground = reading.basin.ground_m if reading.basin.datum == GROUND else None
+    return bool(abs(head + (ground or 0) - held.witness[1]) > _SAME_HEAD_M)
+
+
+def _usual_delay(reading: Reading) -> timedelta:
+    """How old the last value may be without anything being amiss."""
+    if reading.basin.measures != "head":
+        return _OLD_FLOW
+    steps = np.diff(reading.days.index[-13:]) / np.timedelta64(1, "D")
+    step = float(np.median(steps)) if len(steps) else 30
+    return _OLD_LOGGED if step <= 1 else _DIPS_DELAY + timedelta(2 * step)
 
 
 def _sample(found: Download, held: Holdings) -> open_meteo.Sample:
     basin = found.basin or Basin(found.station.basin)
     heights = basin.hypsometry_m
     altitude = float(np.trapezoid(heights, dx=1 / (len(heights) - 1))) if heights else None
-    hour = SERVICES[found.station.service].DAY_BEGINS_UTC
+    hour = None if basin.measures == "head" else SERVICES[found.station.service].DAY_BEGINS_UTC
     if outline := found.outline[0].geojson if found.outline else held.outline:
         points = sample_points(outline, open_meteo.CELL_DEGREES, found.station.most_points)
         return open_meteo.Sample(points, altitude, hour)
@@ -217,12 +265,13 @@ def _plan_weather(
 ) -> None:
     station = found.station
     wanted = station.weather_wanted
+    warm_up = _WARM_UP[found.basin.measures if found.basin else "flow"]
     if request.start:
-        wanted = min(request.start, max(first_flow, request.start) - _WARM_UP, wanted or date.max)
+        wanted = min(request.start, max(first_flow, request.start) - warm_up, wanted or date.max)
     elif wanted is None:
         # From the start of a decade, so that it does not depend on the day of the first fetch.
         decade = date((last_flow.year - _YEARS_NEEDED) // 10 * 10, 1, 1)
-        wanted = max(first_flow - _WARM_UP, decade)
+        wanted = max(first_flow - warm_up, decade)
     station = replace(station, weather_wanted=max(wanted, open_meteo.FIRST_DAY))
     if station.weather_points != str(found.sample):
         if found.station.weather_wanted:

@@ -12,7 +12,7 @@ from tage.core.gaps import name_gaps
 from tage.ingestion.loading import Loader
 from tage.ingestion.merging import (
     ERASES,
-    FLOWS,
+    GAUGED,
     PROVISIONAL,
     VALUES,
     OnConflict,
@@ -24,7 +24,8 @@ from tage.ingestion.stations.downloading import Download, Request
 from tage.ingestion.stations.state import subscribe
 from tage.ingestion.storing import Origin, read_stored
 from tage.loaders import Basin, Reading
-from tage.loaders.services import SERVICES, open_meteo
+from tage.loaders.reading import GROUND
+from tage.loaders.services import SERVICES, checker_of, open_meteo
 
 
 def keep(archive: Archive, loader: Loader, request: Request, found: Download) -> None:
@@ -39,7 +40,7 @@ def keep(archive: Archive, loader: Loader, request: Request, found: Download) ->
         except DataError as error:
             cause = str(error)  # str.capitalize would put the basin's code in lower case
             raise DataError(f"{cause[0].upper()}{cause[1:]}.") from None
-    service = request.flows[found.station.service]
+    service = (request.wells if basin.measures == "head" else request.flows)[found.station.service]
     flows = [(Origin(service.address), Reading(basin, stored.days[:0]))]
     withdrawn = _withdrawn(found, stored)
     if found.flows or len(withdrawn):
@@ -64,7 +65,9 @@ def keep(archive: Archive, loader: Loader, request: Request, found: Download) ->
             weather_runs.store(archive, open_meteo.SOURCE, {code: [run]}, replace=True)
     if len(withdrawn):
         named = name_gaps(withdrawn.to_numpy().astype("datetime64[D]"))
-        found.warnings.append(f"{service.name} has withdrawn the flows of {named}. They are gaps.")
+        found.warnings.append(
+            f"{service.name} has withdrawn the {basin.measures}s of {named}. They are gaps."
+        )
     if run:
         size = f"{len(run.members)} members over {run.weather.shape[2]} days"
         loader.monitor.summarise(f"{code}: {open_meteo.SOURCE} run of {run.first_day}, {size}")
@@ -76,11 +79,12 @@ def _withdrawn(found: Download, stored: StoredRecord) -> pd.DatetimeIndex:
     It may list such a day without a value. It may also leave out an unchecked one, but that counts
     only before the answer's last flow, so that a short or empty answer erases nothing.
     """
-    held = stored.days[stored.days[FLOWS].notna().any(axis=1)]
+    held = stored.days[stored.days[GAUGED].notna().any(axis=1)]
     days = pd.DatetimeIndex(held.index)
     gone = days.isin(pd.DatetimeIndex(found.gaps))
     if found.flows:
-        is_final, given = SERVICES[found.station.service].is_final, found.flows.days.index
+        is_final = checker_of(found.station.service, stored.basin.measures).is_final
+        given = found.flows.days.index
         unchecked = [isinstance(own, str) and not is_final(own) for own in held["flow_quality"]]
         asked = (days >= pd.Timestamp(found.flows_from)) & (days < given[-1])
         gone |= np.array(unchecked, bool) & asked & ~days.isin(given)
@@ -91,8 +95,11 @@ def _with_gaps(found: Download, basin: Basin, withdrawn: pd.DatetimeIndex) -> Re
     if reading := found.flows:
         days = reading.days.reindex(reading.days.index.union(withdrawn))
         return replace(reading, days=days.assign(line=0))
-    days = pd.DataFrame({"line": 0, "flow_m3s": np.nan, ERASES: True}, withdrawn)
-    return Reading(basin, days, SERVICES[found.station.service].NAME, ["withdrawn flows"])
+    column = "head_m" if basin.measures == "head" else "flow_m3s"
+    days = pd.DataFrame({"line": 0, column: np.nan, ERASES: True}, withdrawn)
+    return Reading(
+        basin, days, SERVICES[found.station.service].NAME, [f"withdrawn {basin.measures}s"]
+    )
 
 
 def _spare_files(
@@ -112,15 +119,18 @@ def _spare_files(
                 AND format <> $format
             """,
             basin=stored.basin.basin,
-            names=FLOWS if name in FLOWS else [name],
+            names=GAUGED if name in GAUGED else [name],
             format=reading.format,
         ):
             from_file |= (days.index >= pd.Timestamp(first)) & (days.index <= pd.Timestamp(last))
-        if name not in FLOWS:
+        if name not in GAUGED:
             from_file &= known[PROVISIONAL].ne(True).to_numpy()
-        contradicted = from_file & known[name].notna() & (known[name] != days[name])
+        given = days[name]
+        if name == "head_m" and reading.basin.datum == GROUND:
+            given = (given + (stored.basin.ground_m or 0)).round(10)
+        contradicted = from_file & known[name].notna() & (known[name] != given)
         spared += int(contradicted.sum())
-        if name in FLOWS:  # where a gap would erase the file's value
+        if name in GAUGED:  # where a gap would erase the file's value
             days = days[~contradicted]
         else:
             days.loc[contradicted, name] = np.nan

@@ -7,11 +7,20 @@ from tage.archive import Archive
 from tage.ingestion.outlines import stored_outline
 from tage.ingestion.storing import read_basin
 from tage.loaders import Basin
-from tage.loaders.services import SERVICES, open_meteo
+from tage.loaders.services import checker_of, open_meteo
 
 MOST_POINTS = 4
 
 _REVISED_FLOWS = timedelta(730)  # flows this recent are fetched again, even if validated
+_WITNESS = """
+    SELECT date, head_m FROM observation
+    WHERE basin = $code AND date >= $first AND head_m IS NOT NULL AND NOT EXISTS (
+        FROM ingestion
+        WHERE basin = $code AND sha256 IS NOT NULL AND list_contains(variables, 'head_m')
+            AND date BETWEEN first_day AND last_day
+    )
+    ORDER BY date LIMIT 1
+"""
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,7 @@ class Subscription:
     weather_points: str | None = None
     weather_wanted: date | None = None
     weather_from: date | None = None
+    other_code: str | None = None
 
     @property
     def lacks_weather(self) -> bool:
@@ -36,7 +46,11 @@ class Subscription:
 
 @dataclass(frozen=True)
 class Holdings:
-    """What is stored of a station's basin. `last_rain` is the last day with final rain."""
+    """What is stored of a station's basin. `last_rain` is the last day with final rain.
+
+    For a well, the flows are its heads, and `witness` is the oldest of those that were fetched and
+    will be asked for again, with its day.
+    """
 
     basin: Basin | None
     outline: str | None
@@ -45,6 +59,7 @@ class Holdings:
     first_unsettled_flow: date | None
     last_rain: date | None
     last_run: date | None
+    witness: tuple[date, float] | None = None
 
 
 def subscriptions(archive: Archive) -> dict[str, Subscription]:
@@ -67,13 +82,16 @@ def holdings(archive: Archive, station: Subscription) -> Holdings:
     flows = archive.rows(
         """
         SELECT flow_quality, min(date), max(date) FROM observation
-        WHERE basin = $code AND coalesce(flow_mm, flow_m3s) IS NOT NULL GROUP BY flow_quality
+        WHERE basin = $code AND coalesce(flow_mm, flow_m3s, head_m) IS NOT NULL
+        GROUP BY flow_quality
         """,
         code=code,
     )
     first = min((row[1] for row in flows), default=None)
     last = max((row[2] for row in flows), default=None)
-    is_final = SERVICES[station.service].is_final
+    basin, outline = read_basin(archive, code), stored_outline(archive, code)
+    measures = basin.measures if basin else "flow"
+    is_final = checker_of(station.service, measures).is_final
     unchecked = [day for flags, day, _ in flows if flags and not is_final(flags)]
     ((last_rain, last_run),) = archive.rows(
         """
@@ -86,5 +104,7 @@ def holdings(archive: Archive, station: Subscription) -> Holdings:
         source=open_meteo.SOURCE,
     )
     unsettled = last and min([last - _REVISED_FLOWS, *unchecked])
-    basin, outline = read_basin(archive, code), stored_outline(archive, code)
-    return Holdings(basin, outline, first, last, unsettled, last_rain, last_run)
+    witness = None
+    if unsettled and measures == "head":
+        witness = next(iter(archive.rows(_WITNESS, code=code, first=unsettled)), None)
+    return Holdings(basin, outline, first, last, unsettled, last_rain, last_run, witness)
