@@ -5,6 +5,7 @@
 -- more than a quarter. For 'zero flow' and 'zero rain', which are likely gaps written as 0, the
 -- figure is a number of days, and `spells` lists them. A doubt about weather runs or imported
 -- members names their source or experiment in `subject`, and their first and last in `spells`.
+-- For jumps in a well's heads, the figure is their number, and `spells` has the days in doubt.
 CREATE OR REPLACE VIEW record_doubt AS
 WITH doubts AS (
     SELECT basin, unnest([
@@ -48,7 +49,8 @@ WITH doubts AS (
         )},
         {'doubt': 'area', 'figure': if(abs(implied_km2 / area_km2 - 1) > 0.2, implied_km2, NULL)},
         {'doubt': 'withdrawal', 'figure': if(
-            yearly_withdrawal_mm > yearly_rain_mm / 2, yearly_withdrawal_mm, NULL
+            measures = 'flow' AND yearly_withdrawal_mm > yearly_rain_mm / 2,
+            yearly_withdrawal_mm, NULL
         )},
         {'doubt': 'release', 'figure': if(unseen_share > 0.2, 100 * unseen_share, NULL)}
     ], recursive := true)
@@ -69,6 +71,10 @@ GROUP BY basin, doubt, doubts.figure
 UNION ALL
 
 SELECT *, NULL FROM internal.zero_doubt
+
+UNION ALL
+
+SELECT *, NULL FROM internal.well_doubt
 
 UNION ALL
 

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NAMED = 6  # spells
+_SET_ASIDE = (
+    "To leave days out, set each spell aside, as with `tage check {basin} --accept {first}`"
+)
 # One sentence for each kind of doubt in the view `record_doubt`.
 _SENTENCES = {
     "daily rain": "Rain of {:.4g} mm in a day is implausible. Check it, and its unit",
@@ -34,6 +37,20 @@ _SENTENCES = {
     "If these are gaps, set each aside, as with `tage check {basin} --accept {first}`",
     "zero rain": "It has no rain at all on {:.0f} days ({spells}), in months that are usually wet. "
     "Check that these are not gaps",
+    "head step": "Its head jumps as if the sensor had been moved, which puts {spells} out of line "
+    f"with the rest. {_SET_ASIDE}",
+    "pumping test": "Its head drops suddenly and recovers ({spells}), as in a pumping test. "
+    + _SET_ASIDE,
+    "depth as height": "It seems to mix depths with heights, as its heads of {spells} are far from "
+    f"the rest. A file of depths needs --column NAME=depth. {_SET_ASIDE}",
+    "head in feet": "It seems to mix feet with metres, as its heads of {spells} are 3.3 times off "
+    f'the rest. A file in feet needs --column "NAME=head (ft)". {_SET_ASIDE}',
+    "head against rain": "Its head falls after wet months (r = {:.2f}), as a depth would. A file of "
+    'depths needs --column NAME=depth, or "NAME=head (m above ground)" if they are negative',
+    "head above ground": "Its water is usually {:.3g} m above the ground. Check ground_m, the sign "
+    'of any depths, and the unit. A file in feet needs --column "NAME=head (ft)"',
+    "head far below ground": "Its water is usually {:.4g} m below the ground. Check ground_m. A "
+    "file of depths needs --column NAME=depth",
     "run rain": "The runs of {subject} ({spells}) have {:.2g} times its rain. Check their unit",
     "run pet": "The runs of {subject} ({spells}) have {:.2g} times its PET. Check their unit",
     "run temperature": "The runs of {subject} ({spells}) are {:+.0f} °C off its temperature. Check "
@@ -52,7 +69,7 @@ class Spell(NamedTuple):
 
 @dataclass(frozen=True)
 class Doubt:
-    """A row of `record_doubt`. `spells` has the first and last days of any doubtful zeros.
+    """A row of `record_doubt`. `spells` has the first and last days of any doubtful zeros or heads.
 
     A doubt about forecasts has their source or experiment as its `subject`, and their span.
     """
