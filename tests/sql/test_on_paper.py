@@ -126,6 +126,7 @@ def test_a_query_on_one_basin_reads_no_other(studied):
     )
     assert len(views) > 30
     views = set(views) - {"computed_gauge_pair", "gauge_correlation"}  # they read the neighbours
+    views -= {"reservoir_month"}  # its months run to the archive's last
     found = {}
     for view in views:
         ((_, plan),) = studied.rows(f"EXPLAIN (FORMAT json) FROM {view} WHERE basin = 'SLOW'")
