@@ -15,6 +15,7 @@ from tage.calibration.criteria import CRITERIA, Objective
 from tage.core.arrays import Floats, Mask
 from tage.levels import Rule, judge
 from tage.models import MODELS, Forcing, Model, Simulation, Traces, Windows
+from tage.models.head import HEAD
 from tage.models.snow import Bands, elevation_bands
 
 _STATES = "production_mm", "routing_mm", "exponential_mm", "snow_mm", "simulated_mm"
@@ -28,6 +29,7 @@ def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
         functions[name] = _simulator(model), run, "DOUBLE[]"
         functions[f"{name}_ensemble"] = _forecaster(model), run + ["DOUBLE[][]"] * 2, "DOUBLE[][]"
         functions[f"cemaneige_{name}"] = _snow_simulator(model), [*run, "DOUBLE[]"], "DOUBLE[]"
+    functions["well_head"] = _well_head, ["DOUBLE[]"] * 5, "DOUBLE[]"
     for name in CRITERIA:
         functions[name] = _scorer(Objective(name)), ["DOUBLE[]"] * 2, "DOUBLE"
     functions["snow_bands"] = _snow_bands, ["DOUBLE[]"] * 3, "DOUBLE[][]"
@@ -138,6 +140,20 @@ def _snow_simulator(model: Model) -> Callable[..., Floats]:
         return _simulate(snowy, replace(forcing, temp=temp), parameters).flow
 
     return simulate
+
+
+def _well_head(
+    precip: Floats, pet: Floats, temp: Floats, pumping: Floats, parameters: Floats
+) -> Floats:
+    forcing = _forcing(precip, pet)
+    if temp.size:
+        _require_temperature(precip, temp)
+        forcing = replace(forcing, temp=temp)
+    if pumping.size:
+        if pumping.shape != precip.shape or not np.isfinite(pumping).all():
+            raise ValueError("pumping must cover the same days, with no NULL")
+        forcing = replace(forcing, pumping=pumping)
+    return _simulate(HEAD, forcing, parameters).flow
 
 
 def _forecaster(model: Model) -> Callable[..., list[list[float]]]:

@@ -9,8 +9,8 @@ from tage.models.head import SHAPE, stacked, unit_paths
 
 _MOST_READINGS = 1500  # neighbouring days of a logger say much the same
 _CHANGE_DAYS = 30
-_CHANGE_WEIGHT = 1.0
-_PRIOR = 0.01
+_CHANGE_WEIGHT = 4.0  # a forecast starts from a reading, so changes matter more than levels
+_PRIOR = 0.01  # keeps a parameter that the readings say nothing of in the middle of its range
 
 
 def fit_heads(forcing: Forcing, heads: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Which observed flows a forecast does not believe. The stored values are never altered."""
+"""Which observed flows or heads a forecast does not believe. The stored values are never altered."""
 
 from datetime import date
 from typing import NamedTuple
@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from tage.core.arrays import Floats, Integers, Mask
+from tage.corrections.head_screening import learn_head_limits, screen_heads, stuck_heads
 from tage.corrections.screening import Screening, far_above_model, leapt, learn_limits, screen
 from tage.corrections.stuck import stuck_days
 from tage.models.record import Record
 
 STUCK, RISEN, FLAGGED = "stuck gauge", "unexplained rise", "flagged flow"
+FALLEN = "unexplained fall"  # of a well only
 # A forecast that is blind for a whole flagged summer would give false all-clears.
 _MOST_FLAGGED_IN_A_ROW = 10
 _LONGEST_MEAN = 60  # days
@@ -35,7 +37,7 @@ class Verdict(NamedTuple):
 def limits_of(record: Record, simulated: Floats) -> Floats:
     """How far a record's observations usually move from a simulation, as the screening needs it."""
     if record.is_well:
-        return np.zeros(1)
+        return learn_head_limits(record.flow, simulated)
     return learn_limits(record.flow, simulated, record.forcing.precip)
 
 
@@ -44,7 +46,7 @@ def set_aside(record: Record, simulated: Floats, limits: Floats) -> Mask:
 
     A day's verdict reads no later day. Flows that the user vouches for are always believed.
     """
-    if record.is_well or _vouched(record).all():  # as they are once a real forecast has judged them
+    if _vouched(record).all():  # as they are once a real forecast has judged them
         return np.zeros(len(record.dates), bool)
     return _screened(record, simulated, limits).set_aside
 
@@ -52,12 +54,11 @@ def set_aside(record: Record, simulated: Floats, limits: Floats) -> Mask:
 def verdict_on(record: Record, simulated: Floats, limits: Floats) -> Verdict:
     """Judge the flows as of the record's last day, which can tell that a gauge stuck earlier."""
     if record.is_well:
-        return Verdict(_flagged(record), np.zeros(len(simulated), bool), None)
+        return _verdict_on_well(record, simulated, limits)
     release = np.zeros(len(simulated)) if record.influence is None else record.influence.actual[1]
     stuck = stuck_days(record.gauged, simulated, release, _vouched(record))
     screening = _screened(record.without_flows(stuck), simulated, limits)
     believed = np.where(stuck | screening.set_aside, np.nan, record.flow)
-    gauged = np.flatnonzero(~np.isnan(record.gauged))
     risen = screening.risen | far_above_model(believed, simulated, limits, _vouched(record))
     risen |= leapt(believed, simulated, record.forcing.precip, limits, _vouched(record))
     doubts = {
@@ -65,16 +66,35 @@ def verdict_on(record: Record, simulated: Floats, limits: Floats) -> Verdict:
         RISEN: risen,
         FLAGGED: _flagged(record) & ~screening.set_aside,
     }
-    doubt = None
-    for kind, days in doubts.items():
-        if spell := int(np.logical_and.accumulate(days[gauged][::-1]).sum()):
-            doubt = GaugeDoubt(kind, record.dates[gauged[-spell]].item())
-            break
+    doubt = _first_doubt(record, doubts)
     # A rise that has ended may have been a fault, and must not linger in a threshold's mean.
     ended = risen & (record.dates > record.dates[-1] - _LONGEST_MEAN)
     if doubt and doubt.kind == RISEN:
         ended &= record.dates < np.datetime64(doubt.since)
     return Verdict(stuck | screening.set_aside | ended, stuck, doubt)
+
+
+def _verdict_on_well(record: Record, simulated: Floats, limits: Floats) -> Verdict:
+    stuck = stuck_heads(record.flow, simulated, limits, _vouched(record))
+    aside = stuck | _screened(record.without_flows(stuck), simulated, limits).set_aside
+    heads = np.where(stuck | (aside & _flagged(record)), np.nan, record.flow)
+    step = screen_heads(heads, simulated, limits, _vouched(record)).step
+    doubts = {RISEN: step > 0, FALLEN: step < 0, FLAGGED: _flagged(record) & ~aside}
+    # A step is dated from its first readings, which were set aside before it was followed.
+    followed = np.flatnonzero(~np.isnan(record.flow) & ~aside)
+    if len(followed):
+        next_followed = followed[np.searchsorted(followed[:-1], np.arange(len(step)))]
+        doubts = {kind: days[next_followed] for kind, days in doubts.items()}
+    return Verdict(aside, stuck, _first_doubt(record, {STUCK: stuck} | doubts))
+
+
+def _first_doubt(record: Record, doubts: dict[str, Mask]) -> GaugeDoubt | None:
+    """The first kind of doubt that holds on the last observed day."""
+    gauged = np.flatnonzero(~np.isnan(record.gauged))
+    for kind, days in doubts.items():
+        if spell := int(np.logical_and.accumulate(days[gauged][::-1]).sum()):
+            return GaugeDoubt(kind, record.dates[gauged[-spell]].item())
+    return None
 
 
 def _screened(record: Record, simulated: Floats, limits: Floats) -> Screening:
@@ -89,6 +109,9 @@ def _screened(record: Record, simulated: Floats, limits: Floats) -> Screening:
         )
         flagged &= observed & (in_a_row <= _MOST_FLAGGED_IN_A_ROW)
     flow = np.where(flagged, np.nan, flow)
+    if record.is_well:
+        aside, step = screen_heads(flow, simulated, limits, _vouched(record))
+        return Screening(flagged | aside, step > 0)
     found = screen(flow, simulated, record.forcing.precip, limits, _vouched(record))
     return Screening(flagged | found.set_aside, found.risen)
 

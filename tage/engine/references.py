@@ -1,4 +1,4 @@
-"""Persistence and climatology: the forecasts of a head that a model must beat."""
+"""Persistence and climatology: the forecasts of a head that a model must beat, and their score."""
 
 from typing import NamedTuple
 
@@ -66,3 +66,16 @@ def _slope(heads: Floats, days: Integers, gap: int) -> float:
     usual = earlier.sum(axis=1, keepdims=True) / paired.sum(axis=1, keepdims=True).clip(1)
     anomaly = np.where(paired, earlier - usual, 0)
     return float(np.clip((anomaly * later).sum() / ((anomaly**2).sum() + 1e-12), 0, 1))
+
+
+def crps(members: Floats, observed: Floats, *, fair: bool = False) -> Floats:
+    """The continuous ranked probability score of `members` [member, ...], of which some may be NaN.
+
+    The `fair` score is the one to expect if members were drawn without end.
+    """
+    errors = np.sort(members - observed, axis=0)
+    count = np.count_nonzero(~np.isnan(errors), axis=0)
+    weights = np.subtract.outer(2 * np.arange(len(errors)) + 1, count)
+    with np.errstate(all="ignore"):
+        spread = np.nansum(weights * errors, axis=0) / (count - fair)
+        return np.asarray((np.nansum(np.abs(errors), axis=0) - spread) / count)
