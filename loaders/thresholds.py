@@ -175,6 +175,8 @@ class _RowReader:
         if of_well and not (basin and name):
             raise self._rows.error("a threshold needs a well and a name", row)
         if not basin or not name or (value < 0 and not of_well):
+            if basin and name:
+                self._unit(position, row)  # a negative head may only lack its unit
             raise self._rows.error("a threshold needs a basin, a name and a flow of 0 or more", row)
         if of_well and abs(of_well.to_stored(value)) > _HIGHEST_M:
             raise self._rows.error(
@@ -237,6 +239,7 @@ class _RowReader:
             remedy = f"Give one --flow-unit of {FLOW_UNIT_CHOICES}"
             if written:
                 remedy = f"Give the flows in just one of {FLOW_UNIT_CHOICES}"
+            remedy += ", or for a well a unit such as m NGF, ft or m bgl"
             raise self._rows.error(f"column {header!r} {said}. {remedy}", row)
         return unit
 

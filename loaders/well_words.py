@@ -10,12 +10,12 @@ from tage.loaders.reading import GROUND
 from tage.loaders.units import Unit
 from tage.loaders.words import plain
 
-METRES = Unit("m", "height")
+METRES, FEET = Unit("m", "height"), Unit("ft", "height", Fraction("0.3048"))
 _SIZES = {
     METRES: "m metre metres meter meters",
     Unit("cm", "height", Fraction(1, 100)): "cm",
     Unit("mm", "height", Fraction(1, 1000)): "mm",
-    Unit("ft", "height", Fraction("0.3048")): "ft foot feet pieds",
+    FEET: "ft foot feet pieds",
 }
 _UNITS = {word: unit for unit, words in _SIZES.items() for word in words.split()}
 _DATUMS = {

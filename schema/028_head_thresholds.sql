@@ -1,5 +1,5 @@
 -- DuckDB cannot alter a check, so the table is made again.
-CREATE TABLE order_rule_of_flows AS FROM order_rule;
+CREATE TEMP TABLE order_rule_of_flows AS FROM order_rule;
 DROP TABLE order_rule;
 CREATE TABLE order_rule (
     basin VARCHAR NOT NULL,

@@ -128,7 +128,7 @@ def _warnings(stored: StoredRecord, basin: Basin, reading: Reading) -> Iterator[
     if (rise := _rise(stored.basin, basin)) and (moved := stored.days[FROM_DEPTH].eq(True).sum()):
         yield (
             f"With the ground at {basin.ground_m:g} m, the {moved:,} heads that came as depths "
-            f"move by {rise:+g} m. Thresholds do not move, so check any that it has."
+            f"move by {rise:+g} m. Check any thresholds that were given as heights."
         )
     own = reading.basin.ground_m
     if (
