@@ -61,7 +61,7 @@ class Columns:
 
 
 class RecordLayout:
-    """A table with a date and any of rain, PET, temperature, flow or head, withdrawal and release."""
+    """A table with a date and any of rain, PET, temperature, flow, head and influences."""
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
@@ -77,8 +77,8 @@ class RecordLayout:
             if not (understand_meaning(meaning) or understand_storage(meaning)):
                 raise SettingsError(
                     f"Column '{header}' cannot be read as '{meaning}'. Write HEADER=MEANING, with "
-                    "date, basin, precip, pet, temp, flow, head, depth, withdrawal, release, storage, "
-                    "capacity, quality or ignore as the meaning."
+                    "date, basin, precip, pet, temp, flow, head, depth, withdrawal, release, "
+                    "storage, capacity, quality or ignore as the meaning."
                 )
 
     def header_score(self, cells: Sequence[str]) -> int:

@@ -108,7 +108,8 @@ def _readings(
         {"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
     )
     if days.drop(columns="line").isna().all(axis=None):
-        raise source.error(" ".join(["every value is missing.", *table.notes, "Export it again"]))
+        cause = " ".join(["every value is missing.", *table.notes, "Export it again"])
+        raise table.source.error(cause)
     _refuse_metres(table, columns, days)
     if columns.quality:
         days["flow_quality"] = _flags(table, columns.quality)

@@ -29,8 +29,8 @@ def station_tables(source: Source, options: ReadOptions) -> Iterator[tuple[str, 
     meaning = understand_meaning(options.stations or "flow")
     if meaning is None or meaning.role not in VARIABLES:
         raise SettingsError(
-            f"--stations cannot be '{options.stations}'. Give precip, pet, temp, flow, head or depth, "
-            'with any unit in brackets, as in "flow (l/s)".'
+            f"--stations cannot be '{options.stations}'. Give precip, pet, temp, flow, head or "
+            'depth, with any unit in brackets, as in "flow (l/s)".'
         )
     layout = _StationsLayout(options)
     if (table := chosen_table(source, layout, options)) is None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from tage.loaders.tables.table import Table
-from tage.loaders.vocabulary import OF_WELLS, Heading
+from tage.loaders.vocabulary import OF_WELLS, VARIABLES, Heading
 from tage.loaders.words import quoted
 
 
@@ -18,7 +18,8 @@ def left_out_of_station(table: Table, headings: Mapping[int, Heading]) -> set[in
     flows = [i for i, own in headings.items() if own.role == "flow"]
     filled = [i for i in wells if table.has_digits(i)]
     named = [i for i in wells if headings[i].rank < 0]
-    if not named and flows and (not filled or any(map(table.has_digits, flows))):
+    has_others = any(own.role in VARIABLES and i not in wells for i, own in headings.items())
+    if not named and (any(map(table.has_digits, flows)) or (has_others and not filled)):
         for i in filled[:1]:
             table.notes.append(
                 f"Column {table.header[i]!r} was not read, as a station measures a flow or a head. "

@@ -31,7 +31,7 @@ def without_times(table: Table, columns: Columns) -> tuple[Table, list[str] | No
     position = columns.dates[0]
     if columns.clock is not None:
         return table, table.texts(columns.clock)
-    if len(columns.dates) > 1 or table.matching(position, r"[\d/.-]{1,10}") is not None:
+    if len(columns.dates) > 1 or table.matching(position, r"\d+[/.-]\d+[/.-]\d+") is not None:
         return table, None
     days, stamps = list(split_stamps(table.columns[position])["day"]), table.texts(position)
     if days == stamps:

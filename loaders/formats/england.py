@@ -44,7 +44,7 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
     if not readings:
         kinds = some(match[2] if match else measure for measure, match in found.items())
         raise source.error(
-            f"it holds {kinds}. Download the daily mean flow, or the daily rainfall, or heads in mAOD"
+            f"it holds {kinds}. Download the daily mean flow, the daily rainfall, or heads in mAOD"
         )
     return readings
 

@@ -85,7 +85,9 @@ kinds AS (
                 THEN 'depth as height'
             WHEN change_m < 0 AND is_pumped THEN 'pumping'
             WHEN change_m < 0 AND recovered IS NOT NULL
-                THEN if(suddenness > 5 AND coalesce(unrest_m, 0) < size_m / 3, 'pumping test', 'dip')
+                THEN if(
+                    suddenness > 5 AND coalesce(unrest_m, 0) < size_m / 3, 'pumping test', 'dip'
+                )
             WHEN change_m > 0 AND rain_mm > 30 * size_m THEN NULL
             WHEN suddenness > 3
                 AND greatest(abs(earlier_m), abs(next_m), abs(later_m), unrest_m, drift_m)

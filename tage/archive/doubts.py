@@ -45,8 +45,8 @@ _SENTENCES = {
     f"the rest. A file of depths needs --column NAME=depth. {_SET_ASIDE}",
     "head in feet": "It seems to mix feet with metres, as its heads of {spells} are 3.3 times off "
     f'the rest. A file in feet needs --column "NAME=head (ft)". {_SET_ASIDE}',
-    "head against rain": "Its head falls after wet months (r = {:.2f}), as a depth would. A file of "
-    'depths needs --column NAME=depth, or "NAME=head (m above ground)" if they are negative',
+    "head against rain": "Its head falls after wet months (r = {:.2f}), as a depth would. A file "
+    'of depths needs --column NAME=depth, or "NAME=head (m above ground)" if they are negative',
     "head above ground": "Its water is usually {:.3g} m above the ground. Check ground_m, the sign "
     'of any depths, and the unit. A file in feet needs --column "NAME=head (ft)"',
     "head far below ground": "Its water is usually {:.4g} m below the ground. Check ground_m. A "

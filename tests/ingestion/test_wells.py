@@ -9,6 +9,7 @@ import pytest
 
 import tage
 from support.commands import Recorder, cli
+from tage.ingestion.incoming import load_incoming
 
 ADES = """\
 Identifiant national BSS|Ancien code national BSS|Date de la mesure|\
@@ -67,6 +68,22 @@ def test_negative_heads_are_kept_and_codes_are_not(archive):
     assert heads(archive) == pytest.approx([-2.7432, 0, -0.4572])
 
 
+def test_an_empty_column_of_heads_makes_no_well(archive):
+    with pytest.raises(tage.DataError, match="every value is missing"):
+        load(archive, "date,head_m\n2020-01-01,\n2020-01-02,\n")
+    load(archive, "time,precip,head_m\n2020-01-01 01:00,1,\n2020-01-01 02:00,1,\n")
+    assert archive.column("SELECT measures FROM basin") == ["flow"]
+
+
+def test_an_incoming_file_corrects_a_head(archive):
+    load(archive, "date,dtw\n2020-01-01,3\n", basins=GROUND)
+    Path("W.csv").write_text("date,dtw\n2020-01-01,4\n")
+    with pytest.raises(tage.DataError, match="is 96, but 97 is stored"):
+        tage.ingest(archive, "W.csv")
+    assert load_incoming(archive, "W.csv", None, Recorder()) == []
+    assert heads(archive) == [96]
+
+
 def test_dips_are_no_gaps_but_a_loggers_lost_days_are(archive):
     said = load(archive, "date,head\n2020-01-05 09:10,1\n2020-02-03 15:40,2\n2020-03-04,3\n")
     assert "gaps     none" in said
@@ -98,7 +115,7 @@ def test_depths_follow_the_ground_and_heights_do_not(archive):
     assert "move by +100 m" in load(archive, "date,head\n2020-01-02,96\n", basins=GROUND)
     load(archive, "date,dtw\n2020-01-01,3\n2020-01-03,5\n")
     assert heads(archive) == [97, 96, 95]
-    with pytest.raises(tage.DataError, match="--replace|replace=True"):
+    with pytest.raises(tage.DataError, match="has ground_m 100"):
         tage.ingest(archive, basins=GROUND.assign(ground_m=101.0))
     tage.ingest(archive, basins=GROUND.assign(ground_m=101.0), replace=True)
     assert heads(archive) == [98, 96, 96]

@@ -34,8 +34,9 @@ def check_gauge(
         "FROM internal.well WHERE basin IN $codes", codes=[basin, *references]
     ):
         raise DataError(
-            f"{well} is a well, and only rivers are checked against their neighbours. `tage status` "
-            f"lists any doubt about it, and `tage check {well} --accept DAY/DAY` sets days aside."
+            f"{well} is a well, and only rivers are checked against their neighbours. "
+            "`tage status` lists any doubt about it. To set days aside, run "
+            f"`tage check {well} --accept DAY/DAY`."
         )
     if basin in references or len(references) > 2:
         raise SettingsError("Give one or two other gauges with --against.")
