@@ -55,8 +55,8 @@ def daily_means(table: Table, name: str, rows: pd.DataFrame, times: list[str]) -
     )
     rows = rows.assign(**{name: rows["date"].map(days[name].mean().round(4))})
     if "flow_quality" in rows:
-        flags = days["flow_quality"].agg(lambda own: "/".join(dict.fromkeys(own.dropna())) or None)
-        rows["flow_quality"] = rows["date"].map(flags)
+        flags = days["flow_quality"].agg(lambda own: "/".join(dict.fromkeys(own.dropna())))
+        rows["flow_quality"] = rows["date"].map(flags[flags != ""])
     return rows
 
 

@@ -102,6 +102,12 @@ def test_a_logger_gives_daily_means_and_its_temperature_is_not_the_air(archive):
         tage.ingest(archive, pd.concat([frame, frame + 1]), basin="V")
 
 
+def test_a_day_keeps_the_flags_of_all_its_readings(archive):
+    rows = "2020-01-01 06:00,1,good", "2020-01-01 18:00,2,suspect", "2020-01-02 06:00,2,"
+    load(archive, "\n".join(["time,head,quality", *rows]))
+    assert archive.column("SELECT flow_quality FROM observation") == ["good/suspect", None]
+
+
 def test_hourly_rain_beside_heads_stays_hourly(archive):
     load(archive, "time,precip,head\n" + "".join(f"2020-01-01 0{h}:00,1,{h}\n" for h in range(5)))
     assert heads(archive) == [2]
