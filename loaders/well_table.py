@@ -31,7 +31,7 @@ def without_times(table: Table, columns: Columns) -> tuple[Table, list[str] | No
     position = columns.dates[0]
     if columns.clock is not None:
         return table, table.texts(columns.clock)
-    if len(columns.dates) > 1 or table.matching(position, r"[\d/.-]{1,10}") is not None:
+    if len(columns.dates) > 1 or table.matching(position, r"\d+[/.-]\d+[/.-]\d+") is not None:
         return table, None
     days, stamps = list(split_stamps(table.columns[position])["day"]), table.texts(position)
     if days == stamps:
@@ -55,8 +55,8 @@ def daily_means(table: Table, name: str, rows: pd.DataFrame, times: list[str]) -
     )
     rows = rows.assign(**{name: rows["date"].map(days[name].mean().round(4))})
     if "flow_quality" in rows:
-        flags = days["flow_quality"].agg(lambda own: "/".join(dict.fromkeys(own.dropna())) or None)
-        rows["flow_quality"] = rows["date"].map(flags)
+        flags = days["flow_quality"].agg(lambda own: "/".join(dict.fromkeys(own.dropna())))
+        rows["flow_quality"] = rows["date"].map(flags[flags != ""])
     return rows
 
 
