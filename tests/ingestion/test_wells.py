@@ -9,6 +9,7 @@ import pytest
 
 import tage
 from support.commands import Recorder, cli
+from tage.ingestion.incoming import load_incoming
 
 ADES = """\
 Identifiant national BSS|Ancien code national BSS|Date de la mesure|\
@@ -67,6 +68,22 @@ def test_negative_heads_are_kept_and_codes_are_not(archive):
     assert heads(archive) == pytest.approx([-2.7432, 0, -0.4572])
 
 
+def test_an_empty_column_of_heads_makes_no_well(archive):
+    with pytest.raises(tage.DataError, match="every value is missing"):
+        load(archive, "date,head_m\n2020-01-01,\n2020-01-02,\n")
+    load(archive, "time,precip,head_m\n2020-01-01 01:00,1,\n2020-01-01 02:00,1,\n")
+    assert archive.column("SELECT measures FROM basin") == ["flow"]
+
+
+def test_an_incoming_file_corrects_a_head(archive):
+    load(archive, "date,dtw\n2020-01-01,3\n", basins=GROUND)
+    Path("W.csv").write_text("date,dtw\n2020-01-01,4\n")
+    with pytest.raises(tage.DataError, match="is 96, but 97 is stored"):
+        tage.ingest(archive, "W.csv")
+    assert load_incoming(archive, "W.csv", None, Recorder()) == []
+    assert heads(archive) == [96]
+
+
 def test_dips_are_no_gaps_but_a_loggers_lost_days_are(archive):
     said = load(archive, "date,head\n2020-01-05 09:10,1\n2020-02-03 15:40,2\n2020-03-04,3\n")
     assert "gaps     none" in said
@@ -85,6 +102,12 @@ def test_a_logger_gives_daily_means_and_its_temperature_is_not_the_air(archive):
         tage.ingest(archive, pd.concat([frame, frame + 1]), basin="V")
 
 
+def test_a_day_keeps_the_flags_of_all_its_readings(archive):
+    rows = "2020-01-01 06:00,1,good", "2020-01-01 18:00,2,suspect", "2020-01-02 06:00,2,"
+    load(archive, "\n".join(["time,head,quality", *rows]))
+    assert archive.column("SELECT flow_quality FROM observation") == ["good/suspect", None]
+
+
 def test_hourly_rain_beside_heads_stays_hourly(archive):
     load(archive, "time,precip,head\n" + "".join(f"2020-01-01 0{h}:00,1,{h}\n" for h in range(5)))
     assert heads(archive) == [2]
@@ -98,7 +121,7 @@ def test_depths_follow_the_ground_and_heights_do_not(archive):
     assert "move by +100 m" in load(archive, "date,head\n2020-01-02,96\n", basins=GROUND)
     load(archive, "date,dtw\n2020-01-01,3\n2020-01-03,5\n")
     assert heads(archive) == [97, 96, 95]
-    with pytest.raises(tage.DataError, match="--replace|replace=True"):
+    with pytest.raises(tage.DataError, match="has ground_m 100"):
         tage.ingest(archive, basins=GROUND.assign(ground_m=101.0))
     tage.ingest(archive, basins=GROUND.assign(ground_m=101.0), replace=True)
     assert heads(archive) == [98, 96, 96]
