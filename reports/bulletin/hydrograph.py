@@ -143,7 +143,8 @@ class Hydrograph:
         if self._river.is_well:  # a line through the middles of the months
             middles = [(row["month"] - 0.5) * _YEAR / 12 for row in rows]
             days = [day.timetuple().tm_yday for day in self.days]
-            return np.interp(days, middles, [row[column] for row in rows], period=_YEAR)
+            heads = [row[column] for row in rows]
+            return np.asarray(np.interp(days, middles, heads, period=_YEAR))
         by_number = {row["day_of_year"]: row for row in rows}
         found = [(day, by_number.get(day.timetuple().tm_yday)) for day in self.days]
         return self._flows([row | {"date": day} for day, row in found if row], column)

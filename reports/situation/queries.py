@@ -94,7 +94,8 @@ OUTLOOK = f"""
     JOIN (
         SELECT
             basin, scenarios,
-            issue_date - last_flow_day > coalesce(recent_days, 7) OR coalesce(len(unknown_weather), 0) > 7
+            issue_date - last_flow_day > coalesce(recent_days, 7)
+                OR coalesce(len(unknown_weather), 0) > 7
                 OR internal.unpassed(gauge_doubt) <> 'above' AS is_blind
         FROM (FROM issued_forecast {_THESE})
         LEFT JOIN (SELECT basin, recent_days FROM forecast_level {_THESE} AND severity = 1)

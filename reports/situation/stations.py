@@ -43,8 +43,8 @@ _RATED_STORES = """
 class Station:
     """A river, a well or only a rain gauge. Its `figures` are rows of views, in its own unit.
 
-    They are named as `rain_3` for the index of three months' rain. `record_days` is the length of its
-    flows or heads. It `is_late` if the month's last rain or flows may be still to come.
+    They are named as `rain_3` for the index of three months' rain. `record_days` is the length of
+    its flows or heads. It `is_late` if the month's last rain or flows may be still to come.
     """
 
     basin: Row

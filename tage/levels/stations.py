@@ -126,7 +126,7 @@ class Course:
             bounds, rule = threshold.on(later)
             last = self.observed.max(initial=0)
             is_settled = self.is_head and not np.isnan(past.bounds[last])
-            mean = np.nan if is_settled else past.means[0, last]
+            mean = np.where(is_settled, np.nan, past.means[0, last])
             passed = np.logical_or.accumulate(rule.below(mean, bounds) & (rule.enter_after == 1))
             reached.append(np.append(past.reached[0], passed | past.reached[0, -1]))
         return self.severities(reached)

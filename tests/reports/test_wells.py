@@ -33,10 +33,8 @@ def test_a_well_alone_puts_its_zone_on_alert(archive, shared, browser):
     assert archive.rows(
         "SELECT threshold, at_least FROM zone_level WHERE zone = 'Meuse amont'"
     ) == [("Alerte", False)]
-    assert archive.rows(
-        "SELECT threshold_mm, threshold_m FROM threshold_crossing WHERE basin = $well AND severity = 2",
-        well=WELL,
-    ) == [(None, 311.8)]
+    alerts = "SELECT threshold_mm, threshold_m FROM threshold_crossing WHERE severity = 2"
+    assert archive.rows(f"{alerts} AND basin = '{WELL}'") == [(None, 311.8)]
 
     page = tage.publish(archive, date=DAY, out="out", monitor=said)
     text = text_of(page)
