@@ -66,7 +66,7 @@ def fetch(
         raise SettingsError("--area describes one basin. Fetch the stations one at a time.")
     if points is not None and not 1 <= points <= 50:
         raise SettingsError("--points must be from 1 to 50.")
-    known, downloads = subscriptions(archive), {}
+    known, downloads = subscriptions(archive), dict[str, Download]()
     for written in codes:
         try:
             service, code = service_of(written)
