@@ -193,7 +193,7 @@ def _keep_thresholds(archive: Archive, edition: Edition, number: int, codes: lis
     """Keep the rules that its outcomes will be judged by, whatever orders come later."""
     key, eve = _key(edition) | {"edition": number}, edition.day - timedelta(1)
     # A river without a forecast may cross the thresholds of its order all the same.
-    named = set(archive.column("SELECT DISTINCT basin FROM named_threshold"))
+    named = set(archive.column("SELECT DISTINCT basin FROM threshold_season"))
     silent = [code for code in codes if code in named and code not in edition.issues]
     ruled = thresholds_from(archive, eve, dict.fromkeys(silent, SOON)) if silent else {}
     archive.execute(_KEEP_THRESHOLDS, **key, oldest=min(edition.issues.values()), ruled=[*ruled])

@@ -1,4 +1,4 @@
--- The thresholds of each experiment, basin and issue date in a table. Severity 1 is the mildest.
+-- The thresholds of each experiment, river and issue date in a table. Severity 1 is the mildest.
 --
 -- A basin without named thresholds gets the 20, 10 and 5 % quantiles of its daily flows up to the
 -- issue date, less any zeros that are in doubt. If two of these are equal, only the milder is kept.
@@ -6,7 +6,8 @@
 -- Out of season, `threshold_mm` is the flow of the season that comes next.
 CREATE OR REPLACE MACRO thresholds_on(issues) AS TABLE
 WITH unnamed AS NOT MATERIALIZED (
-    SELECT experiment, basin, issue_date FROM query_table(issues) ANTI JOIN named_threshold USING (basin)
+    SELECT experiment, basin, issue_date FROM query_table(issues)
+    ANTI JOIN named_threshold USING (basin) ANTI JOIN internal.well USING (basin)
 ),
 
 every_kind AS (
@@ -25,6 +26,7 @@ every_kind AS (
     FROM (SELECT experiment, basin, issue_date FROM query_table(issues))
     JOIN threshold_season USING (basin)
     JOIN threshold_grade USING (basin, name)
+    WHERE flow_mm IS NOT NULL
     GROUP BY experiment, basin, issue_date, name, severity, grade
 )
 

@@ -14,7 +14,7 @@ from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
-from tage.engine.believing import FLAGGED, RISEN, STUCK, Verdict
+from tage.engine.believing import FALLEN, FLAGGED, RISEN, STUCK, Verdict
 from tage.engine.fit import Fit, judged
 from tage.methods.lowflow.forecast.latest import Latest, guesses, latest_of
 from tage.methods.lowflow.forecast.members import forecast_days
@@ -43,6 +43,8 @@ _GAUGE_DOUBTS = {
     "starts from the last flow that moved",
     RISEN: "since {since} the flow has been far higher than the rain explains. The forecast "
     "follows it, and may be too high",
+    FALLEN: "since {since} the head has been far lower than the weather explains. The forecast "
+    "follows it, and may be too low",
     FLAGGED: "the flows since {since} are flagged by their producer. The forecast follows them, "
     "having nothing better",
 }
