@@ -39,7 +39,7 @@ def record_of(file):
     """Days that a file leaves out get their calendar day's mean weather, and no head."""
     days = read(file).asfreq("D")
     weather = days.filter(["precip_mm", "pet_mm", "temp_c"])
-    weather = weather.fillna(weather.groupby(days.index.dayofyear).transform("mean"))
+    weather = weather.fillna(weather.groupby(days.index.day_of_year).transform("mean"))
     forcing = Forcing(*(weather[name].to_numpy() for name in weather))
     dates = days.index.to_numpy().astype("datetime64[D]")
     return Record(file.name.split(".")[0], dates, forcing, days.head_m.to_numpy()).as_well()
@@ -115,7 +115,7 @@ def forecasts(files):
         [file.name.split(".")[0] for file in wells("wells")[::2]]
     )
     for name, own in ("design", table[design]), ("confirm", table[~design]), ("all", table):
-        if len(own):
+        if 0 < len(own) < len(table) or (name == "all"):
             medians = own.groupby("lead").median()
             medians["fell back"] = own["fell back"].groupby("lead").mean()
             medians["wells with skill"] = (own.skill > 0).groupby("lead").sum()

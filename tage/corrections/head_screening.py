@@ -12,6 +12,7 @@ _RARE, _FEWEST_PAIRS = 0.99, 15
 _MARGIN = 3.0  # times a rare move
 _MARGIN_OF_DIPS = 2.0  # a rare move in a month is much of a well's whole range
 _RECHARGE = 4.0  # times the simulated rise, which a true one may reach
+_STORM_DAYS, _STORM_MM = 5, 30  # so much rain doubles the limit, as a river nearby may flood
 _TEST_DAYS = 7  # that a pumping test and its recovery may last
 _STEP_DAYS, _STEP_READINGS = 30, 3  # a step is recent until both have passed
 _STUCK_DAYS, _STUCK_READINGS = 14, 5
@@ -51,7 +52,9 @@ def learn_head_limits(heads: Floats, simulated: Floats) -> Floats:
     return np.append(np.maximum.accumulate(sides, axis=1), [still, resolution])
 
 
-def screen_heads(heads: Floats, simulated: Floats, limits: Floats, vouched: Mask) -> HeadScreening:
+def screen_heads(
+    heads: Floats, simulated: Floats, precip: Floats, limits: Floats, vouched: Mask
+) -> HeadScreening:
     """Judge each reading by those before it.
 
     A leap is set aside at first. A rise that the next reading confirms is followed, and so is a
@@ -60,6 +63,7 @@ def screen_heads(heads: Floats, simulated: Floats, limits: Floats, vouched: Mask
     days = np.flatnonzero(~np.isnan(heads))
     gaps = np.diff(days, prepend=days[:1])
     rise, fall = (np.interp(gaps, _GAPS, side) for side in limits[:-2].reshape(2, -1))
+    rise *= 1 + np.convolve(precip, np.ones(_STORM_DAYS))[days] / _STORM_MM
     rise += _RECHARGE * np.diff(simulated[days], prepend=simulated[days[:1]]).clip(0)
     aside, step = np.zeros(len(heads), bool), np.zeros(len(heads), np.int64)
     aside[days], step[days] = _screen(days, (heads - simulated)[days], rise, fall, vouched[days])

@@ -9,6 +9,7 @@ from tage.core.jit import kernel
 from tage.corrections.base import Run
 
 WAVES = 6  # the cosines and sines of three harmonics of the year
+SHIFTS, SPREADS = 10, 8  # how many terms each regression has
 _SEASON_MEMORY, _SEASON_PRIOR = 20 * 365, 7 * 365  # days
 _LONGEST_WEIGHT = 31  # days that one reading may stand for
 
@@ -20,13 +21,15 @@ class Readings(NamedTuple):
     head: Floats
     simulated: Floats
     soil: Floats
+    waves: Floats
 
     @classmethod
     def of(cls, run: Run, first: int = 0) -> "Readings":
         """The readings from day `first` of a run on."""
         read = first + np.flatnonzero(~np.isnan(run.observed[first:]))
-        series = run.observed, run.simulated, run.filling["production"]
-        return cls(run.dates[read].astype(np.int64), *(own[read] for own in series))
+        head, soil = run.observed, run.filling["production"]
+        days = run.dates[read].astype(np.int64)
+        return cls(days, head[read], run.simulated[read], soil[read], waves(days))
 
 
 class Terms(NamedTuple):
@@ -42,6 +45,11 @@ def waves(days: Integers) -> Floats:
     return np.concatenate([np.cos(angles), np.sin(angles)], axis=-1)
 
 
+def days_stood_for(days: Integers) -> Floats:
+    """Each reading's weight, so that a year counts alike whether it was dipped or logged."""
+    return np.diff(days, prepend=days[:1] - 1).clip(max=_LONGEST_WEIGHT).astype(float)
+
+
 def usual_course(readings: Readings) -> Floats:
     """The mean and harmonics of the head and of the simulation, then the usual size of each move.
 
@@ -49,7 +57,7 @@ def usual_course(readings: Readings) -> Floats:
     and the soil's mean filling.
     """
     days, both = readings.days, np.stack([readings.head, readings.simulated])
-    design, means = np.column_stack([np.ones(len(days)), waves(days)]), both.mean(axis=1)
+    design, means = np.column_stack([np.ones(len(days)), readings.waves]), both.mean(axis=1)
     # A light penalty keeps the cycle tame in a season when the well is never read.
     normal = design.T @ design + np.diag([0] + [1 + 0.002 * len(days)] * WAVES)
     cycles = np.linalg.solve(normal, design.T @ (both.T - means)).T
@@ -65,13 +73,13 @@ def cycles_so_far(readings: Readings, usual: Floats) -> Floats:
     Pumping and river works change a well's seasons, and the fit may have seen other decades.
     """
     days = readings.days
-    weights = np.diff(days, prepend=days[:1] - 1).clip(max=_LONGEST_WEIGHT).astype(float)
-    seen = (_faded_sum(weights, days, _SEASON_MEMORY) + _SEASON_PRIOR) / 2
+    weights = days_stood_for(days)
+    seen = (faded_sum(weights, days, _SEASON_MEMORY) + _SEASON_PRIOR) / 2
     amended = np.empty((len(days), 2, WAVES))
     for row, anomaly in enumerate(_anomalies(readings, usual)):
         left = weights * _above_mean(anomaly, days, 700)
-        for column, wave in enumerate(waves(days).T):
-            amended[:, row, column] = _faded_sum(left * wave, days, _SEASON_MEMORY) / seen
+        for column, wave in enumerate(readings.waves.T):
+            amended[:, row, column] = faded_sum(left * wave, days, _SEASON_MEMORY) / seen
     return amended + usual[:, 1 : 1 + WAVES]
 
 
@@ -86,7 +94,7 @@ def terms_of(readings: Readings, usual: Floats) -> tuple[Terms, Terms]:
     error, deviation, one = anomaly - simulated, usual[0, -1], np.ones(len(days))
     shared = [deviation * one, *(_above_mean(head, days, span) for span in (7, 30))]
     level = np.tanh((head - usual[0, 0]) / (2 * deviation))
-    setting = [one, level, *waves(days).T[[0, 1, 3, 4]]]
+    setting = [one, level, *readings.waves.T[[0, 1, 3, 4]]]
 
     def terms(series: Floats, usual_move: float, others: list[Floats]) -> Terms:
         recent = [_above_mean(series, days, span) for span in (2, 7, 30, 365)]
@@ -97,12 +105,14 @@ def terms_of(readings: Readings, usual: Floats) -> tuple[Terms, Terms]:
     soil = deviation * (readings.soil - usual[1, -1])
     return (
         terms(error, usual[1, -2], [simulated, _above_mean(simulated, days, 120), soil]),
-        terms(anomaly, usual[0, -2], [anomaly, _above_mean(anomaly, days, 1500), 0 * one]),
+        terms(
+            anomaly, usual[0, -2], [anomaly, *(_above_mean(anomaly, days, s) for s in (120, 1500))]
+        ),
     )
 
 
 def _anomalies(readings: Readings, usual: Floats) -> Floats:
-    cycles = usual[:, :1] + usual[:, 1 : 1 + WAVES] @ waves(readings.days).T
+    cycles = usual[:, :1] + usual[:, 1 : 1 + WAVES] @ readings.waves.T
     return np.asarray(np.stack([readings.head, readings.simulated]) - cycles)
 
 
@@ -117,11 +127,11 @@ def _above_mean(values: Floats, days: Integers, span: float) -> Floats:
 
 
 def _faded_mean(values: Floats, days: Integers, span: float) -> Floats:
-    return _faded_sum(values, days, span) / _faded_sum(np.ones(len(days)), days, span)
+    return faded_sum(values, days, span) / faded_sum(np.ones(len(days)), days, span)
 
 
 @kernel
-def _faded_sum(values: Floats, days: Integers, span: float) -> Floats:
+def faded_sum(values: Floats, days: Integers, span: float) -> Floats:
     """The sum of the values so far, each weighted by exp(−age / span)."""
     sums, daily = values.copy(), np.exp(-1 / span)
     for row in range(1, len(sums)):

@@ -6,17 +6,25 @@ few `_LEADS`, which count from the reading, and are interpolated between them.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from tage.core.arrays import Floats, Integers
 from tage.corrections.base import Coefficients, ErrorModel, Run
-from tage.corrections.head_regression import regress_change
+from tage.corrections.head_leads import (
+    FEWEST_PAIRS,
+    TRUST,
+    Row,
+    fit_lead,
+    pairs_of,
+    track_record,
+    widening,
+)
 from tage.corrections.head_terms import (
+    SHIFTS,
+    SPREADS,
     WAVES,
     Readings,
-    Terms,
     cycles_so_far,
     terms_of,
     usual_course,
@@ -28,29 +36,12 @@ LEADS, MODEL_SHARE = "leads", "model share"
 USUAL_SHARE = 0.5  # of the model, where it is of use. Neither part alone does as well
 
 _LEADS = 1, 2, 4, 7, 14, 30, 60, 90, 135, 183, 270, 365, 730
-_FEWEST_PAIRS, _MOST_PAIRS = 15, 2500
-_LEEWAY = 0.25  # of a lead, by which the gap between two readings may differ from it
-_TRUST = 0.8  # the share of a simulated change that is expected before any is seen
 _COURSE = np.array([0.0, 0.99])  # the noise wanders much as a random walk does
 _SETTLED_DAYS = 128  # of that walk, after which the age of the reading no longer matters
 
-# A regression's row has the shift's coefficients, the spread's, its cap, and the quantiles. The
-# first two of the shift and the last two of the spread are for terms that depend on the lead.
-_SHIFTS, _SPREADS = 10, 8
-_ROW = np.cumsum([2, _SHIFTS, _SPREADS, 2, 1])
-# A day's conditions: the last reading's age, day, head and simulation, the cycles, and the terms.
-_CONDITIONS = np.cumsum([4, 2 * WAVES, _SHIFTS, _SPREADS, _SHIFTS])
-
-
-class _Ahead(NamedTuple):
-    """A regression's coefficients, as [lead, coefficient]."""
-
-    gains: Floats
-    shift: Floats
-    spread: Floats
-    widening: Floats
-    cap: Floats
-    quantiles: Floats
+# A day's conditions: the last reading's age, day, head and simulation, then the cycles, the terms
+# of both regressions, and their track records.
+_CONDITIONS = np.cumsum([4, 2 * WAVES, SHIFTS, SPREADS, SHIFTS, SPREADS])
 
 
 class HeadErrors(ErrorModel):
@@ -65,30 +56,42 @@ class HeadErrors(ErrorModel):
     def fit(self, run: Run, first: int, horizon: int) -> Coefficients | None:
         """Learn every lead that the readings allow, as an old reading makes any horizon longer."""
         readings = Readings.of(run, first)
-        if len(readings.days) <= _FEWEST_PAIRS or not np.ptp(readings.head):
+        if len(readings.days) <= FEWEST_PAIRS or not np.ptp(readings.head):
             return None
         usual = usual_course(readings)
         terms = terms_of(readings, usual)
-        fitted = {lead: _fit_lead(readings, usual, terms, lead) for lead in _LEADS}
-        rows = {lead: own for lead, own in fitted.items() if own is not None}
+        cycles = np.broadcast_to(usual[:, 1 : 1 + WAVES], (len(readings.days), 2, WAVES))
+        sizes, rows = {}, []
+        for lead in _LEADS:
+            pairs = pairs_of(readings, cycles, terms, lead)
+            if len(pairs.later) >= FEWEST_PAIRS:
+                sizes[lead] = pairs.size
+                rows.append(fit_lead(readings, pairs, lead))
         if not rows:
             return None
-        sizes, model, persistence = map(np.concatenate, zip(*rows.values(), strict=True))
         return {
-            LEADS: np.array(list(rows), float),
+            LEADS: np.array(list(sizes), float),
             MODEL_SHARE: np.full(len(rows), USUAL_SHARE),
             "usual course": usual.ravel(),
-            "usual change": sizes,
-            "model": model,
-            "persistence": persistence,
+            "usual change": np.array(list(sizes.values())),
+            "regressions": np.ravel(rows),
         }
 
     def conditions(self, coefficients: Coefficients, run: Run) -> Floats:
         """A day before the first reading has no head to start from, so its members are NaN."""
         readings, usual = Readings.of(run), coefficients["usual course"].reshape(2, -1)
-        cycles = cycles_so_far(readings, usual).reshape(-1, 2 * WAVES)
-        model, persistence = terms_of(readings, usual)
-        known = np.column_stack([0 * readings.days, *readings[:3], cycles, *model, *persistence])
+        cycles, terms = cycles_so_far(readings, usual), terms_of(readings, usual)
+        learnt = coefficients[LEADS], coefficients["usual change"], _rows(coefficients)
+        records = [
+            track_record(readings, pairs_of(readings, cycles, terms, lead, size), rows).reshape(
+                -1, 4
+            )
+            for lead, size, rows in zip(*learnt, strict=True)
+        ]
+        state = 0 * readings.days, readings.days, readings.head, readings.simulated
+        known = np.column_stack(
+            [*state, cycles.reshape(-1, 2 * WAVES), *terms[0], *terms[1], *records]
+        )
         unread = np.zeros(known.shape[1])
         unread[2] = np.nan
         days = run.dates.astype(np.int64)
@@ -119,43 +122,9 @@ def model_share(coefficients: Coefficients, leads: Integers) -> Floats:
     return np.asarray(np.interp(leads, coefficients[LEADS], coefficients[MODEL_SHARE]))
 
 
-def _fit_lead(
-    readings: Readings, usual: Floats, terms: tuple[Terms, Terms], lead: int
-) -> tuple[Floats, Floats, Floats] | None:
-    """The usual simulated change, and both regressions' rows. None if too few pairs span a lead."""
-    days = readings.days
-    after = np.searchsorted(days, days + lead).clip(1, len(days) - 1)
-    later = after - (days + lead - days[after - 1] < days[after] - days - lead)
-    earlier = np.flatnonzero(np.abs(days[later] - days - lead) <= _LEEWAY * lead)
-    if len(earlier) < _FEWEST_PAIRS:
-        return None
-    earlier = earlier[:: -(-len(earlier) // _MOST_PAIRS)]
-    later = later[earlier]
-    season, simulated_season = (
-        usual[:, 1 : 1 + WAVES] @ (waves(days[later]) - waves(days[earlier])).T
-    )
-    change = readings.head[later] - readings.head[earlier] - season
-    simulated = readings.simulated[later] - readings.simulated[earlier]
-    size = np.abs(simulated).mean() + 1e-9
-    cases = len(np.unique(days[earlier] // (lead + 10)))
-
-    def row(own: Terms, gains: list[Floats], widening: list[Floats], trust: float) -> Floats:
-        shift = np.column_stack([*gains, own.shift[earlier]])
-        spread = np.column_stack([own.spread[earlier], *widening])
-        prior = np.append(trust, np.zeros(shift.shape[1] - 1))
-        return regress_change(Terms(shift, spread), change, prior, cases)
-
-    gains, none = [simulated - simulated_season, simulated_season - season], 0 * change
-    return (
-        np.array([size]),
-        row(terms[0], gains, _widening(simulated / size), _TRUST),
-        row(terms[1], [none, season], [none, none], 0),
-    )
-
-
-def _widening(change: Floats) -> list[Floats]:
-    """A member that moves much is less sure, and more so if it rises."""
-    return [np.log(np.abs(change) + 0.5), np.log(np.maximum(change, 0) + 0.5)]
+def _rows(coefficients: Coefficients) -> Floats:
+    """The regressions, as [lead, model or persistence, coefficient]."""
+    return coefficients["regressions"].reshape(len(coefficients[LEADS]), 2, -1)
 
 
 class _Forecaster:
@@ -163,15 +132,18 @@ class _Forecaster:
 
     def __init__(self, coefficients: Coefficients, age: int, days: int) -> None:
         self.leads = age + np.arange(1, days + 1)
-        self.model = _ahead(coefficients, "model", self.leads, _TRUST)
-        self.persistence = _ahead(coefficients, "persistence", self.leads, 0)
+        learnt, rows = coefficients[LEADS], _rows(coefficients)
+        # Past the last lead that was learnt, a regression stays as it is there.
+        self.weights = np.array([np.interp(self.leads, learnt, own) for own in np.eye(len(learnt))])
+        self.part = np.minimum(self.leads / learnt[0], 1)[:, np.newaxis]
+        self.model, self.persistence = self._ahead(rows[:, 0], TRUST), self._ahead(rows[:, 1], 0)
         self.share = model_share(coefficients, self.leads)
         self.size = np.interp(self.leads, coefficients[LEADS], coefficients["usual change"])
         self.places = _noise_places(days + _SETTLED_DAYS)[:, min(age, _SETTLED_DAYS) :][:, :days]
 
     def members(self, simulated: Floats, conditions: Floats, key: Integers | None) -> Floats:
         """One forecast's heads [member, day]."""
-        (_, day, head, start), cycles, *terms = np.split(conditions, _CONDITIONS)
+        (_, day, head, start), cycles, *terms, records = np.split(conditions, _CONDITIONS)
         turn = waves(day + self.leads) - waves(day)
         season, simulated_season = cycles.reshape(2, WAVES) @ turn.T
         model, persistence, change = self.model, self.persistence, simulated - start
@@ -180,11 +152,12 @@ class _Forecaster:
         modelled = model.gains[:, 0] * (change - simulated_season) + shift
         if key is None:
             return np.asarray(head + season + modelled)
-        moving, rising = _widening((change / self.size).astype(np.float32))
+        moving, rising = widening((change / self.size).astype(np.float32))
         spread = (
             model.spread @ terms[1] + model.widening[:, 0] * moving + model.widening[:, 1] * rising
         )
-        noise = _at(model.quantiles, self.places[chosen_paths(key, len(simulated))[0]])
+        records = records.reshape(-1, 2, 2)
+        noise = self._noise(model, records[:, 0], self.places[chosen_paths(key, len(simulated))[0]])
         modelled += np.exp(np.minimum(spread, model.cap[:, 0])) * noise
 
         # Each member takes the quantile of persistence at its own rank, and so keeps its weather.
@@ -192,27 +165,21 @@ class _Forecaster:
         places = np.interp(ranks, PROBABILITIES, np.arange(len(PROBABILITIES)))[:, np.newaxis]
         spread = np.minimum(persistence.spread @ terms[3], persistence.cap[:, 0])
         ranked = persistence.gains[:, 1] * season + persistence.shift @ terms[2]
-        ranked = ranked + np.exp(spread) * _at(persistence.quantiles, places)
+        ranked = ranked + np.exp(spread) * self._noise(persistence, records[:, 1], places)
         persisted = np.empty_like(modelled)
         np.put_along_axis(persisted, modelled.argsort(axis=0), ranked, axis=0)
         return np.asarray(head + season + persisted + self.share * (modelled - persisted))
 
+    def _ahead(self, rows: Floats, trust: float) -> Row:
+        """A regression on each day. Short of its first lead, it shrinks to the reading itself."""
+        row, part = Row.of(self.weights.T @ rows), self.part
+        gains = part * row.gains + (1 - part) * np.array([trust, 0])
+        return row._replace(gains=gains, shift=part * row.shift)
 
-def _ahead(coefficients: Coefficients, name: str, leads: Integers, trust: float) -> _Ahead:
-    """A regression at any leads. Past the last that was learnt, it stays as it is there.
-
-    Short of the first, as in a well that is read monthly, it shrinks to the reading itself.
-    """
-    learnt = coefficients[LEADS]
-    rows = coefficients[name].reshape(len(learnt), -1)
-    weights = np.array([np.interp(leads, learnt, own) for own in np.eye(len(learnt))])
-    ahead = _Ahead(*np.split(weights.T @ rows, _ROW, axis=1))
-    part = np.minimum(leads / learnt[0], 1)[:, np.newaxis]
-    return ahead._replace(
-        gains=part * ahead.gains + (1 - part) * np.array([trust, 0]),
-        shift=part * ahead.shift,
-        quantiles=np.sqrt(part) * ahead.quantiles,
-    )
+    def _noise(self, row: Row, record: Floats, places: Floats) -> Floats:
+        """The errors [member, day] at those places among the quantiles, in spreads."""
+        bias, factor = (record.T @ self.weights)[..., np.newaxis]
+        return _at(np.sqrt(self.part) * (bias + factor * row.quantiles), places)
 
 
 @lru_cache(maxsize=4)
