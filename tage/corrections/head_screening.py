@@ -19,10 +19,14 @@ _STUCK_DAYS, _STUCK_READINGS = 14, 5
 
 
 class HeadScreening(NamedTuple):
-    """The readings set aside, and the `step` that each follows: 1 up, −1 down and 0 for none."""
+    """The readings set aside, and the `step` that each follows: 1 up, −1 down and 0 for none.
+
+    `passed` are the readings of a leap that was later undone, so it alone reads later days.
+    """
 
     set_aside: Mask
     step: Integers
+    passed: Mask
 
 
 def learn_head_limits(heads: Floats, simulated: Floats) -> Floats:
@@ -65,9 +69,11 @@ def screen_heads(
     rise, fall = (np.interp(gaps, _GAPS, side) for side in limits[:-2].reshape(2, -1))
     rise *= 1 + np.convolve(precip, np.ones(_STORM_DAYS))[days] / _STORM_MM
     rise += _RECHARGE * np.diff(simulated[days], prepend=simulated[days[:1]]).clip(0)
-    aside, step = np.zeros(len(heads), bool), np.zeros(len(heads), np.int64)
-    aside[days], step[days] = _screen(days, (heads - simulated)[days], rise, fall, vouched[days])
-    return HeadScreening(aside, step)
+    judged = _screen(days, (heads - simulated)[days], rise, fall, vouched[days])
+    daily = np.zeros(len(heads), bool), np.zeros(len(heads), np.int64), np.zeros(len(heads), bool)
+    for each_day, each_reading in zip(daily, judged, strict=True):
+        each_day[days] = each_reading
+    return HeadScreening(*daily)
 
 
 def stuck_heads(heads: Floats, simulated: Floats, limits: Floats, vouched: Mask) -> Mask:
@@ -83,8 +89,9 @@ def stuck_heads(heads: Floats, simulated: Floats, limits: Floats, vouched: Mask)
 @kernel
 def _screen(
     days: Integers, errors: Floats, rise: Floats, fall: Floats, vouched: Mask
-) -> tuple[Mask, Integers]:
+) -> tuple[Mask, Integers, Mask]:
     aside, step = np.zeros(len(days), np.bool_), np.zeros(len(days), np.int64)
+    passed = np.zeros(len(days), np.bool_)
     believed = 0  # the last reading that was
     leap, before, sign = 0, 0, 0  # the last leap's first reading, the one it left, and its way
     for row in range(1, len(days)):
@@ -93,8 +100,10 @@ def _screen(
         away = sign * (errors[row] - errors[before])
         back = sign != 0 and abs(away) < abs(errors[leap] - errors[before]) / 2
         move = errors[row] - errors[believed]
-        if vouched[row] or (back and abs(away) <= max(rise[row], fall[row])):
+        if vouched[row]:
             sign = 0
+        elif back and abs(away) <= max(rise[row], fall[row]):
+            passed[leap:row], sign = True, 0
         elif aside[row - 1] and away > 0:
             aside[row] = sign < 0 and days[row] - days[leap] < _TEST_DAYS
         elif move > rise[row] or -move > fall[row]:
@@ -104,4 +113,4 @@ def _screen(
                 aside[row] = True
         if not aside[row]:
             believed, step[row] = row, sign
-    return aside, step
+    return aside, step, passed

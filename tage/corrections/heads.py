@@ -67,7 +67,7 @@ class HeadErrors(ErrorModel):
             if len(pairs.later) >= FEWEST_PAIRS:
                 sizes[lead] = pairs.size
                 rows.append(fit_lead(readings, pairs, lead))
-        if not rows:
+        if max(sizes, default=0) < horizon / 2:  # the spread of its last days would be a guess
             return None
         return {
             LEADS: np.array(list(sizes), float),

@@ -78,7 +78,10 @@ def _verdict_on_well(record: Record, simulated: Floats, limits: Floats) -> Verdi
     stuck = stuck_heads(record.flow, simulated, limits, _vouched(record))
     aside = stuck | _screened(record.without_flows(stuck), simulated, limits).set_aside
     heads = np.where(stuck | (aside & _flagged(record)), np.nan, record.flow)
-    step = screen_heads(heads, simulated, record.forcing.precip, limits, _vouched(record)).step
+    _, step, passed = screen_heads(
+        heads, simulated, record.forcing.precip, limits, _vouched(record)
+    )
+    aside |= passed  # it would linger in the recent means that a forecast starts from
     doubts = {RISEN: step > 0, FALLEN: step < 0, FLAGGED: _flagged(record) & ~aside}
     # A step is dated from its first readings, which were set aside before it was followed.
     followed = np.flatnonzero(~np.isnan(record.flow) & ~aside)
@@ -110,7 +113,9 @@ def _screened(record: Record, simulated: Floats, limits: Floats) -> Screening:
         flagged &= observed & (in_a_row <= _MOST_FLAGGED_IN_A_ROW)
     flow = np.where(flagged, np.nan, flow)
     if record.is_well:
-        aside, step = screen_heads(flow, simulated, record.forcing.precip, limits, _vouched(record))
+        aside, step, _ = screen_heads(
+            flow, simulated, record.forcing.precip, limits, _vouched(record)
+        )
         return Screening(flagged | aside, step > 0)
     found = screen(flow, simulated, record.forcing.precip, limits, _vouched(record))
     return Screening(flagged | found.set_aside, found.risen)
