@@ -1,4 +1,4 @@
-"""A well's past changes over one lead: what the regressions learn there, and how they have fared."""
+"""A well's past changes over one lead: what the regressions learn, and how they have fared."""
 
 from typing import NamedTuple
 

@@ -16,7 +16,7 @@ def regress_change(terms: Terms, change: Floats, prior: Floats, cases: int) -> F
     """The coefficients of the shift and of the log of the spread, its cap, and the quantiles.
 
     `cases` is how many of the changes are independent. The spread is learnt from the errors on
-    stretches that were left out of the shift's fit, as a fit's errors on its own days are too small.
+    stretches that were left out of the shift's fit, as a fit errs less on its own days.
     """
     shift, spread = terms
     change = change - shift @ prior

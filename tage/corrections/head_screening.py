@@ -29,13 +29,13 @@ class HeadScreening(NamedTuple):
     passed: Mask
 
 
-def learn_head_limits(heads: Floats, simulated: Floats) -> Floats:
+def learn_head_limits(heads: Floats) -> Floats:
     """The largest believable rise over each of `_GAPS`, then the largest fall, in metres.
 
     The last two values are the days for which a reading may stay the same, and the resolution.
     """
     days = np.flatnonzero(~np.isnan(heads))
-    read, errors = heads[days], (heads - simulated)[days]
+    read = heads[days]
     changed = np.flatnonzero(np.diff(read))
     if len(changed) < 2:
         return np.full(2 * len(_GAPS) + 2, 1e9)
@@ -45,12 +45,12 @@ def learn_head_limits(heads: Floats, simulated: Floats) -> Floats:
         later = np.searchsorted(days, days + 0.75 * gap).clip(max=len(days) - 1)
         paired = np.abs(days[later] - days - gap) <= 0.5 * gap
         if paired.sum() >= _FEWEST_PAIRS:
-            moves = (errors[later] - errors)[paired]
+            moves = (read[later] - read)[paired]
             # The two largest never count, or one fault in a short record would excuse the next.
             rare = np.quantile([moves, -moves], min(_RARE, 1 - 3 / len(moves)), axis=1)
             margin = _MARGIN if gap < 30 else _MARGIN_OF_DIPS
             limits[gap] = margin * np.maximum(rare, max(rare.max() / 3, 2 * resolution))
-    learnt = np.array(list(limits.values()) or [[1e9, 1e9]])
+    learnt = np.array(list(limits.values()) or [np.full(2, 1e9)])
     sides = [np.interp(_GAPS, list(limits) or [1], side) for side in learnt.T]
     still = max(_STUCK_DAYS, 2 * np.quantile(np.diff(days[changed]), _RARE))
     return np.append(np.maximum.accumulate(sides, axis=1), [still, resolution])
@@ -68,8 +68,10 @@ def screen_heads(
     gaps = np.diff(days, prepend=days[:1])
     rise, fall = (np.interp(gaps, _GAPS, side) for side in limits[:-2].reshape(2, -1))
     rise *= 1 + np.convolve(precip, np.ones(_STORM_DAYS))[days] / _STORM_MM
-    rise += _RECHARGE * np.diff(simulated[days], prepend=simulated[days[:1]]).clip(0)
-    judged = _screen(days, (heads - simulated)[days], rise, fall, vouched[days])
+    # The model may excuse a move but never accuse one, as a rise that fails to come is no fault.
+    moved = np.diff(simulated[days], prepend=simulated[days[:1]])
+    rise, fall = rise + _RECHARGE * moved.clip(0), fall - moved.clip(max=0)
+    judged = _screen(days, heads[days], rise, fall, vouched[days])
     daily = np.zeros(len(heads), bool), np.zeros(len(heads), np.int64), np.zeros(len(heads), bool)
     for each_day, each_reading in zip(daily, judged, strict=True):
         each_day[days] = each_reading
@@ -88,7 +90,7 @@ def stuck_heads(heads: Floats, simulated: Floats, limits: Floats, vouched: Mask)
 
 @kernel
 def _screen(
-    days: Integers, errors: Floats, rise: Floats, fall: Floats, vouched: Mask
+    days: Integers, heads: Floats, rise: Floats, fall: Floats, vouched: Mask
 ) -> tuple[Mask, Integers, Mask]:
     aside, step = np.zeros(len(days), np.bool_), np.zeros(len(days), np.int64)
     passed = np.zeros(len(days), np.bool_)
@@ -97,20 +99,18 @@ def _screen(
     for row in range(1, len(days)):
         if row - leap >= _STEP_READINGS and days[row] - days[leap] >= _STEP_DAYS:
             sign = 0
-        away = sign * (errors[row] - errors[before])
-        back = sign != 0 and abs(away) < abs(errors[leap] - errors[before]) / 2
-        move = errors[row] - errors[believed]
+        away = sign * (heads[row] - heads[before])
+        back = sign != 0 and abs(away) < abs(heads[leap] - heads[before]) / 2
+        move = heads[row] - heads[believed]
         if vouched[row]:
             sign = 0
         elif back and abs(away) <= max(rise[row], fall[row]):
             passed[leap:row], sign = True, 0
         elif aside[row - 1] and away > 0:
             aside[row] = sign < 0 and days[row] - days[leap] < _TEST_DAYS
-        elif move > rise[row] or -move > fall[row]:
-            # A rise that is being followed may well go on.
-            if not (sign > 0 and move > 0):
-                leap, before, sign = row, believed, 1 if move > 0 else -1
-                aside[row] = True
+        elif (move > rise[row] and sign <= 0) or -move > fall[row]:  # a followed rise may go on
+            leap, before, sign = row, believed, 1 if move > 0 else -1
+            aside[row] = True
         if not aside[row]:
             believed, step[row] = row, sign
     return aside, step, passed

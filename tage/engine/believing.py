@@ -1,4 +1,4 @@
-"""Which observed flows or heads a forecast does not believe. The stored values are never altered."""
+"""Which flows or heads a forecast does not believe. The stored values are never altered."""
 
 from datetime import date
 from typing import NamedTuple
@@ -35,9 +35,9 @@ class Verdict(NamedTuple):
 
 
 def limits_of(record: Record, simulated: Floats) -> Floats:
-    """How far a record's observations usually move from a simulation, as the screening needs it."""
+    """How far a record's observations may move, as the screening needs it."""
     if record.is_well:
-        return learn_head_limits(record.flow, simulated)
+        return learn_head_limits(record.flow)
     return learn_limits(record.flow, simulated, record.forcing.precip)
 
 

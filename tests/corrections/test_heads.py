@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.aquifers import aquifer
 
+from support.aquifers import aquifer
 from tage.calibration.split_sample import Period, split, whole_span
 from tage.core.errors import DataError
 from tage.engine.believing import FALLEN, RISEN, STUCK
@@ -54,7 +54,8 @@ def test_the_band_holds_and_persistence_is_beaten_however_seldom_the_well_is_rea
             truth, (low, high) = WELL.flow[issue + leads], np.quantile(own, [0.1, 0.9], axis=0)
             held.append((low < truth) & (truth < high))
             gains.append(crps(reference, truth) - crps(own, truth))
-    assert 0.68 < np.mean(held) < 0.92 and np.mean(gains) > 0
+    assert 0.68 < np.mean(held) < 0.92
+    assert np.mean(gains) > 0
 
 
 def _monthly(record, fits):
@@ -67,7 +68,8 @@ def test_members_start_from_the_last_reading_and_widen_with_its_age(fit):
     assert np.median(fresh[:, 0]) == pytest.approx(WELL.flow[TODAY], abs=0.03)
     for age in 40, 1000:
         old = members(WELL.without_flows(np.arange(len(WELL.dates)) > TODAY - age), fit)
-        assert np.isfinite(old).all() and old[:, 0].std() > 2 * fresh[:, 0].std()
+        assert np.isfinite(old).all()
+        assert old[:, 0].std() > 2 * fresh[:, 0].std()
 
 
 def test_nothing_later_is_read_and_other_issues_do_not_matter(fit):
@@ -144,12 +146,20 @@ def test_spikes_and_pumping_tests_are_set_aside_and_steps_named(fit, offsets, as
     assert np.flatnonzero(verdict.set_aside[first:]).tolist() == list(aside)
     assert verdict.doubt == (doubt and (doubt, record.dates[first].item()))
     trusted = judged(replace(record, vouched=np.arange(TODAY + 1) >= first), fit.models[0])
-    assert not trusted.set_aside[first:].any() and trusted.doubt is None
+    assert not trusted.set_aside[first:].any()
+    assert trusted.doubt is None
 
 
 def test_a_spike_does_not_move_the_forecast_and_true_rises_are_believed(fit):
     assert np.median(members(planted([5]), fit) - members(WELL, fit)) == pytest.approx(0, abs=0.03)
     assert not unbelieved(WELL, fit).any()
+
+
+def test_a_rise_that_fails_to_come_is_no_fault(fit):
+    record = WELL[: TODAY + 1]
+    rain = record.forcing.precip + 150 * (np.arange(TODAY + 1) == TODAY - 3)
+    verdict = judged(replace(record, forcing=replace(record.forcing, precip=rain)), fit.models[0])
+    assert not verdict.set_aside.any()
 
 
 def test_absurd_readings_do_not_shape_a_fit(fit):
@@ -170,4 +180,5 @@ def test_a_stuck_logger_is_named(fit):
     heads = WELL.flow[: TODAY + 1].copy()
     heads[-30:] = heads[-31]
     verdict = judged(replace(WELL[: TODAY + 1], flow=heads), fit.models[0])
-    assert verdict.doubt == (STUCK, WELL.dates[TODAY - 29].item()) and verdict.stuck.sum() == 30
+    assert verdict.doubt == (STUCK, WELL.dates[TODAY - 29].item())
+    assert verdict.stuck.sum() == 30

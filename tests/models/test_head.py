@@ -6,8 +6,8 @@ from math import exp
 import duckdb
 import numpy as np
 import pytest
-from support.aquifers import PARAMETERS, aquifer
 
+from support.aquifers import PARAMETERS, aquifer
 from tage.archive.functions import register_functions
 from tage.calibration.heads import fit_heads
 from tage.models import Forcing, Traces, Windows
@@ -51,7 +51,8 @@ def plain_heads(forcing, parameters):
 def test_the_kernel_agrees_with_plain_python():
     run = HEAD.simulate(WELL.forcing, PARAMETERS)
     assert run.flow == pytest.approx(list(plain_heads(WELL.forcing, PARAMETERS)), abs=1e-7)
-    assert run.stores.keys() == {"production", "snow", "quick", "slow"} and run.snow.max() > 10
+    assert run.stores.keys() == {"production", "snow", "quick", "slow"}
+    assert run.snow.max() > 10
 
 
 def test_steady_rain_and_pumping_give_the_head_worked_on_paper():

@@ -70,12 +70,12 @@ def _only(record: Record, period: Period) -> Record:
 def _fitted(seen: Record) -> FittedModel | None:
     """The model and its errors, fitted on all the readings. None if there are too few."""
     level = np.zeros(len(seen.dates))  # gross faults show without a model, and must not shape it
-    heads = np.where(verdict_on(seen, level, limits_of(seen, level)).set_aside, np.nan, seen.flow)
+    limits = limits_of(seen, level)
+    heads = np.where(verdict_on(seen, level, limits).set_aside, np.nan, seen.flow)
     read = heads[~np.isnan(heads)]
     if len(read) < MIN_READINGS // 2 or not np.ptp(read):
         return None
     simulation = HEAD.simulate(seen.forcing, fit_heads(seen.forcing, heads))
-    limits = limits_of(seen, simulation.flow)
     seen = seen.without_flows(verdict_on(seen, simulation.flow, limits).set_aside)
     if not (errors := HeadErrors().fit(run_of(HEAD, simulation, seen, limits), 0, WELL_DAYS)):
         return None
