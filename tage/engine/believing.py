@@ -1,4 +1,4 @@
-"""Which observed flows or heads a forecast does not believe. The stored values are never altered."""
+"""Which flows or heads a forecast does not believe. The stored values are never altered."""
 
 from datetime import date
 from typing import NamedTuple
@@ -35,9 +35,9 @@ class Verdict(NamedTuple):
 
 
 def limits_of(record: Record, simulated: Floats) -> Floats:
-    """How far a record's observations usually move from a simulation, as the screening needs it."""
+    """How far a record's observations may move, as the screening needs it."""
     if record.is_well:
-        return learn_head_limits(record.flow, simulated)
+        return learn_head_limits(record.flow)
     return learn_limits(record.flow, simulated, record.forcing.precip)
 
 
@@ -78,7 +78,10 @@ def _verdict_on_well(record: Record, simulated: Floats, limits: Floats) -> Verdi
     stuck = stuck_heads(record.flow, simulated, limits, _vouched(record))
     aside = stuck | _screened(record.without_flows(stuck), simulated, limits).set_aside
     heads = np.where(stuck | (aside & _flagged(record)), np.nan, record.flow)
-    step = screen_heads(heads, simulated, limits, _vouched(record)).step
+    _, step, passed = screen_heads(
+        heads, simulated, record.forcing.precip, limits, _vouched(record)
+    )
+    aside |= passed  # it would linger in the recent means that a forecast starts from
     doubts = {RISEN: step > 0, FALLEN: step < 0, FLAGGED: _flagged(record) & ~aside}
     # A step is dated from its first readings, which were set aside before it was followed.
     followed = np.flatnonzero(~np.isnan(record.flow) & ~aside)
@@ -110,7 +113,9 @@ def _screened(record: Record, simulated: Floats, limits: Floats) -> Screening:
         flagged &= observed & (in_a_row <= _MOST_FLAGGED_IN_A_ROW)
     flow = np.where(flagged, np.nan, flow)
     if record.is_well:
-        aside, step = screen_heads(flow, simulated, limits, _vouched(record))
+        aside, step, _ = screen_heads(
+            flow, simulated, record.forcing.precip, limits, _vouched(record)
+        )
         return Screening(flagged | aside, step > 0)
     found = screen(flow, simulated, record.forcing.precip, limits, _vouched(record))
     return Screening(flagged | found.set_aside, found.risen)
