@@ -44,7 +44,7 @@ _KEEP_THRESHOLDS = f"""
         if(is_recent, days_counted, NULL) AS days_counted,
         if(is_recent, since IS NOT NULL OR (
             state = 'below' AND enter_after = 1 AND threshold_on(seasons, bulletin_date) IS NOT NULL
-            AND NOT is_head AND is_below(flow_mm, threshold_on(seasons, bulletin_date))
+            AND is_below(flow_mm, threshold_on(seasons, bulletin_date))
         ) IS true, NULL) AS below
     FROM (
         SELECT

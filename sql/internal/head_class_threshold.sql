@@ -1,13 +1,14 @@
 -- Like `quantile_threshold`, for wells: the classes 'low' and 'very low' of the monthly index.
 --
--- They are the 20 and 10 % quantiles of each calendar month's mean heads up to the issue date, by
--- the index's ranks. A month that was never read takes those of all months.
+-- They are the 20 and 10 % quantiles of each calendar month's mean heads, by the index's ranks. The
+-- last half year is left out, or a record low would set its own threshold. A month that was read in
+-- fewer than five years borrows from the nearest months.
 CREATE OR REPLACE MACRO internal.head_class_threshold(issues) AS TABLE
 WITH means AS (
     SELECT experiment, basin, issue_date, month(date) AS month, avg(head_m) AS head_m
     FROM query_table(issues)
     JOIN trusted_observation USING (basin)
-    WHERE date <= issue_date AND head_m IS NOT NULL
+    WHERE date < date_trunc('month', issue_date) - INTERVAL 5 MONTH AND head_m IS NOT NULL
     GROUP BY experiment, basin, issue_date, year(date), month(date)
 ),
 
@@ -20,8 +21,9 @@ wells AS (
 samples AS (
     SELECT
         experiment, basin, issue_date, month, threshold, severity,
-        [own.head_m FOR own IN history IF own.month = month] AS same_month,
-        list_sort(if(len(same_month) > 0, same_month, [own.head_m FOR own IN history])) AS heads,
+        [6 - abs(6 - abs(own.month - month)) FOR own IN history] AS months_away,
+        list_sort(months_away)[least(5, len(history))] AS reach,
+        list_sort([own.head_m FOR own, i IN history IF months_away[i] <= reach]) AS heads,
         least(greatest(share * len(heads) + 0.5, 1), len(heads)) AS place
     FROM wells, range(1, 13) AS months (month),
         (VALUES ('low', 1, 0.2), ('very low', 2, 0.1)) AS classes (threshold, severity, share)

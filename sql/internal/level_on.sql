@@ -3,11 +3,7 @@ CREATE OR REPLACE MACRO internal.level_on(read_on) AS TABLE
 WITH passed AS (
     SELECT
         experiment, basin, issue_date, threshold, severity, grade,
-        min(date) FILTER (
-            enter_after = 1 AND is_below(flow_mm, threshold_on(seasons, date))
-            -- A head is held to the bound of the day when it was read, if there was one.
-            AND NOT (is_head AND threshold_on(seasons, last_flow_day) IS NOT NULL)
-        ) AS since
+        min(date) FILTER (enter_after = 1 AND is_below(flow_mm, threshold_on(seasons, date))) AS since
     FROM (
         SELECT *, issue_date + unnest([1, 2, 3, 4, 5, 6, 7]) AS date FROM forecast_level
         WHERE last_flow_day IS NOT NULL

@@ -85,14 +85,17 @@ class Course:
     def _heads_held(self, threshold: Threshold) -> Judged:
         """A dip stands for the days until the next is overdue, so that a delay counts days.
 
-        It keeps the bound of its own day. Bounds follow the season down, and an old head would
-        pass for a recovery beside a later month's.
+        It is held to its own day's bound if that is higher. Bounds follow the season down, and an
+        old head would pass for a recovery beside a later month's.
         """
         bounds, rule = threshold.on(self.dates)
         read = last_read(self.values)
         stands = np.arange(len(read)) - read < 2 * pace(self.values) - 1
         heads = np.where(stands, self.values[read], np.nan)
-        held = np.where(np.isnan(bounds + bounds[read]), bounds, bounds[read])
+        held = np.where(np.isnan(bounds), np.nan, np.fmax(bounds, bounds[read]))
+        if np.ravel(rule.enter_after)[-1] == 1:  # as for a flow, a later bound applies at once
+            last = last_read(heads)[-1]
+            held[last:] = np.fmax(held[last:], held[-1])
         return judge(heads[np.newaxis], held, rule)
 
     @property
@@ -118,15 +121,12 @@ class Course:
         """The level on each day from the first up to `day`, which may lie after the last.
 
         The later days have no value, so they lift nothing and count for no delay. But a season or
-        an order that begins on one applies to the last value, unless that is a head which has
-        had a bound already.
+        an order that begins on one applies to the last value.
         """
         later, reached = self._after(1, (day - self.last_day).days + 1), []
         for threshold, past in zip(self.thresholds, self.judged, strict=True):
             bounds, rule = threshold.on(later)
-            last = self.observed.max(initial=0)
-            is_settled = self.is_head and not np.isnan(past.bounds[last])
-            mean = np.where(is_settled, np.nan, past.means[0, last])
+            mean = past.means[0, self.observed.max(initial=0)]
             passed = np.logical_or.accumulate(rule.below(mean, bounds) & (rule.enter_after == 1))
             reached.append(np.append(past.reached[0], passed | past.reached[0, -1]))
         return self.severities(reached)

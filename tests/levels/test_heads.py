@@ -49,6 +49,12 @@ def test_an_old_dip_is_not_lifted_by_a_later_months_lower_bound():
     assert course.until(date(2011, 7, 25))[-1] == 1
 
 
+@pytest.mark.parametrize("pace", [1, 30])
+def test_an_old_reading_is_held_to_a_later_months_higher_bound(pace):
+    thresholds = alert((101, 714, 8), (715, 1231, 10))
+    assert Course(thresholds, read_every(pace, [11, 11, 9], age=9), LAST).until(LAST)[-1] == 1
+
+
 @pytest.mark.parametrize(
     ("pace", "age", "is_known"), [(1, 15, True), (1, 30, False), (30, 30, True), (30, 76, False)]
 )

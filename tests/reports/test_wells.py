@@ -57,7 +57,7 @@ def test_a_dipped_well_below_the_datum_has_classes_for_levels(archive, shared, b
     means = days["head_m"].resample("MS").mean().dropna()
     marches = means[means.index.month == 3]
     assert archive.column("SELECT threshold_m FROM forecast_threshold ORDER BY severity") == (
-        pytest.approx(np.quantile(marches, [0.2, 0.1], method="hazen"))
+        pytest.approx(np.quantile(marches[:-1], [0.2, 0.1], method="hazen"))
     )
     index = "SELECT value FROM drought_index WHERE variable = 'head' AND months = 1"
     assert archive.column(f"{index} AND month(month) = 3 AND value IS NOT NULL ORDER BY month") == (
@@ -83,3 +83,14 @@ def test_a_dipped_well_below_the_datum_has_classes_for_levels(archive, shared, b
     sheet.get_by_role("spinbutton").fill("-30,5")
     assert "below -30.5 m" in sheet.locator("output").inner_text()
     assert "60 days\u2002<5%" in sheet.locator("output").inner_text()
+
+
+def test_a_record_low_in_a_month_never_read_before_is_very_low(archive):
+    days = pd.DataFrame(
+        {"head_m": 99 + np.arange(40) % 7 / 7}, pd.date_range("2001", periods=40, freq="QS")
+    )
+    days.loc[pd.Timestamp("2010-11-30")] = 98.9
+    tage.ingest(archive, days.rename_axis("date"), basin="QUARTERLY", monitor=Recorder())
+    assert "1 of 1 station was below a drought threshold, with 1 below “very low”" in text_of(
+        tage.report(archive, month="2010-11")
+    )
