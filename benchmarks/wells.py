@@ -49,7 +49,7 @@ def crossed_fits(record):
     """Each half's days, with the fit on the other half."""
     halves = split(record)
     return [
-        (fit_well(record, learnt, SETTINGS), np.arange(tried.first, tried.last + 1))
+        (fit_well(record, learnt), np.arange(tried.first, tried.last + 1))
         for learnt, tried in (halves, halves[::-1])
     ]
 

@@ -101,7 +101,8 @@ class Hydrograph:
         """Where a threshold's label goes: on its line, and clear of the other labels."""
         points = self.points(self.bounds[position])
         share = (position + 0.5) / len(self.bounds)
-        return points[int(len(points) * (1 - 0.55 * share))] if points else None
+        last = 0.55 if self._river.is_well else 1  # a well's narrow forecast must stay in sight
+        return points[int(len(points) * (last - 0.55 * share))] if points else None
 
     def for_script(self, lowest: list[Row]) -> dict[str, object]:
         """The data for the page's script.

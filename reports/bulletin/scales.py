@@ -60,6 +60,6 @@ class HeadScale:
 
     def ticks(self) -> list[tuple[float, float]]:
         """Round heads and their places."""
-        rounds = np.round(MaxNLocator(6, steps=[1, 2, 5]).tick_values(self.bottom, self.top), 6)
+        rounds = np.round(MaxNLocator(9, steps=[1, 2, 5]).tick_values(self.bottom, self.top), 6)
         pairs = zip((rounds + 0).tolist(), self.down(rounds).tolist(), strict=True)
         return [(head, place) for head, place in pairs if 4 < place <= 100]

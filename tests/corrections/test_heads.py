@@ -37,13 +37,13 @@ def members(record, fit, issues=(TODAY,), seed=0):
 
 @pytest.fixture(scope="module")
 def fit():
-    return fit_well(WELL, EARLY, SETTINGS)
+    return fit_well(WELL, EARLY)
 
 
 @pytest.mark.parametrize("every", [1, 7, 30])
 def test_the_band_holds_and_persistence_is_beaten_however_seldom_the_well_is_read(every):
     record, leads, held, gains = aquifer(every=every), np.array([30, 90]), [], []
-    fits = [(fit_well(record, EARLY, SETTINGS), np.arange(LATE.first, LATE.last - 90))]
+    fits = [(fit_well(record, EARLY), np.arange(LATE.first, LATE.last - 90))]
     for year in (
         replayed(record, fits, weather, 183, seed=0) if every == 1 else _monthly(record, fits)
     ):
@@ -77,7 +77,7 @@ def test_nothing_later_is_read_and_other_issues_do_not_matter(fit):
     hidden = WELL.without_flows(days > TODAY)
     assert np.array_equal(members(hidden, fit), members(WELL, fit, (TODAY - 7, TODAY)))
     outside = (days < EARLY.first) | (days > EARLY.last)
-    again = fit_well(replace(WELL, flow=WELL.flow + 5 * outside), EARLY, SETTINGS).models[0]
+    again = fit_well(replace(WELL, flow=WELL.flow + 5 * outside), EARLY).models[0]
     stored = {name: np.array(values.tolist()) for name, values in again.coefficients.items()}
     assert all(values.ndim == 1 for values in stored.values())
     assert np.array_equal(members(WELL, well_fit(again.parameters, stored)), members(WELL, fit))
@@ -85,7 +85,7 @@ def test_nothing_later_is_read_and_other_issues_do_not_matter(fit):
 
 def test_the_datum_does_not_matter(fit):
     lifted = replace(WELL, flow=WELL.flow + 1700)
-    ours = members(lifted, fit_well(lifted, EARLY, SETTINGS)) - 1700
+    ours = members(lifted, fit_well(lifted, EARLY)) - 1700
     assert np.sort(ours, axis=0) == pytest.approx(np.sort(members(WELL, fit), axis=0), abs=0.01)
 
 
@@ -98,16 +98,16 @@ def test_a_model_that_stops_holding_falls_back_to_persistence(fit):
     rain, half = WELL.forcing.precip.copy(), (EARLY.first + EARLY.last) // 2
     rain[half:] = 10 * rain[half:][::-1]
     misled = replace(WELL, forcing=Forcing(rain, WELL.forcing.pet))
-    assert fallen_back(fit_well(misled, EARLY, SETTINGS), 183).all()
+    assert fallen_back(fit_well(misled, EARLY), 183).all()
 
 
 def test_too_few_readings_are_refused():
     with pytest.raises(DataError, match="Well W has only 16 readings"):
         whole_span(aquifer(every=365))
     with pytest.raises(DataError, match="read too seldom"):
-        fit_well(WELL.without_flows(np.arange(len(WELL.dates)) > 420), EARLY, SETTINGS)
+        fit_well(WELL.without_flows(np.arange(len(WELL.dates)) > 420), EARLY)
     with pytest.raises(DataError, match="head of well W is constant"):
-        fit_well(replace(WELL, flow=0 * WELL.flow), Period(365, 3000), SETTINGS)
+        fit_well(replace(WELL, flow=0 * WELL.flow), Period(365, 3000))
 
 
 def test_the_references_on_paper():
@@ -165,13 +165,13 @@ def test_a_rise_that_fails_to_come_is_no_fault(fit):
 def test_absurd_readings_do_not_shape_a_fit(fit):
     heads = WELL.flow.copy()
     heads[[1000, 2000, 2001]] = 9999
-    spoilt = fit_well(replace(WELL, flow=heads), EARLY, SETTINGS)
+    spoilt = fit_well(replace(WELL, flow=heads), EARLY)
     assert np.abs(members(WELL, spoilt) - members(WELL, fit)).mean() < 0.05
 
 
 def test_a_wrong_dip_is_set_aside_and_a_second_makes_a_step():
     record = aquifer(every=30)
-    fitted = fit_well(record, EARLY, SETTINGS).models[0]
+    fitted = fit_well(record, EARLY).models[0]
     assert judged(planted([-3], record), fitted).set_aside[TODAY - 29 :].any()
     assert judged(planted([-3, -3], record), fitted).doubt.kind == FALLEN
 

@@ -29,11 +29,11 @@ def well_days(settings: HindcastSettings) -> int:
     return max(settings.forecast_days, WELL_DAYS)
 
 
-def fit_well(record: Record, period: Period, settings: HindcastSettings) -> Fit:
+def fit_well(record: Record, period: Period) -> Fit:
     """Fit the head model and its errors on a period's readings, and on no other.
 
     The fit serves any lead and any age of the last reading. All earlier weather is its warm-up.
-    The `settings` of models and errors are those of rivers, and none changes it.
+    An experiment's settings of models and errors are those of rivers, and none changes it.
     """
     check_flows(record, period)
     seen = _only(record, period)

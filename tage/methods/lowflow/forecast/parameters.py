@@ -169,10 +169,10 @@ def fit_afresh(record: Record, settings: Settings, monitor: Monitor) -> NewFit:
 def _fit_well_afresh(record: Record, settings: Settings) -> NewFit:
     """A well has one model whatever the experiment's, and its score is the NSE of its heads."""
     believed = record
-    fitted = fit_well(record, period := whole_span(record), settings)
+    fitted = fit_well(record, period := whole_span(record))
     if (doubted := _doubted(record, fitted.models[0])).any():
         believed = record.without_flows(doubted)
-        fitted = fit_well(believed, period := whole_span(believed), settings)
+        fitted = fit_well(believed, period := whole_span(believed))
     (own,), heads = fitted.models, believed.flow[period.days]
     errors = own.simulate(record.forcing).flow[period.days] - heads
     score = float(1 - np.nanmean(errors**2) / np.nanvar(heads))

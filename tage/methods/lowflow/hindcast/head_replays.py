@@ -26,7 +26,7 @@ def verify_well(
     """A well's rows of `head_replay` and `replay_rank`. Each half has the other's fit."""
     first, second = split(record)
     fits = (
-        (fit_well(record, fitted_on, settings), np.arange(other.first, other.last + 1))
+        (fit_well(record, fitted_on), np.arange(other.first, other.last + 1))
         for fitted_on, other in ((second, first), (first, second))
     )
     weather, horizon = daily_weather(record, runs, settings), well_days(settings)
