@@ -28,7 +28,16 @@ from tage.loaders.tables.times import is_sub_daily, read_times
 from tage.loaders.units import HOUR
 from tage.loaders.unknown_layout import explain
 from tage.loaders.vocabulary import likely_variables, understand, unit_in
-from tage.loaders.well_table import as_heads, daily_means, well_column, well_of, without_times
+from tage.loaders.well_table import (
+    as_heads,
+    daily_means,
+    well_column,
+    well_of,
+    with_dry_days,
+    without_dry_words,
+    without_times,
+)
+from tage.loaders.well_words import says_dry
 from tage.loaders.words import plain, quoted, some
 
 # A column by one of these names may mix flows with levels, or means with maxima.
@@ -104,10 +113,13 @@ def _readings(
     well, times = well_column(columns), None
     if well and len(influences_among(columns)) == len(columns.values) - 1:
         table, times = without_times(table, columns)
+    is_dry = np.zeros(len(table.lines), bool)
+    if well:
+        table, is_dry = without_dry_words(table, columns, well)
     days = pd.DataFrame(
         {"line": table.lines, **read_values(table, columns, options, hourly=hourly)}
     )
-    if days.drop(columns="line").isna().all(axis=None):
+    if days.drop(columns="line").isna().all(axis=None) and not is_dry.any():
         cause = " ".join(["every value is missing.", *table.notes, "Export it again"])
         raise table.source.error(cause)
     _refuse_metres(table, columns, days)
@@ -128,6 +140,8 @@ def _readings(
             rows = daily_means(table, well, rows, times)
         own = _one_row_per_day(table, columns, rows)
         own, periods = spread_periods(table, columns, own, rows_are_months=months is not None)
+        if well:
+            own = with_dry_days(table, own, rows["date"][is_dry[rows.index]])
         described = _describe(table, columns, periods)
         if hourly:
             described = [part.replace("mm/day", "mm/h") for part in described]
@@ -338,6 +352,15 @@ def _doubts(table: Table, columns: Columns) -> list[str]:
         if position not in columns.ignored and table.has_digits(position)
     ]
     doubts += _snow_left_out(table, columns)
+    doubts += [
+        f"Column {header!r} was not read. If it says when the well was dry, add "
+        f"--column {quoted(f'{header}=quality')}."
+        for position, header in _unused(table, columns).items()
+        if well_column(columns)
+        and position not in columns.ignored
+        and not table.has_digits(position)
+        and any(map(says_dry, set(table.texts(position))))
+    ]
     only_flags_lack = columns.quality == [len(table.header) - 1] and len(columns.values) == 1
     if table.short_lines and table.separator != "\t" and not only_flags_lack:
         lines = some(map(str, table.short_lines), 5)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from tage.loaders import seasons
@@ -98,6 +99,12 @@ def read_orders(
     reader = _RowReader(table, columns, options, cells)
     terms: dict[_Named, set[_Term]] = defaultdict(set)
     numbers = read_numbers(table, columns.flows, options, largest=math.inf)
+    # −9 marks a missing flow, but it is a head like any other.
+    signed = read_numbers(table, columns.flows, options, columns.flows, largest=math.inf)
+    for position, values in signed.items():
+        for row in np.flatnonzero(np.isnan(numbers[position]) & ~np.isnan(values)).tolist():
+            if position in columns.heads or reader.head_unit(position, row):
+                numbers[position][row] = values[row]
     flows = [values for position, values in numbers.items() if position not in columns.heads]
     for position, values in numbers.items():
         for row, value in enumerate(values.tolist()):
@@ -167,7 +174,7 @@ class _RowReader:
         """Add one flow of the table to the terms of its basin and threshold."""
         header = split_unit(self._table.header[position])[0]
         labelled = "label" in self._columns.roles
-        of_well = self._head_unit(position, row)
+        of_well = self.head_unit(position, row)
         if of_well:
             header = without_depth(header)
         name = " ".join((self._rows.text("label", row) if labelled else header).split())
@@ -204,7 +211,7 @@ class _RowReader:
                     )
             own.add(term)
 
-    def _head_unit(self, position: int, row: int) -> HeadUnit | None:
+    def head_unit(self, position: int, row: int) -> HeadUnit | None:
         """The unit of a well's threshold; None for a flow. A row's own unit tells which it is."""
         header, explained = self._table.header[position], self._columns.header[position]
         in_header = unit_in(explained) or unit_in(header) or unit_after(explained)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from tage.loaders.tables.table import Table
 from tage.loaders.vocabulary import OF_WELLS, VARIABLES, Heading
+from tage.loaders.well_words import says_dry
 from tage.loaders.words import quoted
 
 
@@ -17,6 +18,11 @@ def left_out_of_station(table: Table, headings: Mapping[int, Heading]) -> set[in
         return set()
     flows = [i for i, own in headings.items() if own.role == "flow"]
     filled = [i for i in wells if table.has_digits(i)]
+    if not filled and not flows:  # the newest rows of a dry well have no number
+        said = [*wells, *(i for i, own in headings.items() if own.role == "quality")]
+        texts = {text for i in said for text in table.texts(i)}
+        if any(says_dry(text) or text.startswith(("<", ">")) for text in texts):
+            filled = wells
     named = [i for i in wells if headings[i].rank < 0]
     has_others = any(own.role in VARIABLES and i not in wells for i, own in headings.items())
     if not named and (any(map(table.has_digits, flows)) or (has_others and not filled)):

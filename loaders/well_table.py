@@ -1,17 +1,20 @@
 """From a table's heads or depths to one head a day, with what the heads are above."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tage.core.arrays import Mask
 from tage.core.errors import DataError
+from tage.core.gaps import name_gaps
 from tage.loaders.basins import ground_heights
 from tage.loaders.reading import GROUND, Basin, ReadOptions
 from tage.loaders.record_layout import Columns
 from tage.loaders.tables.table import Table, text_of
 from tage.loaders.tables.times import split_stamps
-from tage.loaders.well_words import datum_in
+from tage.loaders.well_words import datum_in, flagged_dry, says_dry
 from tage.loaders.words import quoted, some
 
 _STORED = "head_m", "depth_m"
@@ -38,6 +41,33 @@ def without_times(table: Table, columns: Columns) -> tuple[Table, list[str] | No
         return table, None
     cells = [days if i == position else own for i, own in enumerate(table.columns)]
     return replace(table, columns=cells), stamps
+
+
+def without_dry_words(table: Table, columns: Columns, name: str) -> tuple[Table, Mask]:
+    """The table with `dry` as a gap and `<98.5` as its number, and the rows that were dry."""
+    position, beyond = columns.values[name][0], ">" if name == "depth_m" else "<"
+    is_dry = np.zeros(len(table.lines), bool)
+    if table.matching(position, r"[-\d.,]*|NA") is None:
+        cells = table.columns[position]
+        texts = {cell: text_of(cell) for cell in set(cells)}
+        read = {cell: text.lstrip("<>= ") for cell, text in texts.items() if text[:1] == beyond}
+        read |= {cell: "" for cell, text in texts.items() if says_dry(text)}
+        is_dry |= [cell in read for cell in cells]
+        numbers = [read.get(cell, cell) for cell in cells]
+        own = [numbers if i == position else other for i, other in enumerate(table.columns)]
+        table = replace(table, columns=own)
+    for flags in map(table.texts, columns.quality):
+        is_dry |= np.isin(flags, [*filter(says_dry, set(flags))])
+    return table, is_dry
+
+
+def with_dry_days(table: Table, days: pd.DataFrame, dry: "pd.Series[Any]") -> pd.DataFrame:
+    """Flag the days that have a dry row."""
+    if not (is_dry := days.index.isin(dry)).any():
+        return days
+    flags = days.reindex(columns=["flow_quality"])["flow_quality"].astype(object)
+    table.notes.append(f"The well was dry on {name_gaps(days.index[is_dry].to_numpy('M8[D]'))}.")
+    return days.assign(flow_quality=flags.mask(is_dry, flags.map(flagged_dry)))
 
 
 def daily_means(table: Table, name: str, rows: pd.DataFrame, times: list[str]) -> pd.DataFrame:

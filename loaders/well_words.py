@@ -45,6 +45,22 @@ _WORDS = {
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 _HEADER = re.compile(f"({'|'.join(_ROLES)})(?:(?:en|in)?(?P<unit>{_UNIT.pattern}))?")
 _ANY_LEVEL = re.compile(r"(?:water)?level|depth|niveau|profondeur|dip")
+DRY = "dry"  # the flag of a day on which a well was dry
+_DRY = re.compile(
+    r"(?:well|borehole|site|puits|forage|piezometre|ouvrage|pointdeau)?(?:is|was)?"
+    r"(?:dry|(?:a|as|en|enas)?sec|asseche|tari)(?:well|borehole)?"
+)
+
+
+def says_dry(text: str) -> bool:
+    """Whether a cell, or one of its flags, is a word such as `dry` or `à sec`."""
+    return any(_DRY.fullmatch(plain(part)) for part in re.split("[/:;,]", text))
+
+
+def flagged_dry(flags: object) -> str:
+    """The flags, with `DRY` among them."""
+    parts = flags.split("/") if isinstance(flags, str) and flags else []
+    return "/".join(dict.fromkeys([*parts, DRY]))
 
 
 def well_heading(header: str) -> tuple[str, str] | None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tage.loaders.reading import GROUND, Basin, Reading
 from tage.loaders.services.flows import Flow, Flows, number
+from tage.loaders.well_words import flagged_dry, says_dry
 
 _GROUNDS_M = -450, 9000
 
@@ -24,7 +25,9 @@ class Heads(Flows):
     def reading(self, basin: Basin, service: str) -> Reading:
         """Give each day the mean of its best-ranked readings."""
         rows = pd.DataFrame(self.rows, columns=list(Flow._fields)).astype({"value": float})
-        rows = rows[np.isfinite(rows["value"])]
+        is_dry = rows["flags"].map(says_dry).astype(bool)
+        rows.loc[is_dry, "flags"] = rows["flags"][is_dry].map(flagged_dry)
+        rows = rows[np.isfinite(rows["value"]) | is_dry]
         best = rows[rows["rank"] == rows.groupby("day")["rank"].transform("max")]
         kept = best.sort_values(["day", "flags", "value"]).groupby("day")
         is_depth = self.datum == GROUND

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+from tage.archive.kinds import DRY_WELL
 from tage.engine.believing import FALLEN, FLAGGED, RISEN, STUCK
 from tage.reports.bulletin.edition import Edition
 from tage.reports.bulletin.gathering import Answers
@@ -19,8 +20,9 @@ def doubts_of(answers: Answers, edition: Edition, *, has_lapsed: bool) -> list[s
         "not renewed": "forecast" in failed or has_lapsed,
         "stale": any(row["step"] == "forecast" for row in answers["stale"]),
         "flow set aside": set_aside,
-        **{kind: gauge == kind for kind in (STUCK, RISEN, FALLEN, FLAGGED)},
-        "missing flow": not (set_aside or gauge == STUCK) and _lacks_flows(answers, edition.day),
+        **{kind: gauge == kind for kind in (DRY_WELL, STUCK, RISEN, FALLEN, FLAGGED)},
+        "missing flow": not (set_aside or gauge in (STUCK, DRY_WELL))
+        and _lacks_flows(answers, edition.day),
         "doubtful threshold": answers["doubts"],
         "doubtful record": answers["record_doubts"],
         "old storage": "storage" in failed,

@@ -58,10 +58,13 @@ FORECASTS = {
     "forecast": f"""
         WITH {{summaries}}
         SELECT
-            basin, issue_date, scenarios, set_aside, gauge_doubt, gauge_doubt_since,
+            basin, issue_date, scenarios, set_aside,
+            if(dry_since IS NULL, gauge_doubt, 'dry well') AS gauge_doubt,
+            coalesce(dry_since, gauge_doubt_since) AS gauge_doubt_since,
             unknown_weather, provisional_weather, weather, weather_source, weather_run,
             weather_days, persistence_from, useful_days, step, basis, tried_with, same_weather
         FROM (FROM issued_forecast {_THESE})
+        LEFT JOIN internal.dry_on(CAST($read_on AS DATE)) USING (basin)
         LEFT JOIN (FROM internal.horizon_by('replays') {_THESE})
             USING (experiment, basin, issue_date)
     """,

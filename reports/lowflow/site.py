@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tage.archive import Archive, doubts, member_files, staleness
 from tage.archive.connection import Connection, SqlValue
+from tage.archive.kinds import wells_among
 from tage.archive.many import ask_each
 from tage.archive.rows import Rows, fetch, spelled_out
 from tage.core.errors import DataError
@@ -33,6 +34,13 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
     member_files.require_reachable(archive, name)
     basins = fetch(archive, queries.INDEX, experiment=name)
     if not basins:
+        stations = archive.column("SELECT DISTINCT basin FROM observation")
+        if stations and wells_among(archive, stations) == stations:
+            raise DataError(
+                "This report scores rivers, and the archive has only wells. Run `tage report "
+                "--month YYYY-MM` for their bulletin. After `tage verify`, their scores are in "
+                '`tage sql "FROM head_skill"`.'
+            )
         raise DataError(
             f"Experiment '{name}' has no scores that match its settings. "
             f"Run `tage score --experiment {name}` first."

@@ -6,6 +6,7 @@ from datetime import date
 import pyarrow as pa
 
 from tage.archive import Archive, doubts, holding, staleness
+from tage.archive.kinds import wells_among
 from tage.archive.records import select_basins
 from tage.archive.rows import Rows, fetch
 from tage.calibration.split_sample import WARM_UP_DAYS
@@ -105,6 +106,12 @@ def plot_skill(
     that of a plain recession. The second tells whether the chances given for a low flow came true.
     `basin` may be left out if only one is scored. The experiment defaults to the last used.
     """
+    asked = select_basins(archive, basin)
+    if wells_among(archive, asked) == asked:
+        raise DataError(
+            "This plot is for rivers. For a well, call tage.verify(archive), and then read its "
+            'skill with archive.query("FROM head_skill").'
+        )
     name = find_experiment(archive, experiment).name
     scored = archive.column("SELECT basin FROM usable_score WHERE experiment = $name", name=name)
     if not (codes := set(scored) & set(select_basins(archive, basin or scored))):

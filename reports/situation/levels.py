@@ -9,8 +9,8 @@ import numpy as np
 
 from tage.archive import Archive
 from tage.archive.orders import named_thresholds, quantile_thresholds, timeless, zones_as_on
-from tage.archive.series import given_flows
-from tage.core.arrays import Floats
+from tage.archive.series import dry_days, given_flows
+from tage.core.arrays import Floats, Mask
 from tage.core.runner import batched
 from tage.levels import Zone
 from tage.reports.bulletin.gathering import BASINS_AT_ONCE
@@ -55,12 +55,14 @@ class Strip:
     doubted: Sequence[Station] = ()
 
     @classmethod
-    def of(cls, zone: Zone, flows: dict[str, Floats], month: Month) -> Self:
-        """From its stations' flows on the month's `dates`."""
+    def of(cls, zone: Zone, flows: dict[str, Floats], dry: dict[str, Mask], month: Month) -> Self:
+        """From its stations' flows on the month's `dates`, and the days when wells were `dry`."""
         severity, is_known = zone.past(flows, month.dates)
         for code, thresholds in zone.thresholds.items():
             if not thresholds[0].is_head:  # a river's level lasts through a gap, but may worsen
                 is_known &= ~np.isnan(flows[code])
+            elif code in dry:
+                is_known &= ~dry[code] | (severity > 0)
         levels = {n: Level.of("below", own.name, own.grade) for n, own in zone.levels.items()}
         years, so_far, days = month.years, month.so_far, {}
         for year in np.unique(years).tolist():
@@ -146,4 +148,5 @@ def _strips(archive: Archive, month: Month, zones: list[Zone]) -> Iterator[Strip
         codes = sorted({code for zone in batch for code in zone.thresholds})
         last = month.dates[-1].item()
         flows = given_flows(archive, last, codes, len(month.dates)) if codes else {}
-        yield from (Strip.of(zone, flows, month) for zone in batch)
+        dry = dry_days(archive, codes, month.dates)
+        yield from (Strip.of(zone, flows, dry, month) for zone in batch)

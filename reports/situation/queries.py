@@ -42,6 +42,9 @@ RECORDS = {
         UNION
         SELECT basin, 'doubtful threshold' FROM threshold_doubt WHERE {_BASINS}
         UNION
+        SELECT basin, 'dry well' FROM internal.dry_day
+        WHERE {_BASINS} AND date <= {_LAST} AND until >= {_FIRST}
+        UNION
         SELECT basin, 'outsized ' || variable FROM internal.outsized_month
         WHERE {_BASINS} AND month BETWEEN {_FIRST} - INTERVAL 11 MONTH AND {_FIRST}
         UNION
@@ -51,7 +54,9 @@ RECORDS = {
                 AND coalesce(flow_mm, head_m) IS NOT NULL AND is_doubtful(flow_quality)
             UNION ALL
             -- Each river's last forecast of the month or of the week after has judged all its days.
-            SELECT basin, unnest(list_append(set_aside, gauge_doubt_since)), 'flow set aside'
+            SELECT basin, unnest(list_append(
+                set_aside, if(gauge_doubt = 'dry well', NULL, gauge_doubt_since)
+            )), 'flow set aside'
             FROM (
                 FROM issued_forecast
                 WHERE {_BASINS} AND issue_date BETWEEN {_FIRST} AND {_LAST} + 7
@@ -96,7 +101,8 @@ OUTLOOK = f"""
             basin, scenarios,
             issue_date - last_flow_day > coalesce(recent_days, 7)
                 OR coalesce(len(unknown_weather), 0) > 7
-                OR internal.unpassed(gauge_doubt) <> 'above' AS is_blind
+                OR internal.unpassed(gauge_doubt) <> 'above'
+                OR basin IN (SELECT basin FROM internal.dry_on({_LAST})) AS is_blind
         FROM (FROM issued_forecast {_THESE})
         LEFT JOIN (SELECT basin, recent_days FROM forecast_level {_THESE} AND severity = 1)
             USING (basin)

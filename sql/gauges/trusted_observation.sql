@@ -1,6 +1,7 @@
 -- One row per basin and day: `observation`, without the flows and heads accepted as suspect.
 --
 -- `in_both_units` is true if the flow was given both in mm and in m³/s.
+-- A dry well has no head here: a number that comes with its flag is only a bound.
 CREATE OR REPLACE VIEW trusted_observation AS
 WITH suspect_days AS (
     SELECT DISTINCT
@@ -20,6 +21,6 @@ SELECT
     withdrawal_mm, withdrawal_m3s, release_mm, release_m3s,
     observation.flow_mm + observation.flow_m3s IS NOT NULL
         AND NOT (flow_mm_computed OR flow_m3s_computed) AS in_both_units,
-    if(set_aside, NULL, head_m) AS head_m
+    if(set_aside OR (head_m IS NOT NULL AND internal.says_dry(flow_quality)), NULL, head_m) AS head_m
 FROM observation
 LEFT JOIN suspect_days USING (basin, date);

@@ -30,6 +30,8 @@ SELECT
     CASE
         WHEN read_on - last_flow_day > recent_days OR state = 'no recent flow' THEN 'no recent flow'
         WHEN worst.severity > severity THEN 'below'
+        WHEN dry_since IS NOT NULL AND (state = 'above' OR (state = 'out of season' AND in_season))
+            THEN 'no recent flow'
         WHEN state = 'out of season' AND in_season THEN internal.unpassed(gauge_doubt)
         ELSE state
     END AS state,
@@ -41,4 +43,5 @@ SELECT
 FROM current_level
 JOIN (SELECT experiment, basin, issue_date, gauge_doubt FROM issued_forecast)
     USING (experiment, basin, issue_date)
-LEFT JOIN later USING (experiment, basin, issue_date);
+LEFT JOIN later USING (experiment, basin, issue_date)
+LEFT JOIN internal.dry_on(read_on) USING (basin);

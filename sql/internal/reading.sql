@@ -4,6 +4,7 @@
 -- A file may give both mm and m³/s, each rounded its own way. Either is expressed in mm/day here.
 -- Only the mm are screened, so if the two differ by more than rounding the lower decides, as it does
 -- for a basin with thresholds in both units. Flows accepted as suspect are left out.
+-- On a day when a well `is_dry`, the value is the highest that its head can have been.
 CREATE OR REPLACE VIEW internal.reading AS
 WITH units AS (
     SELECT basin, count(flow_mm) > 0 AS has_depths, count(flow_m3s) > 0 AS has_volumes
@@ -33,5 +34,10 @@ SELECT
         ELSE if(has_volumes, volume_mm, flow_mm)
     END AS value,
     head_m IS NOT NULL AS is_head,
-    flow_quality
-FROM flows;
+    flow_quality,
+    false AS is_dry
+FROM flows
+
+UNION ALL
+
+SELECT basin, date, at_most_m, true, 'dry', true FROM internal.dry_day WHERE at_most_m IS NOT NULL;

@@ -12,7 +12,7 @@ WITH days AS (
         round(age / 365.25) AS years_ago,
         abs(age - 365.25 * years_ago) AS days_away
     FROM internal.believed_reading
-    WHERE is_head
+    WHERE is_head AND NOT is_dry
 ),
 
 years AS (

@@ -3,7 +3,8 @@
 -- `state` is 'below', 'above', 'out of season' if no threshold holds, or 'no recent flow' if the
 -- last flow or head is over `recent_days` old, which is a week for a river. In that case, `threshold`
 -- is the one that this old value had passed.
--- It is also 'no recent flow', and not 'above', if the gauge is stuck or has risen without cause.
+-- It is also 'no recent flow', and not 'above', if the gauge is stuck or has risen without cause,
+-- or if the well is dry.
 CREATE OR REPLACE VIEW current_level AS
 WITH worst AS (
     SELECT
@@ -26,9 +27,13 @@ SELECT
     CASE
         WHEN coalesce(issue_date - last_flow_day > recent_days, true) THEN 'no recent flow'
         WHEN threshold IS NOT NULL THEN 'below'
-        WHEN in_season THEN internal.unpassed(gauge_doubt)
+        WHEN in_season THEN internal.unpassed(if(is_dry, 'dry well', gauge_doubt))
         ELSE 'out of season'
     END AS state,
     since, last_flow_day, recent_days
-FROM (SELECT experiment, basin, issue_date, gauge_doubt FROM issued_forecast)
+FROM (
+    SELECT experiment, own.basin, issue_date, gauge_doubt, dry.basin IS NOT NULL AS is_dry
+    FROM issued_forecast AS own
+    LEFT JOIN internal.dry_day AS dry ON dry.basin = own.basin AND issue_date BETWEEN date AND until
+)
 LEFT JOIN worst USING (experiment, basin, issue_date);

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from tage.archive.connection import Connection
 from tage.core.errors import DataError
 
+DRY_WELL = "dry well"  # as `issued_forecast.gauge_doubt` and the reports name that doubt
+
 
 def wells_among(archive: Connection, basins: Iterable[str]) -> list[str]:
     """Those of the stations that measure a head."""

@@ -43,7 +43,11 @@ _FACTS = """
         basin, area_km2, lat, hypsometry_m AS hypsometry,
         basin IN (SELECT basin FROM station) AS fetched,
         measures IS NOT DISTINCT FROM 'head' AS is_well,
-        (SELECT list([first_day, last_day]) FROM vouched_period WHERE basin = own.basin) AS vouched
+        (SELECT list([first_day, last_day]) FROM vouched_period WHERE basin = own.basin) AS vouched,
+        (
+            SELECT [since, date] FROM internal.dry_day
+            WHERE basin = own.basin AND DATE '{until}' BETWEEN date AND until
+        ) AS dry
     FROM basin AS own WHERE {these} ORDER BY basin
 """
 
@@ -160,6 +164,7 @@ class Stored:
     until: date | None
     rows: pa.Table
     is_well: bool = False
+    dry: list[date] | None = None  # the first and last dry days, if no reading has followed them
 
     def days(self) -> pd.DataFrame:
         """Every day from the first with rain and PET, to the last with those or with a reading."""
@@ -173,7 +178,10 @@ class Stored:
         days = pd.DataFrame(values.T, dates, names, copy=False)
         if self.is_well:
             days = _of_well(self.basin, days, self.until)
-        return modelled_days(self.basin, days)
+        days = modelled_days(self.basin, days)
+        if self.dry and (last := pd.Timestamp(self.dry[1])) > days.index[-1]:
+            return days.reindex(pd.date_range(days.index[0], last, unit="s"))
+        return days
 
     def as_record(self, days: pd.DataFrame) -> Record:
         """Make a `Record` of those of its days, which must have no gap in forcing."""
@@ -220,7 +228,7 @@ def read_stored(
     own = by_key(rows)
     return {
         facts["basin"]: Stored(**facts, until=until, rows=own.get(facts["basin"], rows[:0]))
-        for facts in archive.listing(_FACTS.format(these=these)).records()
+        for facts in archive.listing(_FACTS.format(these=these, until=until or date.max)).records()
     }
 
 

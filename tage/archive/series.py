@@ -13,7 +13,7 @@ import pyarrow.compute as compute
 
 from tage.archive.connection import Connection
 from tage.archive.many import by_key, of_basins, of_forecasts
-from tage.core.arrays import Floats
+from tage.core.arrays import Dates, Floats, Mask
 from tage.levels import readings
 
 PAST_DAYS = 1000  # how far back a level is followed
@@ -63,6 +63,15 @@ def given_flows(
     """The flows of so many days up to `last` as they were delivered, or else NaN."""
     query = _FLOWS.format(view="internal.reading", these=of_basins(basins))
     return _daily(archive.arrow(query, first=last - timedelta(days - 1), last=last), basins, days)
+
+
+def dry_days(archive: Connection, basins: list[str], dates: Dates) -> dict[str, Mask]:
+    """For those that were ever dry, the dates on which their latest observation said so."""
+    found: dict[str, Mask] = defaultdict(lambda: np.zeros(len(dates), bool))
+    query = f"SELECT basin, date, until FROM internal.dry_day WHERE {of_basins(basins or [''])}"
+    for basin, first, last in archive.rows(query):
+        found[basin] |= (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
+    return dict(found)
 
 
 def _daily(rows: pa.Table, basins: list[str], days: int) -> dict[str, Floats]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from tage.archive.delivered import Delivered
+from tage.archive.kinds import DRY_WELL
 from tage.archive.series import PAST_DAYS
 from tage.core.arrays import Floats, Integers, Mask
 from tage.engine.believing import RISEN, STUCK
@@ -118,9 +119,8 @@ def _station(
     elif all(np.isnan(own.on(days)[0]).all() for own in thresholds):
         state = "out of season"
     else:  # a faulty gauge cannot vouch for a river
-        state = (
-            "no recent flow" if stations.forecasts[code].gauge_doubt in (STUCK, RISEN) else "above"
-        )
+        is_faulty = stations.forecasts[code].gauge_doubt in (STUCK, RISEN, DRY_WELL)
+        state = "no recent flow" if is_faulty else "above"
     for name, lifting in ("entering", False), ("lifting", True):
         row[name] = [
             _named(own.threshold) | {"days": own.days, "needed": own.needed}

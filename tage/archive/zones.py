@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from tage.archive.connection import Connection
 from tage.archive.delivered import differing
+from tage.archive.kinds import DRY_WELL
 from tage.archive.many import by_key, of_basins, of_forecasts
 from tage.archive.orders import stored_zones
 from tage.archive.series import RECENT_DAYS, believed_flows, by_day, members_of
@@ -119,7 +120,8 @@ def _forecasts(
         flows = believed_flows(archive, experiment, day, codes)
         members = members_of(archive, experiment, day, codes)
         for code, years, doubt in archive.rows(
-            "SELECT basin, member_years, gauge_doubt FROM issued_forecast "
+            f"SELECT basin, member_years, if(dry_since IS NULL, gauge_doubt, '{DRY_WELL}') "
+            f"FROM issued_forecast LEFT JOIN internal.dry_on(DATE '{read_on}') USING (basin) "
             f"WHERE {of_forecasts(experiment, day, [*members] or [''])}"
         ):
             is_dated = years is not None and len(years) == len(members[code])

@@ -19,6 +19,7 @@ from tage.loaders import Basin
 from tage.loaders.reading import PROVISIONAL_FLOW
 from tage.loaders.units import MM_KM2_PER_M3S
 from tage.loaders.vocabulary import FLOWING
+from tage.loaders.well_words import DRY
 from tage.models.oudin import oudin_pet
 
 _PAIRS = [[f"{name}_mm", f"{name}_m3s"] for name in FLOWING]
@@ -119,7 +120,14 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     if on_conflict is OnConflict.REPLACE:
         changes, gaps = {name: changes[name] | gaps[name] for name in offered}, {}
 
-    added, from_depth = 0, before.values(FROM_DEPTH) == 1
+    added, is_dry = 0, np.zeros(len(dates), bool)
+    if basin.measures == "head" and "head_m" in new:
+        is_dry, was_dry = _dry(incoming.flags()), _dry(flags)
+        # A reading of the same day corrects a dry one, and with REPLACE so does a gap.
+        is_read = ~np.isnan(incoming.values("head_m")) & np.isnan(given["head_m"])
+        flags[was_dry & (incoming.covered if on_conflict is OnConflict.REPLACE else is_read)] = None
+        added = int((is_dry & ~was_dry & np.isnan(incoming.values("head_m"))).sum())
+    from_depth = before.values(FROM_DEPTH) == 1
     for name, changed in changes.items():
         for erased in _BOTH_UNITS.get(name, [name]):
             given[erased][changed] = np.nan
@@ -132,7 +140,7 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
             from_depth[vacant] = incoming.values(FROM_DEPTH)[vacant] == 1
         added += int((vacant & ~changes[name]).sum())
     # On a day with weather alone, a flag says nothing of the stored flow.
-    has_flow = ~np.isnan([incoming.values(name) for name in GAUGED]).all(axis=0)
+    has_flow = ~np.isnan([incoming.values(name) for name in GAUGED]).all(axis=0) | is_dry
     flags = np.where(has_flow & ~pd.isna(incoming.flags()), incoming.flags(), flags)
     replaced, kept = (sum(int(mask.sum()) for mask in found.values()) for found in (changes, gaps))
     if "precip_mm" in offered:
@@ -142,6 +150,10 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     marks = {PROVISIONAL: weather, FROM_DEPTH: from_depth & ~np.isnan(given["head_m"])}
     days = _with_computed(basin, dates, given, flags).assign(**marks)
     return Merge(StoredRecord(basin, days), added, replaced, kept)
+
+
+def _dry(flags: NDArray[np.object_]) -> NDArray[np.bool_]:
+    return np.array([own is not None and DRY in own.split("/") for own in flags], bool)
 
 
 def first_difference(

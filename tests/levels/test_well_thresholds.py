@@ -107,3 +107,24 @@ def test_unlikely_heights_are_questioned(wells):
         ("GROUND", "alerte", "head_low"),
         ("GROUND", "crise", "head_order"),
     ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{HEADER}W,-9,-9.99,m\nR,2,-9,m3/s",
+        "code,threshold,unit,june,july\nW,alerte,m,-9,-9\nW,crise,m,-9.99,-9.99",
+        "code,threshold,head_m\nW,alerte,-9\nW,crise,-9.99",
+    ],
+)
+def test_minus_nine_is_a_head_and_a_missing_flow(wells, text):
+    load(wells, text)
+    found = {name: {*bounds} for name, bounds in wells.rows(BOUNDS, code="W")}
+    assert found == {"alerte": {-9}, "crise": {-9.99}}
+    assert len(wells.rows(BOUNDS, code="R")) <= 1
+
+
+def test_minus_nine_is_a_reading(archive):
+    Path("W.csv").write_text("date,head_m\n2020-01-01,-9\n2020-01-02,-9.9\n2020-01-03,-9.99\n")
+    tage.ingest(archive, "W.csv")
+    assert archive.column("SELECT head_m FROM observation ORDER BY date") == [-9, -9.9, -9.99]

@@ -19,6 +19,7 @@ from tage.loaders.reading import GROUND
 from tage.loaders.services import SERVICES, WELLS, connect, hubeau_wells, open_meteo, service_of
 from tage.loaders.services.flows import Region, put_right
 from tage.loaders.services.web import Service
+from tage.loaders.well_words import says_dry
 from tage.loaders.words import plain
 
 _COLUMNS = [
@@ -172,6 +173,8 @@ def _try_station(request: Request, name: str, code: str, service: Service) -> st
     last = days.iloc[-1]
     if kind == "flow":
         value = f"{last['flow_m3s']:.4g} m³/s"
+    elif says_dry(str(last["flow_quality"])):
+        value = "dry"
     elif reading.basin.datum == GROUND:
         value = f"{-last['head_m']:.2f} m below the ground"
     else:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from tage.archive.kinds import DRY_WELL
 from tage.archive.records import Stored, required_area
 from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
-from tage.engine.believing import FALLEN, FLAGGED, RISEN, STUCK, Verdict
+from tage.engine.believing import FALLEN, FLAGGED, RISEN, STUCK, GaugeDoubt, Verdict
 from tage.engine.fit import Fit, judged
 from tage.methods.lowflow.forecast.latest import Latest, guesses, latest_of
 from tage.methods.lowflow.forecast.members import forecast_days
@@ -143,6 +144,8 @@ def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
     recent = record.dates >= np.datetime64(believed.last_flow_day) - _KEPT_DAYS
     records = guesses(replace(latest, record=believed), fit.models[0])
     days, natural, years = forecast_days(records, fit, weather, settings, grounds.plans.own)
+    if latest.dry_since:
+        verdict = verdict._replace(doubt=GaugeDoubt(DRY_WELL, latest.dry_since))
     _tell_doubts(record, verdict, believed.last_flow_day, monitor)
     _tell_gaps(latest, monitor)
     row = {
@@ -201,7 +204,12 @@ def _tell_doubts(record: Record, verdict: Verdict, last_believed: date, monitor:
             f"producer or unexplained by the rain. Check the gauge. If the {what} is right, this "
             f"forecast is not: run `{trust} {days[0]}/{days[-1]}`, then forecast again."
         )
-    if doubt := verdict.doubt:
+    if (doubt := verdict.doubt) and doubt.kind == DRY_WELL:
+        monitor.warn(
+            f"{station} has been dry since {doubt.since}, so its level may be worse than shown. "
+            f"The forecast starts from the reading of {last_believed}, and is too high."
+        )
+    elif doubt:
         cause = _GAUGE_DOUBTS[doubt.kind].format(since=doubt.since).replace("flow", what)
         monitor.warn(
             f"{station}: {cause}. Check the "

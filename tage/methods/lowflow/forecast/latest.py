@@ -35,6 +35,7 @@ class Latest:
     unknown: Mask
     weather_days: int
     provisional: Dates
+    dry_since: date | None = None
 
     @property
     def with_weather(self) -> Record:
@@ -81,7 +82,8 @@ def latest_of(stored: Stored, fill: str) -> Latest:
     if unknown[2].all() or long_gaps(unknown[2]):  # then snow is not modelled
         whole, unknown[2] = whole.assign(temp_c=days["temp_c"]), False
     provisional = dates[days["provisional"] == 1]
-    return Latest(stored.as_record(whole), unknown, weather_days, provisional)
+    dry_since = stored.dry[0] if stored.dry else None
+    return Latest(stored.as_record(whole), unknown, weather_days, provisional, dry_since)
 
 
 def guesses(latest: Latest, fitted: FittedModel) -> list[Record]:

@@ -25,10 +25,21 @@ _SUMMARY = f"""
         coalesce(
             coalesce(outside_weather, weather_source) || ', ' || weather_days || ' days', weather
         ) AS weather,
-        if(state = 'below', levels.threshold, state) AS level_now,
+        CASE
+            WHEN state = 'below' THEN levels.threshold || if(is_dry, ' or worse (dry well)', '')
+            WHEN is_dry AND state = 'no recent flow' THEN 'not known (dry well)'
+            WHEN state <> 'no recent flow' OR NOT is_well THEN state
+            WHEN internal.unpassed(gauge_doubt) <> 'above' THEN 'not known (' || gauge_doubt || ')'
+            ELSE 'no recent reading'
+        END AS level_now,
         if(state <> 'below' OR delivered.severity > levels.severity, delivered.threshold, NULL)
             AS unconfirmed
-    FROM (FROM issued_forecast {_THESE})
+    FROM (
+        SELECT
+            *, basin IN (SELECT basin FROM internal.well) AS is_well,
+            basin IN (SELECT basin FROM internal.dry_on($read_on)) AS is_dry
+        FROM issued_forecast {_THESE}
+    )
     JOIN asked USING (basin, issue_date)
     LEFT JOIN (FROM internal.risk {_THESE}) AS risks USING (experiment, basin, issue_date)
     LEFT JOIN (FROM internal.level_on($read_on) {_THESE}) AS levels
