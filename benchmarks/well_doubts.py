@@ -1,9 +1,11 @@
 """Doubts on the untouched wells, and how many planted faults are questioned.
 
-python benchmarks/well_doubts.py [--seed N] [--copies N]
+python benchmarks/well_doubts.py [--seed N] [--copies N] [--only outage]
 
 Each copy of a well gets one fault at a random reading. It counts as found if the copy has a doubt
 that the untouched well has not, with a spell that begins or ends at the fault if it has spells.
+An outage lasts two to nine weeks, and ends in the record's last year, in the season named. With no
+step, any doubt that it raises is needless.
 """
 
 import argparse
@@ -44,6 +46,17 @@ def newest(change):
     return plant
 
 
+def outage(size):
+    def plant(heads, day, ground, random):
+        is_out = (heads.index < day) & (
+            heads.index >= day - pd.Timedelta(days=random.integers(14, 64))
+        )
+        return heads.mask(is_out) + (heads.index >= day) * size
+
+    return plant
+
+
+SEASONS = {"summer": (7, 8, 9), "winter": (12, 1, 2, 3)}
 FAULTS = {
     **{f"step of {size} m": step(size) for size in (0.5, 1, 2, 5)},
     **{f"pumping test of {size} m": pumping_test(size) for size in (1, 2, 5)},
@@ -52,6 +65,11 @@ FAULTS = {
     "whole: depths": lambda heads, day, ground, random: ground - heads,
     "whole: depths, no ground": lambda heads, day, ground, random: ground - heads,
     "whole: feet": lambda heads, day, ground, random: heads / 0.3048,
+    **{
+        f"outage, then {size} m higher: {season}": outage(size)
+        for season in SEASONS
+        for size in (0, 0.6, 1, 1.5)
+    },
 }
 
 
@@ -69,6 +87,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--copies", type=int, default=3)
+    parser.add_argument("--only", default="", help="the faults whose name begins so")
     arguments = parser.parse_args()
     random, columns = np.random.default_rng(arguments.seed), ["precip_mm", "pet_mm", "head_m"]
     records = {
@@ -87,6 +106,8 @@ def main():
 
     results = []
     for name, plant in FAULTS.items():
+        if not name.startswith(arguments.only):
+            continue
         copies, days = {}, {}
         for code, record in records.items():
             heads = record["head_m"].dropna()
@@ -97,7 +118,13 @@ def main():
                     if "newest" in name
                     else random.integers(10, len(heads) - 10)
                 )
-                day = days[f"{code} {copy}"] = heads.index[-back]
+                day = heads.index[-back]
+                if months := SEASONS.get(name.split()[-1]):
+                    year = heads.index[heads.index > heads.index[-1] - pd.Timedelta(days=365)]
+                    if not len(ends := year[year.month.isin(months)]):
+                        continue
+                    day = ends[random.integers(len(ends))]
+                days[f"{code} {copy}"] = day
                 copies[f"{code} {copy}"] = record.assign(head_m=plant(heads, day, ground, random))
         given = {own: None if "no ground" in name else grounds[own.split()[0]] for own in copies}
         found = set()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Self
 
+from tage.archive.kinds import DRY_WELL
 from tage.archive.series import RECENT_DAYS
 from tage.reports.bulletin.doubts import doubts_of, lately_set_aside
 from tage.reports.bulletin.edition import Edition
@@ -106,9 +107,10 @@ class River(Standing):
         """Whether most of the week that ends in `days_ahead` days is within the trusted range.
 
         It never is if the present level is unknown, because the range was measured on forecasts
-        that start from a known flow.
+        that start from a known flow. Nor is it for a dry well.
         """
-        return self.now.known and days_ahead - 3 <= (self.forecast["useful_days"] or 0)
+        has_start = self.now.known and DRY_WELL not in self.doubts
+        return has_start and days_ahead - 3 <= (self.forecast["useful_days"] or 0)
 
     def scaled(self, flow_mm: float | None) -> float | None:
         """A flow in the user's unit."""

@@ -7,7 +7,6 @@ CREATE OR REPLACE VIEW internal.dry_day AS
 WITH seen AS (
     SELECT basin, date, head_m, internal.says_dry(flow_quality) AS is_dry
     FROM observation
-    SEMI JOIN internal.well USING (basin)
     ANTI JOIN suspect_period AS aside
         ON aside.basin = observation.basin AND date BETWEEN first_day AND last_day
     WHERE (head_m IS NOT NULL OR is_dry) AND basin IN (

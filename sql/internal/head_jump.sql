@@ -5,6 +5,9 @@
 -- heads on either side may be a height and a depth, or metres and feet. A fall that is made good
 -- within a month is a pumping test, unless withdrawals explain it, and `until` is its last day.
 -- A step has calm readings on both sides, and if it is a rise, too little rain in the week before.
+-- A rise across an outage of the last year is a step too, if it is far beyond any that the well has
+-- made in as many days at that season, in three other years or more.
+-- Spells that were much wetter are left out of that comparison.
 CREATE OR REPLACE VIEW internal.head_jump AS
 WITH heads AS (
     -- Read from the table, whose blocks without a head are skipped at no cost to rivers.
@@ -12,7 +15,7 @@ WITH heads AS (
     FROM observation
     ANTI JOIN suspect_period AS aside
         ON aside.basin = observation.basin AND date BETWEEN first_day AND last_day
-    WHERE head_m IS NOT NULL
+    WHERE head_m IS NOT NULL AND NOT internal.says_dry(flow_quality)
 ),
 
 changes AS (
@@ -35,6 +38,7 @@ wells AS (
         quantile_disc(if(change_m > 0, pace, 0), 0.98) AS rise_pace,
         quantile_disc(if(change_m < 0, pace, 0), 0.98) AS fall_pace,
         median(pace) AS usual_pace,
+        median(date - day_before) AS usual_days,
         count(*) AS readings
     FROM changes
     GROUP BY basin
@@ -97,11 +101,56 @@ kinds AS (
         END AS kind,
         if(kind IN ('pumping', 'pumping test', 'dip'), recovered - 1, NULL) AS until
     FROM sudden JOIN followed USING (basin, date)
+),
+
+outages AS (
+    SELECT
+        basin, day_before, date, change_m, first_day, last_day,
+        CAST(date - day_before AS INTEGER) AS days
+    FROM changes JOIN wells USING (basin)
+    WHERE days > 3 * usual_days AND days <= 120 AND date > last_day - 365 AND change_m >= 0.2
+),
+
+-- The rain of as many days, and of the month before, if nearly all of it is known.
+rains AS (
+    SELECT
+        basin, outages.date, own.date AS end_day,
+        if(count(precip_mm) OVER span > 0.9 * (days + 30), sum(precip_mm) OVER span, NULL)
+            AS rain_mm
+    FROM outages JOIN observation AS own USING (basin)
+    WINDOW span AS (
+        PARTITION BY basin, outages.date ORDER BY own.date - first_day RANGE days + 30 PRECEDING
+    )
+),
+
+like_spans AS (
+    SELECT
+        outages.*, other.head_m AS start_m, other.date + days AS end_day,
+        round((day_before - other.date) / 365.25) AS years_ago
+    FROM outages JOIN heads AS other USING (basin)
+    WHERE years_ago > 0 AND abs(day_before - other.date - 365.25 * years_ago) <= 20
+),
+
+returns AS (
+    SELECT span.basin, day_before, span.date, change_m, first_day, last_day, 'head step' AS kind
+    FROM like_spans AS span
+    LEFT JOIN rains AS past USING (basin, date, end_day)
+    LEFT JOIN (FROM rains WHERE end_day = date) AS now USING (basin, date)
+    ASOF JOIN heads AS later ON later.basin = span.basin AND later.date >= span.end_day
+    WHERE later.date - span.end_day <= days / 2
+    GROUP BY ALL
+    HAVING count(DISTINCT years_ago) >= 3 AND change_m > 0.15 + 1.5 * greatest(
+        max(later.head_m - start_m) FILTER ((past.rain_mm > 1.25 * now.rain_mm + 20) IS NOT true), 0
+    )
 )
 
 SELECT *
 FROM (
-    FROM kinds
+    FROM (
+        FROM kinds
+        UNION ALL BY NAME
+        FROM returns ANTI JOIN (FROM kinds WHERE kind IS NOT NULL) USING (basin, date)
+    )
     -- The recovery from a fall is part of it.
     QUALIFY NOT coalesce(date <= 1 + max(until) OVER (
         PARTITION BY basin ORDER BY date ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING

@@ -74,3 +74,14 @@ def test_the_hint_sets_the_days_aside_and_a_dry_run_sees_the_same():
     with tage.Archive() as archive:
         assert doubts.find(archive) == []
         assert archive.column("SELECT count(*) - count(head_m) FROM trusted_observation") == [4]
+
+
+@pytest.mark.parametrize(
+    ("back", "rise", "expected"),
+    [("2009-08-01", 1.2, ["head step"]), ("2009-08-01", 0, []), ("2009-02-01", 0, [])],
+)
+def test_a_rise_across_an_outage_is_held_to_its_season(archive, back, rise, expected):
+    heads = pd.Series(185 + 2 * np.sin(2 * np.pi * DAYS.day_of_year / 365), DAYS).round(2)
+    heads[back:] += rise
+    heads[pd.Timestamp(back) - pd.Timedelta(days=21) : back] = np.nan
+    assert [*found(archive, heads.to_frame("head_m"))] == expected
