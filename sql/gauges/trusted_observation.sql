@@ -21,6 +21,9 @@ SELECT
     withdrawal_mm, withdrawal_m3s, release_mm, release_m3s,
     observation.flow_mm + observation.flow_m3s IS NOT NULL
         AND NOT (flow_mm_computed OR flow_m3s_computed) AS in_both_units,
-    if(set_aside OR (head_m IS NOT NULL AND internal.says_dry(flow_quality)), NULL, head_m) AS head_m
+    CASE
+        WHEN head_m IS NULL OR set_aside THEN NULL
+        WHEN NOT internal.says_dry(flow_quality) THEN head_m
+    END AS head_m
 FROM observation
 LEFT JOIN suspect_days USING (basin, date);

@@ -9,9 +9,10 @@ WITH seen AS (
     FROM observation
     ANTI JOIN suspect_period AS aside
         ON aside.basin = observation.basin AND date BETWEEN first_day AND last_day
-    WHERE (head_m IS NOT NULL OR is_dry) AND basin IN (
+    WHERE (head_m IS NOT NULL OR contains(flow_quality, 'dry')) AND basin IN (
         SELECT basin FROM observation SEMI JOIN internal.well USING (basin)
-        WHERE internal.says_dry(flow_quality)
+        -- The scan itself applies this simpler test, so rivers cost little.
+        WHERE contains(flow_quality, 'dry')
     )
 ),
 
@@ -22,6 +23,7 @@ dry AS (
         count(*) FILTER (NOT is_dry) OVER so_far AS spell,
         coalesce(lead(date) OVER so_far - 1, DATE '9999-12-31') AS until
     FROM seen
+    WHERE head_m IS NOT NULL OR is_dry
     WINDOW so_far AS (PARTITION BY basin ORDER BY date)
     QUALIFY is_dry
 )

@@ -9,7 +9,7 @@ import pytest
 
 import tage
 from support import rivers
-from support.commands import Recorder
+from support.commands import Recorder, cli
 from support.pages import text_of
 from tage.core.errors import DataError
 from tage.loaders.reading import Basin
@@ -47,6 +47,14 @@ def test_ways_to_say_dry(archive, header, row, bound):
     assert archive.column("SELECT count(head_m) FROM trusted_observation") == [2]
     load(archive, f"date;{header}\n2020-07-03;99,1;\n", replace=True)
     assert archive.rows(DRY) == []
+
+
+def test_a_wrong_flag_can_be_left_out():
+    Path("W.csv").write_text("date,head_m\n2020-07-01,99.5\n2020-07-02,dry\n")
+    cli("ingest W.csv")
+    cli("check W --accept 2020-07-02/2020-07-02")
+    with tage.Archive() as archive:
+        assert archive.rows(DRY) == []
 
 
 def test_an_unread_column_that_says_dry_is_named(archive):

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tage.archive import Archive, experiments
-from tage.archive.kinds import refuse_wells
+from tage.archive.kinds import refuse_wells, wells_among
 from tage.archive.records import select_basins
 from tage.archive.rows import Rows, fetch
 from tage.core.errors import DataError, SettingsError
@@ -30,7 +30,12 @@ def check_gauge(
     """Check a gauge against one or two others, by default those that explain it best."""
     planned = experiments.plan(archive, CheckSettings, None, None, settings)
     model, references = planned.settings.model, select_basins(archive, against) if against else []
-    refuse_wells(archive, [*select_basins(archive, basin), *references])
+    if wells_among(archive, select_basins(archive, basin)):
+        raise DataError(
+            f"{basin} is a well, and has no neighbours to be checked against. `tage status` lists "
+            "its doubts, which --accept or --trust answers, and `tage verify` scores its forecasts."
+        )
+    refuse_wells(archive, references)
     if basin in references or len(references) > 2:
         raise SettingsError("Give one or two other gauges with --against.")
     if model in TWO_REFERENCES and len(references) == 1:

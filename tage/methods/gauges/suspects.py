@@ -108,8 +108,11 @@ def undo_suspect(
 def _require_flows(archive: Archive, basin: str, first: date, last: date) -> None:
     if not archive.rows(
         """
-        FROM trusted_observation WHERE basin = $code AND date BETWEEN $first AND $last
-            AND coalesce(flow_mm, flow_m3s, head_m) IS NOT NULL LIMIT 1
+        SELECT date FROM trusted_observation WHERE basin = $code AND date BETWEEN $first AND $last
+            AND coalesce(flow_mm, flow_m3s, head_m) IS NOT NULL
+        UNION ALL
+        SELECT date FROM internal.dry_day WHERE basin = $code AND date BETWEEN $first AND $last
+        LIMIT 1
         """,
         code=basin,
         first=first,
