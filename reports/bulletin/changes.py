@@ -102,6 +102,10 @@ def _to_announce(own: River | ZoneRow, was: Row, day: date) -> Row:
     if own.worst.state != "below":
         is_silent = isinstance(own, River) and not own.now.known
         level = {key: (was if is_silent else _NOTHING)[key] for key in level}
+    elif own.unconfirmed and own.unconfirmed.estimated_by and not own.now.known:
+        # What stands in for a silent gauge may make a level worse, but never lifts one.
+        worse = max(level, was, key=lambda one: (one["grade"], one["severity"]))
+        level = {key: worse[key] for key in level}
     soon = (w for w in own.worse if (w.row["likely_crossing"] or date.max) <= day + _IMMINENT_DAYS)
     worst = max(soon, key=lambda one: one.row["severity"], default=None)
     doubts = [*own.doubts, *unknown, *[_UNCONFIRMED] * bool(own.unconfirmed)]

@@ -205,6 +205,7 @@ def _details(river: River) -> Row:
 
 def _unconfirmed(own: Unconfirmed) -> Row:
     level = {"threshold": own.level.threshold, "grade": own.level.grade}
+    level["estimated"] = bool(own.estimated_by)
     return level | {"reason": own.reason.unescape(), "days": sorted(own.doubted + own.unseen)}
 
 

@@ -1,5 +1,6 @@
 """A level as the bulletin names, colours and ranks it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Self
@@ -7,7 +8,7 @@ from typing import Self
 from markupsafe import Markup
 
 from tage.loaders.vocabulary import split_trailing_unit
-from tage.reports.language import day_span, t
+from tage.reports.language import day_span, listed, t
 
 _STATISTICAL = "low", "very low", "extremely low"
 _UNKNOWN = "no recent flow", "no forecast", "not known"
@@ -70,18 +71,22 @@ class Level:
 
 @dataclass(frozen=True)
 class Unconfirmed:
-    """A level that the flows as delivered give, and that is worse than the one believed.
+    """A level that the flows as delivered or as estimated give, worse than the one believed.
 
-    It rests on flows that were `doubted`, or that are `unseen` by any forecast.
+    It rests on flows that were `doubted`, or that are `unseen` by any forecast, or on the
+    kinds of estimate in `estimated_by`.
     """
 
     level: Level
     doubted: list[date]
     unseen: list[date]
+    estimated_by: Sequence[str] = ()
 
     @property
     def reason(self) -> Markup:
         """Words to follow the level's name, as "if the flows of 12 to 14 August are right"."""
-        days = sorted(self.doubted + self.unseen)
-        key = "if_flows_right" if self.doubted else "by_unseen_flows"
-        return t(key, count=len(days), days=day_span(days[0], days[-1]))
+        reasons = [t("estimated_by_" + kind.replace(" ", "_")) for kind in self.estimated_by]
+        if days := sorted(self.doubted + self.unseen):
+            key = "if_flows_right" if self.doubted else "by_unseen_flows"
+            reasons.append(t(key, count=len(days), days=day_span(days[0], days[-1])))
+        return listed(reasons)

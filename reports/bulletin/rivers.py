@@ -122,13 +122,14 @@ class River(Standing):
 def _unconfirmed(
     delivered: list[Row], believed: Row | None, *, named: bool = True
 ) -> Unconfirmed | None:
-    """The level by the flows as delivered, unless the believed one is known and as bad."""
+    """The level by the flows as delivered or estimated, unless the believed one is known and as bad."""
     severity = believed["severity"] if believed and believed["state"] == "below" else 0
     for row in delivered:
         doubted, unseen = row["doubted"] or [], row["unseen"] or []
-        if row["severity"] > severity and doubted + unseen:
+        estimates = [row["estimated_by"]] if row.get("estimated_by") else []
+        if row["severity"] > severity and (doubted or unseen or estimates):
             level = Level("below", row["threshold"], row["grade"], named)
-            return Unconfirmed(level, doubted, unseen)
+            return Unconfirmed(level, doubted, unseen, estimates)
     return None
 
 

@@ -26,13 +26,15 @@ class ZoneRow(Standing):
         """A zone has the doubts of all its rivers."""
         codes = [station["basin"] for station in row["stations"]]
         rivers = {code: every_river[code] for code in codes if code in every_river}
-        delivered = row["unconfirmed"]
+        delivered, estimates = row["unconfirmed"], row.get("unconfirmed_by") or ()
         return cls(
             code=row["zone"],
             title=row["zone"],
             now=_level(row),
             unconfirmed=delivered
-            and Unconfirmed(_level(delivered), delivered["doubted"], delivered["unseen"]),
+            and Unconfirmed(
+                _level(delivered), delivered["doubted"], delivered["unseen"], estimates
+            ),
             since=row["since"],
             worse=[Expected(_level(own), own) for own in row["worse"]],
             ahead=[

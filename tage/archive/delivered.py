@@ -1,4 +1,4 @@
-"""The level by the flows as delivered, where a forecast did not believe them all."""
+"""The level by the flows as delivered, where a forecast did not believe them all, or as estimated."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from tage.archive.connection import Connection
 from tage.archive.many import of_basins, of_forecasts
 from tage.archive.orders import thresholds_from
 from tage.archive.series import RECENT_DAYS, by_day, given_flows
+from tage.archive.suggested import Suggested, suggestions
 from tage.core.arrays import Floats
 from tage.levels import Course, Threshold
 from tage.levels.readings import LONGEST_DAYS
@@ -19,7 +20,7 @@ from tage.levels.readings import LONGEST_DAYS
 _DAYS = pa.list_(pa.date32())
 _COLUMNS = pa.schema(
     {"basin": pa.string(), "threshold": pa.string(), "severity": pa.int32(), "grade": pa.int32()}
-    | {"doubted": _DAYS, "unseen": _DAYS}
+    | {"doubted": _DAYS, "unseen": _DAYS, "estimated_by": pa.string()}
 )
 _DIFFERING = """
     WITH newest AS (
@@ -37,11 +38,12 @@ _REACH = "SELECT basin, len(daily) FROM forecast_level WHERE {these} AND severit
 
 
 class Doubtful(NamedTuple):
-    """A level that rests on flows which were `doubted`, or are `unseen` by any forecast."""
+    """A level that rests on flows which were `doubted`, are `unseen` by any forecast, or are estimated."""
 
     threshold: Threshold
     doubted: list[date]
     unseen: list[date]
+    estimated_by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,20 @@ class Delivered:
         doubted = [day for day in days if day in self.set_aside]
         unseen = [day for day in days if day > self.last_believed and day not in doubted]
         return Doubtful(threshold, doubted, unseen) if doubted or unseen else None
+
+
+def doubtful_level(
+    delivered: Delivered | None,
+    suggested: Suggested | None,
+    thresholds: Sequence[Threshold],
+    read_on: date,
+) -> Doubtful | None:
+    """The worse of the two levels. If they are the same, measured flows are the better reason."""
+    found = delivered.level(thresholds, read_on) if delivered else None
+    level = suggested.level(thresholds, read_on) if suggested else None
+    if suggested and level and level.severity > (found.threshold.severity if found else 0):
+        return Doubtful(level, [], [], suggested.by)
+    return found
 
 
 def differing(
@@ -116,16 +132,18 @@ def delivered_levels(
     read_on: date,
     last: date,
 ) -> pa.Table:
-    """A row for each of those basins that is in a level by flows which were not all believed."""
+    """A row for each of those basins that is in a level by flows in doubt, or by estimates."""
     found = differing(archive, experiment, issues, read_on, last) if issues else {}
-    rows = []
-    for day, basins in by_day({basin: issues[basin] or read_on for basin in found}).items():
+    suggested, rows = suggestions(archive, experiment, issues, read_on), []
+    days = {basin: issues[basin] or read_on for basin in (*found, *suggested)}
+    for day, basins in by_day(days).items():
         # As far ahead as their forecasts, so that the thresholds have the same severities.
         reach = dict(archive.rows(_REACH.format(these=of_forecasts(experiment, day, basins))))
         in_force = thresholds_from(archive, day, dict.fromkeys(basins, 0) | reach)
         for basin, (thresholds, named) in in_force.items():
-            if (issues[basin] or named) and (own := found[basin].level(thresholds, read_on)):
+            own = doubtful_level(found.get(basin), suggested.get(basin), thresholds, read_on)
+            if own and (issues[basin] or named):
                 level = own.threshold
-                row = basin, level.name, level.severity, level.grade, own.doubted, own.unseen
+                row = basin, level.name, level.severity, level.grade, *own[1:]
                 rows.append(dict(zip(_COLUMNS.names, row, strict=True)))
     return pa.Table.from_pylist(rows, _COLUMNS)

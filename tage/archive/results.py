@@ -21,6 +21,7 @@ TABLES = {
         "issued_forecast",
         "forecast_day",
         "forecast_level",
+        "suggested_flow",
         "alternative_day",
         "forecast_reservoir",
         "reservoir_day",

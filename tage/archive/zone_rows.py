@@ -1,14 +1,15 @@
 """One zone's row of `zone_forecast`, from what was read of its stations."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from tage.archive.delivered import Delivered
+from tage.archive.delivered import Delivered, doubtful_level
 from tage.archive.series import PAST_DAYS
+from tage.archive.suggested import Suggested
 from tage.core.arrays import Floats, Integers, Mask
 from tage.engine.believing import RISEN, STUCK
 from tage.levels import (
@@ -41,6 +42,7 @@ class Stations:
     """What the archive has: `stored` basins, those `ever_forecast`, and their recent `forecasts`.
 
     `delivered` has the flows of those that were not all believed, and `ranks` those of the replays.
+    `suggested` has estimates for the gauges that are silent or stuck.
     """
 
     stored: Collection[str]
@@ -48,6 +50,7 @@ class Stations:
     forecasts: Mapping[str, Forecast]
     delivered: Mapping[str, Delivered]
     ranks: Mapping[str, Floats]
+    suggested: Mapping[str, Suggested] = field(default_factory=dict)
 
 
 def zone_row(zone: Zone, stations: Stations, issue: date, read_on: date) -> _Row:
@@ -79,7 +82,7 @@ def zone_row(zone: Zone, stations: Stations, issue: date, read_on: date) -> _Row
         | _named(zone.levels.get(level))
         | {"since": dates[-spell].item() if level else None, "at_least": bool(unknown)}
         | {"stations_needed": listing.needed, "stations": rows}
-        | {"unconfirmed": _unconfirmed(zone, stations, known, level, read_on)}
+        | _unconfirmed(zone, stations, known, level, read_on)
         | _chances(zone, stations, courses, level, issue, read_on)
     )
 
@@ -131,19 +134,22 @@ def _station(
 
 def _unconfirmed(
     zone: Zone, stations: Stations, known: Mapping[str, Integers], level: int, read_on: date
-) -> _Row | None:
-    """The level by the flows as delivered, if it is worse."""
+) -> _Row:
+    """The level by the flows as delivered or as estimated, if it is worse."""
     levels = {code: own[-1:] for code, own in known.items()}
-    doubted, unseen = set[date](), set[date]()
+    doubted, unseen, estimates = set[date](), set[date](), set[str]()
     for code, thresholds in zone.thresholds.items():
-        own = stations.delivered.get(code)
-        found = own.level(thresholds, read_on) if own else None
+        flows = stations.delivered.get(code), stations.suggested.get(code)
+        found = doubtful_level(*flows, thresholds, read_on)
         if found and found.threshold.severity > max(level, *levels.get(code, [0])):
             levels[code] = np.array([found.threshold.severity])
             doubted, unseen = doubted | {*found.doubted}, unseen | {*found.unseen}
+            estimates |= {found.estimated_by} if found.estimated_by else set()
     (worst,) = zone.level(levels, np.array([read_on], "datetime64[D]"))
     days = {"doubted": sorted(doubted), "unseen": sorted(unseen - doubted)}
-    return _named(zone.levels[worst]) | days if worst > level else None
+    if worst <= level:
+        return {"unconfirmed": None, "unconfirmed_by": None}
+    return {"unconfirmed": _named(zone.levels[worst]) | days, "unconfirmed_by": sorted(estimates)}
 
 
 def _chances(

@@ -16,6 +16,7 @@ from tage.archive.delivered import differing
 from tage.archive.many import by_key, of_basins, of_forecasts
 from tage.archive.orders import stored_zones
 from tage.archive.series import RECENT_DAYS, believed_flows, by_day, members_of
+from tage.archive.suggested import suggestions
 from tage.archive.zone_rows import Forecast, Stations, zone_row
 from tage.core.arrays import Floats
 from tage.core.runner import batched
@@ -101,6 +102,7 @@ def zone_rows(
                 _forecasts(archive, experiment, own, read_on),
                 differing(archive, experiment, own, read_on, last_day) if own else {},
                 _ranks(archive, experiment, [*own], issue.month),
+                suggestions(archive, experiment, own, read_on),
             )
             for zone in batch:
                 row = zone_row(zone, stations, issue, read_on)

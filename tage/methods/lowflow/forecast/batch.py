@@ -1,6 +1,6 @@
 """Forecasting many basins: they are read and stored in bulk, and other threads compute."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,7 +10,7 @@ from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.core.runner import for_each
 from tage.methods.lowflow.experiments import Experiment
-from tage.methods.lowflow.forecast import issuing, outside, parameters
+from tage.methods.lowflow.forecast import issuing, outside, parameters, silent
 from tage.methods.lowflow.forecast.issuing import ForecastOptions, Grounds, Issued
 from tage.methods.lowflow.forecast.latest import Latest
 from tage.methods.lowflow.forecast.storing import store_forecasts
@@ -51,6 +51,7 @@ def forecast_basins(
     """Store each basin's forecast, whole or not at all. Returns each stored one's issue date."""
     issued: dict[str, date] = {}
     waiting: list[Issued] = []
+    silenced: dict[str, date] = {}
 
     def read(batch: list[str]) -> list[_Job]:
         return _read(archive, experiment, batch, asked)
@@ -65,10 +66,17 @@ def forecast_basins(
         if forecasts:
             store_forecasts(archive, experiment, forecasts, asked, monitor)
         issued.update({made.record.basin: made.record.last_day for made in forecasts})
+        for made in forecasts:
+            if silent.is_silent(made, asked.day):
+                silenced[made.record.basin] = made.record.last_day
         forecasts.clear()
 
+    def finish() -> None:
+        silent.store_suggestions(archive, experiment, silenced, asked.day)
+        zones.add_due(archive)
+
     jobs = for_each(basins, compute, read=read, size=_BASINS_AT_ONCE)
-    with _then_zones(archive), closing(jobs):
+    with _then(finish), closing(jobs):
         for basin, job in zip(monitor.track(basins, "Forecasting"), jobs, strict=True):
             for is_warning, message in job.said:
                 (monitor.warn if is_warning else monitor.note)(message)
@@ -90,13 +98,13 @@ def forecast_basins(
 
 
 @contextmanager
-def _then_zones(archive: Archive) -> Iterator[None]:
+def _then(finish: Callable[[], None]) -> Iterator[None]:
     try:
         yield
     except DataError:  # a refusal ends the run, and the forecasts before it stand
-        zones.add_due(archive)
+        finish()
         raise
-    zones.add_due(archive)
+    finish()
 
 
 def _read(

@@ -27,7 +27,8 @@ _SUMMARY = f"""
         ) AS weather,
         if(state = 'below', levels.threshold, state) AS level_now,
         if(state <> 'below' OR delivered.severity > levels.severity, delivered.threshold, NULL)
-            AS unconfirmed
+            AS unconfirmed,
+        if(unconfirmed IS NOT NULL, delivered.estimated_by, NULL) AS estimated_by
     FROM (FROM issued_forecast {_THESE})
     JOIN asked USING (basin, issue_date)
     LEFT JOIN (FROM internal.risk {_THESE}) AS risks USING (experiment, basin, issue_date)
@@ -58,6 +59,7 @@ def summary(
 
     The levels are those of the day `read_on`, or else of the last forecast's, by the flows up to
     `last_day`. If there are wells, they add their last reading and their median in 90 days.
+    If an unconfirmed level is an estimate, `estimated_by` says what it comes from.
     """
     summarise_replays(archive, experiment, [*issued])
     first, last = (pick(issued.values(), default=date.min) for pick in (min, max))
@@ -73,6 +75,8 @@ def summary(
             last_day=last,
             read_on=read_on,
         )
+    if rows["estimated_by"].isna().all():
+        rows = rows.drop(columns="estimated_by")
     if not wells_among(archive, issued):
         return rows
     heads = archive.query(_WELLS, experiment=experiment, first_day=first, last_day=last)
