@@ -13,6 +13,8 @@ from tage.loaders.source import Source
 class GridFormat(Protocol):
     """What a module provides. Write one, and list it in `GRID_FORMATS`."""
 
+    NAME: str
+
     def recognises(self, source: Source) -> bool:
         """Whether the file is of this format, by its first bytes or its header."""
 

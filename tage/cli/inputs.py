@@ -30,6 +30,9 @@ def ingest(
     area: Area = None,
     lat: Latitude = None,
     replace: Annotated[bool, option("--replace", help="Overwrite values that differ.")] = False,
+    add: Annotated[
+        bool, option("--add", help="Also store the table's basins that have no record.")
+    ] = False,
     dry_run: Annotated[
         bool, option("--dry-run", help="Say what is understood, and store nothing.")
     ] = False,
@@ -44,7 +47,8 @@ def ingest(
     from tage.cli.terminal import Terminal
 
     unneeded = dry_run and not archive_path(db).exists()
-    opened = nullcontext() if unneeded else tage.Archive(db, read_only=dry_run, create=bool(files))
+    create = bool(files or (add and basins))
+    opened = nullcontext() if unneeded else tage.Archive(db, read_only=dry_run, create=create)
     with opened as archive, Terminal() as monitor:
         tage.ingest(
             archive,
@@ -55,6 +59,7 @@ def ingest(
             lat=lat,
             options=options,
             replace=replace,
+            add=add,
             dry_run=dry_run,
             monitor=monitor,
         )

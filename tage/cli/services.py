@@ -51,6 +51,9 @@ def fetch(
     ] = None,
     end: End = None,
     area: Area = None,
+    flows: Annotated[
+        bool | None, option(help="Fetch flows or heads. Default: if the code is a service's.")
+    ] = None,
     weather: Annotated[bool, typer.Option(help="Fetch rain and temperature too.")] = True,
     weather_forecast: Annotated[
         bool | None, option(help="Fetch today's ECMWF ensemble too. Default: as --weather.")
@@ -72,6 +75,8 @@ def fetch(
     db: Db = None,
 ) -> None:
     """Download French, English or US rivers and wells, with their weather.
+
+    A basin of the archive that has no station code gets its weather alone.
 
     Example: tage fetch K447001001
     """
@@ -96,6 +101,7 @@ def fetch(
             start=start.date() if start else None,
             end=end.date() if end else None,
             area_km2=area,
+            flows=flows,
             weather=weather,
             weather_forecast=weather_forecast,
             outlines=outlines,

@@ -43,6 +43,7 @@ from tage.loaders.hints import Rewording
 from tage.loaders.outlines import holds_outlines
 from tage.loaders.reading import STORAGE
 from tage.loaders.tables.dates import DateOrderError
+from tage.loaders.words import some
 
 
 def ingest(
@@ -55,6 +56,7 @@ def ingest(
     lat: float | None = None,
     options: ReadOptions | None = None,
     replace: bool = False,
+    add: bool = False,
     dry_run: bool = False,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
@@ -68,6 +70,9 @@ def ingest(
 
     A DataFrame has the columns that a file would have, with the dates in its index or in a column,
     and NaN where a value is missing. Without `basin` or a column of codes, its code is `river`.
+
+    With `add`, the basins of `basins` that have no record are stored too, so that a grid or `fetch`
+    can give them weather.
 
     A well's table has `head_m`, or depths to the water, on the days when it was read. `basins` may
     give the height of its ground as `ground_m`.
@@ -88,6 +93,7 @@ def ingest(
         lat=lat,
         options=options,
         replace=replace,
+        add=add,
     )
     return loader.finish()
 
@@ -102,6 +108,7 @@ def load_files(
     lat: float | None = None,
     options: ReadOptions | None,
     replace: bool,
+    add: bool = False,
     standing_options: bool = False,
 ) -> None:
     """Do the work of `ingest` with the caller's loader, which may then go on to other files.
@@ -117,9 +124,12 @@ def load_files(
     on_conflict = OnConflict.REPLACE if replace else OnConflict.REFUSE
     # Read only for reservoirs, so that a table of rivers is not refused for this column.
     capacities = cache(lambda: read_capacities(listing, options) if listing else {})
+    if add and not listing:
+        raise SettingsError("--add stores the basins of a table. Give it with --basins TABLE.")
     if not is_given(files):
         refuse_idle(idle_on_basins(options) if listing else [], [listing] if listing else [])
-        _apply_table(loader, listing, table, capacities, on_conflict)
+        added = _add_basins(loader, listing, table, capacities) if add else []
+        _apply_table(loader, listing, table, capacities, on_conflict, added)
         return
 
     def stated(codes: list[str]) -> dict[str, Basin]:
@@ -170,6 +180,8 @@ def load_files(
             _require_use(options, ahead, paths, [*grids, *outlines], has_basins=bool(listing))
         for refusal in filter(None, loader.load_each(deliveries(), on_conflict)):
             monitor.refuse(refusal)
+    if add:
+        _add_basins(loader, listing, table, capacities)
     # Maps come last, as they serve the basins that the other files bring.
     facts = table | stated([basin] if basin else [])
     for path in (maps := [*outlines, *grids]) and monitor.track(maps, "Mapping"):
@@ -251,21 +263,41 @@ def _read(source: Source, options: ReadOptions, code: str | None) -> list[Readin
     return [with_fields(r, basin=with_fields(r.basin, basin=code)) for r in readings]
 
 
+def _add_basins(
+    loader: Loader,
+    path: Source | None,
+    table: dict[str, Basin],
+    capacities: Callable[[], dict[str, float]],
+) -> list[str]:
+    """Store the table's basins that the archive lacks, reservoirs apart, and return their codes."""
+    query = "SELECT basin FROM basin UNION SELECT basin FROM reservoir"
+    stored = loader.archive.column(query) if loader.archive else []
+    if codes := sorted(table.keys() - {*stored, *capacities()}):
+        batch = [(Origin(str(path)), Reading(Basin(c), StoredRecord.empty(c).days)) for c in codes]
+        loader.load(batch, table, OnConflict.REFUSE)
+        loader.monitor.summarise(f"{path} adds, without a record: {some(codes)}.")
+    return codes
+
+
 def _apply_table(
     loader: Loader,
     path: Source | None,
     table: dict[str, Basin],
     capacities: Callable[[], dict[str, float]],
     on_conflict: OnConflict,
+    added: list[str],
 ) -> None:
     if path is None:
         raise SettingsError("There is nothing to load. Give a file or a folder, or --basins TABLE.")
     stored = loader.archive.column("SELECT basin FROM basin") if loader.archive else []
-    codes = sorted(table.keys() & stored)
+    codes = sorted((table.keys() & stored) - {*added})
     stored = loader.archive.column("SELECT basin FROM reservoir") if loader.archive else []
     dams = sorted(table.keys() & stored)
-    if not codes and not dams:
-        raise DataError(f"No basin of {path} is in the archive. Give their records too.")
+    if not (codes or dams or added):
+        raise DataError(
+            f"No basin of {path} is in the archive. Give their records too, or --add if they have "
+            "none."
+        )
     batch = [
         (Origin(str(path)), Reading(Basin(code), StoredRecord.empty(code).days)) for code in codes
     ]

@@ -17,6 +17,10 @@ from tage.loaders.places import Place
 from tage.loaders.words import some
 
 _NAMED = 5
+_RAIN_FROM_ELSEWHERE = """
+    SELECT DISTINCT basin FROM ingestion
+    WHERE list_contains(variables, 'precip_mm') AND format <> $format
+"""
 
 
 def load_outlines(
@@ -70,14 +74,17 @@ def load_grid(
 ) -> None:
     """Average a grid over basins, and load the result.
 
-    The basin is `only` if that is given. Otherwise those with an outline are taken, or all if none
-    has one.
+    The basin is `only` if that is given. Otherwise all are taken if none has an outline. If some
+    have, a mere position serves only for a basin that has no other source of rain.
     """
     known = places(loader.archive) if loader.archive else []
     if only or not known:
         code = only or source.stem
         known = [place for place in known if place.basin == code] or [Place(code)]
-    chosen = [place for place in known if place.outline] or known
+    chosen = known
+    if loader.archive and any(place.outline for place in known):
+        served = set(loader.archive.column(_RAIN_FROM_ELSEWHERE, format=kind.NAME))
+        chosen = [place for place in known if place.outline or place.basin not in served]
     if len(chosen) > 1:  # a basin with no position could only be given the whole grid
         chosen = [place for place in chosen if None not in (place.lat, place.lon)]
     chosen = [_with_facts(place, stated.get(place.basin)) for place in chosen]

@@ -27,7 +27,7 @@ from tage.ingestion.stations.downloading import (
     request_for,
 )
 from tage.ingestion.stations.keeping import keep
-from tage.ingestion.stations.state import Subscription, holdings, subscriptions
+from tage.ingestion.stations.state import NO_SERVICE, Subscription, holdings, subscriptions
 from tage.loaders import Source
 from tage.loaders.outlines import read_outlines
 from tage.loaders.services import hubeau_wells, open_meteo, service_of
@@ -41,6 +41,7 @@ def fetch(
     start: date | None = None,
     end: date | None = None,
     area_km2: float | None = None,
+    flows: bool | None = None,
     weather: bool = True,
     weather_forecast: bool | None = None,
     outlines: str | Path | None = None,
@@ -59,6 +60,9 @@ def fetch(
     `weather_forecast` also fetches today's ensemble, and by default has the value of `weather`.
     `outlines` is a file of the basins' shapes. The weather is averaged over at most `points` points
     of each shape.
+
+    A basin of the archive whose code is no service's gets only its weather, as does any with
+    `flows` false. It needs a position or an outline.
     """
     monitor, codes = monitor or Monitor(), [stations] if isinstance(stations, str) else [*stations]
     request = request_for(start, end, timeout, hubeau_url, open_meteo_url)
@@ -67,18 +71,22 @@ def fetch(
     if points is not None and not 1 <= points <= 50:
         raise SettingsError("--points must be from 1 to 50.")
     known, downloads = subscriptions(archive), dict[str, Download]()
+    stored = set(archive.column("SELECT basin FROM basin"))
     for written in codes:
         try:
-            service, code = service_of(written)
+            service, code = _service_of(written, stored, known.get(written), flows=flows)
         except DataError as error:
             monitor.refuse(error)
             continue
-        if hubeau_wells.own_code(code):
+        if service == NO_SERVICE and not (weather or weather_forecast):
+            raise SettingsError(f"Only weather is fetched for {code}. Leave out --no-weather.")
+        if service != NO_SERVICE and hubeau_wells.own_code(code):
             code = _code_in_use(archive, request, code, downloads)
         station = known.get(code) or Subscription(code, service)
         downloads[code] = Download(
             with_fields(
                 station,
+                service=service,
                 weather=weather,
                 weather_forecast=weather if weather_forecast is None else weather_forecast,
                 most_points=points or station.most_points,
@@ -139,6 +147,21 @@ def bring_up_to_date(
         )
         monitor.refuse(DownloadError(message, *codes))
     return loads
+
+
+def _service_of(
+    code: str, stored: Collection[str], known: Subscription | None, *, flows: bool | None
+) -> tuple[str, str]:
+    if flows is False or (flows is None and known and not known.has_service):
+        return NO_SERVICE, code
+    try:
+        return service_of(code)
+    except DataError as error:
+        if code in stored and not flows:
+            return NO_SERVICE, code
+        raise DataError(
+            f"{error} If it has no gauge, add it first with `tage ingest --basins TABLE --add`."
+        ) from None
 
 
 def _code_in_use(archive: Archive, request: Request, code: str, asked: Collection[str]) -> str:

@@ -120,9 +120,12 @@ def download_recent(
         _describe(request, found, held, is_new=is_new)
     if found.basin is None:
         return
-    with found.attempt():
-        _flows(request, found, held, is_new=is_new)
-    days = [held.first_flow, held.last_flow]
+    # Without a gauge, the weather is that of a record which began long ago and goes on.
+    days: list[date | None] = [_FIRST_FLOW, request.end]
+    if found.station.has_service:
+        with found.attempt():
+            _flows(request, found, held, is_new=is_new)
+        days = [held.first_flow, held.last_flow]
     if found.flows:
         days += [day.date() for day in found.flows.days.index[[0, -1]]]
     if not (flow_days := sorted(filter(None, days))) or (is_new and found.errors):
@@ -132,6 +135,9 @@ def download_recent(
     if station.weather or station.weather_forecast:
         with found.attempt():
             found.sample = _sample(found, held)
+    if not (found.sample or station.has_service):
+        found.basin = None
+        return
     if found.sample and station.weather:
         _plan_weather(request, found, flow_days[0], flow_days[-1], redo=redo)
         with found.attempt():
@@ -163,9 +169,9 @@ def download_earlier(request: Request, found: Download) -> None:
 
 
 def _describe(request: Request, found: Download, held: Holdings, *, is_new: bool) -> None:
-    code, provider = found.station.basin, SERVICES[found.station.service]
-    service, basin = request.flows[found.station.service], held.basin or Basin(code)
-    if is_new or None in (basin.lat, basin.lon):
+    code, provider = found.station.basin, SERVICES.get(found.station.service)
+    basin = held.basin or Basin(code)
+    if provider and (is_new or None in (basin.lat, basin.lon)):
         station = request.read_station(found.station.service, code)
         basin = station.basin.overridden_by(basin)
         series = found.station.series or station.series
@@ -174,14 +180,15 @@ def _describe(request: Request, found: Download, held: Holdings, *, is_new: bool
     if is_well and (request.area_km2 or found.outline):
         raise DataError("A well has no catchment. Fetch it without --area and --outlines.")
     basin = basin.overridden_by(Basin(code, area_km2=request.area_km2))
-    basin, doubt = put_right(basin, provider.REGIONS)
-    found.warnings += [doubt] if doubt else []
+    if provider:
+        basin, doubt = put_right(basin, provider.REGIONS)
+        found.warnings += [doubt] if doubt else []
     if found.outline:
         basin, doubts = checked_against(found.outline[0], basin)
         found.warnings += doubts
-    elif found.seeks_outline and not (held.outline or is_well):
+    elif provider and found.seeks_outline and not (held.outline or is_well):
         with found.attempt("Its weather is taken at the gauge, for want of an outline."):
-            if answer := provider.read_outline(service, code):
+            if answer := provider.read_outline(request.flows[found.station.service], code):
                 outline = outline_of(Source(provider.NAME), answer, code)
                 basin, doubts = checked_against(outline, basin)
                 found.outline, found.warnings = (outline, provider.NAME), found.warnings + doubts
@@ -248,14 +255,15 @@ def _sample(found: Download, held: Holdings) -> open_meteo.Sample:
     basin = found.basin or Basin(found.station.basin)
     heights = basin.hypsometry_m
     altitude = float(np.trapezoid(heights, dx=1 / (len(heights) - 1))) if heights else None
-    hour = None if basin.measures == "head" else SERVICES[found.station.service].DAY_BEGINS_UTC
+    provider = SERVICES.get(found.station.service)
+    hour = provider.DAY_BEGINS_UTC if provider and basin.measures != "head" else None
     if outline := found.outline[0].geojson if found.outline else held.outline:
         points = sample_points(outline, open_meteo.CELL_DEGREES, found.station.most_points)
         return open_meteo.Sample(points, altitude, hour)
     if basin.lat is None or basin.lon is None:
         raise DataError(
             "It has no position to take weather at. Give one with `tage ingest --basins TABLE`, "
-            "or fetch it with --no-weather."
+            + ("or fetch it with --no-weather." if provider else "or give --outlines.")
         )
     return open_meteo.Sample((Point(basin.lat, basin.lon, 1),), altitude, hour)
 

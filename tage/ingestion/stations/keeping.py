@@ -40,7 +40,8 @@ def keep(archive: Archive, loader: Loader, request: Request, found: Download) ->
         except DataError as error:
             cause = str(error)  # str.capitalize would put the basin's code in lower case
             raise DataError(f"{cause[0].upper()}{cause[1:]}.") from None
-    service = (request.wells if basin.measures == "head" else request.flows)[found.station.service]
+    services = request.wells if basin.measures == "head" else request.flows
+    service = services[found.station.service] if found.station.has_service else request.weather
     flows = [(Origin(service.address), Reading(basin, stored.days[:0]))]
     withdrawn = _withdrawn(found, stored)
     if found.flows or len(withdrawn):

@@ -10,6 +10,7 @@ from tage.loaders import Basin
 from tage.loaders.services import checker_of, open_meteo
 
 MOST_POINTS = 4
+NO_SERVICE = "none"  # of a basin that is fetched only for its weather
 
 _REVISED_FLOWS = timedelta(730)  # flows this recent are fetched again, even if validated
 _WITNESS = """
@@ -37,6 +38,11 @@ class Subscription:
     weather_wanted: date | None = None
     weather_from: date | None = None
     other_code: str | None = None
+
+    @property
+    def has_service(self) -> bool:
+        """Whether its flows or heads are fetched too."""
+        return self.service != NO_SERVICE
 
     @property
     def lacks_weather(self) -> bool:
@@ -91,8 +97,10 @@ def holdings(archive: Archive, station: Subscription) -> Holdings:
     last = max((row[2] for row in flows), default=None)
     basin, outline = read_basin(archive, code), stored_outline(archive, code)
     measures = basin.measures if basin else "flow"
-    is_final = checker_of(station.service, measures).is_final
-    unchecked = [day for flags, day, _ in flows if flags and not is_final(flags)]
+    unchecked = []
+    if station.has_service:
+        is_final = checker_of(station.service, measures).is_final
+        unchecked = [day for flags, day, _ in flows if flags and not is_final(flags)]
     ((last_rain, last_run),) = archive.rows(
         """
         SELECT
