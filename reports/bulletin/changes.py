@@ -52,7 +52,8 @@ def since(
         was = before.get((kind, own.code), _NOTHING)
         now = _to_announce(own, was, day)
         which = {"kind": kind, "code": own.code}
-        changes += [which | {"name": own.title} | change for change in _changes(own, was, now)]
+        named, mark = which | {"name": own.title}, {"estimated": own.is_estimated}
+        changes += [named | change | mark for change in _changes(own, was, now)]
         after.append(which | now)
     return sorted(changes, key=lambda change: KINDS.index(change["change"])), after
 
@@ -63,6 +64,8 @@ def told(change: Row) -> Markup:
     if change["change"] == LIFTED and not change["threshold"]:
         key = "lifted_all"
     name = t("zone_named", zone=change["name"]) if change["kind"] == "zone" else change["name"]
+    if change.get("estimated"):
+        name = t("marked_estimated", name=name)
     return t(f"has_{key}", name=name, level=_about(change), was=_was(change))
 
 

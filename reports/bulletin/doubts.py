@@ -16,7 +16,7 @@ def doubts_of(answers: Answers, edition: Edition, *, has_lapsed: bool) -> list[s
     failed = {step for step, basins in edition.failed.items() if forecast["basin"] in basins}
     set_aside, gauge = lately_set_aside(answers), forecast["gauge_doubt"]
     doubts = {
-        "not renewed": "forecast" in failed or has_lapsed,
+        "not renewed": not failed.isdisjoint(("estimate", "forecast")) or has_lapsed,
         "stale": any(row["step"] == "forecast" for row in answers["stale"]),
         "flow set aside": set_aside,
         **{kind: gauge == kind for kind in (STUCK, RISEN, FALLEN, FLAGGED)},

@@ -66,7 +66,7 @@ def flat_rivers(rivers: list[River]) -> pd.DataFrame:
     table = pd.DataFrame(tidied(rows), dtype=object)
     # A spreadsheet may find its columns by their place, so those of later releases come last.
     later = [name for name in table if str(name).startswith(("unconfirmed_", "worst_likely_"))]
-    later.append("measures")
+    later += ["measures", "estimated"]
     return table[[*table.columns.drop(later), *later]]
 
 
@@ -78,6 +78,7 @@ def flat_zones(zones: list[ZoneRow]) -> pd.DataFrame:
         row |= {name: "; ".join(row[name]) for name in ("stations", "lacking")}
         lifting = _picked(row.pop("lifting") or {}, "probability likely_crossing")
         rows.append(row | _flat(zone) | {f"lifting_{key}": lifting[key] for key in lifting})
+        rows[-1]["estimated"] = rows[-1].pop("estimated")  # a later release's column comes last
     return pd.DataFrame(tidied(rows), dtype=object)
 
 
@@ -129,12 +130,14 @@ def write_flows(archive: Archive, path: Path, rivers: list[River], fans: list[pa
     """A row per river and day ahead, in the river's unit."""
     forecast = [river for river in rivers if river.forecast]
     units = pd.DataFrame(
-        _picked(river.basin, "basin unit per_mm") | _picked(river.forecast, "issue_date")
+        _picked(river.basin, "basin unit per_mm")
+        | _picked(river.forecast, "issue_date")
+        | {"estimated": river.is_estimated}
         for river in forecast
     )
     flows = ", ".join(f"CAST(printf('%.6g', {n}_mm * per_mm) AS DOUBLE) AS {n}" for n in FAN)
     query = f"""
-        SELECT basin, issue_date, date, unit, {flows} FROM fans JOIN units USING (basin)
+        SELECT basin, issue_date, date, unit, {flows}, estimated FROM fans JOIN units USING (basin)
         ORDER BY basin, date
     """
     with (
@@ -163,7 +166,7 @@ def _summary(river: River) -> Row:
         | {"since": river.since, "flow": river.scaled(river.flow.get("flow_mm"))}
         | _picked(river.flow, "last_flow_day trend change years years_as_low")
         | _picked(river.forecast, "useful_days")
-        | {"measures": "head" if river.is_well else "flow"}
+        | {"measures": "head" if river.is_well else "flow", "estimated": river.is_estimated}
     )
 
 
@@ -174,7 +177,7 @@ def _zone(zone: ZoneRow) -> Row:
         | _picked(zone.row, "since at_least stations_needed")
         | {"stations": [own["basin"] for own in zone.row["stations"]], "lacking": zone.lacking}
         | {"reason": " ".join(own.unescape() for own in zone.reasons)}
-        | {"lifting": zone.row["lifting"]}
+        | {"lifting": zone.row["lifting"], "estimated": zone.is_estimated}
     )
 
 

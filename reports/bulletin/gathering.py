@@ -104,6 +104,8 @@ class _Asker:
             part += self._earlier(own, day, queries.EARLIER_HEADS if is_well else queries.EARLIER)
             if managed := dict(found)["management"].table["basin"].to_pylist():
                 part += self.ask(queries.MANAGED, managed, day)
+            if streams := [row["basin"] for row in dict(found)["forecast"] if row["estimated"]]:
+                part += self.ask(queries.STREAMS, streams, day)
         for day, own in series.by_day(
             {code: before[code] for code in issues if code in before}
         ).items():

@@ -31,13 +31,16 @@ class Hydrograph:
         ahead = min(len(answers["fan"]), ahead)
         self.days: list[date] = [self.issue + timedelta(n) for n in range(-before, ahead + 1)]
         self._dates = np.datetime64(self.issue) + np.arange(-before, ahead + 1)
-        seen = self._flows(answers["recent"], "flow_mm")
+        seen = self._flows(answers["estimates" if river.is_estimated else "recent"], "flow_mm")
         doubted = np.isin(np.array(self.days), river.forecast["set_aside"] or [])
         self.flows = {name: self._flows(answers["fan"], f"{name}_mm") for name in FAN}
         self.flows["observed"] = np.where(doubted, np.nan, seen)
         self.flows["set_aside"] = np.where(doubted, seen, np.nan)
         self.flows |= {
             f"usual_{q}": self._usual(answers["usual"], f"{q}_mm") for q in ("q10", "q90")
+        }
+        self.flows |= {
+            end: self._flows(answers["estimates"], f"{end}_mm") for end in ("low", "high")
         }
         self.droughts = {
             year: self._flows(
@@ -165,7 +168,7 @@ class Hydrograph:
     def _low_range(self) -> FlowScale:
         """A scale from the lowest flow drawn to some way above the thresholds and today's flow."""
         flows, coming = self.flows, slice(DAYS_BEFORE - 3, DAYS_BEFORE + 29)
-        lows = flows["observed"], flows["q10"], flows["no_rain"][: coming.stop]
+        lows = flows["observed"], flows["low"], flows["q10"], flows["no_rain"][: coming.stop]
         lowest = np.nanmin(np.concatenate([*lows, *self.bounds, *self.droughts.values()]))
         present = np.nanmedian(np.fmax(flows["observed"], flows["q50"])[coming])
         last = self._river.scaled(self._river.flow.get("flow_mm")) or 0

@@ -1,6 +1,7 @@
 """The map of the zones' and rivers' levels, on the bulletin's first page."""
 
 import re
+from typing import Any
 
 import numpy as np
 import shapely
@@ -17,6 +18,7 @@ from tage.reports.bulletin.standing import Standing
 from tage.reports.bulletin.zones import ZoneRow, letter
 from tage.reports.charts import INK, chart
 from tage.reports.drawing import set_ticks
+from tage.reports.language import t
 from tage.reports.maps import draw_countries, side_by_side
 from tage.reports.pages import page_name
 
@@ -50,6 +52,7 @@ class LevelMap:
         }
         self._rivers, self._zones = placed, {key: zone for key, (zone, _) in shapes.items()}
         self.svg = _level_map(placed, shapes) if shapes or len(placed) > 1 else None
+        self.has_estimates = any(river.is_estimated for river in placed.values())
         self.rivers_off = len(rivers) - len(placed)
         self.zones_off = len(zones) - len(shapes) if shapes else 0
 
@@ -65,9 +68,9 @@ class LevelMap:
                 )
             else:
                 own, address = self._zones[match[1]], f"#zone-{match[1]}"
-            return Markup('<a href="{}"><title>{}: {}</title>').format(
-                address, own.title, own.worst.label
-            )
+            title = t("marked_estimated", name=own.title) if own.is_estimated else own.title
+            anchor = Markup('<a href="{}"><title>{}: {}</title>')
+            return anchor.format(address, title, own.worst.label)
 
         return Markup(re.sub(r'<a xlink:href="#(\w+)"[^>]*>', link, str(self.svg)))
 
@@ -117,6 +120,9 @@ def _mark_gauges(axes: Axes, rivers: dict[int, River], gauges: Floats, *, has_zo
         layer, scale = 5 + 1 / number, {"D": 0.88, "s": 0.92, "o": 1}.get(shape, 1.18)
         style = {"color": colour, "mec": INK, "mew": 0.7, "zorder": layer, "url": f"#{number}"}
         axes.plot(x, y, shape, ms=size * scale, **style)
+        if river.is_estimated:
+            ring: dict[str, Any] = {"fc": "none", "ec": INK, "lw": 0.8, "ls": (0, (2, 1.5))}
+            axes.scatter(x, y, (size + 6) ** 2, zorder=layer - 1e-6, **ring)
         if is_numbered:
             place = {"ha": "center", "va": "center_baseline", "zorder": layer + 1e-6}
             axes.text(x, y, str(number), place, color=text, size=9)

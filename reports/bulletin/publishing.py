@@ -14,6 +14,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from tage.archive import Archive
+from tage.archive.kinds import streams_among
 from tage.archive.levels import terms_of
 from tage.archive.orders import thresholds_from
 from tage.archive.rows import Rows
@@ -50,7 +51,8 @@ _KEEP_THRESHOLDS = f"""
         SELECT
             experiment, bulletin_date, edition, basin, issue_date, state,
             bulletin_date - issue_date <= {OLD_DAYS} AS is_recent
-        FROM edition_level WHERE {_THIS} AND basin NOT IN (SELECT unnest($ruled))
+        FROM edition_level
+        WHERE {_THIS} AND basin NOT IN (SELECT unnest($ruled)) AND NOT estimated
     )
     LEFT JOIN (FROM forecast_level WHERE issue_date >= $oldest)
         USING (experiment, basin, issue_date)
@@ -190,10 +192,14 @@ def keep(archive: Archive, edition: Edition, issuer: Issuer, digest: str, drawn:
 
 
 def _keep_thresholds(archive: Archive, edition: Edition, number: int, codes: list[str]) -> None:
-    """Keep the rules that its outcomes will be judged by, whatever orders come later."""
+    """Keep the rules that its outcomes will be judged by, whatever orders come later.
+
+    An estimated stream has no outcome, since nothing but estimates could tell it.
+    """
     key, eve = _key(edition) | {"edition": number}, edition.day - timedelta(1)
     # A river without a forecast may cross the thresholds of its order all the same.
     named = set(archive.column("SELECT DISTINCT basin FROM threshold_season"))
+    named -= {*streams_among(archive, codes)}
     silent = [code for code in codes if code in named and code not in edition.issues]
     ruled = thresholds_from(archive, eve, dict.fromkeys(silent, SOON)) if silent else {}
     archive.execute(_KEEP_THRESHOLDS, **key, oldest=min(edition.issues.values()), ruled=[*ruled])
@@ -224,7 +230,7 @@ def _level_row(river: River, day: date) -> Row:
         | {"since": river.since, "threshold_value": values.get(river.now.threshold)}
         | {"flow": river.scaled(river.flow.get("flow_mm")), "unit": river.basin["unit"]}
         | {"unconfirmed": river.unconfirmed and river.unconfirmed.level.threshold}
-        | {"doubts": river.doubts, "thresholds": thresholds}
+        | {"doubts": river.doubts, "thresholds": thresholds, "estimated": river.is_estimated}
     )
     weeks = {own.row["weeks"]: own for own in river.ahead}
     coming = {"next": river.next, "worst_likely": river.worst_likely}

@@ -60,7 +60,8 @@ FORECASTS = {
         SELECT
             basin, issue_date, scenarios, set_aside, gauge_doubt, gauge_doubt_since,
             unknown_weather, provisional_weather, weather, weather_source, weather_run,
-            weather_days, persistence_from, useful_days, step, basis, tried_with, same_weather
+            weather_days, persistence_from, useful_days, step, basis, tried_with, same_weather,
+            estimated
         FROM (FROM issued_forecast {_THESE})
         LEFT JOIN (FROM internal.horizon_by('replays') {_THESE})
             USING (experiment, basin, issue_date)
@@ -196,6 +197,24 @@ WELLS = {
     """,
     "management": "SELECT basin FROM basin LIMIT 0",  # pumping is an input, and has no plan
     "weeks": FORECASTS["weeks"].replace("<= 12", "IN (1, 2, 4, 6, 8, 10, 13, 16, 19, 22, 26)"),
+}
+# Asked too of the streams whose forecasts start from estimates.
+STREAMS = {
+    "estimates": f"""
+        SELECT basin, date, flow_mm, low_mm, high_mm FROM estimate_day
+        WHERE {_BASINS}
+            AND date BETWEEN CAST($day AS DATE) - {DAYS_BEFORE} AND CAST($day AS DATE)
+        ORDER BY basin, date
+    """,
+    "trials": f"""
+        SELECT basin, gauges, q95_factor, low_coverage FROM estimate, (
+            SELECT
+                count(*) AS gauges, median(q95_factor) AS q95_factor,
+                avg(low_coverage) AS low_coverage
+            FROM estimate_trial WHERE gaugings = 0
+        )
+        WHERE {_BASINS} AND gauges > 0
+    """,
 }
 # The same as "stale", from the flags that TAGE's steps keep. It spares reading every record again.
 FLAGGED_STALE = f"""

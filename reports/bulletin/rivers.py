@@ -78,6 +78,7 @@ class River(Standing):
             was_ahead=next((w.level for w in expected("was_ahead") if w.row["weeks"] == 4), None),
             moved=max(moved, 0) if unconfirmed else moved,
             doubts=doubts_of(answers, edition, has_lapsed=has_lapsed),
+            is_estimated=bool(forecast.get("estimated")),
         )
 
     @property
@@ -88,7 +89,7 @@ class River(Standing):
     @property
     def wording(self) -> tuple[str, ...]:
         """The variants of messages that speak of it."""
-        return ("well", "wells") if self.is_well else ()
+        return ("well", "wells") if self.is_well else ("estimated",) * self.is_estimated
 
     @property
     def zones(self) -> dict[str, str]:

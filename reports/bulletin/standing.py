@@ -24,7 +24,8 @@ class Standing:
 
     `now` is the level on the bulletin's day, by the flows that are believed. `worse` has the levels
     that it may fall to within 30 days, the likeliest first, and `ahead` the likely ones in 1, 2 and
-    4 weeks. `doubts` name what may be wrong with its figures.
+    4 weeks. `doubts` name what may be wrong with its figures. It `is_estimated` if its flows, or
+    those of one of its stations, are estimates.
     """
 
     code: str
@@ -35,6 +36,7 @@ class Standing:
     worse: list[Expected] = field(default_factory=list)
     ahead: list[Expected] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    is_estimated: bool = False
 
     @property
     def worst(self) -> Level:

@@ -40,6 +40,7 @@ class ZoneRow(Standing):
                 for own in row["outlook"]
             ],
             doubts=[*dict.fromkeys(doubt for river in rivers.values() for doubt in river.doubts)],
+            is_estimated=bool(row.get("estimated")),
             row=row,
             rivers=rivers,
         )
@@ -67,7 +68,10 @@ class ZoneRow(Standing):
         lacks = [
             t(f"lacks_{cause}", rivers=listed(own), count=len(own)) for cause, own in causes.items()
         ]
-        return [Markup(" ").join(lacks)] * bool(lacks) + [*self._drivers()]
+        reasons = [Markup(" ").join(lacks)] * bool(lacks) + [*self._drivers()]
+        if streams := [own.title for own in self.rivers.values() if own.is_estimated]:
+            reasons.append(t("rests_on_estimate", rivers=listed(streams)))
+        return reasons
 
     def _drivers(self) -> Iterator[Markup]:
         level, needed = self.row["severity"], self.row["stations_needed"]

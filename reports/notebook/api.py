@@ -80,7 +80,8 @@ def plot_forecast(
     answers = by_basin(part)[code]
     river = River.of(answers, edition)
     with speaking(lang), wording(*river.wording):
-        title = t("fan_title", river=river.title, day=long_date(issues[code])).unescape()
+        named = t("marked_estimated", name=river.title) if river.is_estimated else river.title
+        title = t("fan_title", river=named, day=long_date(issues[code])).unescape()
         warnings = _warn(archive, code, staleness.of_forecasts(archive, name, issues), monitor)
         if doubt := river.forecast["gauge_doubt"]:
             since = long_date(river.forecast["gauge_doubt_since"])

@@ -51,7 +51,9 @@ def as_json(figures: Row) -> str:
 
 def flat(rows: list[Row]) -> pd.DataFrame:
     """One of the `TABLES`, with a column for each nested name, as `rain_3_class`."""
-    return pd.DataFrame([_flattened(row) for row in rows], dtype=object)
+    table = pd.DataFrame([_flattened(row) for row in rows], dtype=object)
+    # A spreadsheet may find its columns by their place, so that of a later release comes last.
+    return table[sorted(table.columns, key=lambda name: name == "estimated")]
 
 
 def _flattened(row: Row, prefix: str = "") -> Row:
@@ -73,6 +75,7 @@ def _station(own: Station) -> Row:
     facts = {
         name: own.basin[name] for name in ("basin", "name", "simulated", "lat", "lon", "measures")
     }
+    facts["estimated"] = own.is_estimated
     return facts | {"doubts": own.doubts, "provisional": own.is_provisional} | figures
 
 
@@ -81,6 +84,7 @@ def _levels(own: Strip) -> list[Row]:
     shared: Row = {"kind": own.kind, "code": own.code, "state": own.last.state}
     shared |= {"level": own.last.threshold, "at_least": own.is_partial}
     shared |= {"doubted": [one.code for one in own.doubted], "unknown_days": own.unknown_days}
+    shared["estimated"] = own.is_estimated
     usual: Sequence[float | None] = own.usual or [None] * len(own.levels)
     return [
         shared

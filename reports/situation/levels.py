@@ -9,7 +9,7 @@ import numpy as np
 
 from tage.archive import Archive
 from tage.archive.orders import named_thresholds, quantile_thresholds, timeless, zones_as_on
-from tage.archive.series import given_flows
+from tage.archive.series import flows_or_estimates
 from tage.core.arrays import Floats
 from tage.core.runner import batched
 from tage.levels import Zone
@@ -39,6 +39,7 @@ class Strip:
     are there only if they are nearly whole, and `usual` is the mean of those in the
     reference period. `is_partial` means that a station's level is not known
     on the last day, so the zone's may be worse. `doubted` are stations whose flows are in doubt.
+    It `is_estimated` if a station's flows are.
     """
 
     kind: str
@@ -53,6 +54,7 @@ class Strip:
     unknown_days: int
     is_partial: bool
     doubted: Sequence[Station] = ()
+    is_estimated: bool = False
 
     @classmethod
     def of(cls, zone: Zone, flows: dict[str, Floats], month: Month) -> Self:
@@ -114,12 +116,14 @@ def strips_of(archive: Archive, month: Month, stations: list[Station]) -> list[S
     """The zones, and then the rivers that are in none, each with the worst first."""
     zones, by_code = zones_as_on(archive, month.last), {own.code: own for own in stations}
     served = {code for zone in zones for code in zone.listings[0].stations}
-    lone = [own for own in stations if own.is_gauged and own.code not in served]
+    lone = [own for own in stations if own.has_level and own.code not in served]
     strips = [*_strips(archive, month, zones)] + [
         replace(strip, kind="river", title=by_code[strip.code].title)
         for strip in _strips(archive, month, [*_as_zones(archive, month, lone)])
     ]
     doubted = {code: own for code, own in by_code.items() if own.doubts}
+    streams = {own.code for own in stations if own.is_estimated}
+    strips = [replace(own, is_estimated=not streams.isdisjoint(own.stations)) for own in strips]
     return sorted(
         (
             replace(strip, doubted=[doubted[code] for code in strip.stations if code in doubted])
@@ -134,7 +138,9 @@ def _as_zones(archive: Archive, month: Month, rivers: list[Station]) -> Iterator
     for batch in batched(rivers, BASINS_AT_ONCE):
         found = named_thresholds(archive, month.last, {own.code: 0 for own in batch})
         others = [
-            own.code for own in batch if own.code not in found and own.record_days >= _FEWEST_DAYS
+            own.code
+            for own in batch
+            if own.code not in found and (own.is_estimated or own.record_days >= _FEWEST_DAYS)
         ]
         found |= quantile_thresholds(archive, month.dates[-1].item(), others)
         for own in batch:
@@ -145,5 +151,5 @@ def _strips(archive: Archive, month: Month, zones: list[Zone]) -> Iterator[Strip
     for batch in batched(zones, len(zones), lambda zone: len(zone.thresholds), BASINS_AT_ONCE):
         codes = sorted({code for zone in batch for code in zone.thresholds})
         last = month.dates[-1].item()
-        flows = given_flows(archive, last, codes, len(month.dates)) if codes else {}
+        flows = flows_or_estimates(archive, last, codes, len(month.dates)) if codes else {}
         yield from (Strip.of(zone, flows, month) for zone in batch)

@@ -24,7 +24,7 @@ LISTED = f"""
         FROM observation WHERE date >= {_FIRST} - 365 GROUP BY basin
     )
     SELECT
-        basin, has_rain, is_river, is_well,
+        basin, has_rain, is_river, is_well, basin IN (FROM internal.stream) AS is_estimated,
         (
             list_bool_or([day BETWEEN {_FIRST} - 1 AND {_LAST} - 1 FOR day IN last_days])
             OR last_head_day BETWEEN {_FIRST} - 62 AND {_LAST} - 1
@@ -90,7 +90,7 @@ OUTLOOK = f"""
         basin, months, issue_date, last_day, chances, chance_low, reason, stale, scenarios,
         scenarios < 10 AS is_thin, is_blind, useful_days,
         coalesce(useful_days >= last_day - issue_date AND NOT is_blind, false) AS useful
-    FROM (FROM flow_outlook {_THESE} UNION ALL FROM head_outlook {_THESE})
+    FROM (FROM flow_outlook {_THESE} UNION ALL BY NAME FROM head_outlook {_THESE})
     JOIN (
         SELECT
             basin, scenarios,
@@ -135,6 +135,8 @@ _SOURCES = (
     f"internal.known_storage WHERE date <= {_LAST}",
     f"internal.month_bulletin WHERE month <= {_LAST} + 1",
     f"({ISSUES})",
+    # Rounded, or the report would be written anew for a change that nobody could see.
+    f"(SELECT basin, date, round(flow_mm, 2) FROM estimate_day WHERE date <= {_LAST})",
     *("basin", "internal.rule_season", "zone_station", "reference_period"),
     *("vouched_period", "settled_doubt"),
 )

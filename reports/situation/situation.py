@@ -57,8 +57,8 @@ class Situation:
 
     @property
     def gauges(self) -> list[Station]:
-        """The rivers and the wells."""
-        return [own for own in self.stations if own.is_gauged]
+        """The rivers, the wells and the estimated streams."""
+        return [own for own in self.stations if own.has_level]
 
     @property
     def is_provisional(self) -> bool:
@@ -169,6 +169,8 @@ class Situation:
             elif unknown + idle < len(strips):
                 key = f"known_{kind}s_ended_above" if unknown + idle else f"{kind}s_ended_above"
                 parts.append(t(key, day=day))
+            estimated = sum(own.is_estimated and own.last.state == "below" for own in strips)
+            parts.append(_if_any("some_estimated", estimated))
             parts.append(_if_any(f"{kind}s_ended_idle", idle, day=day))
             parts.append(_if_any(f"{kind}s_ended_unknown", unknown, day=day))
         return parts if any(parts) else []
@@ -178,8 +180,12 @@ class Situation:
         if not (rows := [row for row in rows if row["chances"]]):
             return []
         low = sum(row["chance_low"] >= 0.5 for row in rows)
+        streams = [own for own in self.having("outlook_1") if own.is_estimated]
         return [
             t("outlook_is_low" if low else "outlook_is_not_low", count=low, total=len(rows)),
+            _if_any(
+                "outlook_is_estimated", sum(bool(own.of("outlook_1", "chances")) for own in streams)
+            ),
             _if_any(
                 "outlook_is_beyond", sum(not (row["useful"] or row["is_blind"]) for row in rows)
             ),

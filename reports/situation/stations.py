@@ -44,7 +44,8 @@ class Station:
     """A river, a well or only a rain gauge. Its `figures` are rows of views, in its own unit.
 
     They are named as `rain_3` for the index of three months' rain. `record_days` is the length of
-    its flows or heads. It `is_late` if the month's last rain or flows may be still to come.
+    its flows or heads. It `is_late` if the month's last rain or flows may be still to come. If
+    it `is_estimated`, so are its levels and outlook, but never its indices.
     """
 
     basin: Row
@@ -52,6 +53,7 @@ class Station:
     is_river: bool
     is_well: bool
     is_late: bool
+    is_estimated: bool = False
     figures: dict[str, Row] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     year: YearChart | None = None
@@ -69,8 +71,13 @@ class Station:
 
     @property
     def is_gauged(self) -> bool:
-        """Whether it measures a flow or a head, and so has a level."""
+        """Whether it measures a flow or a head, and so has indices of them."""
         return self.is_river or self.is_well
+
+    @property
+    def has_level(self) -> bool:
+        """Whether it has flows or heads to hold to thresholds, be they only estimates."""
+        return self.is_gauged or self.is_estimated
 
     @property
     def is_provisional(self) -> bool:
@@ -111,7 +118,7 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
         for code in codes:
             (basin,) = answers[code]["basin"]
             facts = (listed[code][name] for name in ("has_rain", "is_river", "is_well", "is_late"))
-            station = Station(basin, *facts)
+            station = Station(basin, *facts, listed[code]["is_estimated"])
             _add_figures(station, answers[code])
             if station.is_gauged and code in by_code:
                 _add_flows(station, by_code[code], month)

@@ -10,5 +10,5 @@ WITH days AS (
 
 SELECT
     experiment, basin, issue_date, threshold, severity, date, probability,
-    threshold_on(seasons, date) IS NOT NULL AS in_season
+    threshold_on(seasons, date) IS NOT NULL AS in_season, estimated
 FROM days;

@@ -8,9 +8,10 @@
 --
 -- Without chances, `reason` is 'forecast too short', 'record too short' (under 15 years) or
 -- 'no members'. `stale` tells that the observations which the forecast began from have changed.
+-- If `estimated`, the classes are those of the estimates, whose lasting error then cancels out.
 CREATE OR REPLACE VIEW flow_outlook AS
 WITH spans AS NOT MATERIALIZED (
-    SELECT experiment, basin, issue_date, stale, unnest([1, 3]) AS months
+    SELECT experiment, basin, issue_date, stale, estimated, unnest([1, 3]) AS months
     FROM issued_forecast ANTI JOIN internal.well USING (basin)
 ),
 
@@ -21,7 +22,7 @@ same_days AS (
         CAST(issue_date + to_years(years_later) AS DATE) AS eve,
         date - eve AS ahead
     FROM issued_forecast
-    JOIN trusted_observation USING (basin)
+    JOIN internal.flow_or_estimate USING (basin)
     -- A rough test first, since the exact one is slow.
     WHERE (4 * (date - issue_date + 2) + 1461000) % 1461 < 4 * 95 AND flow_mm IS NOT NULL
 ),
@@ -58,7 +59,7 @@ days AS (
 
 members AS (
     SELECT
-        experiment, basin, issue_date, max(ahead) AS reach,
+        experiment, basin, issue_date, member, max(ahead) AS reach,
         unnest([1, 3]) AS months,
         unnest([avg(if(ahead <= 30, flow_mm, NULL)), avg(flow_mm)]) AS mean_mm
     FROM days
@@ -66,14 +67,17 @@ members AS (
 ),
 
 ensembles AS (
-    SELECT experiment, basin, issue_date, months, min(reach) AS reach, list(mean_mm) AS member_means
+    SELECT
+        experiment, basin, issue_date, months, min(reach) AS reach,
+        list(mean_mm / coalesce(member_errors[member], 1)) AS member_means
     FROM members
+    JOIN issued_forecast USING (experiment, basin, issue_date)
     GROUP BY experiment, basin, issue_date, months
 ),
 
 classed AS (
     SELECT
-        experiment, basin, issue_date, months, stale,
+        experiment, basin, issue_date, months, stale, estimated,
         coalesce(years, 0) AS years,
         CASE
             WHEN reach IS NULL THEN 'no members'
@@ -96,5 +100,5 @@ SELECT
         range(7), lambda class: len(list_filter(classes, lambda own: own = class)) / len(classes)
     ), NULL) AS DOUBLE[7]) AS chances,
     len(list_filter(classes, lambda own: own < 2)) / len(classes) AS chance_low,
-    years, reason, stale
+    years, reason, stale, estimated
 FROM classed;

@@ -10,6 +10,8 @@ WITH members AS (
     HAVING count(*) = within_days
 )
 
-SELECT experiment, basin, issue_date, days, within_days, list_sort(list(lowest_mm)) AS lowest_mm
+SELECT
+    experiment, basin, issue_date, days, within_days, list_sort(list(lowest_mm)) AS lowest_mm,
+    internal.is_estimated(experiment, basin, issue_date) AS estimated
 FROM members
 GROUP BY experiment, basin, issue_date, days, within_days;

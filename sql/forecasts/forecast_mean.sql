@@ -2,4 +2,5 @@
 CREATE OR REPLACE VIEW forecast_mean AS
 WITH own AS NOT MATERIALIZED (SELECT *, 0 AS position FROM forecast_member)
 
-SELECT * EXCLUDE (position) FROM trailing_means('own');
+SELECT * EXCLUDE (position), internal.is_estimated(experiment, basin, issue_date) AS estimated
+FROM trailing_means('own');

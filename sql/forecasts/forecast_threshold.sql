@@ -7,6 +7,7 @@ SELECT
     if(is_head, NULL, own.threshold_mm) AS threshold_mm,
     if(is_head, NULL, to_m3s(own.threshold_mm, area_km2)) AS threshold_m3s,
     grade, days, seasons,
-    if(is_head, own.threshold_mm, NULL) AS threshold_m
+    if(is_head, own.threshold_mm, NULL) AS threshold_m,
+    estimated
 FROM forecast_level AS own
 JOIN basin USING (basin);

@@ -13,6 +13,7 @@ SELECT
     if(is_head, NULL, own.deficit_mm) AS deficit_mm,
     if(is_head, NULL, own.deficit_mm * area_km2 * 1000) AS deficit_m3,
     grade, days, seasons, holds_from,
-    if(is_head, own.threshold_mm, NULL) AS threshold_m
+    if(is_head, own.threshold_mm, NULL) AS threshold_m,
+    estimated
 FROM forecast_level AS own
 JOIN basin USING (basin);

@@ -3,6 +3,7 @@ CREATE OR REPLACE VIEW threshold_day AS
 SELECT
     experiment, basin, issue_date, threshold, severity, days, date,
     if(own.threshold_m IS NULL, threshold_on(seasons, date), NULL) AS threshold_mm,
-    if(own.threshold_m IS NULL, NULL, threshold_on(seasons, date)) AS threshold_m
+    if(own.threshold_m IS NULL, NULL, threshold_on(seasons, date)) AS threshold_m,
+    own.estimated
 FROM forecast_threshold AS own
 JOIN forecast_day USING (experiment, basin, issue_date);

@@ -5,7 +5,7 @@ CREATE OR REPLACE VIEW usual_flow AS
 WITH flows AS (
     SELECT experiment, basin, issue_date, dayofyear(date) AS own_day, flow_mm
     FROM issued_forecast
-    JOIN trusted_observation USING (basin)
+    JOIN internal.flow_or_estimate USING (basin)
     ANTI JOIN internal.well USING (basin)
     WHERE date <= issue_date
 ),
@@ -22,5 +22,7 @@ ranges AS (
     GROUP BY experiment, basin, issue_date, day_of_year
 )
 
-SELECT experiment, basin, issue_date, day_of_year, bounds[1] AS q10_mm, bounds[2] AS q90_mm
+SELECT
+    experiment, basin, issue_date, day_of_year, bounds[1] AS q10_mm, bounds[2] AS q90_mm,
+    basin IN (FROM internal.stream) AS estimated
 FROM ranges;

@@ -14,5 +14,6 @@ SELECT
     issue_date + CAST(7 * week - 6 AS INTEGER) AS first_day,
     probability,
     list_bool_or([threshold_on(seasons, first_day + day) IS NOT NULL FOR day IN [0, 1, 2, 3, 4, 5, 6]])
-        AS in_season
+        AS in_season,
+    estimated
 FROM weeks;

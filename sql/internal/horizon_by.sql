@@ -20,7 +20,7 @@ SELECT
 FROM issued_forecast
 JOIN experiment USING (experiment)
 JOIN months USING (experiment, basin)
-WHERE month = month(issue_date)
+WHERE month = month(issue_date) AND NOT estimated
     AND (same_weather OR tried_with = 'past years')
     -- A measurement with other settings says nothing of this forecast.
     AND settings_match(experiment.settings, issued_forecast.settings)

@@ -7,7 +7,7 @@ WITH quantiles AS (
         unnest([1, 2, 3]) AS position,
         unnest(quantile_disc(observation.flow_mm, [0.2, 0.1, 0.05])) AS flow_mm
     FROM query_table(issues)
-    JOIN trusted_observation AS observation USING (basin)
+    JOIN internal.flow_or_estimate AS observation USING (basin)
     LEFT JOIN (
         SELECT basin, spells FROM internal.zero_doubt WHERE doubt = 'zero flow' AND NOT settled
     ) USING (basin)

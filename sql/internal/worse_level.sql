@@ -7,7 +7,8 @@ SELECT
     probability_30_days AS probability, early_crossing, likely_crossing,
     row_number() OVER (
         PARTITION BY experiment, basin, issue_date ORDER BY probability_30_days DESC, ahead.severity
-    ) AS place
+    ) AS place,
+    ahead.estimated
 FROM threshold_crossing AS ahead
 JOIN query_table(levels) AS now USING (experiment, basin, issue_date)
 WHERE holds_from <= issue_date + 30 AND ahead.severity > now.severity

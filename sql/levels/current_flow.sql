@@ -11,7 +11,7 @@ WITH days AS (
 
 weeks AS (
     SELECT
-        experiment, basin, issue_date, last_flow_day,
+        experiment, basin, issue_date, last_flow_day, estimated,
         round((last_flow_day - date) / 365.25) AS years_ago,
         avg(flow_mm) FILTER (days_until(date, calendar_day(last_flow_day)) < 7) AS week_mm,
         arg_max(flow_mm, date) AS flow_mm,
@@ -19,7 +19,7 @@ weeks AS (
         avg(flow_mm) FILTER (last_flow_day - date BETWEEN 7 AND 9) AS before_mm
     FROM days
     WHERE days_until(date, calendar_day(last_flow_day)) < 10
-    GROUP BY experiment, basin, issue_date, last_flow_day, years_ago
+    GROUP BY experiment, basin, issue_date, last_flow_day, estimated, years_ago
 )
 
 SELECT
@@ -32,8 +32,10 @@ SELECT
         WHEN now.before_mm IS NOT NULL THEN 'steady'
     END AS trend,
     count(past.week_mm) AS years,
-    count(*) FILTER (past.week_mm <= now.week_mm * (1 + 1e-9)) AS years_as_low
+    count(*) FILTER (past.week_mm <= now.week_mm * (1 + 1e-9)) AS years_as_low,
+    now.estimated
 FROM (FROM weeks WHERE years_ago = 0) AS now
 LEFT JOIN (FROM weeks WHERE years_ago > 0) AS past USING (experiment, basin, issue_date)
 GROUP BY
-    experiment, basin, issue_date, now.last_flow_day, now.flow_mm, now.lately_mm, now.before_mm;
+    experiment, basin, issue_date, now.last_flow_day, now.flow_mm, now.lately_mm, now.before_mm,
+    now.estimated;

@@ -29,6 +29,6 @@ SELECT
         WHEN in_season THEN internal.unpassed(gauge_doubt)
         ELSE 'out of season'
     END AS state,
-    since, last_flow_day, recent_days
-FROM (SELECT experiment, basin, issue_date, gauge_doubt FROM issued_forecast)
+    since, last_flow_day, recent_days, estimated
+FROM (SELECT experiment, basin, issue_date, gauge_doubt, estimated FROM issued_forecast)
 LEFT JOIN worst USING (experiment, basin, issue_date);

@@ -18,6 +18,7 @@ SELECT
     coalesce(arg_max(grade, severity) FILTER (2 * reached >= members), 0) AS grade,
     coalesce(min(reached) FILTER (2 * reached >= members), members - max(reached)) / members
         AS probability,
-    bool_or(threshold_on(seasons, issue_date + 7 * ahead) IS NOT NULL) AS in_season
+    bool_or(threshold_on(seasons, issue_date + 7 * ahead) IS NOT NULL) AS in_season,
+    estimated
 FROM levels
-GROUP BY experiment, basin, issue_date, ahead, members;
+GROUP BY experiment, basin, issue_date, ahead, members, estimated;

@@ -5,7 +5,7 @@
 CREATE OR REPLACE VIEW past_drought AS
 WITH days AS (
     SELECT
-        experiment, basin, issue_date, flow_mm,
+        experiment, basin, issue_date, flow_mm, estimated,
         CAST(round((issue_date + 21 - date) / 365.25) AS INTEGER) AS years_ago,
         CAST(date + to_years(years_ago) AS DATE) AS same_day
     FROM believed_flow
@@ -14,17 +14,17 @@ WITH days AS (
 
 years AS (
     SELECT
-        experiment, basin, issue_date, year(issue_date) - years_ago AS year,
+        experiment, basin, issue_date, estimated, year(issue_date) - years_ago AS year,
         row_number() OVER (
             PARTITION BY experiment, basin, issue_date
             ORDER BY quantile_cont(flow_mm, 0.25), avg(flow_mm), years_ago
         ) AS rank,
         list({'date': same_day, 'flow_mm': flow_mm}) AS flows
     FROM days
-    GROUP BY experiment, basin, issue_date, years_ago
+    GROUP BY experiment, basin, issue_date, estimated, years_ago
     HAVING count(*) >= 100
 )
 
-SELECT experiment, basin, issue_date, rank, year, unnest(flows, recursive := true)
+SELECT experiment, basin, issue_date, rank, year, unnest(flows, recursive := true), estimated
 FROM years
 WHERE rank <= 2;

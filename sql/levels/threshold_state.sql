@@ -15,6 +15,6 @@ SELECT
     since IS NOT NULL AS below,
     enter_after, lift_after, days_counted,
     if(is_head, own.flow_mm, NULL) AS head_m,
-    recent_days
+    recent_days, estimated
 FROM forecast_level AS own
 WHERE last_flow_day IS NOT NULL;

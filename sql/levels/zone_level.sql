@@ -15,5 +15,6 @@ SELECT
     worse[1].likely_crossing AS likely_crossing,
     lifting.probability AS lifting_probability,
     lifting.early_crossing AS early_lifting,
-    lifting.likely_crossing AS likely_lifting
+    lifting.likely_crossing AS likely_lifting,
+    estimated
 FROM zone_forecast;

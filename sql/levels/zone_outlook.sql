@@ -4,5 +4,6 @@
 -- counted. Where the others give no level, `state` is then 'not known'.
 CREATE OR REPLACE VIEW zone_outlook AS
 SELECT
-    experiment, zone, issue_date, unnest(outlook, recursive := true), len(left_out) > 0 AS at_least
+    experiment, zone, issue_date, unnest(outlook, recursive := true), len(left_out) > 0 AS at_least,
+    estimated
 FROM zone_forecast;

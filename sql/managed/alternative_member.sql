@@ -9,7 +9,8 @@ WITH members AS (
         generate_subscripts(members, 1) AS member,
         unnest(coalesce(natural_mm, members)) AS natural_mm,
         coalesce(withdrawal_mm, 0) AS withdrawal_mm,
-        coalesce(release_mm, 0) AS release_mm
+        coalesce(release_mm, 0) AS release_mm,
+        estimated
     FROM forecast_day
     ANTI JOIN internal.well USING (basin)
 
@@ -20,13 +21,15 @@ WITH members AS (
         generate_subscripts(members, 1),
         unnest(coalesce(natural_mm, members)),
         other.withdrawal_mm,
-        unnest(other.release_mm)
+        unnest(other.release_mm),
+        estimated
     FROM alternative_day AS other
     JOIN forecast_day USING (experiment, basin, issue_date, date)
 )
 
 SELECT
-    *,
+    * EXCLUDE (estimated),
     greatest(withdrawal_mm - release_mm - natural_mm, 0) AS shortfall_mm,
-    greatest(natural_mm + release_mm - withdrawal_mm, 0) AS flow_mm
+    greatest(natural_mm + release_mm - withdrawal_mm, 0) AS flow_mm,
+    estimated
 FROM members;

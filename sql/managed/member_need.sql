@@ -7,7 +7,7 @@ CREATE OR REPLACE VIEW member_need AS
 WITH days AS (
     SELECT
         experiment, basin, issue_date, alternative, position, threshold, severity, date, member,
-        withdrawal_mm,
+        withdrawal_mm, alternative_member.estimated,
         if(
             flow_mm - shortfall_mm < threshold_mm * (1 - 1e-9) - 1e-12,
             threshold_mm - flow_mm + shortfall_mm,
@@ -18,10 +18,11 @@ WITH days AS (
 )
 
 SELECT
-    * EXCLUDE (withdrawal_mm, lack_mm),
+    * EXCLUDE (withdrawal_mm, lack_mm, estimated),
     sum(lack_mm) OVER so_far AS volume_mm,
     max(lack_mm) OVER so_far AS steady_mm,
-    max(lack_mm / greatest(withdrawal_mm, 1e-12)) OVER so_far AS cut
+    max(lack_mm / greatest(withdrawal_mm, 1e-12)) OVER so_far AS cut,
+    estimated
 FROM days
 WINDOW so_far AS (
     PARTITION BY experiment, basin, issue_date, position, threshold, member ORDER BY date

@@ -31,6 +31,7 @@ SELECT
     volume_mm * area_km2 * 1000 AS volume_m3,
     flows[rank] AS steady_mm,
     to_m3s(steady_mm, area_km2) AS steady_m3s,
-    if(cuts[rank] <= 1, cuts[rank], NULL) AS cut
+    if(cuts[rank] <= 1, cuts[rank], NULL) AS cut,
+    internal.is_estimated(experiment, basin, issue_date) AS estimated
 FROM ranks
 JOIN basin USING (basin);

@@ -19,7 +19,8 @@ SELECT
     nullif(quantile_disc(first_day, 0.1), DATE 'infinity') AS early_day,
     avg(days) AS days_dry,
     avg(total_mm) AS shortfall_mm,
-    shortfall_mm * area_km2 * 1000 AS shortfall_m3
+    shortfall_mm * area_km2 * 1000 AS shortfall_m3,
+    internal.is_estimated(experiment, basin, issue_date) AS estimated
 FROM members
 JOIN basin USING (basin)
 GROUP BY experiment, basin, issue_date, alternative, position, area_km2;

@@ -14,7 +14,7 @@ WITH seasons AS (
         avg(CAST(seen.flow_mm < own.flow_mm AS INTEGER)) AS share_below,
         min(seen.flow_mm) FILTER (seen.flow_mm > 0) AS lowest_mm
     FROM threshold_season AS own
-    JOIN trusted_observation AS seen USING (basin)
+    JOIN internal.flow_or_estimate AS seen USING (basin)
     WHERE own.flow_mm IS NOT NULL
     GROUP BY basin, name, own.flow_mm
 ),

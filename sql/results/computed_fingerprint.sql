@@ -39,6 +39,13 @@ SELECT
             )
             FROM managed_day WHERE basin = subject AND date <= up_to AND source = 'influence'
         ),
+        -- A stream's forecasts and their fits read its estimates as its flows.
+        if(source = 'flow' AND step IN ('forecast', 'forecast fit'), (
+            SELECT sum(
+                checksum(place_of(date, 1), flow_mm) + checksum(place_of(date, 2), high_mm - low_mm)
+            )
+            FROM estimate_day WHERE basin = subject AND date <= up_to
+        ), NULL),
         (
             SELECT sum(checksum(place_of(first_day, 3), last_day - first_day)) FROM verdicts
             WHERE basin = subject AND first_day <= up_to AND bears_on = source

@@ -1,4 +1,4 @@
-"""Telling wells from rivers, for the steps that serve only one kind."""
+"""Telling wells and estimated streams from gauged rivers, for steps that serve only some."""
 
 from collections.abc import Iterable
 
@@ -18,4 +18,20 @@ def refuse_wells(archive: Connection, basins: Iterable[str]) -> None:
         raise DataError(
             f"{well} is a well, and this step is for rivers. Run `tage verify` to score its "
             "forecasts, or `tage forecast` to make one."
+        )
+
+
+def streams_among(archive: Connection, basins: Iterable[str]) -> list[str]:
+    """Those of the basins whose flows are estimated."""
+    streams = set(archive.column("FROM internal.stream"))
+    return [basin for basin in basins if basin in streams]
+
+
+def refuse_streams(archive: Connection, basins: Iterable[str]) -> None:
+    """Refuse an estimated stream that is given to a step which needs measured flows."""
+    for stream in streams_among(archive, basins):
+        raise DataError(
+            f"The flows of {stream} are estimated, and a model that is tried against estimates "
+            "looks better than it is. Run `tage estimate` to see how good estimates are on your "
+            "network, or `tage forecast` to make a forecast."
         )

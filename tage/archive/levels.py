@@ -18,7 +18,7 @@ from tage.archive import zones
 from tage.archive.connection import Connection
 from tage.archive.many import of_basins
 from tage.archive.orders import thresholds_from
-from tage.archive.series import believed_flows, members_of
+from tage.archive.series import believed_flows, errors_of, members_of
 from tage.core.arrays import Floats
 from tage.core.runner import batched
 from tage.levels import OUTLOOK_WEEKS, Course, Judged, Threshold, chances_of
@@ -97,11 +97,15 @@ def _levels_of_day(
     if not (members := members_of(archive, experiment, day, basins)):
         return
     flows = believed_flows(archive, experiment, day, basins)
+    errors = errors_of(archive, experiment, day, basins)
     reach = {basin: own.shape[1] for basin, own in members.items()}
     digests = dict(archive.rows(f"FROM internal.rule_digest WHERE {of_basins(basins)}"))
     for basin, (thresholds, named) in sorted(thresholds_from(archive, day, reach).items()):
+        if basin in errors and not named:  # a quantile of the estimates has their error too
+            members[basin] = members[basin] / errors[basin][:, np.newaxis]
+        facts = {"named": named, "ruled_by": digests.get(basin), "estimated": basin in errors}
         for row in _levels(Course(thresholds, flows[basin], day), members[basin]):
-            yield {"basin": basin, "named": named, "ruled_by": digests.get(basin)} | row
+            yield {"basin": basin} | facts | row
 
 
 def _levels(course: Course, members: Floats) -> Iterator[dict[str, Any]]:

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive
-from tage.archive.kinds import refuse_wells, wells_among
+from tage.archive.kinds import refuse_streams, refuse_wells, streams_among, wells_among
 from tage.archive.many import by_key, of_basins
 from tage.core.arrays import Floats
 from tage.core.errors import DataError, SettingsError
@@ -37,6 +37,16 @@ _DAYS = """
         CAST(is_doubtful(flow_quality) AS DOUBLE) AS doubtful,
         CAST(weather_provisional AS DOUBLE) AS provisional
     FROM trusted_observation WHERE {these} AND date <= '{until}' ORDER BY basin, date
+"""
+# A stream is estimated without its withdrawals and releases, so it is forecast without them too.
+_ESTIMATED_DAYS = """
+    SELECT
+        basin, date, precip_mm, pet_mm, temp_c, own.flow_mm, NULL::DOUBLE AS flow_m3s,
+        NULL::DOUBLE AS withdrawal_mm, NULL::DOUBLE AS release_mm, NULL::DOUBLE AS withdrawal_m3s,
+        NULL::DOUBLE AS release_m3s, NULL::DOUBLE AS doubtful,
+        CAST(weather_provisional AS DOUBLE) AS provisional, low_mm, high_mm
+    FROM observation LEFT JOIN estimate_day AS own USING (basin, date)
+    WHERE {these} AND date <= '{until}' ORDER BY basin, date
 """
 _FACTS = """
     SELECT
@@ -78,14 +88,20 @@ def select_codes(archive: Archive, codes: str | Sequence[str]) -> list[str]:
 
 
 def modelled_basins(
-    archive: Archive, basins: str | Sequence[str] | None, monitor: Monitor
+    archive: Archive,
+    basins: str | Sequence[str] | None,
+    monitor: Monitor,
+    *,
+    estimates: bool = False,
 ) -> list[str]:
     """Return the codes asked for, or by default those that have both rain and flows or heads.
 
     If no basin has both, all are returned, so that each is refused with its own reason.
+    Estimated streams are passed over, or refused if named, unless the step takes `estimates`.
     """
     chosen = select_basins(archive, basins)
     if basins:
+        refuse_streams(archive, () if estimates else chosen)
         return chosen
     whole = archive.column(
         """
@@ -94,6 +110,11 @@ def modelled_basins(
         ORDER BY basin
         """
     )
+    if (streams := streams_among(archive, chosen)) and estimates:
+        whole = sorted({*whole, *streams})
+    elif streams:
+        monitor.note(f"Passed over, for having only estimated flows: {some(streams)}.")
+        whole, chosen = (sorted({*own} - {*streams}) for own in (whole, chosen))
     if whole and (lone := sorted(set(chosen) - set(whole))):
         measured = "flow or head" if wells_among(archive, lone) else "flow"
         monitor.note(f"Passed over, for having only rain or only {measured}: {', '.join(lone)}.")
@@ -149,7 +170,10 @@ def places(archive: Archive, basins: Sequence[str] | None = None) -> list[Place]
 
 @dataclass(frozen=True)
 class Stored:
-    """What the archive has of a basin up to the day `until`. `fetched` is true of a station's."""
+    """What the archive has of a basin up to the day `until`. `fetched` is true of a station's.
+
+    If it `is_estimated`, its flows are estimates, and its rows have their `low_mm` and `high_mm`.
+    """
 
     basin: str
     area_km2: float | None
@@ -160,6 +184,7 @@ class Stored:
     until: date | None
     rows: pa.Table
     is_well: bool = False
+    is_estimated: bool = False
 
     def days(self) -> pd.DataFrame:
         """Every day from the first with rain and PET, to the last with those or with a reading."""
@@ -178,7 +203,7 @@ class Stored:
     def as_record(self, days: pd.DataFrame) -> Record:
         """Make a `Record` of those of its days, which must have no gap in forcing."""
         record = record_of(self.basin, days, self.hypsometry, is_well=self.is_well)
-        vouched = np.zeros(len(days), bool)
+        vouched = np.full(len(days), self.is_estimated)  # there is no gauge to doubt
         for first, last in np.array(self.vouched or [], "datetime64[D]"):
             vouched |= (record.dates >= first) & (record.dates <= last)
         return replace(record, doubtful=days["doubtful"].to_numpy() == 1, vouched=vouched)
@@ -222,6 +247,18 @@ def read_stored(
         facts["basin"]: Stored(**facts, until=until, rows=own.get(facts["basin"], rows[:0]))
         for facts in archive.listing(_FACTS.format(these=these)).records()
     }
+
+
+def read_with_estimates(
+    archive: Archive, basins: list[str], until: date | None = None
+) -> dict[str, Stored]:
+    """Like `read_stored`, but an estimated stream has its estimates in place of any flows."""
+    stored = read_stored(archive, basins, until)
+    if streams := streams_among(archive, basins):
+        query = _ESTIMATED_DAYS.format(these=of_basins(streams), until=until or date.max)
+        for basin, rows in by_key(archive.arrow(query)).items():
+            stored[basin] = replace(stored[basin], rows=rows, is_estimated=True)
+    return stored
 
 
 def read_record(

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as compute
 
 from tage.archive.connection import Connection
+from tage.archive.kinds import streams_among
 from tage.archive.many import by_key, of_basins, of_forecasts
 from tage.core.arrays import Floats
 from tage.levels import readings
@@ -47,6 +48,17 @@ def members_of(
     }
 
 
+def errors_of(
+    archive: Connection, experiment: str, day: date, basins: list[str]
+) -> dict[str, Floats]:
+    """For those forecasts that start from estimates, the lasting error of each member."""
+    rows = archive.rows(
+        "SELECT basin, member_errors FROM issued_forecast "
+        f"WHERE {of_forecasts(experiment, day, basins)} AND estimated"
+    )
+    return {basin: np.array(errors, np.float32) for basin, errors in rows}
+
+
 def believed_flows(
     archive: Connection, experiment: str, day: date, basins: list[str], days: int = PAST_DAYS
 ) -> dict[str, Floats]:
@@ -63,6 +75,19 @@ def given_flows(
     """The flows of so many days up to `last` as they were delivered, or else NaN."""
     query = _FLOWS.format(view="internal.reading", these=of_basins(basins))
     return _daily(archive.arrow(query, first=last - timedelta(days - 1), last=last), basins, days)
+
+
+def flows_or_estimates(
+    archive: Connection, last: date, basins: list[str], days: int
+) -> dict[str, Floats]:
+    """Like `given_flows`, but an estimated stream has its estimates."""
+    flows = given_flows(archive, last, basins, days)
+    if streams := streams_among(archive, basins):
+        view = "(SELECT basin, date, flow_mm AS value FROM estimate_day)"
+        query = _FLOWS.format(view=view, these=of_basins(streams))
+        rows = archive.arrow(query, first=last - timedelta(days - 1), last=last)
+        flows |= _daily(rows, streams, days)
+    return flows
 
 
 def _daily(rows: pa.Table, basins: list[str], days: int) -> dict[str, Floats]:

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from tage.archive.connection import Connection
 from tage.archive.delivered import differing
+from tage.archive.kinds import streams_among
 from tage.archive.many import by_key, of_basins, of_forecasts
 from tage.archive.orders import stored_zones
 from tage.archive.series import RECENT_DAYS, believed_flows, by_day, members_of
@@ -102,8 +103,10 @@ def zone_rows(
                 differing(archive, experiment, own, read_on, last_day) if own else {},
                 _ranks(archive, experiment, [*own], issue.month),
             )
+            streams = set(streams_among(archive, stations.forecasts))
             for zone in batch:
                 row = zone_row(zone, stations, issue, read_on)
+                row["estimated"] = any(one["basin"] in streams for one in row["stations"])
                 yield {"experiment": experiment, "zone": zone.name, "issue_date": issue} | row
 
     return pa.Table.from_pylist([*rows()], archive.arrow("FROM zone_forecast LIMIT 0").schema)

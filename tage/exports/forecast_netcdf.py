@@ -20,6 +20,11 @@ _FLOWS = {
     "discharge": {"standard_name": "water_volume_transport_in_river_channel", "units": "m3 s-1"},
 }
 _HEADS = {"head": {"long_name": "groundwater head above the well's datum", "units": "m"}}
+_ESTIMATED = {
+    "long_name": "whether the forecast starts from estimated flows, for want of a gauge",
+    "flag_values": np.array([0, 1], np.int8),
+    "flag_meanings": "measured estimated",
+}
 
 
 def latest_issues(
@@ -53,12 +58,13 @@ def write_forecasts(
     """Write the forecasts in `issues` along (basin, member, time).
 
     Rivers have `flow` and `discharge`, and wells have `head`. Each is NaN for the other kind.
+    If some start from estimates, `estimated` tells which.
     """
     stations = archive.query(
         """
         SELECT
             basin, coalesce(name, basin) AS name, area_km2, lat, lon,
-            measures IS NOT DISTINCT FROM 'head' AS is_well,
+            measures IS NOT DISTINCT FROM 'head' AS is_well, estimated,
             issue_date - DATE '1970-01-01' AS issued,
             max(date) - DATE '1970-01-01' AS last,
             max(len(members)) AS members
@@ -95,6 +101,12 @@ def write_forecasts(
         add_coordinate(
             dataset, "issue_date", issued, standard_name="forecast_reference_time", **DAYS
         )
+        labels = "name lat lon issue_date"
+        if stations["estimated"].any():
+            flags = dataset.createVariable("estimated", "i1", ("basin",))
+            flags.setncatts(_ESTIMATED)
+            flags[:] = stations["estimated"].to_numpy(np.int8)
+            labels += " estimated"
         for name, attributes in variables.items():
             variable = dataset.createVariable(
                 name,
@@ -105,7 +117,7 @@ def write_forecasts(
                 fill_value=np.nan,
                 chunksizes=(1, len(members), len(days)),
             )
-            shared = {"coordinates": "name lat lon issue_date", "cell_methods": "time: mean"}
+            shared = {"coordinates": labels, "cell_methods": "time: mean"}
             variable.setncatts(attributes | shared)
         for batch in batched(enumerate(stations["basin"]), _BASINS_AT_ONCE):
             codes, own = [basin for _, basin in batch], slice(batch[0][0], batch[-1][0] + 1)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tage.archive import Archive
-from tage.archive.kinds import wells_among
+from tage.archive.kinds import refuse_streams, wells_among
 from tage.core.monitor import Monitor
 from tage.ingestion.from_files import ingest
 from tage.loaders import Data, ReadOptions, SomeData
@@ -76,6 +76,7 @@ def study(
 ) -> pd.DataFrame:
     """Take stored basins through every step, and report on the whole experiment."""
     Path(out).mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the long work
+    refuse_streams(archive, basins)
     resources, wells = resources or Resources(), wells_among(archive, basins)
     parts = []
     if wells != basins or not wells:

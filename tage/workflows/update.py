@@ -10,6 +10,7 @@ import pandas as pd
 
 from tage.archive import Archive
 from tage.archive.archive import check_copy_path
+from tage.archive.kinds import streams_among
 from tage.archive.records import modelled_basins, select_basins
 from tage.archive.upkeep import pack_if_sparse
 from tage.core import clock
@@ -138,7 +139,7 @@ def update(
         downloads = [error for error in going.errors if isinstance(error, DownloadError)]
         failed["fetch"] = sorted({code for error in downloads for code in error.basins})
 
-        chosen = modelled_basins(archive, basins, going)
+        chosen = modelled_basins(archive, basins, going, estimates=True)
         read = partial(Management.read, archive, chosen, options=options or ReadOptions())
         management, unread = _readable(read, plan, alternatives, reservoirs, going)
         failed["load"] += unread
@@ -251,7 +252,7 @@ def _due_for_replay(archive: Archive, experiment: str, basins: list[str]) -> lis
     """The basins with a long enough record whose replay is missing, stale or a year behind."""
     long_enough = archive.column(_LONG_ENOUGH, years=_FEWEST_YEARS_TO_VERIFY)
     verified = archive.column(_VERIFIED, experiment=experiment)
-    return sorted(set(basins) & set(long_enough) - set(verified))
+    return sorted(set(basins) & set(long_enough) - {*verified, *streams_among(archive, basins)})
 
 
 def _warn_of_old_data(issued: pd.DataFrame, day: date, monitor: Monitor) -> None:

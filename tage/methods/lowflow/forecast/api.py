@@ -59,7 +59,7 @@ def forecast(
     """
     monitor = monitor or Monitor()
     planned, source = _plan(archive, experiment, preset, config, settings)
-    chosen = modelled_basins(archive, basins, monitor)
+    chosen = modelled_basins(archive, basins, monitor, estimates=True)
     outside = WeatherAsked(source)
     if is_given(weather):
         file = source_of(weather, "weather")

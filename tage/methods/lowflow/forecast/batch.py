@@ -105,7 +105,7 @@ def _read(
     """Read the records first, as their last days say which weather runs are wanted."""
     jobs, stored = (
         [_Job(basin) for basin in basins],
-        records.read_stored(archive, basins, asked.day),
+        records.read_with_estimates(archive, basins, asked.day),
     )
     for job in jobs:
         with job.attempt():

@@ -16,8 +16,9 @@ from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.engine.believing import FALLEN, FLAGGED, RISEN, STUCK, Verdict
 from tage.engine.fit import Fit, judged
+from tage.methods.lowflow.forecast.estimate_errors import lasting_errors
 from tage.methods.lowflow.forecast.latest import Latest, guesses, latest_of
-from tage.methods.lowflow.forecast.members import forecast_days
+from tage.methods.lowflow.forecast.members import forecast_days, with_errors
 from tage.methods.lowflow.forecast.outside import (
     RunsAtHand,
     WeatherAsked,
@@ -143,6 +144,9 @@ def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
     recent = record.dates >= np.datetime64(believed.last_flow_day) - _KEPT_DAYS
     records = guesses(replace(latest, record=believed), fit.models[0])
     days, natural, years = forecast_days(records, fit, weather, settings, grounds.plans.own)
+    errors = lasting_errors(record.basin, latest.band, len(natural)) if latest.band else None
+    if errors is not None:
+        days, natural = with_errors(days, natural, errors, grounds.plans.own)
     _tell_doubts(record, verdict, believed.last_flow_day, monitor)
     _tell_gaps(latest, monitor)
     row = {
@@ -165,6 +169,8 @@ def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
         "planned_until": grounds.plans.until,
         "member_years": None if years is None else years.tolist(),
         "persistence_from": _persistence_from(believed, fit, horizon, monitor),
+        "estimated": errors is not None,
+        "member_errors": None if errors is None else errors.tolist(),
     }
     return Issued(grounds, row, days, natural, new_fit)
 

@@ -11,6 +11,7 @@ from tage.core.errors import DataError
 from tage.core.gaps import name_gaps, split_gaps
 from tage.engine.ensembles import daily_windows
 from tage.engine.fit import FittedModel
+from tage.methods.lowflow.forecast.estimate_errors import band_of
 from tage.models import Forcing, Traces
 from tage.models.record import Record
 from tage.scenarios.sources import stacked
@@ -28,13 +29,15 @@ class Latest:
 
     `unknown` [rain or PET or temperature, day] marks where `record` has the usual weather in place
     of observations. Its first `weather_days` days end with the last one that has rain and PET. The
-    weather of the `provisional` days will later be revised by its source.
+    weather of the `provisional` days will later be revised by its source. If the flows are
+    estimates, `band` has the factors from them to the ends of their band.
     """
 
     record: Record
     unknown: Mask
     weather_days: int
     provisional: Dates
+    band: tuple[float, float] | None = None
 
     @property
     def with_weather(self) -> Record:
@@ -81,7 +84,9 @@ def latest_of(stored: Stored, fill: str) -> Latest:
     if unknown[2].all() or long_gaps(unknown[2]):  # then snow is not modelled
         whole, unknown[2] = whole.assign(temp_c=days["temp_c"]), False
     provisional = dates[days["provisional"] == 1]
-    return Latest(stored.as_record(whole), unknown, weather_days, provisional)
+    ends = (days[name].to_numpy() for name in ("flow_mm", "low_mm", "high_mm"))
+    band = band_of(*ends) if stored.is_estimated else None
+    return Latest(stored.as_record(whole), unknown, weather_days, provisional, band)
 
 
 def guesses(latest: Latest, fitted: FittedModel) -> list[Record]:

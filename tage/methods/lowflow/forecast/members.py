@@ -59,6 +59,19 @@ def forecast_days(
     return pa.table(columns), natural, years
 
 
+def with_errors(
+    days: pa.Table, natural: Floats, errors: Floats, plan: Plan | None
+) -> tuple[pa.Table, Floats]:
+    """Those rows and natural flows, with each member's flow at the gauge times its error."""
+    flows = plan.at_gauge(natural) if plan else natural
+    scaled = flows * errors[:, np.newaxis].astype(np.float32)
+    natural = (natural - flows + scaled).astype(np.float32)
+    for name, values in {"members": scaled, "natural_mm": natural}.items():
+        if name in days.column_names:
+            days = days.set_column(days.column_names.index(name), name, as_lists(values.T))
+    return days, natural
+
+
 def _flows(record: Record, fit: Fit, weather: Weather, horizon: int, seed: int | None) -> Floats:
     """Natural flows [model, member, day] from the record's last day."""
     today, days = np.array([len(record.dates) - 1]), daily_windows(horizon)

@@ -26,7 +26,7 @@ _FITS = """
         SELECT experiment, basin, model, parameters, first_day, last_day, DATE '0001-01-01' + period
         FROM calibration
     )
-    ANTI JOIN internal.well USING (basin)
+    ANTI JOIN internal.well USING (basin) ANTI JOIN internal.stream USING (basin)
     WHERE experiment = $name AND {these}
     QUALIFY rank = max(rank) OVER (PARTITION BY basin)
 """

@@ -44,7 +44,7 @@ def store_forecasts(
             rows.append(
                 made.row | key | {"management": asked.management.options if is_managed else None}
             )
-            days.append(_with_constants(made.days, key))
+            days.append(_with_constants(made.days, key | {"estimated": made.row["estimated"]}))
             inputs[results.Result("forecast", name, basin, str(day))] = (
                 modelled_inputs(made.record, settings, made.grounds.latest.last_weather_day)
                 + screened_inputs(basin, made.record.last_flow_day)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tage.archive import Archive
 from tage.archive.delivered import delivered_levels
-from tage.archive.kinds import wells_among
+from tage.archive.kinds import streams_among, wells_among
 from tage.methods.lowflow.forecast.track_record import summaries_sql, summarise_replays
 
 # Without a range of days on each view, DuckDB would read every forecast ever made.
@@ -57,7 +57,8 @@ def summary(
     """A row for each basin's forecast of that day, the most at risk first.
 
     The levels are those of the day `read_on`, or else of the last forecast's, by the flows up to
-    `last_day`. If there are wells, they add their last reading and their median in 90 days.
+    `last_day`. If there are wells, they add their last reading and their median in 90 days. If
+    there are estimated streams, a last column tells which.
     """
     summarise_replays(archive, experiment, [*issued])
     first, last = (pick(issued.values(), default=date.min) for pick in (min, max))
@@ -73,7 +74,8 @@ def summary(
             last_day=last,
             read_on=read_on,
         )
-    if not wells_among(archive, issued):
-        return rows
-    heads = archive.query(_WELLS, experiment=experiment, first_day=first, last_day=last)
-    return rows.merge(heads, how="left", on=["basin", "issue_date"])
+    if wells_among(archive, issued):
+        heads = archive.query(_WELLS, experiment=experiment, first_day=first, last_day=last)
+        rows = rows.merge(heads, how="left", on=["basin", "issue_date"])
+    streams = streams_among(archive, issued)
+    return rows.assign(estimated=rows["basin"].isin(streams)) if streams else rows
