@@ -38,6 +38,7 @@ benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/zones.py
 	$(BIN)/python benchmarks/indices.py
 	$(BIN)/python benchmarks/wells.py
+	$(BIN)/python benchmarks/ungauged.py
 	$(BIN)/python benchmarks/same_levels.py
 	$(BIN)/python benchmarks/bulletins.py
 	$(BIN)/python benchmarks/managed.py

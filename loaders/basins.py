@@ -63,11 +63,30 @@ def is_basins_table(source: Source) -> bool:
     return not is_dated and len(set(codes)) > len(codes) / 2
 
 
-def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
-    """Read a table of basins, and return them by code."""
+def basins_table(source: Source) -> tuple[Table, int]:
+    """The rows of a table that `read_basins` has accepted, and the position of their codes."""
+    table = _required_table(source)
+    positions = basin_columns(table.header)
+    _area_unit(table, positions)  # to remove any row of units
+    return table, positions["basin"]
+
+
+def known_columns(header: Sequence[str]) -> set[int]:
+    """The positions of the columns that have a meaning of their own."""
+    named = *basin_columns(header).values(), *_elevation_columns(header).values()
+    return {*named, *_capacity_columns(header), *_ground_columns(header)}
+
+
+def _required_table(source: Source) -> Table:
     table = find_table(source, _BasinsLayout())
     if table is None:
         raise source.error("no header names a code with a name, area_km2, lat or lon. Add one")
+    return table
+
+
+def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
+    """Read a table of basins, and return them by code."""
+    table = _required_table(source)
     positions = basin_columns(table.header)
     km2_per_unit = _area_unit(table, positions)
     table.refuse_if_empty()

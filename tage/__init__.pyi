@@ -30,6 +30,7 @@ from .methods.gauges.suspects import undo_suspect as undo_suspect
 from .methods.lowflow.direct.calibration import Calibration as Calibration
 from .methods.lowflow.direct.calibration import fit as fit
 from .methods.lowflow.direct.simulation import simulate as simulate
+from .methods.lowflow.estimates.api import estimate as estimate
 from .methods.lowflow.forecast.api import forecast as forecast
 from .methods.lowflow.hindcast.api import calibrate as calibrate
 from .methods.lowflow.hindcast.api import hindcast as hindcast

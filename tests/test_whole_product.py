@@ -117,10 +117,10 @@ def test_every_view_and_every_pages_sql_work_in_a_bare_connection(site):
         assert len(queries) > 20
         for query in [f"FROM {view} LIMIT 1" for (view,) in views] + queries:
             # Weather forecasts and managed rivers have examples of their own, and none of these
-            # has orders, wells, a wrong unit or a bulletin as a month began.
+            # has orders, wells, estimates, a wrong unit or a bulletin as a month began.
             is_empty = re.match(
                 r"FROM (weather_|managed_|naturalised_|reservoir_|threshold_(season|grade|doubt)"
-                r"|unusual_mean|record_doubt|zone_|issued_score|\w*head)",
+                r"|unusual_mean|record_doubt|zone_|issued_score|estimate|\w*head)",
                 query,
             )
             assert bool(bare.sql(query).fetchall()) != bool(is_empty), query

@@ -82,6 +82,15 @@ SELECT
             SELECT sum(checksum(1, days)) FROM unusual_mean
             WHERE basin = subject AND source = 'threshold days'
         ),
+        (
+            SELECT sum(checksum(CAST(md5_number_lower(fact) % 1000003 AS BIGINT), value))
+            FROM (
+                SELECT basin, unnest(['lat', 'lon', 'km2']), unnest([lat, lon, area_km2]) FROM basin
+                UNION ALL SELECT basin, 'river ' || river, 1 FROM basin_river
+                UNION ALL SELECT basin, 'descriptor ' || descriptor, value FROM basin_descriptor
+            ) AS facts (basin, fact, value)
+            WHERE facts.basin = subject AND source = 'description'
+        ),
         CASE WHEN source = 'settings' THEN if(settings_match(settings, subject), 0, 1) END
     ]), 0) AS BIGINT) AS checksum_now
 FROM inputs AS input

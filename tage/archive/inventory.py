@@ -69,6 +69,11 @@ _COMPANIONS = {
         SELECT experiment, method, date_trunc('second', used_at) AS last_used FROM experiment
         WHERE method <> 'lowflow' ORDER BY method, experiment
     """,
+    "Estimated streams": """
+        SELECT basin, max(date) AS last_day, gaugings, len(donors) AS donors,
+            if(stale, 'stale', 'current') AS state
+        FROM estimated_basin JOIN estimate_day USING (basin) GROUP BY ALL ORDER BY basin
+    """,
     "Daily routine": "SELECT experiment, CAST(chosen_at AS DATE) AS since FROM routine",
     "Gauges checked": "SELECT basin, against, model, step FROM gauge_comparison ORDER BY basin",
     "Suspect periods": "SELECT basin, first_day, last_day, note FROM suspect_period ORDER BY ALL",

@@ -161,7 +161,7 @@ class Stored:
     rows: pa.Table
     is_well: bool = False
 
-    def days(self) -> pd.DataFrame:
+    def days(self, *, with_flow: bool = True) -> pd.DataFrame:
         """Every day from the first with rain and PET, to the last with those or with a reading."""
         if not len(self.rows) and self.until:
             raise DataError(
@@ -173,7 +173,7 @@ class Stored:
         days = pd.DataFrame(values.T, dates, names, copy=False)
         if self.is_well:
             days = _of_well(self.basin, days, self.until)
-        return modelled_days(self.basin, days)
+        return modelled_days(self.basin, days, with_flow=with_flow)
 
     def as_record(self, days: pd.DataFrame) -> Record:
         """Make a `Record` of those of its days, which must have no gap in forcing."""
@@ -183,9 +183,9 @@ class Stored:
             vouched |= (record.dates >= first) & (record.dates <= last)
         return replace(record, doubtful=days["doubtful"].to_numpy() == 1, vouched=vouched)
 
-    def record(self, fill: str = "none") -> Record:
-        """The record, as `read_record` describes it."""
-        days = self.days()
+    def record(self, fill: str = "none", *, with_flow: bool = True) -> Record:
+        """The record, as `read_record` describes it. It may lack flows unless `with_flow`."""
+        days = self.days(with_flow=with_flow)
         lasting = days[FORCING][days["provisional"] != 1].dropna()
         if lasting.empty:
             raise DataError(

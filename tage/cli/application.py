@@ -31,6 +31,7 @@ _TASKS = {
         "bench.scenarios",
         "bench.import_ensembles",
     ),
+    "Streams without a gauge": ("estimates.estimate",),
     "Other forecasts": ("flood", "analogues", "seasonal"),
     "The archive": ("archive.sql", "archive.export", "archive.remove", "archive.compact"),
 }

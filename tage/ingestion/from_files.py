@@ -15,6 +15,7 @@ from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.core.runner import for_each
 from tage.ingestion.date_order import Parsed, following_on
+from tage.ingestion.descriptions import store_descriptions
 from tage.ingestion.from_maps import load_grid, load_outlines
 from tage.ingestion.loading import Delivery, Loader
 from tage.ingestion.merging import OnConflict, StoredRecord
@@ -36,6 +37,7 @@ from tage.loaders import (
 )
 from tage.loaders.accounting import every_option, idle_on_basins, idle_on_grid, refuse_idle
 from tage.loaders.basins import read_capacities
+from tage.loaders.descriptors import read_descriptions
 from tage.loaders.formats import read_records_and_storage
 from tage.loaders.given import Found
 from tage.loaders.gridded import grid_format
@@ -65,6 +67,8 @@ def ingest(
     basin, `area_km2` and `lat` can be given directly. A value that differs from the stored one is
     refused, unless `replace` is set. A dry run writes nothing, and needs no archive. An option
     that none of the files can use is refused before anything is stored.
+
+    A column `river` of `basins`, and its further columns of numbers, are kept for `estimate`.
 
     A DataFrame has the columns that a file would have, with the dates in its index or in a column,
     and NaN where a value is missing. Without `basin` or a column of codes, its code is `river`.
@@ -117,9 +121,15 @@ def load_files(
     on_conflict = OnConflict.REPLACE if replace else OnConflict.REFUSE
     # Read only for reservoirs, so that a table of rivers is not refused for this column.
     capacities = cache(lambda: read_capacities(listing, options) if listing else {})
+
+    def describe() -> None:
+        if listing and loader.archive and not loader.dry_run:
+            store_descriptions(loader.archive, read_descriptions(listing, options), monitor)
+
     if not is_given(files):
         refuse_idle(idle_on_basins(options) if listing else [], [listing] if listing else [])
         _apply_table(loader, listing, table, capacities, on_conflict)
+        describe()
         return
 
     def stated(codes: list[str]) -> dict[str, Basin]:
@@ -180,6 +190,7 @@ def load_files(
                 load_outlines(loader, source_of(path), facts, basin, on_conflict)
         except DataError as error:
             monitor.refuse(error)
+    describe()
     if not records:
         raise DataError("No record is among these files. Give a file of dates and values.")
 
