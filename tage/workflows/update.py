@@ -21,6 +21,7 @@ from tage.ingestion.incoming import load_incoming
 from tage.ingestion.stations.downloading import Download, request_for
 from tage.ingestion.stations.state import subscriptions
 from tage.loaders import Data, ReadOptions, is_given
+from tage.methods.lowflow.estimates.api import estimate
 from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.forecast.api import issue_forecasts
 from tage.methods.lowflow.forecast.summary import summary
@@ -118,6 +119,8 @@ def update(
     archive. `plan`, `alternatives` and `reservoirs` are as in `forecast`. A river for which
     they cannot be used is forecast without them.
 
+    The streams that `estimate` has served are estimated again before they are forecast.
+
     An `experiment` that is given once is kept for later updates. Last month's situation report is
     written once its last day has come in, and again whenever that month's data change.
 
@@ -139,6 +142,7 @@ def update(
         downloads = [error for error in going.errors if isinstance(error, DownloadError)]
         failed["fetch"] = sorted({code for error in downloads for code in error.basins})
 
+        failed["estimate"] = _estimate_again(archive, planned.name, asked, going)
         chosen = modelled_basins(archive, basins, going, estimates=True)
         read = partial(Management.read, archive, chosen, options=options or ReadOptions())
         management, unread = _readable(read, plan, alternatives, reservoirs, going)
@@ -192,6 +196,22 @@ def _report_last_month(
     if not is_complete or is_current(archive, month, folder):
         return None
     return write_situation(archive, month, dress, folder, monitor)
+
+
+def _estimate_again(
+    archive: Archive, experiment: str, basins: list[str], going: _CarryingOn
+) -> list[str]:
+    """Renew the estimates of those basins that have one. Returns those that were refused."""
+    if not (streams := streams_among(archive, basins)):
+        return []
+    renewed = set[str]()
+    try:
+        renewed |= {
+            *estimate(archive, basins=streams, experiment=experiment, monitor=going)["basin"]
+        }
+    except DataError as error:  # the network as a whole has too few donors
+        going.refuse(error)
+    return [code for code in streams_among(archive, streams) if code not in renewed]
 
 
 def _readable(
