@@ -1,4 +1,4 @@
-"""The level by the flows as delivered, where a forecast did not believe them all, or as estimated."""
+"""The level by the flows as delivered, where not all were believed, or else by an estimate."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from tage.archive.connection import Connection
 from tage.archive.many import of_basins, of_forecasts
 from tage.archive.orders import thresholds_from
 from tage.archive.series import RECENT_DAYS, by_day, given_flows
-from tage.archive.suggested import Suggested, suggestions
+from tage.archive.suggested import BY_BAND, Suggested, suggestions
 from tage.core.arrays import Floats
 from tage.levels import Course, Threshold
 from tage.levels.readings import LONGEST_DAYS
@@ -38,7 +38,7 @@ _REACH = "SELECT basin, len(daily) FROM forecast_level WHERE {these} AND severit
 
 
 class Doubtful(NamedTuple):
-    """A level that rests on flows which were `doubted`, are `unseen` by any forecast, or are estimated."""
+    """A level that rests on flows which were `doubted`, `unseen` by any forecast, or estimated."""
 
     threshold: Threshold
     doubted: list[date]
@@ -141,7 +141,10 @@ def delivered_levels(
         reach = dict(archive.rows(_REACH.format(these=of_forecasts(experiment, day, basins))))
         in_force = thresholds_from(archive, day, dict.fromkeys(basins, 0) | reach)
         for basin, (thresholds, named) in in_force.items():
-            own = doubtful_level(found.get(basin), suggested.get(basin), thresholds, read_on)
+            estimate = suggested.get(basin)
+            if estimate and estimate.by == BY_BAND and not named:
+                estimate = None  # a quantile of the estimates errs as they do
+            own = doubtful_level(found.get(basin), estimate, thresholds, read_on)
             if own and (issues[basin] or named):
                 level = own.threshold
                 row = basin, level.name, level.severity, level.grade, *own[1:]

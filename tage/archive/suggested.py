@@ -1,4 +1,4 @@
-"""The level by estimated flows, where a gauge is silent or stuck."""
+"""The level that a silent or stuck gauge may hide, or an estimate that is too high."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,26 +7,31 @@ from datetime import date, timedelta
 import numpy as np
 
 from tage.archive.connection import Connection
-from tage.archive.series import RECENT_DAYS, believed_flows, by_day
+from tage.archive.series import RECENT_DAYS, believed_flows, by_day, estimates
 from tage.core.arrays import Floats
 from tage.engine.believing import STUCK
 from tage.levels import Course, Threshold
 
-BY_MODEL, BY_NEIGHBOURS = "model", "model and neighbours"
+BY_MODEL, BY_NEIGHBOURS, BY_BAND = "model", "model and neighbours", "low end of band"
 
 _SUGGESTED = f"""
-    SELECT basin, flows_mm, len(neighbours) > 0
-    FROM (FROM suggested_flow WHERE experiment = $experiment AND issue_date >= $recent)
+    SELECT basin, estimated, flows_mm, neighbours
+    FROM (FROM issued_forecast WHERE experiment = $experiment AND issue_date >= $recent)
     JOIN (SELECT unnest($basins) AS basin, unnest(CAST($days AS DATE[])) AS issue_date)
         USING (basin, issue_date)
-    JOIN issued_forecast USING (experiment, basin, issue_date)
-    WHERE last_flow_day < $recent OR gauge_doubt = '{STUCK}'
+    LEFT JOIN (FROM suggested_flow WHERE issue_date >= $recent)
+        USING (experiment, basin, issue_date)
+    WHERE if(
+        estimated,
+        last_flow_day >= $recent,
+        flows_mm IS NOT NULL AND (last_flow_day < $recent OR gauge_doubt = '{STUCK}')
+    )
 """
 
 
 @dataclass(frozen=True)
 class Suggested:
-    """A basin's believed flows, then its estimated ones up to `last_day`, and what they are `by`."""
+    """A basin's flows up to `last_day`, and what those that nobody measured are estimated `by`."""
 
     flows: Floats
     last_day: date
@@ -41,27 +46,25 @@ class Suggested:
 def suggestions(
     archive: Connection, experiment: str, issues: Mapping[str, date | None], read_on: date
 ) -> dict[str, Suggested]:
-    """Those of the recent forecasts whose gauge is stuck, or has no recent flow on that day."""
-    issued = {basin: day for basin, day in issues.items() if day}
-    rows = (
-        archive.rows(
-            _SUGGESTED,
-            experiment=experiment,
-            basins=[*issued],
-            days=[*issued.values()],
-            recent=read_on - timedelta(RECENT_DAYS),
-        )
-        if issued
-        else []
+    """Those of the recent forecasts whose gauge is stuck or silent on that day, or that have none.
+
+    A stream without a gauge has the low end of its band.
+    """
+    recent = read_on - timedelta(RECENT_DAYS)
+    if not (issued := {basin: day for basin, day in issues.items() if day and day >= recent}):
+        return {}
+    rows = archive.rows(
+        _SUGGESTED, experiment=experiment, basins=[*issued], days=[*issued.values()], recent=recent
     )
-    believed: dict[str, Floats] = {}
-    for day, basins in by_day({basin: issued[basin] for basin, *_ in rows}).items():
-        believed |= believed_flows(archive, experiment, day, basins)
-    return {
-        basin: Suggested(
-            np.append(believed[basin][: -len(flows)], flows),
-            issued[basin],
-            BY_NEIGHBOURS if has_neighbours else BY_MODEL,
-        )
-        for basin, flows, has_neighbours in rows
-    }
+    silent = {basin: own for basin, estimated, *own in rows if not estimated}
+    found = {}
+    for day, basins in by_day({basin: issued[basin] for basin in silent}).items():
+        for basin, believed in believed_flows(archive, experiment, day, basins).items():
+            flows, neighbours = silent[basin]
+            by = BY_NEIGHBOURS if neighbours else BY_MODEL
+            found[basin] = Suggested(np.append(believed[: -len(flows)], flows), day, by)
+    streams = {basin: issued[basin] for basin, estimated, *_ in rows if estimated}
+    for day, basins in by_day(streams).items():
+        for basin, low in estimates(archive, "low_mm", day, basins).items():
+            found[basin] = Suggested(low, day, BY_BAND)
+    return found

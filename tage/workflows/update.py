@@ -10,6 +10,7 @@ import pandas as pd
 
 from tage.archive import Archive
 from tage.archive.archive import check_copy_path
+from tage.archive.kinds import streams_among
 from tage.archive.records import modelled_basins, select_basins
 from tage.archive.upkeep import pack_if_sparse
 from tage.core import clock
@@ -20,6 +21,7 @@ from tage.ingestion.incoming import load_incoming
 from tage.ingestion.stations.downloading import Download, request_for
 from tage.ingestion.stations.state import subscriptions
 from tage.loaders import Data, ReadOptions, is_given
+from tage.methods.lowflow.estimates.api import estimate
 from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.forecast.api import issue_forecasts
 from tage.methods.lowflow.forecast.summary import summary
@@ -117,6 +119,8 @@ def update(
     archive. `plan`, `alternatives` and `reservoirs` are as in `forecast`. A river for which
     they cannot be used is forecast without them.
 
+    The streams that `estimate` has served are estimated again before they are forecast.
+
     An `experiment` that is given once is kept for later updates. Last month's situation report is
     written once its last day has come in, and again whenever that month's data change.
 
@@ -138,7 +142,8 @@ def update(
         downloads = [error for error in going.errors if isinstance(error, DownloadError)]
         failed["fetch"] = sorted({code for error in downloads for code in error.basins})
 
-        chosen = modelled_basins(archive, basins, going)
+        failed["estimate"] = _estimate_again(archive, planned.name, asked, going)
+        chosen = modelled_basins(archive, basins, going, estimates=True)
         read = partial(Management.read, archive, chosen, options=options or ReadOptions())
         management, unread = _readable(read, plan, alternatives, reservoirs, going)
         failed["load"] += unread
@@ -191,6 +196,22 @@ def _report_last_month(
     if not is_complete or is_current(archive, month, folder):
         return None
     return write_situation(archive, month, dress, folder, monitor)
+
+
+def _estimate_again(
+    archive: Archive, experiment: str, basins: list[str], going: _CarryingOn
+) -> list[str]:
+    """Renew the estimates of those basins that have one. Returns those that were refused."""
+    if not (streams := streams_among(archive, basins)):
+        return []
+    renewed = set[str]()
+    try:
+        renewed |= {
+            *estimate(archive, basins=streams, experiment=experiment, monitor=going)["basin"]
+        }
+    except DataError as error:  # the network as a whole has too few donors
+        going.refuse(error)
+    return [code for code in streams_among(archive, streams) if code not in renewed]
 
 
 def _readable(
@@ -251,7 +272,7 @@ def _due_for_replay(archive: Archive, experiment: str, basins: list[str]) -> lis
     """The basins with a long enough record whose replay is missing, stale or a year behind."""
     long_enough = archive.column(_LONG_ENOUGH, years=_FEWEST_YEARS_TO_VERIFY)
     verified = archive.column(_VERIFIED, experiment=experiment)
-    return sorted(set(basins) & set(long_enough) - set(verified))
+    return sorted(set(basins) & set(long_enough) - {*verified, *streams_among(archive, basins)})
 
 
 def _warn_of_old_data(issued: pd.DataFrame, day: date, monitor: Monitor) -> None:

@@ -27,19 +27,19 @@ def outline():
 
 @pytest.mark.slow
 def test_it_is_fetched_and_kept_current(services, outline):
-    services.today = date(2016, 1, 10)
-    services.rain = dict.fromkeys(days("2014-01-01", "2016-01-31"), 3.0)
+    services.today = date(2019, 1, 10)
+    services.rain = dict.fromkeys(days("2017-01-01", "2019-01-31"), 3.0)
     TABLE.to_csv("streams.csv", index=False)
     assert "--add" in cli("fetch brook", status=1).stderr
     cli("ingest --basins streams.csv --add")
-    cli("fetch brook --start 2015-11-01")
-    cli(f"fetch K447001001 --no-flows --outlines {outline} --start 2015-11-01")
-    services.today = date(2016, 1, 12)
+    cli("fetch brook --start 2018-11-01")
+    cli(f"fetch K447001001 --no-flows --outlines {outline} --start 2018-11-01")
+    services.today = date(2019, 1, 12)
     said = Recorder()
     said.refuse = lambda error: said.warn(str(error))
     with tage.Archive("tage.duckdb") as archive:
         assert not tage.update(archive, monitor=said).failed.get("fetch")
-        assert archive.rows(RAIN) == [(code, date(2016, 1, 11)) for code in ("K447001001", "brook")]
+        assert archive.rows(RAIN) == [(code, date(2019, 1, 11)) for code in ("K447001001", "brook")]
         assert archive.rows(
             "SELECT count(flow_m3s), count(*) - count(pet_mm) FROM observation"
         ) == [(0, 0)]

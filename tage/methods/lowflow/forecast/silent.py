@@ -27,7 +27,7 @@ from tage.methods.lowflow.settings import Settings
 
 _FARTHEST_KM = 150
 _BASINS_AT_ONCE = 50
-# The rivers whose latest forecast had a recent flow, and no doubt about its gauge.
+# The gauged rivers whose latest forecast had a recent flow, and no doubt about its gauge.
 _WORKING = """
     SELECT basin, lat, lon FROM (
         FROM issued_forecast
@@ -36,6 +36,7 @@ _WORKING = """
     )
     JOIN basin USING (basin) ANTI JOIN internal.well USING (basin)
     WHERE last_flow_day >= $first AND gauge_doubt IS NULL AND lat + lon IS NOT NULL
+        AND NOT estimated
     ORDER BY basin
 """
 
@@ -58,7 +59,7 @@ class _Modelled(NamedTuple):
 def is_silent(made: Issued, asked_day: date | None) -> bool:
     """Whether a river's gauge is stuck, or will have no recent flow when its forecast is read."""
     issue, last_flow = made.record.last_day, made.row["last_flow_day"]
-    if made.record.is_well or last_flow >= issue:
+    if made.record.is_well or made.row["estimated"] or last_flow >= issue:
         return False
     read_on = max(asked_day or reading_day(issue), issue) + timedelta(1)
     return bool(made.row["gauge_doubt"] == STUCK or (read_on - last_flow).days > RECENT_DAYS)
