@@ -1,6 +1,6 @@
 """How often a gauge that falls silent for 30 summer days is given the right level.
 
-    python benchmarks/silent_gauges.py [--basins 40] [--preset national]
+    python benchmarks/silent_gauges.py [--basins 160] [--preset national]
 
 Each river of `dense_gb` is fitted up to 2005, and falls silent on 1 June, 1 July and 1 August of
 each later year. The levels are the statistical ones, by its flows up to 2005. They are compared
@@ -54,7 +54,7 @@ def trials(record, simulated, neighbours):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--basins", type=int, default=160, help="a network of so many, at random")
+    parser.add_argument("--basins", type=int, default=40, help="a network of so many, at random")
     parser.add_argument("--preset", default="best", choices=PRESETS)
     asked = parser.parse_args()
     basins = pd.read_csv(FOLDER / "basins.csv", dtype={"code": str}, index_col="code")
@@ -67,16 +67,8 @@ def main():
     for code, own in basins.iterrows():
         away = distances_km(basins["lat"].to_numpy(), basins["lon"].to_numpy(), (own.lat, own.lon))
         nearest = basins.iloc[np.argsort(away)].drop(code)
-        chosen = {
-            "its model alone": nearest[:0],
-            "the same and neighbours on other rivers": nearest[nearest["river"] != own.river],
-            HELPED: nearest,
-        }
-        neighbours = {
-            name: [errors[other] for other in found.index[:NEIGHBOURS]]
-            for name, found in chosen.items()
-        }
-        rows += trials(*rivers[code], neighbours)
+        others = [errors[other] for other in nearest.index[:NEIGHBOURS]]
+        rows += trials(*rivers[code], {"its model alone": [], HELPED: others})
     days = pd.concat(rows, ignore_index=True).set_index("basin")
     true = days.pop("true")
     gap = days.sub(true.to_numpy(), axis=0)

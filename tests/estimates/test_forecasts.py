@@ -107,7 +107,7 @@ def test_every_page_and_export_marks_them(morning, network):
 def test_a_worse_level_within_the_band_is_unconfirmed(network):
     network.execute("UPDATE estimate_day SET flow_mm = 99, low_mm = 0 WHERE date > '2004-07-01'")
     tage.archive.levels.restate_basins(network, ["BROOK", "RILL"])
-    page = tage.report(network, date=END)
+    page = tage.report(network, date=END, todays_thresholds=True)
     brook, rill = (figures_of(page, code) for code in ("BROOK", "RILL"))
     assert (brook["state"], brook["unconfirmed"]["threshold"]) == ("above", "alert")
     assert "low end" in brook["unconfirmed"]["reason"]
