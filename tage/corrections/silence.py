@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tage.core.arrays import Floats
+from tage.core.arrays import Floats, Mask
 
 NEIGHBOURS = 8
 FEWEST_DAYS = 365  # of errors to learn from
@@ -38,7 +38,8 @@ def suggested(flow: Floats, simulated: Floats, neighbours: Sequence[Floats] = ()
         shared = _regressed(np.where(is_low, errors, np.nan), terms, terms)
     own = _faded((errors - shared)[: last + 1], is_low[: last + 1], len(errors) - last - 1)
     offset, silent = _offset(simulated), slice(last + 1, None)
-    return np.maximum((simulated[silent] + offset) * np.exp(shared[silent] + own) - offset, 0)
+    flows: Floats = (simulated[silent] + offset) * np.exp(shared[silent] + own) - offset
+    return flows.clip(0)
 
 
 def _offset(simulated: Floats) -> float:
@@ -48,16 +49,17 @@ def _offset(simulated: Floats) -> float:
 def _unbroken(errors: Floats) -> Floats:
     """Gaps are bridged, and the last error stands. Before the first, the usual one serves."""
     known = np.flatnonzero(~np.isnan(errors))
-    return np.interp(np.arange(len(errors)), known, errors[known], left=errors[known].mean())
+    days, usual = np.arange(len(errors)), errors[known].mean()
+    return np.asarray(np.interp(days, known, errors[known], left=usual))
 
 
-def _faded(errors: Floats, is_low: np.ndarray, days: int) -> Floats:
+def _faded(errors: Floats, is_low: Mask, days: int) -> Floats:
     """The errors to expect on so many days after the last."""
     series, target = pd.Series(errors), np.where(is_low, errors, np.nan)
     terms = np.column_stack([series.rolling(span, min_periods=1).mean() for span in _MEANS])
     lags = _LAGS[: np.searchsorted(_LAGS, days) + 1]
     expected = [_regressed(target[lag:], terms[:-lag], terms[-1:])[0] for lag in lags]
-    return np.interp(np.arange(1, days + 1), lags, expected)
+    return np.asarray(np.interp(np.arange(1, days + 1), lags, expected))
 
 
 def _regressed(target: Floats, terms: Floats, asked: Floats) -> Floats:

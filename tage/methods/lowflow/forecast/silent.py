@@ -73,7 +73,7 @@ def store_suggestions(
         return
     nearest = _nearest(archive, experiment.name, issues)
     rivers = _model_all(archive, experiment, sorted({*issues}.union(*nearest.values())), day)
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"basin": code, "issue_date": issue} | _suggestion(own, nearest[code], rivers)
         for code, issue in issues.items()
         if (own := rivers.get(code))
@@ -127,9 +127,10 @@ def _modelled(
     flow = np.where(judged(record, fit.models[0]).set_aside, np.nan, record.flow)
     simulated = np.mean([own.simulate(record.forcing).flow for own in fit.models], axis=0)
     taken = record.influence.taken if record.influence else np.zeros(len(flow))
-    if np.isnan(flow[WARM_UP_DAYS:]).all():
+    warm = slice(WARM_UP_DAYS, None)
+    if np.isnan(flow[warm]).all():
         return None
-    return _Modelled(*(own[WARM_UP_DAYS:] for own in (record.dates, flow, simulated, taken)))
+    return _Modelled(record.dates[warm], flow[warm], simulated[warm], taken[warm])
 
 
 def _suggestion(
