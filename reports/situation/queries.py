@@ -135,8 +135,7 @@ _SOURCES = (
     f"internal.known_storage WHERE date <= {_LAST}",
     f"internal.month_bulletin WHERE month <= {_LAST} + 1",
     f"({ISSUES})",
-    # Rounded, or the report would be written anew for a change that nobody could see.
-    f"(SELECT basin, date, round(flow_mm, 2) FROM estimate_day WHERE date <= {_LAST})",
+    f"estimate_day WHERE date <= {_LAST}",
     *("basin", "internal.rule_season", "zone_station", "reference_period"),
     *("vouched_period", "settled_doubt"),
 )

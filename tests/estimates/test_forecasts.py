@@ -7,12 +7,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import tage
 from support import rivers
 from support.commands import Recorder
 from support.pages import text_of
+from tage.archive.levels import restate_basins
+from tage.methods.lowflow.estimates.steadying import steadied
 from tage.methods.lowflow.forecast.estimate_errors import band_of, lasting_errors
 
 WEATHER = rivers.weather("2000-01-01", "2004-08-02")
@@ -58,7 +61,7 @@ def test_only_a_fixed_threshold_carries_the_error(network):
     )
     network.execute("UPDATE estimate_day SET flow_mm = 1.001")
     network.execute("UPDATE named_threshold SET flow_m3s = 1.001 WHERE basin = 'BROOK'")
-    tage.archive.levels.restate_basins(network, ["BROOK", "RILL"])
+    restate_basins(network, ["BROOK", "RILL"])
     for view, share in ("daily_probability", "probability"), ("member_state", "below::INT"):
         query = f"SELECT basin, avg({share}) FROM {view} WHERE estimated GROUP BY 1"
         assert dict(network.rows(query)) == {"BROOK": pytest.approx(0.5, abs=0.06), "RILL": 1}
@@ -116,6 +119,15 @@ def test_a_new_estimate_makes_the_forecast_stale(network):
     assert network.column("SELECT basin FROM issued_forecast WHERE stale") == ["RILL"]
     network.execute("UPDATE estimate_day SET high_mm = 9 WHERE date = '2004-08-01'")
     assert network.column("SELECT basin FROM forecast_status WHERE NOT stale") == ["G0"]
+
+
+def test_a_change_by_a_hair_is_not_stored():
+    def rows(*flows):
+        dates = WEATHER.index[: len(flows)].date
+        return pa.table({"date": dates, "flow_mm": flows, "low_mm": flows, "high_mm": flows})
+
+    kept = steadied(rows(1.001, 2.001, 4.0, 1.001, 5.0), rows(1.0, 2.0, 3.0, 1.0))
+    assert kept == rows(1.0, 2.0, 4.0, 1.001, 5.0)
 
 
 def test_a_refusal_is_named_and_does_not_stop_the_morning(network):

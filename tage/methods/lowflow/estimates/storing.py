@@ -8,6 +8,7 @@ import pyarrow as pa
 from tage.archive import Archive, experiments, results
 from tage.archive.many import of_basins
 from tage.archive.results import Input, Result
+from tage.methods.lowflow.estimates.steadying import steadied, stored_days
 from tage.methods.lowflow.experiments import Experiment
 from tage.regional.estimator import Estimate
 from tage.regional.network import Site
@@ -21,6 +22,7 @@ def store_estimates(
 ) -> None:
     """Store each stream's estimate in place of its last, whichever experiment made that."""
     name, rows, days, inputs = experiment.name, [], [], {}
+    earlier = stored_days(archive, [site.code for site, _ in made])
     for site, own in made:
         prior, dates = own.prior, site.record.dates
         rows.append(
@@ -34,7 +36,8 @@ def store_estimates(
             }
         )
         flows = dict(zip(("flow_mm", "low_mm", "high_mm"), own.flows, strict=True))
-        days.append(pa.table({"basin": [site.code] * len(dates), "date": dates, **flows}))
+        new = pa.table({"basin": [site.code] * len(dates), "date": dates, **flows})
+        days.append(steadied(new, earlier.get(site.code)))
         inputs[Result(_STEP, name, site.code)] = _inputs(site, own)
     with archive.transaction():
         experiments.save(archive, experiment)
