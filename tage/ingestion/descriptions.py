@@ -27,6 +27,5 @@ def _replace(archive: Archive, table: str, rows: pa.Table) -> None:
     same = " AND ".join(f"own.{key} = given.{key}" for key in keys)
     with archive.staged("given", rows):
         archive.execute(f"DELETE FROM {table} AS own USING given WHERE {same}")
-        archive.execute(
-            f"INSERT INTO {table} FROM given SEMI JOIN basin USING (basin) WHERE {value} IS NOT NULL"
-        )
+        known = f"FROM given SEMI JOIN basin USING (basin) WHERE {value} IS NOT NULL"
+        archive.execute(f"INSERT INTO {table} {known}")

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from tage.calibration.split_sample import WARM_UP_DAYS
 from tage.core.arrays import Dates, Floats, Integers
 from tage.core.errors import DataError
-from tage.models import Model
+from tage.models import Forcing, Model
 from tage.models.record import Record
 
 FEWEST_DONORS, FARTHEST_KM = 5, 150
+YEAR = 365
 MEAN_RAIN, AREA = "mean rain", "area"
 
 _CANDIDATES = 64
@@ -40,6 +40,19 @@ class Site:
         """The basin's code."""
         return self.record.basin
 
+    def warmed_weather(self) -> tuple[Forcing, int]:
+        """Its weather behind a copy of its first years, and the length of that warm-up.
+
+        So no day is lost. The stores start a little wrong, but the donors' errors show by how much.
+        """
+        if (days := len(self.record.dates)) < YEAR:
+            raise DataError(
+                f"Basin {self.code} has {days} days of weather, and an estimate needs a year. "
+                "Ingest its earlier weather."
+            )
+        warm_up = YEAR * min(days // YEAR, 3)
+        return self.record.forcing[np.append(np.arange(warm_up), np.arange(days))], warm_up
+
     @cached_property
     def traits(self) -> dict[str, float]:
         """Its descriptors, with those that every basin has."""
@@ -60,10 +73,10 @@ class Gauge:
     @classmethod
     def of(cls, site: Site, parameters: Floats) -> "Gauge":
         """Run the site's model with its own parameters."""
-        simulated = site.model.simulate(site.record.forcing, parameters).flow
+        weather, warm_up = site.warmed_weather()
+        simulated = site.model.simulate(weather, parameters).flow[warm_up:].copy()
         offset = np.nanmean(site.record.flow) / 100
         observed = np.log(np.maximum(site.record.flow, 0) + offset)
-        observed[:WARM_UP_DAYS] = np.nan
         errors = observed - np.log(simulated + offset)
         misfit = float(np.nanmean(errors**2) / np.nanvar(observed))
         return cls(

@@ -7,13 +7,12 @@ import numpy as np
 
 from tage.core.arrays import Floats, Integers
 from tage.core.errors import DataError
-from tage.regional.network import Gauge, Network, Site
+from tage.regional.network import YEAR, Gauge, Network, Site
 
 _DONORS, _WITNESSES = 16, 20
 _ERROR_SHARE = 0.85
 _NESTED_SHARE = 0.7
 _USUAL_SNOW = 0.25, 3.7  # CemaNeige's parameters, for a donor that was fitted without snow
-_YEAR = 365
 
 
 @dataclass(frozen=True)
@@ -63,10 +62,9 @@ def along_river(network: Network, site: Site, traits: Sequence[str], own: Transf
         return own
     flow = np.log(gauge.simulated + there.offset) + np.nan_to_num(gauge.errors)
     missed = flow - there.centre
-    missed[:_YEAR] = np.nan
     shift = gauge.on(site.record.dates, missed)
     # Outside that gauge's record, take what is usually missed at such a flow.
-    if (known := ~np.isnan(shift)).sum() < _YEAR:
+    if (known := ~np.isnan(shift)).sum() < YEAR:
         return own
     usual = np.polyval(np.polyfit(own.centre[known], shift[known], 1), own.centre)
     centre = own.centre + _NESTED_SHARE * np.where(known, shift, usual)
@@ -85,16 +83,9 @@ def choose(
 
 
 def runs(site: Site, donors: Sequence[Gauge]) -> Floats:
-    """Flows [day, donor]. The first years are run twice, so that none is lost to a warm-up."""
-    days, count = len(site.record.dates), len(site.model.parameters)
-    if days < _YEAR:
-        raise DataError(
-            f"Basin {site.code} has {days} days of weather, and an estimate needs a year. "
-            "Ingest its earlier weather."
-        )
-    warm_up = _YEAR * min(days // _YEAR, 3)
+    """The site's flows [day, donor], under each donor's parameters."""
+    (weather, warm_up), count = site.warmed_weather(), len(site.model.parameters)
     sets = np.stack([np.append(own.parameters, _USUAL_SNOW)[:count] for own in donors], axis=1)
-    weather = site.record.forcing[np.append(np.arange(warm_up), np.arange(days))]
     return site.model.simulate_sets(weather, sets)[warm_up:]
 
 
