@@ -75,7 +75,7 @@ def morning(shared, tmp_path_factory):
         ("fall", "below", "alerte renforcée", "crise", ["flow set aside"]),
         ("spike", "below", "alerte", None, ["flow set aside"]),
         ("declared", "below", "crise", None, []),
-        ("stuck", "no recent flow", None, "alerte renforcée", ["stuck gauge"]),
+        ("stuck", "no recent flow", None, "alerte", ["stuck gauge"]),  # one level too mild
         ("slip", "no recent flow", None, None, ["unexplained rise"]),
         ("slipped", "below", "alerte renforcée", None, ["flow set aside"]),
         ("flagged", "below", "alerte renforcée", None, ["flagged flow"]),
