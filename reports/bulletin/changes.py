@@ -52,7 +52,8 @@ def since(
         was = before.get((kind, own.code), _NOTHING)
         now = _to_announce(own, was, day)
         which = {"kind": kind, "code": own.code}
-        changes += [which | {"name": own.title} | change for change in _changes(own, was, now)]
+        named, mark = which | {"name": own.title}, {"estimated": own.is_estimated}
+        changes += [named | change | mark for change in _changes(own, was, now)]
         after.append(which | now)
     return sorted(changes, key=lambda change: KINDS.index(change["change"])), after
 
@@ -63,6 +64,8 @@ def told(change: Row) -> Markup:
     if change["change"] == LIFTED and not change["threshold"]:
         key = "lifted_all"
     name = t("zone_named", zone=change["name"]) if change["kind"] == "zone" else change["name"]
+    if change.get("estimated"):
+        name = t("marked_estimated", name=name)
     return t(f"has_{key}", name=name, level=_about(change), was=_was(change))
 
 
@@ -102,6 +105,10 @@ def _to_announce(own: River | ZoneRow, was: Row, day: date) -> Row:
     if own.worst.state != "below":
         is_silent = isinstance(own, River) and not own.now.known
         level = {key: (was if is_silent else _NOTHING)[key] for key in level}
+    elif own.unconfirmed and own.unconfirmed.estimated_by and not own.now.known:
+        # What stands in for a silent gauge may make a level worse, but never lifts one.
+        worse = max(level, was, key=lambda one: (one["grade"], one["severity"]))
+        level = {key: worse[key] for key in level}
     soon = (w for w in own.worse if (w.row["likely_crossing"] or date.max) <= day + _IMMINENT_DAYS)
     worst = max(soon, key=lambda one: one.row["severity"], default=None)
     doubts = [*own.doubts, *unknown, *[_UNCONFIRMED] * bool(own.unconfirmed)]

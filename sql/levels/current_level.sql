@@ -30,9 +30,10 @@ SELECT
         WHEN in_season THEN internal.unpassed(if(is_dry, 'dry well', gauge_doubt))
         ELSE 'out of season'
     END AS state,
-    since, last_flow_day, recent_days
+    since, last_flow_day, recent_days, estimated
 FROM (
-    SELECT experiment, own.basin, issue_date, gauge_doubt, dry.basin IS NOT NULL AS is_dry
+    SELECT
+        experiment, own.basin, issue_date, gauge_doubt, estimated, dry.basin IS NOT NULL AS is_dry
     FROM issued_forecast AS own
     LEFT JOIN internal.dry_day AS dry ON dry.basin = own.basin AND issue_date BETWEEN date AND until
 )

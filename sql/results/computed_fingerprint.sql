@@ -39,6 +39,13 @@ SELECT
             )
             FROM managed_day WHERE basin = subject AND date <= up_to AND source = 'influence'
         ),
+        -- A stream's forecasts and their fits read its estimates as its flows.
+        if(source = 'flow' AND step IN ('forecast', 'forecast fit'), (
+            SELECT sum(
+                checksum(place_of(date, 1), flow_mm) + checksum(place_of(date, 2), high_mm - low_mm)
+            )
+            FROM estimate_day WHERE basin = subject AND date <= up_to
+        ), NULL),
         (
             SELECT sum(checksum(place_of(first_day, 3), last_day - first_day)) FROM verdicts
             WHERE basin = subject AND first_day <= up_to AND bears_on = source
@@ -81,6 +88,15 @@ SELECT
         (
             SELECT sum(checksum(1, days)) FROM unusual_mean
             WHERE basin = subject AND source = 'threshold days'
+        ),
+        (
+            SELECT sum(checksum(CAST(md5_number_lower(fact) % 1000003 AS BIGINT), value))
+            FROM (
+                SELECT basin, unnest(['lat', 'lon', 'km2']), unnest([lat, lon, area_km2]) FROM basin
+                UNION ALL SELECT basin, 'river ' || river, 1 FROM basin_river
+                UNION ALL SELECT basin, 'descriptor ' || descriptor, value FROM basin_descriptor
+            ) AS facts (basin, fact, value)
+            WHERE facts.basin = subject AND source = 'description'
         ),
         CASE WHEN source = 'settings' THEN if(settings_match(settings, subject), 0, 1) END
     ]), 0) AS BIGINT) AS checksum_now

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as compute
 
 from tage.archive.connection import Connection
+from tage.archive.kinds import streams_among
 from tage.archive.many import by_key, of_basins, of_forecasts
 from tage.core.arrays import Dates, Floats, Mask
 from tage.levels import readings
@@ -47,6 +48,17 @@ def members_of(
     }
 
 
+def errors_of(
+    archive: Connection, experiment: str, day: date, basins: list[str]
+) -> dict[str, Floats]:
+    """For those forecasts that start from estimates, the lasting error of each member."""
+    rows = archive.rows(
+        "SELECT basin, member_errors FROM issued_forecast "
+        f"WHERE {of_forecasts(experiment, day, basins)} AND estimated"
+    )
+    return {basin: np.array(errors, np.float32) for basin, errors in rows}
+
+
 def believed_flows(
     archive: Connection, experiment: str, day: date, basins: list[str], days: int = PAST_DAYS
 ) -> dict[str, Floats]:
@@ -72,6 +84,25 @@ def dry_days(archive: Connection, basins: list[str], dates: Dates) -> dict[str, 
     for basin, first, last in archive.rows(query):
         found[basin] |= (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
     return dict(found)
+
+
+def flows_or_estimates(
+    archive: Connection, last: date, basins: list[str], days: int
+) -> dict[str, Floats]:
+    """Like `given_flows`, but an estimated stream has its estimates."""
+    flows = given_flows(archive, last, basins, days)
+    if streams := streams_among(archive, basins):
+        flows |= estimates(archive, "flow_mm", last, streams, days)
+    return flows
+
+
+def estimates(
+    archive: Connection, column: str, last: date, streams: list[str], days: int = PAST_DAYS
+) -> dict[str, Floats]:
+    """A column of `estimate_day` on so many days up to `last`, or else NaN."""
+    view = f"(SELECT basin, date, {column} AS value FROM estimate_day)"
+    query = _FLOWS.format(view=view, these=of_basins(streams))
+    return _daily(archive.arrow(query, first=last - timedelta(days - 1), last=last), streams, days)
 
 
 def _daily(rows: pa.Table, basins: list[str], days: int) -> dict[str, Floats]:

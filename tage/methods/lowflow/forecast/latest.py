@@ -11,6 +11,7 @@ from tage.core.errors import DataError
 from tage.core.gaps import name_gaps, split_gaps
 from tage.engine.ensembles import daily_windows
 from tage.engine.fit import FittedModel
+from tage.methods.lowflow.forecast.estimate_errors import band_of
 from tage.models import Forcing, Traces
 from tage.models.record import Record
 from tage.scenarios.sources import stacked
@@ -28,7 +29,8 @@ class Latest:
 
     `unknown` [rain or PET or temperature, day] marks where `record` has the usual weather in place
     of observations. Its first `weather_days` days end with the last one that has rain and PET. The
-    weather of the `provisional` days will later be revised by its source.
+    weather of the `provisional` days will later be revised by its source. If the flows are
+    estimates, `band` has the factors from them to the ends of their band.
     """
 
     record: Record
@@ -36,6 +38,7 @@ class Latest:
     weather_days: int
     provisional: Dates
     dry_since: date | None = None
+    band: tuple[float, float] | None = None
 
     @property
     def with_weather(self) -> Record:
@@ -83,7 +86,9 @@ def latest_of(stored: Stored, fill: str) -> Latest:
         whole, unknown[2] = whole.assign(temp_c=days["temp_c"]), False
     provisional = dates[days["provisional"] == 1]
     dry_since = stored.dry[0] if stored.dry else None
-    return Latest(stored.as_record(whole), unknown, weather_days, provisional, dry_since)
+    ends = (days[name].to_numpy() for name in ("flow_mm", "low_mm", "high_mm"))
+    band = band_of(*ends) if stored.is_estimated else None
+    return Latest(stored.as_record(whole), unknown, weather_days, provisional, dry_since, band)
 
 
 def guesses(latest: Latest, fitted: FittedModel) -> list[Record]:
