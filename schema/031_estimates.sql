@@ -90,3 +90,22 @@ COMMENT ON COLUMN estimate_day.date IS 'Day';
 COMMENT ON COLUMN estimate_day.flow_mm IS 'Estimated flow, mm/day';
 COMMENT ON COLUMN estimate_day.low_mm IS 'Lower end of its 80 % band, mm/day';
 COMMENT ON COLUMN estimate_day.high_mm IS 'Upper end of that band, mm/day';
+
+CREATE TABLE donor_calibration (
+    experiment VARCHAR NOT NULL,
+    basin VARCHAR NOT NULL,
+    model VARCHAR NOT NULL,
+    first_day DATE NOT NULL,
+    last_day DATE NOT NULL,
+    parameters DOUBLE[] NOT NULL,
+    record_last_day DATE NOT NULL
+);
+COMMENT ON TABLE donor_calibration IS
+    'One row per experiment, model and donor that had no fit in forecast_calibration.';
+COMMENT ON COLUMN donor_calibration.experiment IS 'Name of the experiment';
+COMMENT ON COLUMN donor_calibration.basin IS 'Code of the gauge';
+COMMENT ON COLUMN donor_calibration.model IS 'Rainfall-runoff model';
+COMMENT ON COLUMN donor_calibration.first_day IS 'First day on which the parameters were fitted';
+COMMENT ON COLUMN donor_calibration.last_day IS 'Last day on which they were fitted';
+COMMENT ON COLUMN donor_calibration.parameters IS 'As in calibration';
+COMMENT ON COLUMN donor_calibration.record_last_day IS 'Last day of the record that it could see';

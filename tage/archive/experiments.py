@@ -17,7 +17,7 @@ Kind = TypeVar("Kind", bound=BaseSettings)
 
 
 # These steps are quick to redo, so new settings may discard their results without --replace.
-_CHEAP_STEPS = ["score", "forecast fit", "forecast", "estimate"]
+_CHEAP_STEPS = ["score", "forecast fit", "forecast", "donor fit", "estimate"]
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ TABLES = {
         "forecast_reservoir",
         "reservoir_day",
     ),
+    "donor fit": ("donor_calibration",),
     "estimate": ("estimate", "estimate_day"),
     "flood hindcast": ("flood_calibration", "flood_hindcast"),
     "flood forecast": ("flood_issue", "flood_member"),

@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _NAMED = 3
-# A fit that is stale is redone by the next forecast, and nothing shows it until then.
-_SHOWN = "state <> 'current' AND step <> 'forecast fit'"
+# A fit that is stale is redone by the next forecast or estimate, and nothing shows it until then.
+_FITS = "forecast fit", "donor fit"
+_SHOWN = f"state <> 'current' AND step NOT IN {_FITS}"
 # The command that redoes each step's result, where its name and --experiment are not enough.
 _REMEDIES = {
     "import": "import-ensembles FILE --experiment {experiment} --replace",
@@ -119,7 +120,7 @@ def follow_changes(
     )
     experiments = defaultdict(set)
     for row in verdicts.to_pylist():
-        for name in row["changed"] or () if row["step"] != "forecast fit" else ():
+        for name in row["changed"] or () if row["step"] not in _FITS else ():
             experiments[name.partition(" of ")[2]].add(row["experiment"] or "gauge checks")
     for subject in (subject for subject in firsts if subject in experiments):
         monitor.outdate(

@@ -7,8 +7,7 @@ import pytest
 import tage
 from support import rivers
 from support.commands import Recorder, cli, content
-from tage.methods.lowflow.estimates import lessons
-from tage.methods.lowflow.forecast import parameters
+from tage.methods.lowflow.estimates import lessons, survey
 
 WEATHER = rivers.weather("2000-01-01", "2005-12-31")
 TRUTH = rivers.gauged(WEATHER, [250, -0.5, 200, 2])["flow_mm"]
@@ -55,7 +54,7 @@ def test_a_stream_is_estimated_from_the_gauges_that_are_not_in_doubt(network, es
 
 
 def test_a_gauging_makes_it_stale_and_then_moves_it_without_a_new_fit(network, monkeypatch):
-    monkeypatch.delattr(parameters, "fit_afresh")
+    monkeypatch.delattr(survey, "fit_donor")
     monkeypatch.delattr(lessons, "verify_network")
     day = "SELECT flow_mm, high_mm / low_mm FROM estimate_day WHERE date = '2004-08-10'"
     ((flow, width),) = network.rows(day)

@@ -86,7 +86,12 @@ def test_a_released_archive_knows_what_was_stale_and_notices_new_changes():
         assert archive.rows("SELECT DISTINCT basin FROM result_status WHERE stale") == [("DRY",)]
         archive.execute("UPDATE observation SET precip_mm = precip_mm + 1, flow_m3s = flow_m3s * 2")
         archive.execute("UPDATE hourly_observation SET precip_mm = precip_mm + 1")
-        assert set(archive.column(stale)) == set(TABLES) - {"forecast fit", "verify", "estimate"}
+        assert set(archive.column(stale)) == set(TABLES) - {
+            "forecast fit",
+            "verify",
+            "donor fit",
+            "estimate",
+        }
         assert archive.rows("SELECT experiment FROM experiment WHERE imported") == [("other",)]
 
 

@@ -42,7 +42,7 @@ def estimate(
     """Estimate the daily flows of each river that has weather and a position, but too few flows.
 
     The gauges around it are the donors. Their fits are those of `experiment`, which defaults to
-    the last used, and are shared with `forecast`. The method is first verified by hiding each
+    the last used, and are kept for the next run. The method is first verified by hiding each
     gauge in turn, which sets the band. The results are in the views `estimated_flow`,
     `estimated_qmna5` and `estimate_skill`. Returns a row per stream, with its last day's flow.
     """

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tage.archive import Archive, doubts, experiments, results
+from tage.archive import Archive, doubts
 from tage.archive.records import Stored, read_stored
 from tage.calibration.split_sample import Period, whole_span
 from tage.core.errors import DataError
@@ -16,6 +16,7 @@ from tage.core.monitor import Monitor
 from tage.core.runner import batched, for_each
 from tage.engine.fit import Fit, judged
 from tage.loaders.words import some
+from tage.methods.lowflow.estimates.fits import fit_donor, fits_at_hand, store_fits
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.forecast import parameters
 from tage.methods.lowflow.forecast.parameters import FitRows, NewFit
@@ -78,7 +79,7 @@ def survey(archive: Archive, experiment: Experiment, monitor: Monitor) -> Survey
 
     def read(codes: list[str]) -> list[_River]:
         stored = read_stored(archive, codes)
-        fits = parameters.stored_fits(archive, experiment, codes, standing)
+        fits = fits_at_hand(archive, experiment, codes, standing)
         return [_River(facts[code], stored[code], fits[code], code in doubted) for code in codes]
 
     def work(river: _River) -> _River:
@@ -92,7 +93,8 @@ def survey(archive: Archive, experiment: Experiment, monitor: Monitor) -> Survey
     with closing(for_each(facts, work, read=read, size=_AT_ONCE)) as rivers:
         tracked = zip(monitor.track([*facts], "Preparing donors"), rivers, strict=True)
         for batch in batched(tracked, _AT_ONCE):
-            _store_fits(archive, experiment, [river for _, river in batch], standing)
+            if new := [river.new_fit for _, river in batch if river.new_fit]:
+                store_fits(archive, experiment, new)
             for code, river in batch:
                 match river.outcome:
                     case Site() as site:
@@ -127,10 +129,7 @@ def _sort(river: _River, settings: Settings) -> Gauge | Site | str:
         return "having withdrawals or releases"
     fit, _ = parameters.current_fit(river.stored, settings, record, river.fits, again=False)
     if not isinstance(fit, Fit):
-        try:
-            river.new_fit = parameters.fit_afresh(fit, settings, river)
-        except DataError:  # years of scattered gaugings are too few for a fit, but serve a stream
-            return _stream(river, record, settings)
+        river.new_fit = fit_donor(fit, settings, river)
         fit = river.new_fit.fit
     fitted = fit.models[0]
     aside = judged(record, fitted).set_aside
@@ -167,14 +166,3 @@ def _cautions(river: _River, site: Site) -> list[str]:
         "m³/s without an area": unused > 0,
     }
     return [f"Basin {site.code} {text}." for text, holds in cautions.items() if holds]
-
-
-def _store_fits(
-    archive: Archive, experiment: Experiment, rivers: list[_River], standing: dict[str, list[date]]
-) -> None:
-    if fits := [river.new_fit for river in rivers if river.new_fit]:
-        with archive.transaction():
-            experiments.save(archive, experiment)
-            for fit in fits:
-                parameters.store_fit(archive, experiment, fit, standing.get(fit.record.basin, []))
-            results.seal(archive)
