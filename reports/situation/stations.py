@@ -117,8 +117,7 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
         asked = {name: rows.sql for name, rows in part} | asked
         for code in codes:
             (basin,) = answers[code]["basin"]
-            facts = (listed[code][name] for name in ("has_rain", "is_river", "is_well", "is_late"))
-            station = Station(basin, *facts, listed[code]["is_estimated"])
+            station = Station(**listed[code] | {"basin": basin})
             _add_figures(station, answers[code])
             if station.is_gauged and code in by_code:
                 _add_flows(station, by_code[code], month)
