@@ -117,7 +117,8 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
         asked = {name: rows.sql for name, rows in part} | asked
         for code in codes:
             (basin,) = answers[code]["basin"]
-            station = Station(**listed[code] | {"basin": basin})
+            facts: Row = {**listed[code], "basin": basin}
+            station = Station(**facts)
             _add_figures(station, answers[code])
             if station.is_gauged and code in by_code:
                 _add_flows(station, by_code[code], month)
