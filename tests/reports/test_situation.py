@@ -76,7 +76,7 @@ def test_august_2003_is_a_drought_in_france_and_a_wet_month_is_calm(archive, sha
     printed = open_and_check(browser, page.resolve())
     assert printed.evaluate("document.querySelector('.summary').offsetHeight") < 1000
 
-    tage.report(archive, month="2007-08", lang="fr", out="out")
+    tage.report(archive, month="2001-03", lang="fr", out="out")
     assert "aucun n’était bas" in figures()["summary"][1]
 
 
