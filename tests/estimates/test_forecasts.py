@@ -149,3 +149,13 @@ def test_a_refusal_is_named_and_does_not_stop_the_morning(network):
         tage.update(network, out="out", **ASKED)
     assert "No estimate could be made today for: RILL" in text_of("out/index.html")
     assert "BROOK (estimated)" in Path("out/changes.atom").read_text("utf-8")
+
+
+def test_a_forecast_refuses_a_stale_estimate_and_warns_of_later_gaugings(network):
+    said = Recorder()
+    tage.forecast(network, basins="RILL", date="2004-07-01", monitor=said)
+    assert any("no fair test" in warning for warning in said.warnings)
+    gauging = pd.DataFrame({"date": ["2004-07-28"], "flow_mm": [0.02]})
+    tage.ingest(network, gauging, basin="BROOK", monitor=said)
+    with pytest.raises(tage.DataError, match="estimate of BROOK is stale"):
+        tage.forecast(network, basins="BROOK")

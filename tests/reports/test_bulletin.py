@@ -295,3 +295,12 @@ def test_a_pdf_is_printed_when_asked_for_and_never_outlives_its_bulletin(
     with pytest.raises(tage.DataError, match="made no PDF"):
         tage.report(studied, month="2010-06", pdf=True)
     assert not pdf.exists()
+
+
+def test_a_gauge_that_closed_years_ago_is_not_known_and_stops_no_bulletin(studied):
+    studied.execute(
+        "UPDATE observation SET flow_mm = NULL, flow_m3s = NULL "
+        "WHERE basin = 'SLOW' AND date > '2006-12-31'"
+    )
+    tage.forecast(studied, basins="SLOW", date="2010-06-01")
+    assert "The river’s level is not known" in text_of(tage.report(studied, date="2010-06-01"))

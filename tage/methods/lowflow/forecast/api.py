@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tage.archive import Archive, levels, weather_runs
+from tage.archive.kinds import streams_among
 from tage.archive.records import modelled_basins
 from tage.core.clock import as_day, reading_day
 from tage.core.errors import DataError
@@ -18,6 +19,7 @@ from tage.core.settings import NO_SOURCE
 from tage.ingestion.weather import read_for_basins
 from tage.loaders import Data, ReadOptions, Source, is_given, source_of
 from tage.loaders.runs import Run
+from tage.loaders.words import some
 from tage.methods.lowflow.experiments import Experiment, plan_last_used, stored_experiments
 from tage.methods.lowflow.forecast.batch import forecast_basins
 from tage.methods.lowflow.forecast.issuing import ForecastOptions
@@ -69,6 +71,7 @@ def forecast(
         archive, chosen, plan, alternatives, reservoirs, options or ReadOptions(), monitor
     )
     day = as_day(date)
+    chosen = _without_stale_streams(archive, chosen, day, monitor)
     monitor.note(str(planned))
     issued = issue_forecasts(
         archive, planned, chosen, day, management, monitor, outside, recalibrate=recalibrate
@@ -101,6 +104,28 @@ def issue_forecasts(
             "Give that again if it still holds."
         )
     return issued
+
+
+def _without_stale_streams(
+    archive: Archive, basins: list[str], day: date | None, monitor: Monitor
+) -> list[str]:
+    """A new gauging may overturn an estimate, so a forecast must not start from the old one."""
+    if not (streams := streams_among(archive, basins)):
+        return basins
+    stale = set(archive.column("SELECT basin FROM estimated_basin WHERE stale")) & {*streams}
+    for code in sorted(stale):
+        monitor.refuse(
+            DataError(
+                f"The estimate of {code} is stale, as its data or its donors' have changed. "
+                "Run `tage estimate`, then forecast again."
+            )
+        )
+    if day and archive.rows("FROM estimate_day WHERE date > $day LIMIT 1", day=day):
+        monitor.warn(
+            f"The estimates of {some(streams)} rest on the whole archive, with any gaugings after "
+            f"{day}. So their forecasts are no fair test of what was known then."
+        )
+    return [code for code in basins if code not in stale]
 
 
 def _plan(
