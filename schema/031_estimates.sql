@@ -64,7 +64,10 @@ CREATE TABLE estimate (
     donors VARCHAR[] NOT NULL,
     weights DOUBLE[] NOT NULL,
     distance_km DOUBLE NOT NULL,
-    same_river VARCHAR
+    same_river VARCHAR,
+    contradicted_days DATE[],
+    stuck_days DATE[],
+    outlying_days DATE[]
 );
 COMMENT ON TABLE estimate IS 'One row per stream whose flows are estimated from its neighbours.';
 COMMENT ON COLUMN estimate.experiment IS 'Name of the experiment whose fits were used';
@@ -74,6 +77,9 @@ COMMENT ON COLUMN estimate.donors IS 'Gauges that lent their parameters, the wei
 COMMENT ON COLUMN estimate.weights IS 'Their weights, which add up to 1';
 COMMENT ON COLUMN estimate.distance_km IS 'Their weighted mean distance, km';
 COMMENT ON COLUMN estimate.same_river IS 'The gauge upstream or downstream that was used, if any';
+COMMENT ON COLUMN estimate.contradicted_days IS 'Days whose flows were left out, for being far from its others';
+COMMENT ON COLUMN estimate.stuck_days IS 'Days whose flows were left out, because its gauge seemed stuck';
+COMMENT ON COLUMN estimate.outlying_days IS 'Days whose flows were used, though far from what its donors suggest';
 
 CREATE TABLE estimate_day (
     experiment VARCHAR NOT NULL,

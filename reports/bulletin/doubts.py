@@ -16,15 +16,17 @@ def doubts_of(answers: Answers, edition: Edition, *, has_lapsed: bool) -> list[s
     (forecast,) = answers["forecast"]
     failed = {step for step, basins in edition.failed.items() if forecast["basin"] in basins}
     set_aside, gauge = lately_set_aside(answers), forecast["gauge_doubt"]
+    gaugings = {row["kind"] for row in answers["gaugings"]}
     doubts = {
         "not renewed": not failed.isdisjoint(("estimate", "forecast")) or has_lapsed,
         "stale": any(row["step"] == "forecast" for row in answers["stale"]),
-        "flow set aside": set_aside,
+        "flow set aside": set_aside or "contradicted" in gaugings or _is_measured_lower(answers),
         **{kind: gauge == kind for kind in (DRY_WELL, STUCK, RISEN, FALLEN, FLAGGED)},
+        STUCK: gauge == STUCK or "stuck" in gaugings,
         "missing flow": not (set_aside or gauge in (STUCK, DRY_WELL))
         and _lacks_flows(answers, edition.day),
         "doubtful threshold": answers["doubts"],
-        "doubtful record": answers["record_doubts"],
+        "doubtful record": answers["record_doubts"] or "outlying" in gaugings,
         "old storage": "storage" in failed,
         "plan left out": "plan" in failed,
     }
@@ -38,6 +40,15 @@ def lately_set_aside(answers: Answers) -> list[date]:
     first = min((row["last_flow_day"] - timedelta(memory) for row in answers["flow"]), default=None)
     stuck = forecast["gauge_doubt_since"] if forecast["gauge_doubt"] == STUCK else date.max
     return [day for day in forecast["set_aside"] or () if (first or date.min) < day < stuck]
+
+
+def _is_measured_lower(answers: Answers) -> bool:
+    """Whether an estimated stream's own recent flows give a worse level than its estimate."""
+    (forecast,), (level,) = answers["forecast"], answers["level"]
+    return bool(forecast.get("estimated")) and any(
+        row["doubted"] and row["severity"] > (level["severity"] or 0)
+        for row in answers["delivered"]
+    )
 
 
 def _lacks_flows(answers: Answers, day: date) -> bool:

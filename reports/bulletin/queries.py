@@ -209,6 +209,16 @@ STREAMS = {
             AND date BETWEEN CAST($day AS DATE) - {DAYS_BEFORE} AND CAST($day AS DATE)
         ORDER BY basin, date
     """,
+    # A flow that was left out stops mattering after two months. One that was used never does.
+    "gaugings": f"""
+        SELECT basin, kind, list(day ORDER BY day) AS days FROM (
+            SELECT basin, 'contradicted' AS kind, unnest(contradicted_days) AS day FROM estimate
+            UNION ALL SELECT basin, 'stuck', unnest(stuck_days) FROM estimate
+            UNION ALL SELECT basin, 'outlying', unnest(outlying_days) FROM estimate
+        )
+        WHERE {_BASINS} AND (kind = 'outlying' OR day > CAST($day AS DATE) - 60)
+        GROUP BY basin, kind ORDER BY basin, kind
+    """,
     "trials": f"""
         SELECT basin, gauges, q95_factor, low_coverage FROM estimate, (
             SELECT

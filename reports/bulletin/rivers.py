@@ -69,7 +69,8 @@ class River(Standing):
             unconfirmed=unconfirmed,
             since=level["since"],
             forecast=forecast
-            | {"lately_set_aside": lately_set_aside(answers), "horizon_stale": horizon_stale},
+            | {"lately_set_aside": lately_set_aside(answers), "horizon_stale": horizon_stale}
+            | {"has_record_doubt": bool(answers["record_doubts"])},
             flow=flow,
             thresholds=expected("thresholds"),
             worse=[] if has_lapsed else expected("worse"),

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from tage.archive.connection import Connection
+from tage.archive.kinds import streams_among
 from tage.archive.many import of_basins, of_forecasts
 from tage.archive.orders import thresholds_from
 from tage.archive.series import RECENT_DAYS, by_day, given_flows
@@ -80,6 +81,20 @@ class Delivered:
         return Doubtful(threshold, doubted, unseen) if doubted or unseen else None
 
 
+@dataclass(frozen=True)
+class Measured(Delivered):
+    """An estimated stream's own flows of the last week, which no estimate follows exactly."""
+
+    def level(self, thresholds: Sequence[Threshold], read_on: date) -> Doubtful | None:
+        """The worst level of any one of them, as a spot gauging fills no mean and no delay."""
+        for threshold in sorted(thresholds, key=lambda own: -own.severity):
+            bounds, rule = threshold.on(np.array([read_on], "datetime64[D]"))
+            ages = np.flatnonzero(rule.below(self.flows[::-1], bounds)).tolist()
+            if days := sorted(self.last_day - timedelta(age) for age in ages):
+                return Doubtful(threshold, days, [])
+        return None
+
+
 def doubtful_level(
     delivered: Delivered | None,
     suggested: Suggested | None,
@@ -103,9 +118,11 @@ def differing(
 ) -> dict[str, Delivered]:
     """The flows up to `last` of the basins that have a recent one, and one that was not believed.
 
-    `issues` has each basin's issue date, or None if it has no forecast.
+    `issues` has each basin's issue date, or None if it has no forecast. An estimated stream has
+    only its flows of the last week.
     """
     last = min(last, read_on)
+    measured = _measured(archive, issues, read_on, last)
     rows = archive.rows(
         _DIFFERING.format(these=of_basins(issues)),
         experiment=experiment,
@@ -122,7 +139,19 @@ def differing(
             flows[basin][: (day - last).days or None], day, believed or date.min, aside or []
         )
         for basin, day, believed, aside in rows
-    }
+    } | measured
+
+
+def _measured(
+    archive: Connection, issues: Mapping[str, date | None], read_on: date, last: date
+) -> dict[str, Delivered]:
+    found: dict[str, Delivered] = {}
+    ends = {basin: max(last, issues[basin] or last) for basin in streams_among(archive, issues)}
+    for end, streams in by_day(ends).items():
+        if (days := RECENT_DAYS + 1 - (read_on - end).days) > 0:
+            for basin, flows in given_flows(archive, end, streams, days).items():
+                found[basin] = Measured(flows, end, date.min, [])
+    return found
 
 
 def delivered_levels(

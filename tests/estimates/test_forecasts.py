@@ -118,6 +118,43 @@ def test_a_worse_level_within_the_band_is_unconfirmed(network):
     assert network.column("SELECT unconfirmed FROM zone_level WHERE zone = 'North'") == ["alert"]
 
 
+def brook_after(network, flows):
+    """The warnings, the figures and the page's text, once BROOK has those flows up to the end."""
+    days = pd.DataFrame({"date": pd.date_range(end=END, periods=len(flows)), "flow_mm": flows})
+    tage.ingest(network, days, basin="BROOK", monitor=Recorder())
+    tage.estimate(network, basins="BROOK", monitor=(said := Recorder()))
+    page = tage.report(network, date=END, todays_thresholds=True)
+    return " ".join(said.warnings), figures_of(page, "BROOK"), text_of(page)
+
+
+def test_a_worse_measured_flow_is_unconfirmed(network):
+    gauging = pd.DataFrame({"date": ["2004-07-30"], "flow_mm": [0.0]})
+    tage.ingest(network, gauging, basin="BROOK", monitor=Recorder())
+    network.execute("UPDATE estimate_day SET flow_mm = 99, low_mm = 98 WHERE date > '2004-07-01'")
+    restate_basins(network, ["BROOK"])
+    brook = figures_of(tage.report(network, date=END, todays_thresholds=True), "BROOK")
+    assert (brook["state"], brook["unconfirmed"]["threshold"]) == ("above", "alert")
+    assert "flow set aside" in brook["doubts"]
+    assert network.column("SELECT unconfirmed FROM zone_level WHERE zone = 'North'") == ["alert"]
+
+
+def test_a_stream_s_stuck_gauge_is_left_out(network):
+    flows = network.column("SELECT flow_mm FROM estimate_day WHERE basin = 'BROOK' ORDER BY date")
+    warned, brook, page = brook_after(network, flows[-300:-78] + [flows[-78]] * 78)
+    assert "seems stuck" in warned
+    assert "gauge seems stuck" in page
+    assert "stuck gauge" in brook["doubts"]
+    assert network.column("SELECT gaugings FROM estimate WHERE basin = 'BROOK'") == [223]
+
+
+def test_a_lone_outlying_gauging_is_used_and_doubted(network):
+    warned, brook, page = brook_after(network, [20.0])
+    assert "far from what its neighbours suggest" in warned
+    assert "far from what the neighbouring gauges suggest" in page
+    assert "doubtful record" in brook["doubts"]
+    assert network.column("SELECT gaugings FROM estimate WHERE basin = 'BROOK'") == [1]
+
+
 def test_a_stream_is_never_tried_against_its_estimates(network):
     for step in tage.verify, tage.hindcast:
         with pytest.raises(tage.DataError, match="flows of RILL are estimated"):

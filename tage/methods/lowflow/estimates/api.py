@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import closing
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from tage.archive import Archive, levels, staleness
@@ -23,7 +22,6 @@ from tage.regional.estimator import Estimate, Lessons, estimate_site
 from tage.regional.network import Network, Site
 
 _AT_ONCE = 50
-_IMPLAUSIBLE = 10  # times more or less than the neighbours suggest
 _SUMMARY = """
     SELECT
         basin, max(date) AS last_day, arg_max(flow_mm, date) AS flow_mm,
@@ -122,11 +120,15 @@ def _cautions(site: Site, own: Estimate, lessons: Lessons) -> list[str]:
             f"has flows that are far from its others, and are left out: "
             f"{name_gaps(site.record.dates[days])}. Check them"
         )
-    factor = np.exp(np.abs(own.bent.centre - own.prior.centre).mean())
-    if factor > _IMPLAUSIBLE:
+    if len(days := own.stuck):
         cautions.append(
-            f"has gaugings that change its estimate by a factor of {factor:.0f}. "
-            "Check their unit, and its area"
+            f"has a gauge that seems stuck, and these flows are left out: "
+            f"{name_gaps(site.record.dates[days])}. Have the gauge checked"
+        )
+    if len(days := own.outlying):
+        cautions.append(
+            f"has flows that are far from what its neighbours suggest, and are used all the same: "
+            f"{name_gaps(site.record.dates[days])}. Check them, their unit and its area"
         )
     if lacking := [name for name in lessons.traits if name not in site.traits]:
         cautions.append(f"lacks {some(lacking)}, which would help to choose its donors")

@@ -33,6 +33,9 @@ def store_estimates(
                 "weights": prior.weights,
                 "distance_km": prior.distance_km,
                 "same_river": prior.nested and prior.nested.site.code,
+                "contradicted_days": dates[own.bent.doubted].tolist(),
+                "stuck_days": dates[own.stuck].tolist(),
+                "outlying_days": dates[own.outlying].tolist(),
             }
         )
         flows = dict(zip(("flow_mm", "low_mm", "high_mm"), own.flows, strict=True))
