@@ -209,7 +209,7 @@ STREAMS = {
             AND date BETWEEN CAST($day AS DATE) - {DAYS_BEFORE} AND CAST($day AS DATE)
         ORDER BY basin, date
     """,
-    # A flow that was left out stops mattering after two months. One that was used never does.
+    # A flow that was left out stops mattering after two months. One that is used still bends.
     "gaugings": f"""
         SELECT basin, kind, list(day ORDER BY day) AS days FROM (
             SELECT basin, 'contradicted' AS kind, unnest(contradicted_days) AS day FROM estimate

@@ -11,7 +11,8 @@ from tage.regional.gaugings import Bent, bend
 from tage.regional.network import Network, Site
 from tage.regional.transfer import Transfer, along_river, transfer
 
-_FAR = 2  # times beyond an end of the band
+_FAR = 4  # times more or less than the neighbours suggest
+_STRAY_SHARE, _RECENT_DAYS = 0.1, 60
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,10 @@ def estimate_site(network: Network, lessons: Lessons, site: Site) -> Estimate:
     flow = np.where(stuck, np.nan, record.flow)
     bent = bend(prior, flow)
     # Not left out, because a chalk stream truly lies out there.
-    outlying = (flow + offset > _FAR * (high + offset)) | (_FAR * (flow + offset) < low + offset)
+    is_far = np.abs(np.log(np.maximum(flow, 0) + offset) - prior.centre) > np.log(_FAR)
+    outlying = is_far & ((flow < low) | (flow > high))
     outlying[bent.doubted] = False
+    if outlying.sum() < _STRAY_SHARE * bent.gaugings:  # old strays among many move nothing
+        outlying[:-_RECENT_DAYS] = False
     flows = lessons.band.around(bent, offset, prior.distance_km)
     return Estimate(flows, prior, bent, np.flatnonzero(stuck), np.flatnonzero(outlying & ~trusted))
