@@ -20,6 +20,7 @@ ENTERED, LIFTED, IMMINENT, DOUBTFUL = KINDS = (
     "newly doubtful",
 )
 _UNKNOWN, _UNCONFIRMED = "level not known", "unconfirmed level"
+_DOUBTED_GAUGINGS = {"stuck gauge", "doubtful record", "flow set aside"}
 _IMMINENT_DAYS = timedelta(7)
 _NOTHING: Row = {"threshold": None, "grade": 0, "severity": 0, "imminent": None, "doubts": []}
 
@@ -105,8 +106,9 @@ def _to_announce(own: River | ZoneRow, was: Row, day: date) -> Row:
     if own.worst.state != "below":
         is_silent = isinstance(own, River) and not own.now.known
         level = {key: (was if is_silent else _NOTHING)[key] for key in level}
-    elif own.unconfirmed and own.unconfirmed.estimated_by and not own.now.known:
-        # What stands in for a silent gauge may make a level worse, but never lifts one.
+    stands_in = own.unconfirmed and own.unconfirmed.estimated_by and not own.now.known
+    if stands_in or (own.is_estimated and not _DOUBTED_GAUGINGS.isdisjoint(own.doubts)):
+        # An estimate for a silent gauge, or from doubted gaugings, never lifts a level.
         worse = max(level, was, key=lambda one: (one["grade"], one["severity"]))
         level = {key: worse[key] for key in level}
     soon = (w for w in own.worse if (w.row["likely_crossing"] or date.max) <= day + _IMMINENT_DAYS)

@@ -45,6 +45,8 @@ RECORDS = {
         SELECT basin, 'dry well' FROM internal.dry_day
         WHERE {_BASINS} AND date <= {_LAST} AND until >= {_FIRST}
         UNION
+        SELECT basin, 'doubtful record' FROM estimate WHERE {_BASINS} AND len(outlying_days) > 0
+        UNION
         SELECT basin, 'outsized ' || variable FROM internal.outsized_month
         WHERE {_BASINS} AND month BETWEEN {_FIRST} - INTERVAL 11 MONTH AND {_FIRST}
         UNION
@@ -52,6 +54,9 @@ RECORDS = {
             SELECT basin, date, 'flagged flow' AS doubt FROM trusted_observation
             WHERE {_BASINS} AND date BETWEEN {_FIRST} AND {_LAST}
                 AND coalesce(flow_mm, head_m) IS NOT NULL AND is_doubtful(flow_quality)
+            UNION ALL
+            SELECT basin, unnest(list_concat(contradicted_days, stuck_days)), 'flow set aside'
+            FROM estimate WHERE {_BASINS}
             UNION ALL
             -- Each river's last forecast of the month or of the week after has judged all its days.
             SELECT basin, unnest(list_append(

@@ -96,10 +96,11 @@ def _follow(archive: Archive, changed: list[str], monitor: Monitor) -> None:
 
     Earlier forecasts keep the levels that they gave, or each morning would redo a whole season's.
     """
-    query = (
-        f"SELECT basin, max(issue_date) FROM issued_forecast WHERE {of_basins(changed)} GROUP BY 1"
-    )
-    if changed and (last := dict(archive.rows(query))):
+    if not changed:
+        return
+    these = of_basins(changed)
+    query = f"SELECT basin, max(issue_date) FROM issued_forecast WHERE {these} GROUP BY basin"
+    if last := dict(archive.rows(query)):
         with archive.transaction():
             levels.restate(archive, last)
             staleness.follow_changes(archive, dict.fromkeys(last, date.min), monitor)
