@@ -159,6 +159,10 @@ class Situation:
             below = [own.last for own in strips if own.last.state == "below"]
             unknown = sum(own.is_partial for own in strips)
             idle = sum(own.last.state == "out of season" for own in strips)
+            unsure = sum(
+                own.is_estimated and own.last.state == "above" and not own.is_partial
+                for own in strips
+            )
             counts: Row = {"day": day, "count": len(below), "total": len(strips)}
             if kind == "river" and has_zones:
                 parts.append(_if_any("lone_rivers_ended_below", **counts))
@@ -166,11 +170,12 @@ class Situation:
                 worst = max(below, key=lambda level: level.grade)
                 count = sum(level.name.casefold() == worst.name.casefold() for level in below)
                 parts.append(t(f"{kind}s_ended_below", **counts, worst=count, level=worst.name))
-            elif unknown + idle < len(strips):
-                key = f"known_{kind}s_ended_above" if unknown + idle else f"{kind}s_ended_above"
+            elif (apart := unknown + idle + unsure) < len(strips):
+                key = f"known_{kind}s_ended_above" if apart else f"{kind}s_ended_above"
                 parts.append(t(key, day=day))
             estimated = sum(own.is_estimated and own.last.state == "below" for own in strips)
             parts.append(_if_any("some_estimated", estimated))
+            parts.append(_if_any(f"{kind}s_ended_unsure", unsure, day=day))
             parts.append(_if_any(f"{kind}s_ended_idle", idle, day=day))
             parts.append(_if_any(f"{kind}s_ended_unknown", unknown, day=day))
         return parts if any(parts) else []

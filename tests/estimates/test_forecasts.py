@@ -196,3 +196,11 @@ def test_a_forecast_refuses_a_stale_estimate_and_warns_of_later_gaugings(network
     tage.ingest(network, gauging, basin="BROOK", monitor=said)
     with pytest.raises(tage.DataError, match="estimate of BROOK is stale"):
         tage.forecast(network, basins="BROOK")
+
+
+def test_a_months_summary_gives_no_all_clear_on_an_estimate(network):
+    order = {"zone": ["North", "South"], "basin": ["BROOK", "G0"], "threshold": "alert"}
+    tage.load_thresholds(network, pd.DataFrame(order).assign(flow_m3s=1e-3), monitor=Recorder())
+    text = text_of(tage.report(network, month="2003-07", monitor=Recorder()))
+    assert "none of the zones whose level is known" in text
+    assert "1 zone was in no level by flows that are only estimated" in text
