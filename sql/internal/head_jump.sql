@@ -112,7 +112,7 @@ outages AS (
 ),
 
 -- The rain of as many days, and of the month before, if nearly all of it is known.
-rains AS (
+rains AS NOT MATERIALIZED (
     SELECT
         basin, outages.date, own.date AS end_day,
         if(count(precip_mm) OVER span > 0.9 * (days + 30), sum(precip_mm) OVER span, NULL)
