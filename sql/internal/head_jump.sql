@@ -112,12 +112,12 @@ outages AS (
 ),
 
 -- The rain of as many days, and of the month before, if nearly all of it is known.
-rains AS NOT MATERIALIZED (
+rains AS (
     SELECT
         basin, outages.date, own.date AS end_day,
         if(count(precip_mm) OVER span > 0.9 * (days + 30), sum(precip_mm) OVER span, NULL)
             AS rain_mm
-    FROM outages JOIN observation AS own USING (basin)
+    FROM outages JOIN (FROM observation SEMI JOIN internal.well USING (basin)) AS own USING (basin)
     WINDOW span AS (
         PARTITION BY basin, outages.date ORDER BY own.date - first_day RANGE days + 30 PRECEDING
     )

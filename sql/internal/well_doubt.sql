@@ -3,7 +3,7 @@
 -- For jumps, the figure is their number, so a new one brings back a settled doubt. They cut the
 -- record into parts, and the spells are the parts that are out of line with the longest.
 CREATE OR REPLACE VIEW internal.well_doubt AS
-WITH jumps AS NOT MATERIALIZED (FROM internal.head_jump),
+WITH jumps AS MATERIALIZED (FROM internal.head_jump),
 
 parts AS (
     SELECT
