@@ -11,6 +11,7 @@ from pyarrow import compute
 from tage.archive import Archive, series
 from tage.archive.connection import Connection, SqlValue, as_lists
 from tage.archive.delivered import delivered_levels
+from tage.archive.kinds import wells_among
 from tage.archive.many import ask_each
 from tage.archive.orders import stored_zones
 from tage.archive.rows import Rows, fetch
@@ -73,13 +74,13 @@ def has_members_of(archive: Archive, edition: Edition, fans: list[pa.Table]) -> 
 class _Asker:
     def __init__(self, connection: Connection, edition: Edition, lacking: list[str]) -> None:
         self._connection, self._edition, self._lacking = connection, edition, lacking
-        self._wells = set(connection.column("FROM internal.well"))
 
     def alike(self, issues: Mapping[str, date]) -> Iterator[tuple[date, bool, list[str]]]:
         """The stations that share an issue date, and are all wells or all rivers."""
+        wells = set(wells_among(self._connection, issues))
         for day, codes in series.by_day(issues).items():
             for is_well in False, True:
-                if own := [code for code in codes if (code in self._wells) == is_well]:
+                if own := [code for code in codes if (code in wells) == is_well]:
                     yield day, is_well, own
 
     def part(self, codes: list[str], before: Mapping[str, date]) -> Part:

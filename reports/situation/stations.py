@@ -125,12 +125,7 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
             stations.append(station)
     if month.experiment:
         for batch in batched(monitor.track(stations, "Soil, snow"), BASINS_AT_ONCE):
-            _add_stores(
-                archive,
-                month.experiment,
-                month,
-                {own.code: own for own in batch if not own.is_well},
-            )
+            _add_stores(archive, month.experiment, month, {own.code: own for own in batch})
     return stations, asked
 
 
@@ -200,7 +195,7 @@ def _is_stuck(flows: Floats, vouched: Mask, last_days: int) -> bool:
 def _add_stores(
     archive: Archive, experiment: Experiment, month: Month, stations: dict[str, Station]
 ) -> None:
-    found = stores_by_year(archive, experiment, [*stations], month.last) if stations else ()
+    found = stores_by_year(archive, experiment, [*stations], month.last)
     if not (rows := [row for own in found if (row := _against_reference(own, month))]):
         return
     with archive.staged("stores", pa.Table.from_pylist(rows)):

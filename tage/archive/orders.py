@@ -8,6 +8,7 @@ from statistics import mean
 from typing import Any, NamedTuple, TypeAlias
 
 from tage.archive.connection import Connection
+from tage.archive.kinds import wells_among
 from tage.archive.many import of_basins
 from tage.levels import ALWAYS, Listing, Rule, Season, Term, Threshold, Zone
 
@@ -59,7 +60,7 @@ def quantile_thresholds(
     archive: Connection, day: date, basins: list[str]
 ) -> dict[str, list[Threshold]]:
     """The statistical thresholds of those basins, from their flows or heads up to a day."""
-    found, wells = defaultdict(list), set(archive.column("FROM internal.well") if basins else ())
+    found, wells = defaultdict(list), set(wells_among(archive, basins) if basins else ())
     for macro, is_head in ("quantile_threshold", False), ("head_class_threshold", True):
         if codes := [basin for basin in basins if (basin in wells) == is_head]:
             query = _QUANTILES.format(these=of_basins(codes), macro=macro)

@@ -5,6 +5,7 @@ import numpy as np
 from tage.core.arrays import Floats
 from tage.corrections.head_terms import Terms
 from tage.corrections.noise import PROBABILITIES
+from tage.corrections.regression import gamma_regression
 
 _PRIOR_CASES = 5  # the prior weighs as much as this many independent cases
 _SPREAD_RIDGE = 0.1
@@ -53,10 +54,4 @@ def _log_size(design: Floats, error: Floats, ridge: float) -> Floats:
     """A gamma regression of the absolute error, with a log link. The first term is a constant."""
     remainder = np.abs(error) + 1e-3 * np.abs(error).mean() + 1e-9
     penalty = np.diag(ridge * len(error) * np.append(0, design[:, 1:].var(axis=0) + 0.01))
-    information = design.T @ design + penalty
-    size = np.zeros(design.shape[1])
-    size[0] = np.log(remainder.mean())
-    for _ in range(5):
-        surprise = np.minimum(remainder / np.exp(design @ size) - 1, 5)
-        size += np.linalg.solve(information, design.T @ surprise - penalty @ size)
-    return size
+    return gamma_regression(design, remainder, penalty, most_surprise=5)

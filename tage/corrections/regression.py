@@ -52,14 +52,19 @@ def _ridge(design: Floats, error: Floats, weights: Floats, folds: int) -> tuple[
 
 
 def _log_size(design: Floats, error: Floats) -> Floats:
-    """Fisher scoring of a gamma regression with a log link, on the absolute error."""
-    remainder = np.abs(error) + 1e-4
     penalty = _penalty(design, _SPREAD_RIDGE * len(error))
+    return gamma_regression(design, np.abs(error) + 1e-4, penalty, most_surprise=10)
+
+
+def gamma_regression(
+    design: Floats, remainder: Floats, penalty: Floats, *, most_surprise: float
+) -> Floats:
+    """Fisher scoring with a log link, on absolute errors. The first term is a constant."""
     information = design.T @ design + penalty
     size = np.zeros(design.shape[1])
     size[0] = np.log(remainder.mean())
     for _ in range(5):
-        surprise = np.minimum(remainder / np.exp(design @ size) - 1, 10)
+        surprise = np.minimum(remainder / np.exp(design @ size) - 1, most_surprise)
         size += np.linalg.solve(information, design.T @ surprise - penalty @ size)
     return size
 
