@@ -24,11 +24,11 @@ IN_MEMORY = ":memory:"
 
 _IN_BULK = {
     # Members barely compress: it would take a fifth of a study's time to save a fifth of the space.
-    "disabled_compression_methods": "alp,alprd,rle",
+    "disabled_compression_methods": "alp,alprd,rle,fsst",
     # Each checkpoint writes the last row group of every table again.
     "checkpoint_threshold": "300MB",
-    # A parallel insert copies its batches once more to merge them, and the cores are busy anyway.
-    "threads": "1",
+    # Rows go to the disk while they are still in the processor's cache.
+    "write_buffer_row_group_count": "1",
 }
 _OWN_TO_THE_CONNECTION = """
     SELECT table_name FROM duckdb_tables() WHERE database_name <> current_database()

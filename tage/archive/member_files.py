@@ -106,11 +106,15 @@ def require_reachable(archive: Connection, experiment: str | None = None) -> Non
 
 
 @contextmanager
-def tidied(archive: Connection) -> Iterator[None]:
-    """After the block succeeds, delete the files whose rows it removed from `member_file`."""
-    before = set(listed(archive))
-    yield
-    for member_file in before - set(listed(archive)):
+def changing(archive: Connection) -> Iterator[None]:
+    """A transaction that may alter `member_file`. The views and then the files follow its rows."""
+    before, folders = set(listed(archive)), _partitions(archive)
+    with archive.transaction():
+        yield
+        removed = before - set(listed(archive))
+        if removed or _partitions(archive) != folders:
+            link(archive)
+    for member_file in removed:
         member_file.delete()
 
 

@@ -52,7 +52,7 @@ def remove(
         weather_runs.require_source(archive, source)
     if not conditions and source is None:
         raise SettingsError("There is nothing to remove. Give --basin or --experiment.")
-    with member_files.tidied(archive), archive.transaction():
+    with member_files.changing(archive):
         if zone is not None:
             counts = Counter(
                 {t: archive.change(f"DELETE FROM {t} WHERE zone = $z", z=zone) for t in _OF_ZONES}
@@ -70,7 +70,6 @@ def remove(
             zones.forget(archive, dict.fromkeys(conditions["basin"], date.min))
             zones.add_due(archive)
         staleness.refresh_flags(archive)
-        member_files.link(archive)
     try:
         archive.compact()
     except (duckdb.Error, OSError) as error:

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from typing import NamedTuple
 
-from tage.archive.connection import Connection
+from tage.archive.connection import Connection, literal
 
 TABLES = {
     "calibrate": ("calibration", "daily_state"),
@@ -47,10 +47,6 @@ TABLES = {
 }
 
 _KEY = "experiment", "basin", "step", "item"
-_THIS_RESULT = """
-    experiment IS NOT DISTINCT FROM $experiment AND basin IS NOT DISTINCT FROM $basin
-    AND step = $step AND item = $item
-"""
 
 
 class Input(NamedTuple):
@@ -91,16 +87,24 @@ def record(
     """
     record_many(archive, settings, {result: inputs})
     if rests_on:
-        archive.execute(
-            f"""
-            INSERT INTO fingerprint
-            SELECT * REPLACE ($own_step AS step, $own_item AS item) FROM fingerprint
-            WHERE {_THIS_RESULT} AND source <> 'settings'
-            """,
-            own_step=result.step,
-            own_item=result.item,
-            **asdict(rests_on),
-        )
+        inherit(archive, {result: rests_on})
+
+
+def inherit(archive: Connection, rests_on: Mapping[Result, Result]) -> None:
+    """Give each result, once it is recorded, the inputs of one of the same experiment and basin."""
+    archive.execute(
+        """
+        INSERT INTO fingerprint
+        SELECT base.* REPLACE (link.heir.step AS step, link.heir.item AS item)
+        FROM fingerprint AS base JOIN (SELECT unnest($heirs) AS heir, unnest($bases) AS key) AS link
+            ON base.experiment = link.key.experiment
+            AND base.basin IS NOT DISTINCT FROM CAST(link.key.basin AS VARCHAR)
+            AND base.step = link.key.step AND base.item = link.key.item
+        WHERE source <> 'settings'
+        """,
+        heirs=[*map(asdict, rests_on)],
+        bases=[*map(asdict, rests_on.values())],
+    )
 
 
 def record_many(
@@ -135,14 +139,17 @@ def seal(archive: Connection) -> None:
     )
 
 
-def discard(archive: Connection, step: str, experiment: str, basin: str | None = None) -> None:
-    """Delete what a step stored in an experiment, for one basin or for all."""
-    key = {"experiment": experiment} | ({} if basin is None else {"basin": basin})
-    where = " AND ".join(f"{column} = ${column}" for column in key)
+def discard(
+    archive: Connection, step: str, experiment: str, basins: list[str] | None = None
+) -> None:
+    """Delete what a step stored in an experiment, for some basins or for all."""
+    where = "experiment = $name" + ("" if basins is None else f" AND basin IN {literal(basins)}")
     for table in "finished_step", "fingerprint":
-        archive.execute(f"DELETE FROM {table} WHERE {where} AND step = $step", step=step, **key)
+        archive.execute(
+            f"DELETE FROM {table} WHERE {where} AND step = $step", step=step, name=experiment
+        )
     for table in TABLES[step]:
-        archive.execute(f"DELETE FROM {table} WHERE {where}", **key)
+        archive.execute(f"DELETE FROM {table} WHERE {where}", name=experiment)
 
 
 def discard_checks(archive: Connection, gauges: list[str]) -> dict[str, int]:

@@ -4,12 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import pyarrow as pa
-
 from tage.archive import migrations
-from tage.archive.connection import Connection, literal
+from tage.archive.connection import Connection
 
-# Scratch archives are reused, because making one takes about as long as scoring a basin.
+# Scratch archives are reused, because making one takes longer than most uses of it.
 _idle: defaultdict[tuple[str, ...], list[Connection]] = defaultdict(list)
 
 
@@ -27,13 +25,3 @@ def scratch_archive(threads: int, views: tuple[str, ...]) -> Iterator[Connection
     with scratch.rehearsal():
         yield scratch
     _idle[views].append(scratch)
-
-
-def stand_in(scratch: Connection, name: str, rows: pa.Table, /, **constants: str) -> None:
-    """Let views read these rows in place of a table or view, for the rest of the scratch's block.
-
-    Nothing is copied, and the `constants` that all rows share cost nothing to join or group by.
-    """
-    scratch.native.register(f"{name}_rows", rows)
-    columns = "".join(f"{literal(value)} AS {column}, " for column, value in constants.items())
-    scratch.execute(f"CREATE TEMPORARY VIEW {name} AS SELECT {columns}* FROM {name}_rows")

@@ -106,11 +106,11 @@ def _as_rows(by_basin: Mapping[str, Sequence[Run]]) -> pa.Table:
     return pa.table(columns)
 
 
-def within(archive: Connection, source: str, record: Record, lat: float | None) -> Runs:
-    """The runs that a hindcast of a record can use. It is an error if there is none."""
-    last = record.last_day + timedelta(1)
-    rows = read_rows(archive, source, [record.basin], date.min, last).get(record.basin)
-    if rows is None or rows["run"][-1].as_py() < record.dates[0].item():
+def within(rows: pa.Table | None, source: str, record: Record, lat: float | None) -> Runs:
+    """Of a basin's rows, the runs that a hindcast can use. It is an error if there is none."""
+    if rows is not None:
+        rows = rows.filter(compute.field("run") <= record.last_day + timedelta(1))
+    if not rows or rows["run"][-1].as_py() < record.dates[0].item():
         raise DataError(
             f"Basin {record.basin} has no run of {source} within its record. Load some with "
             "`tage ingest-weather`, or choose the basins that have with --basin."

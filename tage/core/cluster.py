@@ -2,10 +2,10 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack
 from importlib.metadata import version
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from tage.core.errors import SettingsError, TageError
 from tage.core.monitor import Monitor
@@ -16,7 +16,8 @@ Result = TypeVar("Result")
 
 LOCAL = "local"
 _CONNECT_SECONDS = 10
-_MOST_UNDER_WAY = 256  # bounds the writer's memory, however large the cluster
+_MOST_UNDER_WAY = 256  # bounds the scheduler's memory, however large the cluster
+_FETCHED_AT_ONCE = 4
 
 
 class Cluster:
@@ -64,25 +65,28 @@ class Cluster:
         self._open.close()
 
     def map(
-        self, function: Callable[[Item], Result], items: Iterable[Item]
+        self, function: Callable[[Item], Result], items: Iterable[Item], spare: int = 0
     ) -> Iterator[Result | Exception]:
         """Yield the results in order. If a worker dies, Dask gives its work to another.
 
-        An item that fails, or kills one worker after another, gives its error instead.
+        An item that fails, or kills one worker after another, gives its error instead. Up to
+        `spare` results are fetched while the caller is busy, and the others wait on their workers.
         """
         from distributed.comm import CommClosedError
 
         futures = (self._client.submit(function, item, pure=False) for item in items)
+        fetchers = ThreadPoolExecutor(_FETCHED_AT_ONCE)
+        fetches = (fetchers.submit(_fetch, future) for future in ahead(futures, self._capacity))
         try:
-            for future in ahead(futures, self._capacity):
-                if isinstance(error := future.exception(), CancelledError):
-                    raise error
-                yield error or future.result()
+            for fetch in ahead(fetches, lambda: spare):
+                yield fetch.result()
         except (CancelledError, CommClosedError, OSError, RuntimeError):
             raise TageError(
                 f"The Dask scheduler at {self._address} was lost. "
                 "Finished basins are kept; run the command again to resume."
             ) from None
+        finally:
+            fetchers.shutdown(wait=False, cancel_futures=True)  # closing the client ends the rest
 
     def _capacity(self) -> int:
         return min(max(2, 2 * sum(self._client.nthreads().values())), _MOST_UNDER_WAY)
@@ -95,3 +99,9 @@ class Cluster:
         for worker, theirs in self._client.run(version, "tage", on_error="return").items():
             if theirs != ours:
                 raise SettingsError(f"Worker {worker} lacks TAGE {ours}. Install it there.")
+
+
+def _fetch(future: Any) -> Any:
+    if isinstance(error := future.exception(), CancelledError):
+        raise error
+    return error or future.result()

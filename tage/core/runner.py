@@ -29,18 +29,20 @@ def for_each(
     size: int,
     on: "Cluster | int | None" = None,
     lost: Callable[[Exception], Result] | None = None,
+    spare: int = 0,
 ) -> Generator[Result, None, None]:
     """Yield the result of each job in turn. `read` makes the jobs of `size` items at a time.
 
     `on` is a cluster or a number of threads, by default one per core. Items are read only as fast
-    as results are taken, so memory does not grow with their number. `lost` gives the result of a
-    job that a cluster could not finish.
+    as results are taken, so memory does not grow with their number. `spare` more results are
+    made ready while the caller is busy. `lost` gives the result of a job that a cluster could not
+    finish.
     """
     jobs = chain.from_iterable(map(read, batched(items, size)))
     if on is None or isinstance(on, int):
-        yield from map_ahead(work, jobs, on or core_count())
+        yield from map_ahead(work, jobs, on or core_count(), spare)
         return
-    for result in on.map(work, jobs):
+    for result in on.map(work, jobs, spare):
         if not isinstance(result, Exception):
             yield result
         elif lost:

@@ -28,15 +28,17 @@ def map_in_threads(
 
 
 def map_ahead(
-    function: Callable[[Item], Result], items: Iterable[Item], threads: int = 1
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int = 1, spare: int = 0
 ) -> Generator[Result, None, None]:
     """Like `map`, but other threads compute the next results while the caller uses this one.
 
-    Items are drawn on the caller's thread, and only as fast as results are taken.
+    Items are drawn on the caller's thread, and only as fast as results are taken: one
+    ahead for each thread, and `spare` more.
     """
     pool = ThreadPoolExecutor(threads)
+    futures = (pool.submit(function, item) for item in items)
     try:
-        for future in ahead((pool.submit(function, item) for item in items), lambda: threads):
+        for future in ahead(futures, lambda: threads + spare):
             yield future.result()
     finally:
         pool.shutdown(cancel_futures=True)

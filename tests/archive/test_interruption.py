@@ -11,7 +11,7 @@ import pytest
 import tage
 from support import rivers
 from support.commands import cli, content, finish, start
-from tage.methods.lowflow.hindcast.steps import TABLES
+from tage.archive.results import TABLES
 
 pytestmark = [
     pytest.mark.slow,

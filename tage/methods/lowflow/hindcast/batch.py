@@ -1,30 +1,34 @@
 """Taking many basins through the steps: workers compute, and this thread alone writes.
 
-Only a few basins are under way at once, so memory does not grow with their number.
+The basins that are under way fit in a fixed amount of memory, however many there are in all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from uuid import uuid4
 
-from tage.archive import Archive, experiments, member_files, staleness, weather_runs
+import numpy as np
+import pyarrow as pa
+
+from tage.archive import Archive, experiments, member_files, staleness, weather_runs, zones
+from tage.archive.connection import literal
+from tage.archive.many import by_key, of_basins
 from tage.archive.member_files import MemberFile
-from tage.archive.records import Stored, read_stored
+from tage.archive.records import read_stored
 from tage.core.cluster import Cluster
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.core.runner import for_each
 from tage.core.threads import core_count
 from tage.methods.lowflow.experiments import Experiment
-from tage.methods.lowflow.forecast.latest import latest_of
 from tage.methods.lowflow.hindcast import sizing, steps
 from tage.methods.lowflow.hindcast.jobs import Job, Outcome, explain, work
 from tage.methods.lowflow.hindcast.scoring import require_thresholds
 from tage.methods.lowflow.hindcast.writer import Writer
 from tage.methods.lowflow.settings import STEPS
-from tage.models.record import Record
 
 _TASKS = {
     "calibrate": "Calibrating",
@@ -32,11 +36,11 @@ _TASKS = {
     "score": "Scoring",
     "verify": "Replaying",
 }
-_READ_AT_ONCE = 20
+_MOST_TOGETHER = 32  # basins that share a reading, or a transaction
 _MEMBER_BYTES_UNDER_WAY = 600e6  # large ensembles go a basin at a time, on all cores
+_BYTES_IN_A_TRANSACTION = 300e6  # as much again is computed meanwhile
 
-_THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
-_FLOWS = "SELECT date, flow_mm FROM trusted_observation WHERE basin = $basin AND date <= $last"
+_MEMBERS = "SELECT lead, target_date, members FROM ensemble WHERE experiment = $e AND basin = $b"
 
 
 @dataclass(frozen=True)
@@ -67,42 +71,49 @@ def run_batch(
         folder = _members_folder(archive, experiment.name, resources.members_dir)
         due = _due_steps(archive, experiment, wanted, basins)
         sizes = sizing.estimate(archive, experiment.settings, due)
-        new = [s.members for s, own in zip(sizes, due.values(), strict=True) if "hindcast" in own]
+        new = [s.members for s, its in zip(sizes, due.values(), strict=True) if "hindcast" in its]
         sizing.require_space(archive, sum(new), sum(s.others for s in sizes), folder, monitor)
         writer = Writer(archive, experiment)
         if not due:
             writer.save_settings()
 
         largest = max((size.members for size in sizes), default=0) + 1
-        fitting = max(1, int(_MEMBER_BYTES_UNDER_WAY / largest))
-        at_once = max(1, min(core_count(), len(due), fitting))
+        at_once = max(1, min(core_count(), len(due), int(_MEMBER_BYTES_UNDER_WAY / largest)))
         threads = 1 if cluster else core_count() // at_once
-        stored = {file.basin: file for file in member_files.listed(archive, experiment.name)}
-        records: dict[str, Record | None] = {}  # of the basins under way
+        held = max((size.others for size in sizes), default=0) + (1 if folder else largest)
+        together = max(1, min(_MOST_TOGETHER, int(_BYTES_IN_A_TRANSACTION / held)))
 
         def read(batch: list[str]) -> Iterator[Job]:
-            for basin, own in read_stored(archive, batch).items():
-                made = _job(
-                    archive, experiment, own, due[basin], folder, stored.get(basin), threads
-                )
-                records[basin] = made.record if isinstance(made.record, Record) else None
-                yield made
+            return _jobs(archive, experiment, {code: due[code] for code in batch}, folder, threads)
 
-        def lost(error: Exception) -> Outcome:
-            basin = next(iter(records))  # the oldest under way
-            return Outcome(failure=(due[basin][0], explain(basin, due[basin][0], error)))
+        def outcome(basin: str, result: Outcome | Exception) -> tuple[str, Outcome]:
+            if isinstance(result, Exception):  # it killed one worker after another
+                result = Outcome(failure=(due[basin][0], explain(basin, due[basin][0], result)))
+            return basin, result
 
-        outcomes = for_each(
-            due, work, read=read, size=_READ_AT_ONCE, on=cluster or at_once, lost=lost
+        computed: Generator[Outcome | Exception, None, None] = for_each(
+            due,
+            work,
+            read=read,
+            size=_MOST_TOGETHER,
+            on=cluster or at_once,
+            lost=lambda error: error,
+            spare=together - 1,
         )
         stack.enter_context(archive.writing_in_bulk(largest))
-        stack.enter_context(closing(outcomes))
-        task = _TASKS[max(wanted, key=("verify", *STEPS).index)]
-        finished = (
-            (basin, next(outcomes), records.pop(basin)) for basin in monitor.track(list(due), task)
-        )
-        failed = writer.commit(finished, monitor, most_together=fitting)
-    if any(own[0] == "score" for own in due.values()):  # it may rest on a stale hindcast
+        stack.enter_context(closing(computed))
+        committed = writer.commit(map(outcome, due, computed), together)
+        failed = set()
+        # A basin counts as done only once it is committed, so a stop never loses one that did.
+        for basin in monitor.track(list(due), _TASKS[max(wanted, key=("verify", *STEPS).index)]):
+            warnings, failure = next(committed)
+            for warning in warnings:
+                monitor.warn(warning)
+            if failure:
+                failed.add(basin)
+                monitor.refuse(DataError(failure))
+        zones.add_due(archive)
+    if any(its[0] == "score" for its in due.values()):  # it may rest on a stale hindcast
         staleness.refresh_flags(archive)
     return [basin for basin in basins if basin not in failed]
 
@@ -138,49 +149,46 @@ def _members_folder(archive: Archive, experiment: str, given: str | Path | None)
     return folder
 
 
-def _job(
+def _jobs(
     archive: Archive,
     experiment: Experiment,
-    stored: Stored,
-    due: tuple[str, ...],
+    due: dict[str, tuple[str, ...]],
     folder: Path | None,
-    member_file: MemberFile | None,
     threads: int,
-) -> Job:
-    basin = stored.basin
-    key, tables = {"experiment": experiment.name, "basin": basin}, {}
-    record: Record | DataError | None = None
-    runs, source = None, experiment.settings.weather_source
-    if due != ("score",):
-        try:
-            record = _record(stored, experiment.settings.fill, due)
-            if source and {"hindcast", "verify"} & {*due}:
-                runs = weather_runs.within(archive, source, record, stored.lat)
-        except DataError as error:
-            record = error
-    if "hindcast" in due:
-        name = f"{uuid4().hex}.parquet"
-        member_file = MemberFile(experiment.name, basin, str(folder), name) if folder else None
-    elif "score" in due and member_file is None:
-        members = f"SELECT lead, target_date, members FROM ensemble {_THIS_BASIN}"
-        tables["ensemble"] = archive.arrow(members, **key)
-    if due[0] == "hindcast":
-        tables["calibration"] = archive.arrow(f"FROM calibration {_THIS_BASIN}", **key)
-    if "verify" in due:
-        tables["unusual_mean"] = archive.arrow("FROM unusual_mean WHERE basin = $code", code=basin)
-    if "score" in due and not isinstance(record, DataError):
-        if record and "hindcast" in due:
-            last = record.last_day
-        else:
-            last = steps.last_day_scored(archive, experiment, basin)
-        tables["basin"] = archive.arrow("FROM basin WHERE basin = $basin", basin=basin)
-        tables["observation"] = archive.arrow(_FLOWS, basin=basin, last=last)
-    return Job(experiment, basin, due, record, tables, member_file, threads, runs)
+) -> Iterator[Job]:
+    """Read some basins together, but their members and weather runs only as each is wanted."""
+    name, source = experiment.name, experiment.settings.weather_source
 
+    def rows_of(table: str, basins: list[str]) -> dict[str, pa.Table]:
+        query = f"FROM {table} WHERE {of_basins(basins)} ORDER BY ALL" if basins else None
+        return by_key(archive.arrow(query)) if query else {}
 
-def _record(stored: Stored, fill: str, due: tuple[str, ...]) -> Record:
-    """A replay of the real forecast puts up with short gaps in weather, as that forecast does."""
-    if due == ("verify",):
-        record = latest_of(stored, fill).with_weather
-        return stored.settled(record) or record
-    return stored.record(fill)
+    calibrated = [basin for basin in due if due[basin][0] == "hindcast"]
+    replayed = [basin for basin in due if "verify" in due[basin]]
+    rescored = [basin for basin in due if "score" in due[basin] and "hindcast" not in due[basin]]
+    shared = {
+        "calibration": rows_of(
+            f"(FROM calibration WHERE experiment = {literal(name)})", calibrated
+        ),
+        "unusual_mean": rows_of("unusual_mean", replayed),
+    }
+    last_days = steps.last_days_scored(archive, experiment, rescored) if rescored else {}
+    files = {file.basin: file for file in member_files.listed(archive, name)} if rescored else {}
+    for basin, stored in read_stored(archive, [*due]).items():
+        tables = {table: rows[basin] for table, rows in shared.items() if basin in rows}
+        member_file = files.get(basin)
+        if "hindcast" in due[basin]:
+            file = f"{uuid4().hex}.parquet"
+            member_file = MemberFile(name, basin, str(folder), file) if folder else None
+        elif basin in rescored and member_file is None:
+            tables["ensemble"] = archive.arrow(_MEMBERS, e=name, b=basin)
+        if source and {"hindcast", "verify"} & {*due[basin]}:
+            for rows in weather_runs.read_rows(
+                archive, source, [basin], date.min, date.max
+            ).values():
+                tables["weather_run"] = rows
+        # A slice of the shared reading would take all of it along to a worker.
+        stored = replace(stored, rows=stored.rows.take(np.arange(len(stored.rows))))
+        yield Job(
+            experiment, stored, due[basin], tables, member_file, last_days.get(basin), threads
+        )

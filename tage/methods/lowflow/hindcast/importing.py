@@ -168,9 +168,9 @@ def _mark_imported(
 ) -> None:
     """Record the members staged as `means` as a finished hindcast that is not yet scored."""
     key = {"experiment": experiment.name, "basin": basin}
-    steps.discard(archive, experiment.name, basin, "score")
-    last_day = steps.last_day_scored(archive, experiment, basin)
-    steps.mark_finished(archive, experiment, basin, "hindcast", last_day)
+    steps.discard(archive, experiment.name, {basin: ["score"]})
+    last_days = steps.last_days_scored(archive, experiment, [basin])
+    steps.mark_finished(archive, experiment, "hindcast", last_days)
     # Earlier imports that were converted with another area stay stale until they are replaced too.
     others = f"FROM ensemble ANTI JOIN means USING (issue_date) WHERE {_THIS_BASIN} LIMIT 1"
     converted = f"FROM fingerprint WHERE {_THIS_BASIN} AND source = 'area'"

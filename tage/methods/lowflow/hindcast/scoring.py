@@ -1,25 +1,19 @@
 """The scoring step. It fills each table with what its `computed_` view in `tage.sql` gives.
 
-The views run in a scratch database that holds one basin, so a worker needs no archive. Only the
-statistics of members are taken outside it, which is several times faster.
+It works on arrays, which is several times faster than those views and needs no archive.
 """
-
-from datetime import date
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from tage.archive import Archive, experiments
-from tage.archive.scratch import scratch_archive, stand_in
-from tage.core.arrays import Floats
+from tage.archive import Archive
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import Experiment
-from tage.methods.lowflow.hindcast import steps
 from tage.methods.lowflow.hindcast.statistics import COMPARED, ensemble_statistics
+from tage.methods.lowflow.hindcast.tallies import tally_of
+from tage.methods.lowflow.hindcast.targets import CALENDAR_DAYS, Targets, thresholds_of
 
-_VIEWS = "computed_threshold", "target_climatology", "computed_tally"
 _WHY_NO_THRESHOLD = {
     "value": "a threshold in m³/s needs its area. Ingest it with --area or --basins",
     "qmna": "a QMNA needs two calendar years without a missing flow. Use --threshold quantile",
@@ -28,61 +22,36 @@ _TOO_MANY_GAPS = "its flows have too many gaps. Ingest the missing ones, or lowe
 
 
 def score_basin(
-    experiment: Experiment, basin: pa.Table, flows: pa.Table, ensemble: pa.Table, threads: int
+    experiment: Experiment,
+    basin: str,
+    area_km2: float | None,
+    observed: pa.Table,
+    ensemble: pa.Table,
 ) -> dict[str, pa.Table]:
-    """One basin's rows of the scoring tables, from its rows of `basin` and `observation`."""
-    code = basin["basin"][0].as_py()
-    with scratch_archive(threads, _VIEWS) as scratch:
-        experiments.store(scratch, experiment.name, experiment.settings)
-        scratch.append("basin", basin)
-        scratch.append("observation", flows, basin=code)
-        steps.mark_finished(scratch, experiment, code, "hindcast", date.max)
-        key = {"experiment": experiment.name, "basin": code}
+    """One basin's rows of the scoring tables. `observed` has `date` and `flow_mm`, in order."""
+    targets = Targets.of(observed, experiment.settings.target_period)
+    thresholds = thresholds_of(targets, observed, area_km2, experiment.settings)
+    if np.isnan(thresholds).any():
+        raise DataError(_no_threshold(experiment, basin))
+    days = targets.rows(thresholds)
+    target_dates, observed_dates = (rows["target_date"].to_numpy() for rows in (ensemble, days))
+    is_scored = np.isin(target_dates.astype(int), observed_dates.astype(int))
+    if not is_scored.any():
+        raise DataError(f"Basin {basin} cannot be scored: {_TOO_MANY_GAPS}.")
 
-        def rows_of(view: str, order: str) -> pa.Table:
-            return scratch.arrow(
-                f"SELECT * EXCLUDE (experiment, basin) FROM {view} ORDER BY {order}"
-            )
-
-        # Thresholds and climatology would each smooth the flows again.
-        stand_in(scratch, "smoothed_flow", rows_of("smoothed_flow", "date"), **key)
-        thresholds = rows_of("computed_threshold", "calendar_day")
-        if thresholds["threshold_mm"].null_count:
-            raise DataError(_no_threshold(experiment, code))
-        stand_in(scratch, "threshold", thresholds, **key)
-        days = _target_days(rows_of("target_climatology", "target_date"))
-        forecasts = _forecast_statistics(ensemble, days)
-        if not len(forecasts):
-            raise DataError(f"Basin {code} cannot be scored: {_TOO_MANY_GAPS}.")
-        stand_in(scratch, "target_day", days, **key)
-        stand_in(scratch, "forecast_statistic", forecasts, **key)
-        tables = thresholds, days, forecasts, rows_of("computed_tally", "ALL")
-        return dict(zip(steps.TABLES["score"], tables, strict=True))
-
-
-def _target_days(climatology: pa.Table) -> pa.Table:
-    """What `computed_target_day` gives."""
-    statistics = ensemble_statistics(climatology["members"], _compared(climatology))
-    return pa.table({name: climatology[name] for name in ("target_date", *COMPARED)} | statistics)
-
-
-def _forecast_statistics(ensemble: pa.Table, days: pa.Table) -> pa.Table:
-    """What `computed_forecast_statistic` gives, in the single precision that is stored."""
-    if not len(days):
-        return days
-    places = pc.index_in(ensemble["target_date"], days["target_date"].combine_chunks())
     # Leaving out the forecasts without an observed target afterwards spares a copy of the members.
-    compared = _compared(days)[places.fill_null(0).to_numpy()]
-    statistics = {
-        name: values.astype(np.float32) if values.dtype == np.float64 else values
-        for name, values in ensemble_statistics(ensemble["members"], compared).items()
+    places = np.searchsorted(observed_dates[:-1], target_dates)
+    compared = np.column_stack([days[name].to_numpy() for name in COMPARED]).take(places, axis=0)
+    columns = {"target_date": target_dates, "lead": ensemble["lead"].to_numpy()}
+    for name, values in ensemble_statistics(ensemble["members"], compared).items():
+        columns[name] = values.astype(np.float32) if values.dtype == np.float64 else values
+    forecasts = pa.table({name: values[is_scored] for name, values in columns.items()})
+    return {
+        "threshold": pa.table({"calendar_day": CALENDAR_DAYS, "threshold_mm": thresholds}),
+        "target_day": days,
+        "forecast_statistic": forecasts,
+        "tally": tally_of(forecasts, days, places[is_scored]),
     }
-    keys = {name: ensemble[name] for name in ("target_date", "lead")}
-    return pa.table(keys | statistics).filter(places.is_valid()).combine_chunks()
-
-
-def _compared(days: pa.Table) -> Floats:
-    return np.column_stack([days[name].to_numpy() for name in COMPARED])
 
 
 def require_thresholds(archive: Archive, experiment: Experiment, scored: list[str]) -> None:

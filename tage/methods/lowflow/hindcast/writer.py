@@ -1,27 +1,22 @@
-"""Committing each basin's outcome. An experiment's settings are stored with its first success."""
+"""Committing the basins' outcomes. An experiment's settings are stored with its first success.
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+Each statement serves many basins, so little of the writing is left to this thread alone: DuckDB
+spreads the rows over the cores.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from datetime import date
-from itertools import chain, islice
-from typing import TypeAlias
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
 
 from tage.archive import Archive, experiments, member_files, results, zones
-from tage.core.errors import DataError
-from tage.core.monitor import Monitor
 from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.hindcast import steps
 from tage.methods.lowflow.hindcast.jobs import Outcome
-from tage.methods.lowflow.hindcast.states import fill_daily_states
-from tage.models.record import Record
-
-Finished: TypeAlias = tuple[str, Outcome, Record | None]
-
-# Basins that share a transaction share the planning of its checksums, and fill whole row groups.
-# An interruption loses the open transaction, so it holds one basin at first, and more as work is
-# done.
-_MOST_TOGETHER = 10
-_DONE_PER_BASIN_AT_RISK = 4
+from tage.methods.lowflow.settings import STEPS
 
 
 class Writer:
@@ -35,68 +30,67 @@ class Writer:
 
     def save_settings(self) -> None:
         """Store the experiment, which drops the results made with other settings."""
-        with member_files.tidied(self._archive), self._archive.transaction():
-            self._save()
+        with member_files.changing(self._archive):
+            experiments.save(self._archive, self._experiment)
 
     def commit(
-        self, finished: Iterator[Finished], monitor: Monitor, most_together: int
-    ) -> set[str]:
-        """Store each basin as it comes, whole or not at all. Returns those that failed."""
-        failed, done = set[str](), 0
-        for first in finished:
-            together = min(1 + done // _DONE_PER_BASIN_AT_RISK, _MOST_TOGETHER, most_together)
-            with self._transaction():
-                for basin, outcome, record in chain([first], islice(finished, together - 1)):
-                    self._store(basin, outcome, record)
-                    done += 1
-                    for warning in outcome.warnings:
-                        monitor.warn(warning)
-                    if outcome.failure:  # refusing it may end the run, so commit first
-                        break
-            if outcome.failure:
-                failed.add(basin)
-                monitor.refuse(DataError(outcome.failure[1]))
-        zones.add_due(self._archive)
-        return failed
+        self, outcomes: Iterator[tuple[str, Outcome]], most_together: int
+    ) -> Iterator[tuple[list[str], str | None]]:
+        """Yield each basin's warnings and the cause of its failure, once it is committed.
 
-    @contextmanager
-    def _transaction(self) -> Iterator[None]:
+        A stop loses the basins that wait for their transaction, so these are never more than
+        those already kept.
+        """
+        kept = 0
+        while batch := _up_to_a_failure(islice(outcomes, min(max(kept, 1), most_together))):
+            self._store(batch)
+            kept += len(batch)
+            while batch:  # the rows are let go before the next ones are gathered
+                outcome = batch.pop(next(iter(batch)))
+                yield outcome.warnings, outcome.failure and outcome.failure[1]
+
+    def _store(self, batch: dict[str, Outcome]) -> None:
         archive, name = self._archive, self._experiment.name
-        with member_files.tidied(archive), archive.transaction():
-            had_files = bool(member_files.listed(archive, name))
-            yield
-            results.seal(archive)
-            if had_files or member_files.listed(archive, name):
-                member_files.link(archive)
-
-    def _store(self, basin: str, outcome: Outcome, record: Record | None) -> None:
-        self._failures[basin] = outcome.failure
+        self._failures |= {basin: outcome.failure for basin, outcome in batch.items()}
         # A new experiment keeps a hindcast that cannot be scored: another threshold may do.
-        succeeded = not outcome.failure or (not self._earlier and "hindcast" in outcome.results)
+        succeeded = any(
+            not outcome.failure or (not self._earlier and "hindcast" in outcome.done)
+            for outcome in batch.values()
+        )
         if not (succeeded or self._saved or self._earlier == self._experiment):
             return
-        if succeeded and not self._saved:
-            self._save()
-        for step in outcome.results:
-            self._store_step(basin, step, outcome, record)
-        while self._failures:
-            steps.record_failure(self._archive, self._experiment.name, *self._failures.popitem())
+        with member_files.changing(archive):
+            if succeeded and not self._saved:
+                experiments.save(archive, self._experiment)
+            steps.discard(archive, name, {basin: outcome.done for basin, outcome in batch.items()})
+            for step in *STEPS, "verify":
+                if done := {
+                    code: its.done[step] for code, its in batch.items() if step in its.done
+                }:
+                    self._store_step(step, done)
+            steps.record_failures(archive, name, self._failures)
+            results.seal(archive)
+        self._saved, self._failures = self._saved or succeeded, {}
 
-    def _save(self) -> None:
-        experiments.save(self._archive, self._experiment)
-        member_files.link(self._archive)
-        self._saved = True
-
-    def _store_step(self, basin: str, step: str, outcome: Outcome, record: Record | None) -> None:
-        archive, experiment = self._archive, self._experiment
-        steps.discard(archive, experiment.name, basin, step)
-        for table, rows in outcome.results[step].items():
-            archive.append(table, rows, experiment=experiment.name, basin=basin)
-        if step == "score" or record is None:
-            steps.mark_scored(archive, experiment, basin)
-            return
+    def _store_step(self, step: str, done: Mapping[str, steps.Done]) -> None:
+        parts = defaultdict(list)
+        for basin, each in done.items():
+            for table, rows in each.tables.items():
+                code = pa.DictionaryArray.from_arrays(np.zeros(len(rows), np.int8), [basin])
+                parts[table].append(rows.append_column("basin", code))
+        for table, of_basins in parts.items():
+            rows = pa.concat_tables(of_basins, promote_options="permissive")
+            self._archive.append(table, rows, experiment=self._experiment.name)
         if step == "verify":  # which tells how the errors of a zone's stations go together
-            zones.forget(archive, {basin: date.min})
-        if step == "calibrate":
-            fill_daily_states(archive, experiment.name, record)
-        steps.mark_modelled(archive, experiment, step, record)
+            zones.forget(self._archive, dict.fromkeys(done, date.min))
+        steps.mark_done(self._archive, self._experiment, step, done)
+
+
+def _up_to_a_failure(outcomes: Iterator[tuple[str, Outcome]]) -> dict[str, Outcome]:
+    """Refusing a basin may end the run, so none after it shares its transaction."""
+    batch = {}
+    for basin, outcome in outcomes:
+        batch[basin] = outcome
+        if outcome.failure:
+            break
+    return batch
