@@ -46,11 +46,11 @@ def test_a_failing_basin_is_recorded_and_the_rest_go_on(studied_copy, monkeypatc
     assert cli(failures).stdout.split()[1:] == ["BRIEF,calibrate"]
 
 
-@pytest.mark.parametrize(("stop", "kept"), [("interrupt", "ABCDEF"), ("refusal", "ABCDEFG")])
-def test_basins_that_share_a_transaction_are_kept_whole_or_not_at_all(archive, stop, kept):
+@pytest.mark.parametrize(("stop", "kept"), [("interrupt", "ABCD"), ("refusal", "ABCDEFG")])
+def test_basins_that_were_reported_done_are_kept_with_their_transaction(archive, stop, kept):
     class Interrupter(tage.Monitor):
         def track(self, items, task):
-            yield from items[:7]
+            yield from items[:3]
             raise KeyboardInterrupt
 
     river, lengths = rivers.slow(), dict.fromkeys("ABCDEFG", 1900) | {"H": 900}
