@@ -48,6 +48,7 @@ benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/update.py
 	$(BIN)/python benchmarks/situation.py
 	$(BIN)/python benchmarks/national.py
+	$(BIN)/python benchmarks/cluster.py
 
 .venv/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "TAGE needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -39,11 +39,13 @@ def hydrogr_inputs(days):
 
 
 def hydrogr_seconds_per_day():
-    """hydrogr at its best: one run of 20 years through its public API."""
+    """hydrogr at its best: the fastest of 500 runs on a French record and 500 on a British one."""
     from hydrogr import ModelGr4j
 
-    inputs = hydrogr_inputs(read(records("daily_fr")[0]))
-    return best_seconds(lambda: ModelGr4j(dict(PARAMETERS)).run(inputs), 50) / len(inputs)
+    def rate(inputs):
+        return best_seconds(lambda: ModelGr4j(dict(PARAMETERS)).run(inputs), 500) / len(inputs)
+
+    return min(rate(hydrogr_inputs(read(records(each)[0]))) for each in ("daily_fr", "daily_gb"))
 
 
 def install_release(commit, scratch):

@@ -49,7 +49,7 @@ def ensemble_kernel():
     seconds = best_seconds(lambda: GR4J.forecast(simulation, traces, windows), 20)
     ours, theirs = seconds / (len(traces.starts) * windows.horizon), hydrogr_seconds_per_day()
     verdict("GR4J ensemble kernel, per member-day", ours * 1e9, "ns")
-    verdict("hydrogr, per day of a 20-year run", theirs * 1e9, "ns")
+    verdict("hydrogr at its best, per day of one long run", theirs * 1e9, "ns")
     verdict("ratio", theirs / ours, at_least=100)
 
 

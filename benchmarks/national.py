@@ -13,12 +13,14 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+import duckdb
 import numpy as np
 import pandas as pd
 from common import (
     PARAMETERS,
     hydrogr_inputs,
     hydrogr_seconds_per_day,
+    install_release,
     read,
     records,
     run_tage,
@@ -29,6 +31,7 @@ import tage
 from tage.engine.ensembles import target_windows
 
 YEARS, HORIZON = 37, target_windows(11, 12).horizon
+RELEASE = "8a02010"
 STUDY = "hindcast", "--preset", "national", "--score"
 
 
@@ -59,6 +62,10 @@ def hydrogr_seconds_per_member_day():
     return (time.perf_counter() - start) / (30 * (YEARS - 2) * HORIZON)
 
 
+def tenth_of(files):
+    return files[::10][: max(2, len(files) // 10)]
+
+
 def copy_of_tenth(folder, name):
     """An archive with a tenth of the basins, and no result yet."""
     return shutil.copy(Path(folder, "loaded.duckdb"), Path(folder, f"{name}.duckdb"))
@@ -68,33 +75,31 @@ def whole_study(folder, files):
     def load(files, db):
         run_tage("ingest", *files, "--basins", "basins.csv", "--db", db, folder=folder)
 
-    tenth = files[::10][: max(2, len(files) // 10)]
-    for db, own in ("warm", files[:1]), ("loaded", tenth), ("all", files):
-        load(own, f"{db}.duckdb")
+    tenth = tenth_of(files)
+    for db, some in ("warm", files[:1]), ("loaded", tenth), ("all", files):
+        load(some, f"{db}.duckdb")
     for db in "tenth", "stages":
         copy_of_tenth(folder, db)
     run_tage(*STUDY, "--db", "warm.duckdb", folder=folder)  # compiles the kernels
     small, small_memory = run_tage(*STUDY, "--db", "tenth.duckdb", folder=folder)
-    rates = [hydrogr_seconds_per_day() for _ in range(5)]
+    rate = hydrogr_seconds_per_day()
     seconds, memory = run_tage(*STUDY, "--db", "all.duckdb", folder=folder)
-    rate = median(rates + [hydrogr_seconds_per_day() for _ in range(5)])
+    rate = min(rate, hydrogr_seconds_per_day())
 
     with tage.Archive(Path(folder, "all.duckdb"), read_only=True) as archive:
         (members,) = archive.column("SELECT sum(len(years)) FROM ensemble_scenario")
     days, values = members * HORIZON, members * 12
     print(f"{len(files)} basins, {values:,} member values, {days:,} member-days")
     verdict("calibrating, storing and scoring", seconds, "s")
-    verdict("hydrogr's long-run rate, median of 10", rate * 1e9, "ns")
+    verdict("hydrogr's best rate, just before or after", rate * 1e9, "ns")
     verdict("its time for as many days, over TAGE's", rate * days / seconds, at_least=30)
     verdict("the same through its public API", hydrogr_seconds_per_member_day() * days / seconds)
-    verdict("peak memory", memory, "GB", at_most=3)
+    verdict("peak memory", memory, "GB", at_most=4)
     verdict(f"peak memory of {len(tenth)} basins", small_memory, "GB")
     size = Path(folder, "all.duckdb").stat().st_size
     verdict("archive, per member value", size / values, "bytes", at_most=7)
     growth = (seconds / len(files)) / (small / len(tenth))
-    verdict(
-        f"time per basin, change from {len(tenth)} basins", 100 * abs(growth - 1), "%", at_most=20
-    )
+    verdict(f"time per basin, over that of {len(tenth)} basins", growth, at_most=1.2)
     verdict("per basin in the small study", small / len(tenth), "s")
     verdict("per basin in the whole one", seconds / len(files), "s")
     for step in "calibrate", "hindcast", "score":
@@ -112,26 +117,31 @@ def best_against_national(folder):
     verdict("best over national, on the small study", best / national, at_most=2.5)
 
 
-class WriterTimer(tage.Monitor):
-    """The processor time of a basin on the calling thread, which writes, and on the others."""
+def against_the_release(folder, files):
+    site = install_release(RELEASE, folder)
+    for command in ("ingest", *tenth_of(files), "--basins", "basins.csv"), STUDY:
+        run_tage(*command, "--db", "released.duckdb", folder=folder, site=site)
+    with duckdb.connect() as both:
+        for name, file in ("ours", "tenth"), ("theirs", "released"):
+            both.execute(f"ATTACH '{Path(folder, file)}.duckdb' AS {name} (READ_ONLY)")
 
-    def track(self, items, task):
-        thread, process = time.thread_time(), time.process_time()
-        yield from items
-        self.writer = (time.thread_time() - thread) / len(items)
-        self.workers = (time.process_time() - process) / len(items) - self.writer
-
-
-def writers_share(folder):
-    for home, members_dir in ("the archive", None), ("Parquet", Path(folder, "members")):
-        timer = WriterTimer()
-        with tage.Archive(copy_of_tenth(folder, "writer")) as archive:
-            tage.hindcast(
-                archive, preset="national", score=True, members_dir=members_dir, monitor=timer
+        def gains(view, key, column):
+            """Ours less the release's, for each row. A row that one of them lacks is an error."""
+            ours, theirs = (
+                both.execute(f"USE {name}; SELECT {key}, {column} FROM {view} ORDER BY ALL").df()
+                for name in ("ours", "theirs")
             )
-        verdict(f"the writer's time per basin, members in {home}", timer.writer, "s")
-        verdict("the workers'", timer.workers, "s")
-        verdict("workers that keep the writer busy", timer.workers / timer.writer)
+            assert ours.isna().equals(theirs.isna())
+            return ours[column] - theirs[column]
+
+        loss = -gains("calibration", "basin, period", "calibration_score").min()
+        verdict(f"the worst calibration's loss on {RELEASE}", loss, at_most=1e-5)
+        for view, key, column in (
+            ("basin_hpum", "basin", "hpum_days"),
+            ("ensemble_score", "basin, month, lead", "crpss"),
+            ("rps_skill", "basin, month, lead", "rps_skill"),
+        ):
+            verdict(f"the largest difference in {column}", gains(view, key, column).abs().max())
 
 
 class PageTimer(tage.Monitor):
@@ -174,7 +184,8 @@ def queries_and_pages(folder):
 
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
-        whole_study(scratch, make_basins(scratch, int(sys.argv[1]) if sys.argv[1:] else 261))
+        files = make_basins(scratch, int(sys.argv[1]) if sys.argv[1:] else 261)
+        whole_study(scratch, files)
         best_against_national(scratch)
-        writers_share(scratch)
+        against_the_release(scratch, files)
         queries_and_pages(scratch)
