@@ -1,6 +1,6 @@
 -- One row per group of days that any alert criterion treats alike: the sums behind the scores.
 --
--- `tage score` copies this view into `tally`, which is a tenth as long as the forecasts.
+-- `tage score` stores these rows in `tally`, which is a tenth as long as the forecasts.
 -- Climatology is given twice, to be judged on its own event days or on the forecast's.
 CREATE OR REPLACE VIEW computed_tally AS
 WITH grouped AS (

@@ -1,6 +1,6 @@
 -- One row per experiment, basin and calendar day: the threshold that today's settings give.
 --
--- It is NULL where the record cannot give one. `tage score` copies it into `threshold`.
+-- It is NULL where the record cannot give one. `tage score` stores these rows in `threshold`.
 CREATE OR REPLACE VIEW computed_threshold AS
 WITH calendar AS (
     SELECT calendar_day(DATE '2001-01-01' + CAST(range AS INTEGER)) AS calendar_day
