@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tage.core.arrays import Floats
+from tage.core.arrays import Floats, Integers
+from tage.core.jit import kernel
+from tage.core.simd import LANES, load, spread, square, store
 
 
 def nse(simulated: Floats, observed: Floats) -> Floats:
@@ -42,12 +44,12 @@ def _sum_of_squares(values: Floats) -> Floats:
 
 CRITERIA: dict[str, Callable[[Floats, Floats], Floats]] = {"nse": nse, "kge": kge}
 
-# The second argument is a small offset that keeps zero flows finite.
-TRANSFORMS: dict[str, Callable[[Floats, float], Floats]] = {
-    "none": lambda flow, _: flow,
-    "sqrt": lambda flow, _: np.sqrt(flow),
-    "log": lambda flow, offset: np.log(flow + offset),
-    "inverse": lambda flow, offset: 1 / (flow + offset),
+# Each function, and whether a small offset must be added first to keep zero flows finite.
+TRANSFORMS: dict[str, tuple[np.ufunc, bool]] = {
+    "none": (np.positive, False),
+    "sqrt": (np.sqrt, False),
+    "log": (np.log, True),
+    "inverse": (np.reciprocal, True),
 }
 
 
@@ -69,10 +71,34 @@ class Objective:
         if not present.all():
             simulated, observed = simulated[present], observed[present]
         offset = float(observed.mean()) / 100
-        transform = TRANSFORMS[self.transform]
         with np.errstate(all="ignore"):
-            target = transform(observed, offset).astype(simulated.dtype)
-            return CRITERIA[self.criterion](transform(simulated, offset), target)
+            target = self._transformed(observed, offset).astype(simulated.dtype)
+            return CRITERIA[self.criterion](self._transformed(simulated, offset), target)
+
+    def against(self, observed: Floats) -> Callable[[Floats], Floats]:
+        """This objective for a search, which scores up to `LANES` candidates time after time.
+
+        NSE, the usual criterion, prepares the observations once and reuses its memory. It rounds
+        as a call does, because the last digit of a score can change the course of a search.
+        """
+        if self.criterion != "nse":
+            return lambda simulated: self(simulated, observed)
+        days = np.flatnonzero(~np.isnan(observed))
+        offset = float(observed[days].mean()) / 100
+        with np.errstate(all="ignore"):
+            target = self._transformed(observed[days], offset).astype(np.float32)
+        variation = _sum_of_squares(target - float(target.mean()))
+        memory = np.zeros((len(observed) + 1) * LANES, np.float32)
+
+        def score(simulated: Floats) -> Floats:
+            count, errors = simulated.shape[1], np.empty(LANES, np.float32)
+            transformed = memory[: simulated.size].reshape(len(observed), count)
+            with np.errstate(all="ignore"):
+                self._transformed(simulated, offset, transformed)
+                _squared_errors(memory, count, days, target, errors)
+                return np.asarray(1 - errors[:count] / variation)
+
+        return score
 
     def value(self, simulated: Floats, observed: Floats) -> float | None:
         """The score of one series, or None where it is undefined."""
@@ -80,3 +106,18 @@ class Objective:
             return None
         score = float(self(simulated, observed))
         return score if np.isfinite(score) else None
+
+    def _transformed(self, flow: Floats, offset: float, out: Floats | None = None) -> Floats:
+        function, needs_offset = TRANSFORMS[self.transform]
+        return np.asarray(function(np.add(flow, offset, out=out) if needs_offset else flow, out=out))
+
+
+@kernel
+def _squared_errors(
+    simulated: Floats, count: int, days: Integers, target: Floats, totals: Floats
+) -> None:
+    """Sum over some `days` of a flat [day, candidate]. Lanes beyond `count` mean nothing."""
+    total = spread(np.float32(0))
+    for position in range(len(days)):
+        total += square(load(simulated, days[position] * count) - target[position])
+    store(totals, 0, total)

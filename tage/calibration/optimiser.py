@@ -40,13 +40,19 @@ def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
     def values_at(positions: Floats) -> Floats:
         return np.stack([p.at(row) for p, row in zip(parameters, positions.T, strict=True)])
 
+    known: dict[bytes, float] = {}
+
     def height(positions: Floats) -> Floats:
+        # A climber's own position comes up again, and so does a step that no length limits.
         flat = np.clip(positions.reshape(-1, len(parameters)), 0, 1)
-        values = values_at(flat)
-        scores = [score(values[:, first : first + LANES]) for first in range(0, len(flat), LANES)]
-        finite = np.nan_to_num(np.concatenate(scores, dtype=float), nan=-1e30, neginf=-1e30)
-        # Poor scores fall off a cliff. asinh tames it, and is nearly linear between 0 and 1.
-        return np.reshape(np.arcsinh(finite), positions.shape[:-1])
+        keys = [row.tobytes() for row in flat]
+        if new := {key: row for row, key in enumerate(keys) if key not in known}:
+            values = values_at(flat[list(new.values())])
+            scores = [score(values[:, at : at + LANES]) for at in range(0, len(new), LANES)]
+            finite = np.fmax(np.concatenate(scores, dtype=float), -1e30)
+            # Poor scores fall off a cliff. asinh tames it, and is nearly linear between 0 and 1.
+            known.update(zip(new, np.arcsinh(finite).tolist(), strict=True))
+        return np.reshape([known[key] for key in keys], positions.shape[:-1])
 
     sample = even_sample(_SCREENED, len(parameters))
     return values_at(_climb(height, _distinct_hills(sample, height(sample))))
@@ -86,12 +92,7 @@ def _climb(height: Score, positions: Floats) -> Floats:
         centres = np.clip(positions[climbing], probe, 1 - probe)
         around = centres[:, np.newaxis] + probe[:, np.newaxis] * stencil
         heights_around = height(around)
-        ahead = np.stack(
-            [
-                _newton_trials(positions[climber], around[row], heights_around[row])
-                for row, climber in enumerate(climbing)
-            ]
-        )
+        ahead = _newton_trials(positions[climbing], around, heights_around)
         tried = np.concatenate([around, ahead], axis=1)
         heights_tried = np.concatenate([heights_around, height(ahead)], axis=1)
 
@@ -120,22 +121,29 @@ def _stencil(dimensions: int) -> Floats:
     return np.vstack([np.zeros(dimensions), axes, -axes, *map(sum, combinations(axes, 2))])
 
 
-def _newton_trials(position: Floats, around: Floats, heights: Floats) -> Floats:
-    """The top of the quadratic through the probed points, within each of several step lengths."""
-    dimensions = len(position)
+def _newton_trials(positions: Floats, around: Floats, heights: Floats) -> Floats:
+    """The top of the quadratic through the probed points, within each of several step lengths.
+
+    The first axis of every array is the climber.
+    """
+    climbers, dimensions = positions.shape
     rows, columns = np.triu_indices(dimensions)
-    offsets = around - position
-    terms = np.column_stack([np.ones(len(around)), offsets, offsets[:, rows] * offsets[:, columns]])
-    coefficients = np.linalg.solve(terms, heights)
-    slope = coefficients[1 : 1 + dimensions]
-    hessian = np.zeros((dimensions, dimensions))
-    hessian[rows, columns] = coefficients[1 + dimensions :]
-    hessian += hessian.T
+    positions = positions[:, np.newaxis]
+    offsets = around - positions
+    products = offsets[..., rows] * offsets[..., columns]
+    terms = np.dstack([np.ones(heights.shape), offsets, products])
+    coefficients = np.linalg.solve(terms, heights[..., np.newaxis])[..., 0]
+    slope = coefficients[:, np.newaxis, 1 : 1 + dimensions]
+    hessian = np.zeros((climbers, dimensions, dimensions))
+    hessian[:, rows, columns] = coefficients[:, 1 + dimensions :]
+    hessian += hessian.swapaxes(1, 2)
 
     # A parameter pressed against its bound stays there, and the others move as if it were fixed.
-    free = ~(((position == 0) & (slope < 0)) | ((position == 1) & (slope > 0)))
-    curvature, directions = np.linalg.eigh(-hessian * np.outer(free, free))
-    damping = _DAMPINGS - curvature.min(initial=0)
-    steps = ((slope * free) @ directions / (curvature + damping)) @ directions.T
-    misfit = np.abs(np.linalg.norm(steps, axis=1) - _STEP_LENGTHS[:, np.newaxis])
-    return np.asarray(np.clip(position + steps[misfit.argmin(axis=1)], 0, 1))
+    free = ~(((positions == 0) & (slope < 0)) | ((positions == 1) & (slope > 0)))
+    curvature, directions = np.linalg.eigh(-hessian * (free & free.swapaxes(1, 2)))
+    curvature = curvature[:, np.newaxis]
+    damping = _DAMPINGS - curvature.min(axis=2, keepdims=True, initial=0)
+    steps = ((slope * free) @ directions / (curvature + damping)) @ directions.swapaxes(1, 2)
+    misfit = np.abs(np.linalg.norm(steps, axis=2, keepdims=True) - _STEP_LENGTHS)
+    chosen = steps[np.arange(climbers)[:, np.newaxis], misfit.argmin(axis=1)]
+    return np.asarray(np.clip(positions + chosen, 0, 1))

@@ -67,10 +67,9 @@ def split(record: Record) -> tuple[Period, Period]:
 
 def fit(model: Model, record: Record, period: Period, objective: Objective) -> Floats:
     """The parameters that best reproduce the flows of a period."""
-    forcing, observed = record.forcing[period.run], record.flow[period.days]
+    forcing, score = record.forcing[period.run], objective.against(record.flow[period.days])
     return maximise(
-        lambda sets: objective(model.simulate_sets(forcing, sets)[WARM_UP_DAYS:], observed),
-        model.parameters,
+        lambda sets: score(model.simulate_sets(forcing, sets)[WARM_UP_DAYS:]), model.parameters
     )
 
 

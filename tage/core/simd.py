@@ -124,6 +124,12 @@ def sqrt(x: Vector) -> Vector:
     return np.sqrt(x)
 
 
+@_unary(lambda builder, x: builder.fmul(x, x, flags=("nsz",)))
+def square(x: Vector) -> Vector:
+    """The square, rounded before anything is added to it, as it is in NumPy."""
+    return x * x
+
+
 @_unary(_llvm_function("rint"))
 def rint(x: Vector) -> Vector:
     """The nearest whole number."""

@@ -21,6 +21,8 @@ NO_HISTORY = empty_lanes(0, 0)
 
 _X1, _X2, _X3, _X4, _X5, _X6 = range(6)
 _ROUTED_SHARE = 0.9
+_BLOCK = 32  # days that one stage of the model runs before the next takes them up
+_ROUTED, _DIRECT = range(2)
 
 
 class Lanes(NamedTuple):
@@ -31,8 +33,9 @@ class Lanes(NamedTuple):
     x: Floats  # [parameter]
     routed_weights: Floats  # [lag]
     direct_weights: Floats
-    state: Floats  # [store], advanced in place
+    state: Floats  # [store], at the start. Those of snow are advanced in place
     effective_rain: Floats  # [day], as a ring that starts with the days before the run
+    delayed: Floats  # [routed or direct, day of the block], as it leaves the unit hydrographs
 
 
 class Workspace(NamedTuple):
@@ -70,7 +73,8 @@ def new_lanes(order: int, bands: Bands, x: Floats, real: type[Real]) -> Lanes:
         in_lanes(_ROUTED_SHARE * (two_sided if order == 5 else one_sided)),
         in_lanes((1 - _ROUTED_SHARE) * two_sided),
         state,
-        in_lanes(np.zeros((2 ** (len(two_sided) - 1).bit_length(), 1))),
+        in_lanes(np.zeros((2 ** (len(two_sided) + _BLOCK).bit_length(), 1))),
+        empty_lanes(2, _BLOCK, real=real),
     )
 
 
@@ -79,52 +83,51 @@ def run_days(lanes: Lanes, weather: Floats, flow: Floats, history: Floats) -> No
     """Fill `flow` [day, lane] under `weather` [variable, day, lane or one column for all].
 
     `history` [row, day, lane], unless it is empty, takes the state and then the effective rain.
+
+    Days are taken a block at a time. The unit hydrographs can then work on several days at once,
+    and each loop is short enough for the processor to start a day before it has ended the last.
     """
-    order, bands, x, routed_weights, direct_weights, state, ring = lanes
-    x1, x3, x6 = load(x, _X1), load(x, _X3), load(x, order - 1)
+    order, bands, x, routed_weights, direct_weights, state, ring, delayed = lanes
+    x1, x2, x3, x6 = load(x, _X1), load(x, _X2), load(x, _X3), load(x, order - 1)
     per_x1, per_x3, per_x6 = 1.0 / x1, 1.0 / x3, 1.0 / x6
-    lags, wrap = len(direct_weights), len(ring) - 1
-    for day in range(len(flow)):
-        first, second = _read(weather, 0, day), _read(weather, 1, day)
-        if len(weather) == 2:
-            tau, excess = first, second
-        else:
-            water = (
-                _thaw(bands, x, state, first, _read(weather, TEMP, day)) if len(bands) else first
-            )
-            tau, excess = rain_terms(water - second, x1, per_x1)
-        soil, rain = produce(load(state, PRODUCTION), tau, excess, x1)
-        store(state, PRODUCTION, soil)
+    remembered, wrap = len(direct_weights) - 1, len(ring) - 1
+    soil, level, content = load(state, PRODUCTION), load(state, ROUTING), load(state, EXPONENTIAL)
+    for start in range(0, len(flow), _BLOCK):
+        end = min(start + _BLOCK, len(flow))
+        for day in range(start, end):
+            first, second = _read(weather, 0, day), _read(weather, 1, day)
+            if len(weather) == 2:
+                tau, excess = first, second
+            else:
+                if len(bands):
+                    first = _thaw(bands, x, state, first, _read(weather, TEMP, day))
+                tau, excess = rain_terms(first - second, x1, per_x1)
+            soil, rain = produce(soil, tau, excess, x1)
+            store(ring, (remembered + day) & wrap, rain)
+            if len(history):
+                store(history, (PRODUCTION, day), soil)
+                for row in range(SNOW, len(state)):
+                    store(history, (row, day), load(state, row))
+                store(history, (len(state), day), rain)
 
-        today = day + lags - 1
-        store(ring, today & wrap, rain)
-        routed, direct = rain * load(routed_weights, 0), rain * load(direct_weights, 0)
-        for lag in range(1, lags):
-            earlier = load(ring, (today - lag) & wrap)
-            direct += earlier * load(direct_weights, lag)
-            if lag < len(routed_weights):
-                routed += earlier * load(routed_weights, lag)
+        _delay(ring, remembered + start, end - start, routed_weights, delayed, _ROUTED)
+        _delay(ring, remembered + start, end - start, direct_weights, delayed, _DIRECT)
 
-        level = load(state, ROUTING)
-        if order == 4:
-            exchange = exchange_gr4j(level, load(x, _X2))
-        else:  # it changes sign at the level X5 (Le Moine 2008)
-            exchange = load(x, _X2) * (level - load(x, _X5))
-        outflow = maximum(direct + exchange, 0.0)
-        if order == 6:
-            content = load(state, EXPONENTIAL) + (EXPONENTIAL_SHARE * routed + exchange)
-            content, drained = drain(content, x6, per_x6)
-            store(state, EXPONENTIAL, content)
-            routed *= 1 - EXPONENTIAL_SHARE
-            outflow += drained
-        level, released = route(level, routed + exchange, x3, per_x3)
-        store(state, ROUTING, level)
-        store(flow, day, outflow + released)
-
-        if len(history):
-            for row in range(len(state)):
-                store(history, (row, day), load(state, row))
-            store(history, (len(state), day), rain)
+        for day in range(start, end):
+            routed = load(delayed, (_ROUTED, day - start))
+            # After GR4J, the exchange changes sign at the level X5 (Le Moine 2008).
+            exchange = exchange_gr4j(level, x2) if order == 4 else x2 * (level - load(x, _X5))
+            outflow = maximum(load(delayed, (_DIRECT, day - start)) + exchange, 0.0)
+            if order == 6:
+                content += EXPONENTIAL_SHARE * routed + exchange
+                content, drained = drain(content, x6, per_x6)
+                routed *= 1 - EXPONENTIAL_SHARE
+                outflow += drained
+            level, released = route(level, routed + exchange, x3, per_x3)
+            store(flow, day, outflow + released)
+            if len(history):
+                store(history, (ROUTING, day), level)
+                store(history, (EXPONENTIAL, day), content)
 
 
 @kernel
@@ -160,6 +163,26 @@ def run_traces(
                 total += load(flow, skipped + window * length + day)
             store(own_means, window * LANES, rint(total * (1e9 / length)) * 1e-9)
         gather(own_means, window_starts, means[own])
+
+
+@inlined
+def _delay(ring: Floats, start: int, days: int, weights: Floats, delayed: Floats, row: int) -> None:
+    """Pass some days of the ring through a unit hydrograph, four at a time to share the reads."""
+    wrap = len(ring) - 1
+    for day in range(0, days, 4):
+        today = start + day
+        rain1, rain2 = load(ring, (today + 1) & wrap), load(ring, (today + 2) & wrap)
+        rain3 = load(ring, (today + 3) & wrap)
+        sum0 = sum1 = sum2 = sum3 = 0.0 * rain1
+        for lag in range(len(weights)):
+            rain0, weight = load(ring, (today - lag) & wrap), load(weights, lag)
+            sum0, sum1 = sum0 + rain0 * weight, sum1 + rain1 * weight
+            sum2, sum3 = sum2 + rain2 * weight, sum3 + rain3 * weight
+            rain1, rain2, rain3 = rain0, rain1, rain2
+        store(delayed, (row, day), sum0)
+        store(delayed, (row, day + 1), sum1)
+        store(delayed, (row, day + 2), sum2)
+        store(delayed, (row, day + 3), sum3)
 
 
 @inlined

@@ -34,7 +34,7 @@ def drain(content: Vector, x6: Vector, per_mm: Vector) -> tuple[Vector, Vector]:
 
     The library's exp and log have no SIMD form. So exp is a Padé approximant at a 64th of the
     argument, squared six times, and ln(1+w) is 2s(1 + s²/3 + s⁴/5 + …) with s = w/(2+w) ≤ 1/3,
-    which these terms make exact to 2e-10.
+    which these terms make exact to 4e-10.
     """
     a = minimum(absolute(content) * per_mm, 30.0)
     even, odd = 1.0 + a * a * (1 / 10 / 64**2), a * (1 / 2 / 64 + a * a * (1 / 120 / 64**3))
@@ -42,7 +42,7 @@ def drain(content: Vector, x6: Vector, per_mm: Vector) -> tuple[Vector, Vector]:
     for _ in range(6):
         w *= w
     s = w / (2.0 + w)
-    s2 = s * s
+    s2 = maximum(s * s, 1e-9)  # or its powers would be subnormal, and slow to compute with
     s4 = s2 * s2
     first = (2.0 + 2 / 3 * s2) + s4 * (2 / 5 + 2 / 7 * s2)
     last = (2 / 9 + 2 / 11 * s2) + s4 * (2 / 13 + 2 / 15 * s2 + 2 / 17 * s4)
