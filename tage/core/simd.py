@@ -33,6 +33,8 @@ TILE = 8  # the side of the square that `transpose_tile` moves
 
 
 _INT32 = ir.IntType(32)
+_MANTISSA_BITS, _EXPONENT_BIAS = 23, 127  # of single precision
+_ROOT_OF_HALF_BITS = int(np.float32(0.5**0.5).view(np.int32))
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -158,6 +160,43 @@ def minimum(a: Vector, b: Operand) -> Vector:
 def exceeds(a: Vector, b: Operand) -> Vector:
     """1 where the first is the greater, and otherwise 0."""
     return (a > b).astype(a.dtype)
+
+
+def _integers(x: Any, value: int) -> Any:
+    return ir.VectorType(_INT32, x.type.count)([value] * x.type.count)
+
+
+def _split(builder: Any, x: Any) -> tuple[Any, Any]:
+    """The `exponent` and the `mantissa`, from the number's bits."""
+    shift = _integers(x, _MANTISSA_BITS)
+    bits = builder.bitcast(x, shift.type)
+    n = builder.ashr(builder.sub(bits, _integers(x, _ROOT_OF_HALF_BITS)), shift)
+    rest = builder.sub(bits, builder.shl(n, shift))
+    return builder.sitofp(n, x.type), builder.bitcast(rest, x.type)
+
+
+@_unary(lambda builder, x: _split(builder, x)[0])
+def exponent(x: Vector) -> Vector:
+    """The n of a positive x = 2ⁿ m, with m from √½ to √2. In single precision only."""
+    return np.asarray(np.frexp(x * 2**0.5)[1] - 1, x.dtype)
+
+
+@_unary(lambda builder, x: _split(builder, x)[1])
+def mantissa(x: Vector) -> Vector:
+    """The m that goes with `exponent`."""
+    return x * power_of_two(-exponent(x))
+
+
+def _power_of_two(builder: Any, n: Any) -> Any:
+    bias = _integers(n, _EXPONENT_BIAS)
+    biased = builder.add(builder.fptosi(n, bias.type), bias)
+    return builder.bitcast(builder.shl(biased, _integers(n, _MANTISSA_BITS)), n.type)
+
+
+@_unary(_power_of_two)
+def power_of_two(n: Vector) -> Vector:
+    """2ⁿ for a whole n within ±126. In single precision only."""
+    return np.exp2(n)
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: list[Any], to: Any) -> Any:

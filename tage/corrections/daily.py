@@ -12,6 +12,7 @@ import numpy as np
 
 from tage.core.arrays import Floats, Integers
 from tage.core.jit import inlined, kernel
+from tage.core.simd import LANES, load, maximum, minimum, rint, store
 from tage.corrections.base import Coefficients, ErrorModel, Run
 from tage.corrections.noise import COMPARED_DAYS, chosen_paths, fit_course, noise_paths
 from tage.corrections.regression import Regression, regress
@@ -32,12 +33,13 @@ from tage.corrections.terms import (
     shift_terms,
     spread_terms,
 )
+from tage.models.lanes import empty_lanes
 
 _KNOTS = np.array([1, 2, 4, 8, 15, 30, 60, 90, 140, 200, 260, 320, 380, 440])
 _FEWEST_TARGETS = 200
 _MOST_TARGETS = 4000  # neighbouring days err alike, so a long record can be thinned
-_HEADROOM = np.float32(2)  # a member's cap, in times its raw flow or the record's highest
-_HIGHEST_LOG = 20  # keeps the exponential finite whatever a gauge says
+_HEADROOM = 2.0  # a member's cap, in times its raw flow or the record's highest
+_HIGHEST_LOG = 20.0  # keeps the exponential finite whatever a gauge says
 
 
 class DailyErrors(ErrorModel):
@@ -95,6 +97,10 @@ class DailyErrors(ErrorModel):
         keys: Integers | None,
     ) -> Floats:
         keys, most = keys if self.noise else None, sizes.max(initial=0)
+        days = flows.shape[1]
+        # Days lie along the lanes, so there must be enough to fill them.
+        flows = np.pad(flows, [(0, 0), (0, LANES - days)], "edge") if days < LANES else flows
+        flows = np.ascontiguousarray(flows, np.float32)
         shift, spread, limits, paths = _by_day(
             tuple((name, values.astype(float).tobytes()) for name, values in coefficients.items()),
             flows.shape[1] + OLDEST,
@@ -105,8 +111,9 @@ class DailyErrors(ErrorModel):
         known = np.ascontiguousarray(conditions, np.float32)
         scale = coefficients["scale"].astype(np.float32)
         regressions = self._shift, shift, self._spread, spread, limits
-        _correct(flows, sizes.astype(np.int64), known, scale, *regressions, paths, chosen)
-        return flows
+        scratch = empty_lanes(2, 4), empty_lanes(3, most)
+        _correct(flows, sizes.astype(np.int64), known, scale, *regressions, paths, chosen, *scratch)
+        return flows[:, :days]
 
     def _regress(self, known: Floats, levels: Floats, errors: Floats) -> Regression:
         prior = np.zeros(len(self._shift))
@@ -159,14 +166,13 @@ def _by_day(
 
 
 @inlined
-def _sum_terms(terms: Integers, coefficients: Floats, known: Floats, sums: Floats) -> None:
-    """Fill `sums` [response, day] for one forecast, which its members then share."""
-    sums[:] = 0
+def _sum_terms(terms: Integers, weights: Floats, known: Floats, day: int, sums: Floats) -> None:
+    """Fill `sums` [response, lane] for one forecast's days from `day`, which its members share."""
+    for response in range(len(sums)):
+        store(sums, response, 0.0)
     for term in range(len(terms)):
-        total, weights = sums[terms[term, 1]], coefficients[term, int(known[AGE]) :]
-        condition = known[terms[term, 0]]
-        for day in range(len(total)):
-            total[day] += condition * weights[day]
+        condition, response = known[terms[term, 0]], terms[term, 1]
+        store(sums, response, load(sums, response) + condition * load(weights, (term, day)))
 
 
 @kernel
@@ -182,45 +188,51 @@ def _correct(
     limits: Floats,
     paths: Floats,
     chosen: Integers,
+    sums: Floats,
+    stages: Floats,
 ) -> None:
-    """Correct `flows` [member, day] in place.
+    """Correct `flows` [member, day] in place, with consecutive days in the lanes.
 
-    The work is split into loops over days that each touch few arrays, so that they compile to SIMD.
+    The loops over members are kept short, so that the processor works on several members at once.
     """
-    offset, centre, deviation, step, record = scale
+    offset, centre, deviation, step, record = scale[0], scale[1], scale[2], scale[3], scale[4]
     per_deviation, per_step = np.float32(1) / deviation, np.float32(1) / step
     # Raised slightly, so that single precision never puts a member under the reading it ties with.
     step *= np.float32(1 + 2**-22)
-    days = flows.shape[1]
-    mean, size = np.empty((4, days), np.float32), np.empty((4, days), np.float32)
-    levels, noise = np.empty(days, np.float32), np.empty(days, np.float32)
-    first = 0
+    mean, size, levels, noise, last_raw = sums[0], sums[1], stages[0], stages[1], stages[2]
+    first, last = 0, flows.shape[1] - LANES
     for forecast in range(len(sizes)):
-        known = conditions[forecast]
+        known, members = conditions[forecast], sizes[forecast]
         start, age = known[START], int(known[AGE])
-        widest, lowest, highest = limits[0, age:], limits[1, age:], limits[2, age:]
-        _sum_terms(shift_terms, shift, known, mean)
-        _sum_terms(spread_terms, spread, known, size)
-        for member in range(sizes[forecast]):
-            flow, path = flows[first + member], paths[chosen[forecast, member], age:]
-            for day in range(days):
-                levels[day] = (log32(flow[day] + offset) - centre) * per_deviation
-            for day in range(days):
-                level, undisturbed, change = responses(levels[day], start)
-                levels[day] += mean[CONSTANT, day] + mean[LEVEL, day] * level + (
-                    mean[UNDISTURBED, day] * undisturbed + mean[CHANGE, day] * change
-                )  # fmt: skip
-                noise[day] = size[CONSTANT, day] + size[LEVEL, day] * level + (
-                    size[UNDISTURBED, day] * undisturbed
-                )  # fmt: skip
-            for day in range(days):
-                log_size = max(min(noise[day], widest[day]), np.float32(-_HIGHEST_LOG))
-                noise[day] = min(max(exp32(log_size) * path[day], lowest[day]), highest[day])
-            for day in range(days):
-                log_flow = centre + deviation * (levels[day] + noise[day])
-                log_flow = min(max(log_flow, np.float32(-_HIGHEST_LOG)), np.float32(_HIGHEST_LOG))
-                ceiling = _HEADROOM * max(flow[day], record)
-                corrected = min(max(exp32(log_flow) - offset, np.float32(0)), ceiling)
+        # The last days overlap those before them, which will have been corrected by then.
+        for member in range(members):
+            store(last_raw, member, load(flows, (first + member, last)))
+        for unbounded in range(0, flows.shape[1], LANES):
+            day = min(unbounded, last)
+            _sum_terms(shift_terms, shift, known, age + day, mean)
+            _sum_terms(spread_terms, spread, known, age + day, size)
+            widest = load(limits, (0, age + day))
+            lowest, highest = load(limits, (1, age + day)), load(limits, (2, age + day))
+            for member in range(members):
+                raw = load(last_raw, member) if day == last else load(flows, (first + member, day))
+                store(levels, member, (log32(raw + offset) - centre) * per_deviation)
+            for member in range(members):
+                level, undisturbed, change = responses(load(levels, member), start)
+                error = load(mean, CONSTANT) + load(mean, LEVEL) * level
+                error += load(mean, UNDISTURBED) * undisturbed + load(mean, CHANGE) * change
+                store(levels, member, load(levels, member) + error)
+                log_size = load(size, CONSTANT) + load(size, LEVEL) * level
+                log_size += load(size, UNDISTURBED) * undisturbed
+                store(noise, member, maximum(minimum(log_size, widest), -_HIGHEST_LOG))
+            for member in range(members):
+                path = load(paths, (chosen[forecast, member], age + day))
+                drawn = minimum(maximum(exp32(load(noise, member)) * path, lowest), highest)
+                log_flow = centre + deviation * (load(levels, member) + drawn)
+                store(levels, member, minimum(maximum(log_flow, -_HIGHEST_LOG), _HIGHEST_LOG))
+            for member in range(members):
+                raw = load(last_raw, member) if day == last else load(flows, (first + member, day))
+                ceiling = _HEADROOM * maximum(raw, record)
+                corrected = minimum(maximum(exp32(load(levels, member)) - offset, 0.0), ceiling)
                 # Round as the gauge does. If it reads in steps of 0.01, 0.077 is not below 0.08.
-                flow[day] = np.rint(corrected * per_step) * step
-        first += sizes[forecast]
+                store(flows, (first + member, day), rint(corrected * per_step) * step)
+        first += members

@@ -16,7 +16,7 @@ from tage.core.jit import kernel
 
 # Days ahead whose errors are compared. Neighbours show the roughness, and the rest the memory.
 COMPARED_DAYS = np.array([1, 2, 3, 7, 8, 14, 15, 29, 30])
-PATHS = 1024
+PATHS = 1024  # a power of two
 _NORMAL = np.array([NormalDist().inv_cdf((rank + 0.5) / PATHS) for rank in range(PATHS)])
 # Where a distribution is stored, as normal scores: from its 0.5 % quantile to its 99.5 %.
 _SCORES = np.linspace(-2.576, 2.576, 21)
@@ -84,7 +84,7 @@ def chosen_paths(keys: Integers, members: int) -> Integers:
         mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
     firsts = (mixed >> np.uint64(40)).astype(np.int64)
     stride = round(PATHS * (5**0.5 - 1) / 2) | 1  # odd, so that every path gets its turn
-    return np.asarray((firsts[:, np.newaxis] + stride * np.arange(members)) % PATHS)
+    return np.asarray((firsts[:, np.newaxis] + stride * np.arange(members)) & (PATHS - 1))
 
 
 @lru_cache(maxsize=8)

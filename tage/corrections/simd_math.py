@@ -1,4 +1,4 @@
-"""A logarithm and an exponential in single precision that compile to SIMD, unlike the library's.
+"""A logarithm and an exponential for vectors in single precision, which the library lacks.
 
 Both are good to about 1e-6, relative to the flow.
 """
@@ -6,30 +6,24 @@ Both are good to about 1e-6, relative to the flow.
 import numpy as np
 
 from tage.core.jit import inlined
+from tage.core.simd import Vector, exponent, mantissa, power_of_two, rint
 
-_LN_2 = np.float32(np.log(2))
-_MANTISSA_BITS, _EXPONENT_BIAS = 23, 127
-_ROOT_OF_HALF_BITS = int(np.float32(0.5**0.5).view(np.int32))
+_LN_2 = float(np.log(2))
 
 
 @inlined
-def log32(x: np.float32) -> np.float32:
+def log32(x: Vector) -> Vector:
     """The logarithm of a positive x. It splits x as 2ⁿ m with m near 1, and ln m is 2 atanh(s)."""
-    bits = np.float32(x).view(np.int32)
-    n = np.int32(bits - _ROOT_OF_HALF_BITS) >> _MANTISSA_BITS
-    m = np.int32(bits - (n << _MANTISSA_BITS)).view(np.float32)
-    s = (m - np.float32(1)) / (m + np.float32(1))
+    m = mantissa(x)
+    s = (m - 1.0) / (m + 1.0)
     s2 = s * s
-    series = np.float32(2 / 3) + s2 * (np.float32(2 / 5) + s2 * np.float32(2 / 7))
-    return np.float32(np.int32(n)) * _LN_2 + s * (np.float32(2) + s2 * series)
+    return exponent(x) * _LN_2 + s * (2.0 + s2 * (2 / 3 + s2 * (2 / 5 + s2 * (2 / 7))))
 
 
 @inlined
-def exp32(x: np.float32) -> np.float32:
+def exp32(x: Vector) -> Vector:
     """The exponential of an x within ±87. It splits x as n ln 2 + r, and sums a series in r."""
-    n = np.rint(x * (np.float32(1) / _LN_2))
+    n = rint(x * (1 / _LN_2))
     r = x - n * _LN_2
-    series = np.float32(1 / 24) + r * (np.float32(1 / 120) + r * np.float32(1 / 720))
-    series = np.float32(1 / 2) + r * (np.float32(1 / 6) + r * series)
-    power = np.int32((np.int32(n) + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float32)
-    return np.float32((np.float32(1) + r * (np.float32(1) + r * series)) * power)
+    series = 1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))
+    return (1.0 + r * (1.0 + r * series)) * power_of_two(n)

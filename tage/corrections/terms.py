@@ -9,6 +9,7 @@ import numpy as np
 
 from tage.core.arrays import Floats, Integers, Mask
 from tage.core.jit import inlined, kernel
+from tage.core.simd import Operand, Vector, maximum, minimum
 from tage.corrections.base import Run
 from tage.scenarios.base import day_of_year
 
@@ -70,29 +71,22 @@ def spread_terms(*, updating: bool) -> Integers:
 
 
 @inlined
-def responses(level: np.float32, start: np.float32) -> tuple[np.float32, np.float32, np.float32]:
+def responses(level: Vector, start: Operand) -> tuple[Vector, Vector, Vector]:
     """A member's level, how little rain has raised it, and its change, within familiar bounds."""
     change = level - start
-    raised = np.float32(1) + np.float32(0.75) * max(change, np.float32(0))
+    raised = 1.0 + 0.75 * maximum(change, 0.0)
     return (
-        min(max(level, np.float32(-2.5)), np.float32(3)),
-        np.float32(1) / (raised * raised),
-        min(max(change, np.float32(-3)), np.float32(3)),
+        minimum(maximum(level, -2.5), 3.0),
+        1.0 / (raised * raised),
+        minimum(maximum(change, -3.0), 3.0),
     )
 
 
-@kernel
 def design(terms: Integers, conditions: Floats, levels: Floats) -> Floats:
     """The matrix [forecast, term] of a regression, for members that have reached `levels`."""
-    matrix = np.empty((len(levels), len(terms)))
-    for row in range(len(levels)):
-        level, undisturbed, change = responses(
-            np.float32(levels[row]), np.float32(conditions[row, START])
-        )
-        factors = (np.float32(1), level, undisturbed, change)
-        for term in range(len(terms)):
-            matrix[row, term] = conditions[row, terms[term, 0]] * factors[terms[term, 1]]
-    return matrix
+    varying = responses(levels.astype(np.float32), conditions[:, START].astype(np.float32))
+    factors = np.stack([np.ones(len(levels)), *varying])
+    return np.asarray((conditions.T[terms[:, 0]] * factors[terms[:, 1]]).T)
 
 
 def conditions_of(run: Run, scale: Scale, *, updating: bool) -> Floats:

@@ -12,10 +12,12 @@ import numpy as np
 
 from tage.core.arrays import Dates, Floats, Integers
 from tage.core.jit import kernel
+from tage.core.simd import LANES, load, store
 from tage.core.threads import map_in_threads
 from tage.engine.fit import LIMITS, Fit, FittedModel, run_of
 from tage.models import Simulation, Traces, Windows
 from tage.models.influence import Plan
+from tage.models.lanes import empty_lanes, gather
 from tage.models.record import Record
 from tage.scenarios import Scenarios, Weather
 from tage.scenarios.base import RunUsed
@@ -93,7 +95,8 @@ def issue_ensembles(
             flows = [_at_gauge(daily, scenarios.sizes, plans, windows) for daily in flows]
         issued = scenarios.sizes > 0
         sizes = scenarios.sizes[issued]
-        return Ensembles(dates[issued], sizes, scenarios.years, np.stack(flows), scenarios.runs)
+        pooled = np.stack(flows) if len(flows) > 1 else flows[0][np.newaxis]
+        return Ensembles(dates[issued], sizes, scenarios.years, pooled, scenarios.runs)
 
     return map_in_threads(one_year, by_year, threads)
 
@@ -153,7 +156,7 @@ def _members(
                 ready.conditions[origins[batch] - ready.first_day],
                 None if keys is None else keys[batch],
             )
-            _average(daily, windows.skipped, windows.length, means[rows])
+            _average(daily, windows, means[rows])
     return means
 
 
@@ -166,11 +169,28 @@ def _traces(scenarios: Scenarios, rows: slice, origins: Integers, horizon: int) 
     return Traces(weather, origins[rows], starts)
 
 
+def _average(daily: Floats, windows: Windows, means: Floats) -> None:
+    """Fill `means` [member, window] from `daily` [member, day]."""
+    if windows.length == 1:
+        means[:] = daily[:, windows.skipped :]
+        return
+    days, sums = empty_lanes(windows.count * windows.length), empty_lanes(windows.count).ravel()
+    days[:] = 0  # lanes without a member are summed too
+    starts = windows.skipped + daily.shape[1] * np.arange(len(daily))
+    series = np.ascontiguousarray(daily, np.float32).ravel()
+    _average_in_lanes(series, starts, days, sums, LANES * np.arange(windows.count), means)
+
+
 @kernel
-def _average(daily: Floats, skipped: int, length: int, means: Floats) -> None:
-    for member in range(len(daily)):
-        for window in range(means.shape[1]):
-            total = np.float32(0)
-            for day in range(skipped + window * length, skipped + (window + 1) * length):
-                total += daily[member, day]
-            means[member, window] = total / np.float32(length)
+def _average_in_lanes(
+    series: Floats, starts: Integers, days: Floats, sums: Floats, places: Integers, means: Floats
+) -> None:
+    length = len(days) // len(places)
+    for first in range(0, len(starts), LANES):
+        gather(series, starts[first : first + LANES], days)
+        for window in range(len(places)):
+            total = load(days, window * length)
+            for day in range(1, length):
+                total += load(days, window * length + day)
+            store(sums, places[window], total / length)
+        gather(sums, places, means[first : first + LANES])

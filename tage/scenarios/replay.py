@@ -27,13 +27,14 @@ def shifted_years(request: Request) -> Scenarios:
     years = _years(request)
     others = years != request.year
     shifts = _SHIFTS[: shift_count(others.sum())]
-    starts = _candidates(request)[0][:, :, np.newaxis] + shifts  # [issue, year, shift]
+    starts = np.repeat(_candidates(request)[0][:, others], len(shifts), axis=1)
+    starts += np.tile(shifts, others.sum())  # [issue, year and shift]
     own_starts = (request.issue_dates - request.dates[0]).astype(np.int64) + 1
     usable = (starts >= 0) & (starts + request.horizon <= len(request.dates))
-    usable &= np.abs(starts - own_starts[:, np.newaxis, np.newaxis]) >= request.horizon
-    usable &= others[:, np.newaxis]
-    replayed = np.broadcast_to(years.astype(np.int16)[:, np.newaxis] + 1970, starts.shape)
-    return Scenarios(request.weather, usable.sum(axis=(1, 2)), starts[usable], replayed[usable])
+    usable &= np.abs(starts - own_starts[:, np.newaxis]) >= request.horizon
+    numbers = np.repeat(years[others].astype(np.int16) + 1970, len(shifts))
+    replayed = np.broadcast_to(numbers, starts.shape)
+    return Scenarios(request.weather, usable.sum(axis=1), starts[usable], replayed[usable])
 
 
 def shift_count(years: float) -> int:
@@ -86,9 +87,10 @@ def _candidates(request: Request) -> tuple[Integers, NDArray[np.bool_]]:
     month, day = (months - request.year).astype(int), (request.issue_dates - months).astype(int)
     day[(month == 1) & (day == 28)] = 27  # both count from 0: 29 February becomes the 28th
     years = _years(request)
-    same_month = years.astype("datetime64[M]") + month[:, np.newaxis]
-    same_day = same_month.astype("datetime64[D]") + day[:, np.newaxis]
-    starts = (same_day + 1 - request.dates[0]).astype(np.int64)
+    # Converting dates is slow, so it is done once for each month and not for each issue.
+    every_month = years.astype("datetime64[M]") + np.arange(12)[:, np.newaxis]
+    firsts = (every_month.astype("datetime64[D]") - request.dates[0]).astype(np.int64)
+    starts = firsts[month] + (day + 1)[:, np.newaxis]
     covered = (starts >= 0) & (starts + request.horizon <= len(request.dates))
     return starts, covered & (years != request.year)
 

@@ -75,7 +75,7 @@ def _rows(year: Ensembles, windows: Windows) -> tuple[pa.Table, pa.Table]:
         "members": lists_of(np.repeat(len(year.flows) * sizes, windows.count), members),
     }
     years = pa.nulls(sizes.sum(), pa.int16()) if year.years is None else year.years
-    runs = [year.runs.get(day) for day in dates.tolist()]
+    runs = [year.runs.get(day) for day in dates.tolist()] if year.runs else [None] * len(dates)
     scenarios = {
         "issue_date": dates,
         "years": lists_of(sizes, years),
@@ -92,7 +92,9 @@ def _group_by_window(flows: Floats, sizes: Integers, grouped: Floats) -> None:
     for size in sizes:
         for window in range(flows.shape[2]):
             for model in range(flows.shape[0]):
-                for scenario in range(first, first + size):
-                    grouped[position] = flows[model, scenario, window]
-                    position += 1
+                # Slices that start at 0 spare the loop its tests for negative indices.
+                source, target = flows[model, first:, window], grouped[position:]
+                for scenario in range(size):
+                    target[scenario] = source[scenario]
+                position += size
         first += size
