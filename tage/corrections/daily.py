@@ -111,7 +111,7 @@ class DailyErrors(ErrorModel):
         known = np.ascontiguousarray(conditions, np.float32)
         scale = coefficients["scale"].astype(np.float32)
         regressions = self._shift, shift, self._spread, spread, limits
-        scratch = empty_lanes(2, 4), empty_lanes(3, most)
+        scratch = empty_lanes(2, 4), empty_lanes(5, most)
         _correct(flows, sizes.astype(np.int64), known, scale, *regressions, paths, chosen, *scratch)
         return flows[:, :days]
 
@@ -199,23 +199,27 @@ def _correct(
     per_deviation, per_step = np.float32(1) / deviation, np.float32(1) / step
     # Raised slightly, so that single precision never puts a member under the reading it ties with.
     step *= np.float32(1 + 2**-22)
-    mean, size, levels, noise, last_raw = sums[0], sums[1], stages[0], stages[1], stages[2]
+    mean, size, levels, noise = sums[0], sums[1], stages[0], stages[1]
+    draws, raws, last_raws = stages[2], stages[3], stages[4]
     first, last = 0, flows.shape[1] - LANES
     for forecast in range(len(sizes)):
         known, members = conditions[forecast], sizes[forecast]
         start, age = known[START], int(known[AGE])
         # The last days overlap those before them, which will have been corrected by then.
         for member in range(members):
-            store(last_raw, member, load(flows, (first + member, last)))
+            store(last_raws, member, load(flows, (first + member, last)))
         for unbounded in range(0, flows.shape[1], LANES):
             day = min(unbounded, last)
             _sum_terms(shift_terms, shift, known, age + day, mean)
             _sum_terms(spread_terms, spread, known, age + day, size)
             widest = load(limits, (0, age + day))
             lowest, highest = load(limits, (1, age + day)), load(limits, (2, age + day))
+            for member in range(members):  # scattered reads, which wait for memory together
+                raw = load(last_raws, member) if day == last else load(flows, (first + member, day))
+                store(raws, member, raw)
+                store(draws, member, load(paths, (chosen[forecast, member], age + day)))
             for member in range(members):
-                raw = load(last_raw, member) if day == last else load(flows, (first + member, day))
-                store(levels, member, (log32(raw + offset) - centre) * per_deviation)
+                store(levels, member, (log32(load(raws, member) + offset) - centre) * per_deviation)
             for member in range(members):
                 level, undisturbed, change = responses(load(levels, member), start)
                 error = load(mean, CONSTANT) + load(mean, LEVEL) * level
@@ -225,13 +229,12 @@ def _correct(
                 log_size += load(size, UNDISTURBED) * undisturbed
                 store(noise, member, maximum(minimum(log_size, widest), -_HIGHEST_LOG))
             for member in range(members):
-                path = load(paths, (chosen[forecast, member], age + day))
-                drawn = minimum(maximum(exp32(load(noise, member)) * path, lowest), highest)
+                drawn = exp32(load(noise, member)) * load(draws, member)
+                drawn = minimum(maximum(drawn, lowest), highest)
                 log_flow = centre + deviation * (load(levels, member) + drawn)
                 store(levels, member, minimum(maximum(log_flow, -_HIGHEST_LOG), _HIGHEST_LOG))
             for member in range(members):
-                raw = load(last_raw, member) if day == last else load(flows, (first + member, day))
-                ceiling = _HEADROOM * maximum(raw, record)
+                ceiling = _HEADROOM * maximum(load(raws, member), record)
                 corrected = minimum(maximum(exp32(load(levels, member)) - offset, 0.0), ceiling)
                 # Round as the gauge does. If it reads in steps of 0.01, 0.077 is not below 0.08.
                 store(flows, (first + member, day), rint(corrected * per_step) * step)

@@ -22,7 +22,7 @@ from tage.models.record import Record
 from tage.scenarios import Scenarios, Weather
 from tage.scenarios.base import RunUsed
 
-_MEMBERS_AT_ONCE = 4096  # few enough that their daily flows stay in cache while corrected
+_MEMBERS_AT_ONCE = 16_384  # enough to repay the preparing of a run, with daily flows of a few MB
 
 
 def target_windows(target_period: int, leads: int) -> Windows:

@@ -1,5 +1,6 @@
 """Running any GR model, with or without snow, in SIMD lanes."""
 
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +16,15 @@ from tage.models.stores import produce, rain_terms, unit_hydrographs
 
 # Rows of `Lanes.state`. From SNOW on, each band has its pack and then its thermal state.
 PRODUCTION, ROUTING, EXPONENTIAL, SNOW = range(4)
-# Rows of weather. With two rows only, it holds the `rain_terms` instead.
+# Rows of weather. With two rows only, it holds each lane's `rain_terms` instead.
 PRECIP, PET, TEMP = range(3)
 NO_HISTORY = empty_lanes(0, 0)
 
 _X1, _X2, _X3, _X4, _X5, _X6 = range(6)
 _ROUTED_SHARE = 0.9
 _BLOCK = 32  # days that one stage of the model runs before the next takes them up
-_ROUTED, _DIRECT = range(2)
+# Rows of `Lanes.block`, before the production store and then after the unit hydrographs.
+_TAU, _EXCESS = _ROUTED, _DIRECT = range(2)
 
 
 class Lanes(NamedTuple):
@@ -35,7 +37,7 @@ class Lanes(NamedTuple):
     direct_weights: Floats
     state: Floats  # [store], at the start. Those of snow are advanced in place
     effective_rain: Floats  # [day], as a ring that starts with the days before the run
-    delayed: Floats  # [routed or direct, day of the block], as it leaves the unit hydrographs
+    block: Floats  # [row, day of the block], which one stage leaves for the next
 
 
 class Workspace(NamedTuple):
@@ -58,24 +60,19 @@ class Workspace(NamedTuple):
 def new_lanes(order: int, bands: Bands, x: Floats, real: type[Real]) -> Lanes:
     """Lanes in the default state, for parameters [parameter, lane] or one column for all."""
     one_sided, two_sided = unit_hydrographs(x[_X4])
-
-    def in_lanes(rows: Floats) -> Floats:
-        lanes = empty_lanes(len(rows), real=real)
-        lanes[:] = rows
-        return lanes
-
-    state = in_lanes(np.zeros((SNOW + 2 * len(bands.warming), 1)))
-    state[PRODUCTION], state[ROUTING] = 0.3, 0.5
-    return Lanes(
-        order,
-        np.column_stack([bands.warming, bands.wetting, 1 / bands.full_cover]).astype(real),
-        in_lanes(x),
-        in_lanes(_ROUTED_SHARE * (two_sided if order == 5 else one_sided)),
-        in_lanes((1 - _ROUTED_SHARE) * two_sided),
-        state,
-        in_lanes(np.zeros((2 ** (len(two_sided) + _BLOCK).bit_length(), 1))),
-        empty_lanes(2, _BLOCK, real=real),
+    routed = _ROUTED_SHARE * (two_sided if order == 5 else one_sided)
+    stores, ring_days = SNOW + 2 * len(bands.warming), 2 ** (len(two_sided) + _BLOCK).bit_length()
+    rows = len(x), len(routed), len(two_sided), stores, ring_days, 2 * _BLOCK
+    memory = empty_lanes(sum(rows), real=real)
+    memory[:] = 0
+    parameters, routed_weights, direct_weights, state, ring, block = (
+        memory[first:end] for first, end in pairwise(accumulate(rows, initial=0))
     )
+    parameters[:], routed_weights[:], direct_weights[:] = x, routed, (1 - _ROUTED_SHARE) * two_sided
+    state[PRODUCTION], state[ROUTING] = 0.3, 0.5
+    terms = np.array([bands.warming, bands.wetting, 1 / bands.full_cover], real).T.copy()
+    block = block.reshape(2, _BLOCK, -1)
+    return Lanes(order, terms, parameters, routed_weights, direct_weights, state, ring, block)
 
 
 @kernel
@@ -87,37 +84,42 @@ def run_days(lanes: Lanes, weather: Floats, flow: Floats, history: Floats) -> No
     Days are taken a block at a time. The unit hydrographs can then work on several days at once,
     and each loop is short enough for the processor to start a day before it has ended the last.
     """
-    order, bands, x, routed_weights, direct_weights, state, ring, delayed = lanes
+    order, bands, x, routed_weights, direct_weights, state, ring, block = lanes
     x1, x2, x3, x6 = load(x, _X1), load(x, _X2), load(x, _X3), load(x, order - 1)
     per_x1, per_x3, per_x6 = 1.0 / x1, 1.0 / x3, 1.0 / x6
     remembered, wrap = len(direct_weights) - 1, len(ring) - 1
     soil, level, content = load(state, PRODUCTION), load(state, ROUTING), load(state, EXPONENTIAL)
     for start in range(0, len(flow), _BLOCK):
         end = min(start + _BLOCK, len(flow))
-        for day in range(start, end):
-            first, second = _read(weather, 0, day), _read(weather, 1, day)
-            if len(weather) == 2:
-                tau, excess = first, second
-            else:
+        if len(weather) > 2:
+            for day in range(start, end):
+                water = _read(weather, PRECIP, day)
                 if len(bands):
-                    first = _thaw(bands, x, state, first, _read(weather, TEMP, day))
-                tau, excess = rain_terms(first - second, x1, per_x1)
+                    water = _thaw(bands, x, state, water, _read(weather, TEMP, day))
+                tau, excess = rain_terms(water - _read(weather, PET, day), x1, per_x1)
+                store(block, (_TAU, day - start), tau)
+                store(block, (_EXCESS, day - start), excess)
+                if len(history):
+                    for row in range(SNOW, len(state)):
+                        store(history, (row, day), load(state, row))
+
+        terms, first_day = (block, start) if len(weather) > 2 else (weather, 0)
+        for day in range(start, end):
+            tau, excess = load(terms, (_TAU, day - first_day)), load(terms, (_EXCESS, day - first_day))
             soil, rain = produce(soil, tau, excess, x1)
             store(ring, (remembered + day) & wrap, rain)
             if len(history):
                 store(history, (PRODUCTION, day), soil)
-                for row in range(SNOW, len(state)):
-                    store(history, (row, day), load(state, row))
                 store(history, (len(state), day), rain)
 
-        _delay(ring, remembered + start, end - start, routed_weights, delayed, _ROUTED)
-        _delay(ring, remembered + start, end - start, direct_weights, delayed, _DIRECT)
+        _delay(ring, remembered + start, end - start, routed_weights, block, _ROUTED)
+        _delay(ring, remembered + start, end - start, direct_weights, block, _DIRECT)
 
         for day in range(start, end):
-            routed = load(delayed, (_ROUTED, day - start))
+            routed = load(block, (_ROUTED, day - start))
             # After GR4J, the exchange changes sign at the level X5 (Le Moine 2008).
             exchange = exchange_gr4j(level, x2) if order == 4 else x2 * (level - load(x, _X5))
-            outflow = maximum(load(delayed, (_DIRECT, day - start)) + exchange, 0.0)
+            outflow = maximum(load(block, (_DIRECT, day - start)) + exchange, 0.0)
             if order == 6:
                 content += EXPONENTIAL_SHARE * routed + exchange
                 content, drained = drain(content, x6, per_x6)

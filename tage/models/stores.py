@@ -63,5 +63,5 @@ def unit_hydrographs(time_base: Floats) -> tuple[Floats, Floats]:
     lags = int(np.ceil(time_base.max()))
     u = np.arange(2 * lags + 1)[:, np.newaxis] / time_base
     rising = np.minimum(u, 1) ** 2.5
-    falling = 1 - np.clip(2 - u, 0, 1) ** 2.5
-    return np.diff(rising[: lags + 1], axis=0), np.diff(rising + falling, axis=0) / 2
+    both = rising + (1 - np.maximum(np.minimum(2 - u, 1), 0) ** 2.5)
+    return rising[1 : lags + 1] - rising[:lags], (both[1:] - both[:-1]) / 2
