@@ -21,7 +21,7 @@ Arguments = ParamSpec("Arguments")
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, SKY, ORANGE, VERMILION = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
-INK, GREY = "#1d2733", "#6b7683"
+INK, GREY, GRID = "#1d2733", "#6b7683", "#e3e7ec"
 SERIES = ORANGE, BLUE, "#009e73", "#cc79a7", INK, SKY, VERMILION
 
 WIDE, HALF, SMALL, MAP = (9.0, 2.9), (4.6, 2.8), (3.6, 2.3), (3.5, 4.0)  # inches
@@ -44,7 +44,7 @@ _MARGINS = 0.72, 0.48, 0.12, 0.1
 _LEGEND_HEIGHT = 0.24
 _PHONE = 4.0, 2.7  # inches without the legend. On a screen of 360 px, its text is 11 px high
 _PHONE_LEGEND_LETTERS = 20  # the longest label of which two fit side by side
-_DIVERGING = matplotlib.colormaps["RdBu"]
+_DIVERGING = [to_hex(colour) for colour in matplotlib.colormaps["RdBu"](range(256)).tolist()]
 
 
 class _TicklessAxes(Axes):
@@ -104,7 +104,7 @@ def _drawn(
     """The SVG, and the labels in its legend."""
     with matplotlib.rc_context(_style()):
         figure = Figure(figsize=size, dpi=72, frameon=False)
-        axes = figure.add_axes(_TicklessAxes(figure, _plot_area(size, legend_rows)))
+        axes = figure.add_axes(_TicklessAxes(figure, plot_area(size, legend_rows)))
         axes.set_axis_off()  # `axis_markup` draws them
         draw(axes)
         labels = axes.get_legend_handles_labels()[1] if legend_rows else []
@@ -116,15 +116,20 @@ def _drawn(
 
 
 def _for_phone(draw: Callable[[Axes], None], labels: list[str]) -> Markup:
+    return _drawn(draw, *phone_layout(labels))[0]
+
+
+def phone_layout(labels: list[str]) -> tuple[tuple[float, float], int]:
+    """The size of a chart's narrow drawing, and the number of rows that its legend needs."""
     columns = 2 if all(len(label) <= _PHONE_LEGEND_LETTERS for label in labels) else 1
     rows, (width, height) = math.ceil(len(labels) / columns), _PHONE
-    return _drawn(draw, (width, height + rows * _LEGEND_HEIGHT), rows)[0]
+    return (width, height + rows * _LEGEND_HEIGHT), rows
 
 
 def diverging_colours(value: float, limit: float) -> tuple[str, str]:
     """Background and text colours on a red-to-blue scale from −limit to limit."""
     share = min(max(value / limit, -1), 1)
-    background = to_hex(_DIVERGING(0.5 + 0.42 * share))
+    background = _DIVERGING[int((0.5 + 0.42 * share) * len(_DIVERGING))]
     return background, "#ffffff" if abs(share) > 0.7 else INK
 
 
@@ -136,7 +141,8 @@ def _style() -> dict[Any, Any]:
     } | _STYLE
 
 
-def _plot_area(size: tuple[float, float], legend_rows: int) -> tuple[float, float, float, float]:
+def plot_area(size: tuple[float, float], legend_rows: int) -> tuple[float, float, float, float]:
+    """The left, bottom, width and height of the data's box, as shares of the chart."""
     (width, height), (left, bottom, right, top) = size, _MARGINS
     top += legend_rows * _LEGEND_HEIGHT
     return left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height
@@ -153,6 +159,6 @@ def _svg(figure: Figure, axes: Axes) -> Markup:
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)  # the same ids would recur in every chart
     svg = re.sub(r"font-family: [^;\"]*;? ?", "", svg)  # take the page's font
     svg = svg.replace(' target="_blank"', "")
-    frame = axis_markup(axes, figure.bbox.height, ink=INK, rule=GREY, grid="#e3e7ec")
+    frame = axis_markup(axes, figure.bbox.height, ink=INK, rule=GREY, grid=GRID)
     svg = svg.replace("<g>", f"{frame}<g>", 1)
     return Markup(re.sub(r"\s*\n\s*", " ", svg))

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.dates import MonthLocator, num2date
+from matplotlib.scale import LogScale, ScaleBase, SymmetricalLogScale
 from matplotlib.ticker import (
     FixedFormatter,
     FixedLocator,
@@ -26,20 +27,30 @@ _FINE_STEPS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]
 
 def flow_axis(axes: Axes, flows: NDArray[Any], *, room_below: float) -> None:
     """Give the flows a logarithmic axis, which is linear near zero for a river that dries."""
+    scale, limits, ticks = flow_scale(flows, room_below)
+    axes.set_yscale(scale)
+    axes.set_ylim(*limits)
+    set_ticks(axes.yaxis, ticks)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda flow, _: f"{flow:g}"))
+
+
+def flow_scale(
+    flows: NDArray[Any], room_below: float
+) -> tuple[ScaleBase, tuple[float, float], list[float]]:
+    """The scale of `flow_axis`, with its limits and ticks."""
     flows = flows[np.isfinite(flows)]
     lowest, highest = flows.min(), max(flows.max(), 1e-3)
-    if lowest < highest * 1e-4:
-        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(highest * 1e-4)), linscale=0.5)
-    else:
-        axes.set_yscale("log")
-    scale = axes.yaxis.get_transform()
-    bottom, top = scale.transform([lowest, highest * 1.1])
-    axes.set_ylim(*scale.inverted().transform([bottom - room_below * (top - bottom), top]))
+    scale: ScaleBase = LogScale(None)
+    if dries := lowest < highest * 1e-4:
+        linear = 10 ** np.ceil(np.log10(highest * 1e-4))
+        scale = SymmetricalLogScale(None, linthresh=linear, linscale=0.5)
+    transform = scale.get_transform()
+    bottom, top = transform.transform([lowest, highest * 1.1])
+    bottom, top = transform.inverted().transform([bottom - room_below * (top - bottom), top])
     steps = [1] if lowest < highest / 100 else [1, 2, 5] if lowest < highest / 8 else _FINE_STEPS
     ticks = np.outer(10.0 ** np.arange(-7, 5), steps).ravel()
     ticks = ticks[(ticks >= max(lowest * 0.8, highest * 1e-4)) & (ticks <= highest * 1.1)]
-    set_ticks(axes.yaxis, [0, *ticks] if lowest < highest * 1e-4 else ticks)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda flow, _: f"{flow:g}"))
+    return scale, (bottom, top), [0, *ticks] if dries else [*ticks]
 
 
 def set_ticks(axis: Axis, places: ArrayLike, labels: Sequence[str] | None = None) -> None:
