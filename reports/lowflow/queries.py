@@ -22,11 +22,6 @@ INDEX = """
     ORDER BY hpum_days DESC, basin
 """
 ATLAS = {
-    "months": """
-        SELECT basin, month, hpum_days, at_least FROM hpum
-        WHERE experiment = $experiment
-        ORDER BY basin, month
-    """,
     "correlations": """
         SELECT trait, other, basins, spearman,
             abs(spearman) * sqrt(basins - 1) > 1.96 AS beyond_chance
@@ -46,6 +41,15 @@ UNSCORED = """
 """
 
 _THIS_BASIN = "WHERE experiment = $experiment AND basin = $basin"
+# `hpum` checks each record for changes, so one query serves the index and all the basins' pages.
+_HPUM = """
+    SELECT basin, month, low_flow_days, hpum_leads, hpum_days, at_least,
+        rousseau_days, rps_days, csi, bias
+    FROM hpum
+    {}
+    ORDER BY basin, month
+"""
+MONTHS, MONTHS_OF_BASIN = _HPUM.format("WHERE experiment = $experiment"), _HPUM.format(_THIS_BASIN)
 # These are in the order in which the page needs them. Each has the column `basin`, so that it can
 # be run for several basins at once.
 BASIN = {
@@ -60,13 +64,6 @@ BASIN = {
         QUALIFY 1 = row_number() OVER (
             PARTITION BY basin ORDER BY bool_or(low_flow) DESC, median(observed_mm), month
         )
-    """,
-    "hpum": f"""
-        SELECT basin, month, low_flow_days, hpum_leads, hpum_days, at_least,
-            rousseau_days, rps_days, csi, bias
-        FROM hpum
-        {_THIS_BASIN}
-        ORDER BY month
     """,
     "signs": f"SELECT basin, sign, share, since FROM influence_sign {_THIS_BASIN} ORDER BY ALL",
     "managed": "SELECT DISTINCT basin FROM managed_day WHERE basin = $basin",

@@ -8,7 +8,7 @@ from pathlib import Path
 from tage.archive import Archive, doubts, member_files, staleness
 from tage.archive.connection import Connection, SqlValue
 from tage.archive.kinds import wells_among
-from tage.archive.many import ask_each
+from tage.archive.many import ask_each, by_key
 from tage.archive.rows import Rows, fetch, spelled_out
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
@@ -52,17 +52,21 @@ def write_site(archive: Archive, name: str, out: Path, monitor: Monitor) -> Path
     shared |= {"glossary": SCORES, "charts": charts, "colours": diverging_colours}
     stale = staleness.find(archive, ["hindcast", "score"], [name])
     doubted = doubts.find(archive, basins.column("basin"))
+    months = fetch(archive, queries.MONTHS, experiment=name)
+    months_of = by_key(months.table)
     ordered = sorted(basins, key=itemgetter("basin"))
     batches = [*batched((basin["basin"] for basin in ordered), _BASINS_AT_ONCE)]
     answers = chain.from_iterable(ask_each(archive, batches, partial(_ask, name), _MEMORY_MB))
     for basin, results in zip(monitor.track(ordered, "Reporting"), answers, strict=True):
-        path = Path(out, page_name("basin", basin["basin"]))
-        warned = cautions_for(basin["basin"], stale, doubted)
+        code = basin["basin"]
+        sql = spelled_out(queries.MONTHS_OF_BASIN, {"experiment": name, "basin": code})
+        results["hpum"] = Rows(sql, months_of[code])
+        path, warned = Path(out, page_name("basin", code)), cautions_for(code, stale, doubted)
         write_page(path, "lowflow/basin.html", **shared, **results, **warned, basin=basin)
     overview = {part: fetch(archive, sql, experiment=name) for part, sql in queries.ATLAS.items()}
     index = Path(out, "index.html")
     shared |= {"basins": basins, "unscored": unscored, "atlas": atlas, "stale": stale}
-    write_page(index, "lowflow/index.html", **shared, **overview, doubts=doubted)
+    write_page(index, "lowflow/index.html", **shared, **overview, months=months, doubts=doubted)
     return index
 
 
@@ -81,9 +85,9 @@ def _ask(experiment: str, connection: Connection, codes: list[str]) -> list[dict
                 last=codes[-1],
                 basins=codes,
             )
-        for code, own in zip(codes, found, strict=True):
+        for code, results in zip(codes, found, strict=True):
             values: dict[str, SqlValue] = {"experiment": experiment, "basin": code}
-            own[name] = (
+            results[name] = (
                 fetch(connection, sql, **values)
                 if shared is None
                 else Rows(spelled_out(sql, values), shared.where(basin=code).table)

@@ -18,7 +18,9 @@ figures AS (
     UNION ALL
     SELECT experiment, basin, 'validation_score', validation_score FROM fits
     UNION ALL
-    SELECT experiment, basin, 'hpum_days', hpum_days FROM basin_hpum
+    SELECT experiment, basin, 'hpum_days', ratio(sum(hpum_days * low_flow_days), sum(low_flow_days))
+    FROM internal.month_horizon
+    GROUP BY experiment, basin
 )
 
 SELECT experiment, basin, trait, avg(value) AS value

@@ -8,10 +8,13 @@ WITH ranks AS (
         experiment, basin, lead,
         rank / (members + 1) AS bottom,
         (rank + ties + 1) / (members + 1) AS top,
-        count(*) AS days
-    FROM forecast_statistic
+        days
+    FROM (
+        SELECT experiment, basin, lead, rank, ties, members, count(*) AS days
+        FROM forecast_statistic
+        GROUP BY ALL
+    )
     JOIN usable_score USING (experiment, basin)
-    GROUP BY ALL
 )
 
 SELECT

@@ -12,23 +12,24 @@ WITH days AS (
 
 issues AS (
     SELECT
-        days.*,
-        unnest(range(1, leads + 1)) AS lead,
-        target_date - CAST(unnest(range(1, leads + 1)) * target_period AS INTEGER) AS date
-    FROM days
+        experiment, basin, date, flow_mm,
+        CAST(unnest(range(1, leads + 1)) AS SMALLINT) AS lead,
+        date + CAST(unnest(range(1, leads + 1)) * target_period AS INTEGER) AS target_date
+    FROM trusted_observation
+    JOIN usable_score USING (basin)
     JOIN lowflow_setting USING (experiment)
+    WHERE dayofyear(date) % 7 = 4 AND flow_mm IS NOT NULL
 ),
 
 starts AS (
     SELECT
-        issues.*,
+        *,
         recession_start(
             flow_mm + offset_mm,
             regr_slope(ln(observed_mm + offset_mm), ln(flow_mm + offset_mm)) OVER four_weeks
         ) AS start
     FROM issues
-    JOIN trusted_observation USING (basin, date)
-    WHERE dayofyear(date) % 7 = 4 AND flow_mm IS NOT NULL
+    JOIN days USING (experiment, basin, target_date)
     WINDOW four_weeks AS (PARTITION BY experiment, basin, lead, dayofyear(date) // 28)
 ),
 
@@ -44,15 +45,18 @@ same_days AS (
 ),
 
 recessions AS (
-    SELECT experiment, basin, lead, changes, unnest(years, recursive := true) FROM same_days
+    SELECT
+        experiment, basin, lead, target_date, crps,
+        start * other_years_crps(changes, change) AS crps_recession
+    FROM (SELECT experiment, basin, lead, changes, unnest(years, recursive := true) FROM same_days)
 ),
 
 leads AS (
     SELECT
-        experiment, basin, lead,
+        experiment, basin, CAST(lead AS BIGINT) AS lead,
         avg(forecast.crps) AS crps,
         avg(recessions.crps) AS crps_climatology,
-        avg(start * other_years_crps(changes, change)) AS crps_recession
+        avg(recessions.crps_recession) AS crps_recession
     FROM recessions
     JOIN forecast_statistic AS forecast USING (experiment, basin, target_date, lead)
     GROUP BY experiment, basin, lead

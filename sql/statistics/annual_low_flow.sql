@@ -2,25 +2,27 @@
 --
 -- The year begins in the basin's wet season, and is named after the calendar year of its first day.
 CREATE OR REPLACE VIEW annual_low_flow AS
-WITH means AS (
-    SELECT
-        basin, year, days_in_year, flow_mm,
-        lead(date, 2) OVER days AS third,
-        lead(date, 6) OVER days AS seventh,
-        lead(date, 9) OVER days AS tenth,
-        avg(flow_mm) OVER (days ROWS BETWEEN CURRENT ROW AND 2 FOLLOWING) AS of_3,
-        avg(flow_mm) OVER (days ROWS BETWEEN CURRENT ROW AND 6 FOLLOWING) AS of_7,
-        avg(flow_mm) OVER (days ROWS BETWEEN CURRENT ROW AND 9 FOLLOWING) AS of_10
+WITH years AS (
+    SELECT basin, year, list(flow_mm ORDER BY date) AS flows
     FROM internal.low_flow_day
-    WINDOW days AS (PARTITION BY basin, year ORDER BY date)
+    GROUP BY basin, year
+    HAVING count(flow_mm) = max(days_in_year)
+),
+
+-- Each sum builds on shorter ones. It is NULL where it would run past the year's last day.
+threes AS (
+    SELECT *, list_transform(flows, lambda flow, day: flow + flows[day + 1] + flows[day + 2]) AS of_3
+    FROM years
+),
+
+sevens AS (
+    SELECT *, list_transform(of_3, lambda total, day: total + of_3[day + 3] + flows[day + 6]) AS of_7
+    FROM threes
 )
 
--- The last days of a year start no whole window.
 SELECT
     basin, year,
-    round(min(of_3) FILTER (third IS NOT NULL), 9) AS vcn3_mm,
-    round(min(of_7) FILTER (seventh IS NOT NULL), 9) AS vcn7_mm,
-    round(min(of_10) FILTER (tenth IS NOT NULL), 9) AS vcn10_mm
-FROM means
-GROUP BY basin, year
-HAVING count(flow_mm) = max(days_in_year);
+    round(list_min(of_3) / 3, 9) AS vcn3_mm,
+    round(list_min(of_7) / 7, 9) AS vcn7_mm,
+    round(list_min(list_transform(of_7, lambda total, day: total + of_3[day + 7])) / 10, 9) AS vcn10_mm
+FROM sevens;

@@ -10,41 +10,39 @@ WITH days AS (
     WHERE flow_mm IS NOT NULL
 ),
 
-minima AS (
-    SELECT
-        basin, date, flow_mm, block,
-        row_number() OVER (PARTITION BY basin, block ORDER BY flow_mm, date) = 1 AS is_lowest,
-        min(flow_mm) OVER (blocks RANGE BETWEEN 1 PRECEDING AND 1 PRECEDING) AS before,
-        min(flow_mm) OVER (blocks RANGE BETWEEN 1 FOLLOWING AND 1 FOLLOWING) AS after
+blocks AS (
+    SELECT basin, block, unnest(min({'flow': flow_mm, 'date': date}))
     FROM days
-    WINDOW blocks AS (PARTITION BY basin ORDER BY block)
+    GROUP BY basin, block
 ),
 
 turns AS (
-    SELECT
-        basin, date, flow_mm,
-        if(
-            is_lowest AND 0.9 * flow_mm <= before AND 0.9 * flow_mm <= after,
-            {'date': date, 'flow': flow_mm},
-            NULL
-        ) AS turn
-    FROM minima
+    SELECT basin, date, flow
+    FROM blocks
+    WINDOW in_order AS (PARTITION BY basin ORDER BY block)
+    QUALIFY lead(block) OVER in_order - lag(block) OVER in_order = 2
+        AND 0.9 * flow <= least(lag(flow) OVER in_order, lead(flow) OVER in_order)
 ),
 
+-- The last turning point spans only its day.
 spans AS (
     SELECT
-        basin, date, flow_mm,
-        last_value(turn IGNORE NULLS) OVER (PARTITION BY basin ORDER BY date) AS opening,
-        last_value(turn IGNORE NULLS) OVER (PARTITION BY basin ORDER BY date DESC) AS closing
+        basin, date AS opening, flow,
+        coalesce(lead(date) OVER in_order - date, 1) AS length,
+        coalesce(lead(flow) OVER in_order - flow, 0) AS rise
     FROM turns
+    WINDOW in_order AS (PARTITION BY basin ORDER BY date)
+),
+
+lines AS (
+    SELECT
+        basin,
+        opening + CAST(elapsed AS INTEGER) AS date,
+        flow + rise * (elapsed / length) AS line_mm
+    FROM (SELECT *, unnest(range(length)) AS elapsed FROM spans)
 )
 
-SELECT
-    basin, date, flow_mm,
-    least(
-        flow_mm,
-        opening.flow + (closing.flow - opening.flow)
-        * coalesce(ratio(date - opening.date, closing.date - opening.date), 0)
-    ) AS baseflow_mm
-FROM spans
-WHERE opening IS NOT NULL AND closing IS NOT NULL;
+SELECT basin, date, flow_mm, least(flow_mm, line_mm) AS baseflow_mm
+FROM lines
+JOIN trusted_observation USING (basin, date)
+WHERE flow_mm IS NOT NULL;

@@ -2,40 +2,23 @@
 --
 -- Each list follows `scored_years`, with 0 for a year that has no such day.
 CREATE OR REPLACE VIEW yearly_total AS
-WITH totals AS (
+WITH systems AS (
     SELECT
-        experiment, basin, system, month, lead, year(target_date) AS year,
-        count(*) FILTER (alert AND low_flow) AS hits,
-        count(*) FILTER (alert AND NOT low_flow) AS false_alarms,
-        count(*) FILTER (NOT alert AND low_flow) AS misses,
-        count(*) FILTER (NOT alert AND NOT low_flow) AS correct_negatives,
-        count(*) FILTER (event) AS event_days,
-        sum(if(event, verification.rps, 0)) AS rps,
-        sum(if(event, (mean_mm - observed_mm) ** 2 + variance, 0)) AS squared_error,
-        sum(verification.crps) AS crps
-    FROM verification
-    GROUP BY experiment, basin, system, month, lead, year
-),
-
--- The lists of one aggregation take their rows in the same order.
-listed AS (
-    SELECT
-        experiment, basin, system, month, lead,
-        list(year) AS present,
-        list(COLUMNS(* EXCLUDE (experiment, basin, system, month, lead, year)))
-    FROM totals
-    GROUP BY experiment, basin, system, month, lead
+        experiment, basin, system, month, lead, years, days, low_days,
+        if(ours, our_alerts, their_alerts) AS alerts,
+        if(ours, our_hits, their_hits) AS hits,
+        if(ours, our_events, their_events) AS event_days,
+        if(ours, our_rps, their_rps) AS rps,
+        if(ours, our_squares, their_squares) AS squared_error,
+        if(ours, our_crps, their_crps) AS crps
+    FROM internal.yearly_sides
+    CROSS JOIN (VALUES ('forecast', true), ('climatology', false)) AS sides (system, ours)
 )
 
 SELECT
-    experiment, basin, system, month, lead, years,
-    by_year(hits, present, years) AS hits,
-    by_year(false_alarms, present, years) AS false_alarms,
-    by_year(misses, present, years) AS misses,
-    by_year(correct_negatives, present, years) AS correct_negatives,
-    by_year(event_days, present, years) AS event_days,
-    by_year(listed.rps, present, years) AS rps,
-    by_year(squared_error, present, years) AS squared_error,
-    by_year(listed.crps, present, years) AS crps
-FROM listed
-JOIN scored_years USING (experiment, basin);
+    experiment, basin, system, month, lead, years, hits,
+    list_transform(hits, lambda hit, i: alerts[i] - hit) AS false_alarms,
+    list_transform(hits, lambda hit, i: low_days[i] - hit) AS misses,
+    list_transform(hits, lambda hit, i: days[i] - alerts[i] - low_days[i] + hit) AS correct_negatives,
+    event_days, rps, squared_error, crps
+FROM systems;
