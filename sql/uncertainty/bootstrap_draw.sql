@@ -2,21 +2,19 @@
 --
 -- Days of one drought are not independent, so the bootstrap resamples whole years.
 CREATE OR REPLACE VIEW bootstrap_draw AS
-WITH records AS (
-    SELECT experiment, basin, years, len(years) AS size, seed
+WITH draws AS (
+    SELECT experiment, basin, years, unnest(resampled_years(years, seed), recursive := true)
     FROM scored_years
     JOIN lowflow_setting USING (experiment)
+),
+
+counts AS (
+    SELECT experiment, basin, years, replicate, histogram(year) AS drawn
+    FROM draws
+    GROUP BY experiment, basin, years, replicate
 )
 
--- The subquery sees only the number of years and the seed, so basins alike in those share it.
-SELECT experiment, basin, replicate, years, times
-FROM records, LATERAL (
-    SELECT
-        replicate,
-        list_transform(range(size), lambda place: CAST(coalesce(drawn[place], 0) AS DOUBLE)) AS times
-    FROM (
-        SELECT draw.replicate, histogram(draw.year) AS drawn
-        FROM (SELECT unnest(resampled_years(range(size), seed)) AS draw)
-        GROUP BY draw.replicate
-    )
-);
+SELECT
+    experiment, basin, replicate, years,
+    list_transform(years, lambda year: CAST(coalesce(drawn[year], 0) AS DOUBLE)) AS times
+FROM counts;
