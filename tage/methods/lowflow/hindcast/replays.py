@@ -75,16 +75,14 @@ def replay_rows(record: Record, year: Ensembles, length: int) -> tuple[pa.Table,
     lowest = np.fmin.accumulate(observed, axis=1)
     outcomes = _pick(observed, np.where(seen, lowest, np.nan), kinds, days_ahead, length)
 
-    quantiles, descents = [], []
-    ensembles = np.split(year.flows, np.cumsum(year.sizes)[:-1], axis=1)
-    for issue, members in zip(issues, ensembles, strict=True):
-        daily = members.reshape(-1, horizon)[:, :width]
-        ahead = trailing_means(daily, length, record.gauged[: issue + 1]).astype(daily.dtype)
-        falling = np.sort(np.minimum.accumulate(ahead[:, :reach], axis=1), axis=0)
-        ranks = -(-_FIFTIETHS * len(ahead) // 50) - 1
+    quantiles = np.empty((len(issues), len(kinds), len(_FIFTIETHS)), year.flows.dtype)
+    descents = np.empty((len(issues), reach, 2), year.flows.dtype)
+    for alike, daily in _by_size(year, width):
+        ahead = _means_ahead(daily, record.gauged, issues[alike], length).reshape(-1, width)
+        falling = np.minimum.accumulate(ahead[:, :reach], axis=1)
         picked = _pick(ahead, falling, kinds, days_ahead, length)
-        quantiles.append(np.sort(picked, axis=0)[ranks].T)
-        descents.append(falling[ranks[[_EARLY, _LIKELY]]])
+        quantiles[alike] = _fiftieths(picked, len(alike), _FIFTIETHS)
+        descents[alike] = _fiftieths(falling, len(alike), _FIFTIETHS[[_EARLY, _LIKELY]])
 
     issued = pa.table({"issue_date": year.issue_dates, "issue_flow_mm": flow[issues]})
     weathers = np.array([kind_of(year.runs.get(day)) for day in year.issue_dates.tolist()])
@@ -95,9 +93,9 @@ def replay_rows(record: Record, year: Ensembles, length: int) -> tuple[pa.Table,
         "days": np.where(kinds == "week", max(length, 7), length)[quantity],
         "days_ahead": days_ahead[quantity],
         "observed_mm": outcomes[forecast, quantity],
-        "quantiles": as_lists(np.array(quantiles)[forecast, quantity]),
+        "quantiles": as_lists(quantiles[forecast, quantity]),
     }
-    early, likely = np.array(descents).swapaxes(0, 1)
+    early, likely = np.moveaxis(descents, 2, 0)
     reached = np.nan_to_num(lowest[:, :reach], nan=1e9)
     levels = {"early_mm": early, "likely_mm": likely, "observed_mm": reached}
     whole = np.flatnonzero(seen[:, reach - 1])
@@ -106,6 +104,34 @@ def replay_rows(record: Record, year: Ensembles, length: int) -> tuple[pa.Table,
         _beside(issued.take(forecast), replays),
         _beside(issued.take(whole), lists | {"days": np.full(len(whole), length)}),
     )
+
+
+def _by_size(year: Ensembles, days: int) -> Iterator[tuple[Integers, Floats]]:
+    """The forecasts that have as many members, and their first days [forecast, member, day]."""
+    firsts = np.cumsum(year.sizes) - year.sizes
+    for size in np.unique(year.sizes):
+        alike = np.flatnonzero(year.sizes == size)
+        flows = year.flows[:, firsts[alike, np.newaxis] + np.arange(size), :days]
+        yield alike, flows.swapaxes(0, 1).reshape(len(alike), -1, days)
+
+
+def _means_ahead(daily: Floats, gauged: Floats, issues: Integers, length: int) -> Floats:
+    """Members' means [forecast, member, day], which go on from the flows up to their issue day."""
+    if length == 1:
+        return daily
+    padded = np.append(np.full(length, np.nan), gauged)
+    before = padded[issues[:, np.newaxis, np.newaxis] + np.arange(2, length + 1)]
+    whole = np.concatenate([np.repeat(before, daily.shape[1], axis=1), daily], axis=2)
+    means = trailing_means(whole.reshape(-1, whole.shape[2]), length).reshape(whole.shape)
+    return means[..., length - 1 :].astype(daily.dtype)
+
+
+def _fiftieths(values: Floats, forecasts: int, wanted: Integers) -> Floats:
+    """Quantiles [forecast, column, quantile] of values [forecast and member, column]."""
+    # Sorting is several times as fast along the axis that is contiguous.
+    members = values.reshape(forecasts, -1, values.shape[1]).swapaxes(1, 2).copy()
+    members.sort()
+    return members[..., -(-wanted * members.shape[2] // 50) - 1]
 
 
 def _quantities(horizon: int, reach: int, length: int) -> Iterator[tuple[str, int]]:
