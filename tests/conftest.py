@@ -1,7 +1,6 @@
 import gc
 import os
 import shutil
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -63,22 +62,6 @@ def services():
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture(scope="session", autouse=True)
-def new_archives_are_copies(tmp_path_factory):
-    """Copy each new archive from the first one, since installing the views takes over a second."""
-    from tage.archive.archive import _write_empty
-
-    @cache
-    def first():
-        path = tmp_path_factory.mktemp("first") / "first.duckdb"
-        _write_empty(path)
-        return path
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tage.archive.archive._write_empty", lambda path: shutil.copy(first(), path))
-        yield
 
 
 @pytest.fixture

@@ -7,14 +7,15 @@ import stat
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Self
 
 import duckdb
 
 from tage.archive import member_files, migrations
-from tage.archive.connection import STORAGE_VERSION, Connection, identifier, literal
+from tage.archive.blank import write_blank
+from tage.archive.connection import STORAGE_VERSION, identifier, literal
 from tage.archive.sharing import SharedConnection
 from tage.core.errors import ArchiveError, SettingsError
 from tage.core.files import draft_of, replacing
@@ -191,7 +192,7 @@ class Archive(SharedConnection):
     def _create(self) -> None:
         try:
             with draft_of(self.path) as draft:
-                _write_empty(draft)
+                write_blank(draft)
                 if not self.path.exists():
                     # The log of a deleted archive would be replayed into this one.
                     Path(f"{self.path}.wal").unlink(missing_ok=True)
@@ -287,13 +288,6 @@ class Archive(SharedConnection):
         if "not a valid DuckDB database" in str(error) or self.path.is_dir():
             return self._not_an_archive()
         return ArchiveError(f"Cannot open {self.path}: {str(error).splitlines()[0]}")
-
-
-def _write_empty(path: Path) -> None:
-    with closing(Connection(path, read_only=False)) as connection:
-        with connection.transaction():  # with no rows, the migrations can share one
-            migrations.upgrade(connection, 0)
-        connection.native.execute("CHECKPOINT")
 
 
 def _is_locked(error: duckdb.Error) -> bool:
