@@ -32,6 +32,7 @@ benchmark: .venv/has-benchmark,test
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/compiling.py
 	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/views.py
 	$(BIN)/python benchmarks/skill.py
 	$(BIN)/python benchmarks/reliability.py
 	$(BIN)/python benchmarks/mishaps.py

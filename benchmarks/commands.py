@@ -8,19 +8,30 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import pandas as pd
-from common import best_seconds, read, records, run_tage, verdict
+from common import best_seconds, install_release, read, records, run_tage, verdict
 from national import STUDY, make_basins
 
 import tage
+
+RELEASE = "8a02010"
 
 
 def help_and_demo(folder):
     seconds = median(run_tage("--help", folder=folder)[0] for _ in range(9))
     verdict("tage --help, median of 9", seconds, "s", at_most=0.5)
-    run_tage("demo", "--db", "compile.duckdb", folder=folder)
-    runs = [run_tage("demo", "--db", f"{run}.duckdb", folder=folder) for run in range(3)]
-    verdict("tage demo once compiled, median of 3", median(s for s, _ in runs), "s", at_most=20)
-    verdict("its peak memory", max(memory for _, memory in runs), "GB", at_most=1.5)
+    released = install_release(RELEASE, folder)
+
+    def demos(run):
+        """Ours right after the release's, so that both meet the same load."""
+        theirs, _ = run_tage("demo", "--db", f"released-{run}.duckdb", folder=folder, site=released)
+        return theirs, *run_tage("demo", "--db", f"{run}.duckdb", folder=folder)
+
+    demos("compile")
+    theirs, ours, memory = zip(*map(demos, range(3)), strict=True)
+    verdict("tage demo once compiled, median of 3", median(ours), "s")
+    verdict(f"that of release {RELEASE}", median(theirs), "s")
+    verdict("ours over the release's", median(ours) / median(theirs), at_most=0.5)
+    verdict("its peak memory", max(memory), "GB", at_most=1.5)
 
 
 def bare_client(db, folder):
@@ -62,7 +73,7 @@ def pages(folder, count=25):
         page.append((every - one) / (count - 1))
     verdict("a bare DuckDB client's start and query", median(bare), "s")
     verdict(f"a basin's page, among {count} of 37 years", median(page), "s")
-    verdict("over the bare client", median(page) / median(bare), at_most=3)
+    verdict("over the bare client", median(page) / median(bare), at_most=2.5)
     at_the_prompt(folder, "study.duckdb", f"{count} basins")
 
 

@@ -5,8 +5,6 @@
 -- weather as the forecast. Otherwise it was made with past years' weather, because skill that came
 -- from a weather forecast says nothing about any other weather.
 CREATE OR REPLACE VIEW forecast_horizon AS
-WITH replayed AS NOT MATERIALIZED (FROM replay_horizon)
-
 SELECT experiment, basin, issue_date, useful_days, stale, basis, tried_with, same_weather
-FROM internal.horizon_by('replayed')
+FROM internal.horizon_by('replay_horizon')
 JOIN (FROM result_status WHERE step IN ('verify', 'score')) USING (experiment, basin, step);

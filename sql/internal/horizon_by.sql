@@ -1,13 +1,24 @@
 -- `forecast_horizon`, from a table like `replay_horizon`. `step` is the one that measured it.
 CREATE OR REPLACE MACRO internal.horizon_by(replays) AS TABLE
-WITH months AS (
+WITH replay_months AS (FROM query_table(replays)),
+
+-- A replay with past years' weather serves any forecast of its month, and spares the hindcast.
+unserved AS (
+    FROM usable_score
+    SEMI JOIN (
+        FROM (SELECT experiment, basin, month(issue_date) AS month FROM issued_forecast)
+        ANTI JOIN (FROM replay_months WHERE weather = 'past years') USING (experiment, basin, month)
+    ) USING (experiment, basin)
+),
+
+months AS (
     SELECT experiment, basin, month, useful_days, basis, weather AS tried_with, 'verify' AS step
-    FROM query_table(replays)
+    FROM replay_months
     UNION ALL
     SELECT
         experiment, basin, month, useful_days, 'hindcast',
         if(weather_source IS NULL, 'past years', 'corrected'), 'score'
-    FROM hindcast_horizon
+    FROM internal.hindcast_horizon_of('unserved')
     JOIN lowflow_setting USING (experiment)
 )
 

@@ -25,5 +25,6 @@ SELECT
     estimated
 FROM days
 WINDOW so_far AS (
-    PARTITION BY experiment, basin, issue_date, position, threshold, member ORDER BY date
+    PARTITION BY experiment, basin, issue_date, position, threshold, member
+    ORDER BY date ROWS UNBOUNDED PRECEDING
 );

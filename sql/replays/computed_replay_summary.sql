@@ -2,7 +2,7 @@
 CREATE OR REPLACE VIEW computed_replay_summary AS
 WITH horizons AS (
     SELECT experiment, basin, list(struct_pack(month, useful_days, basis, weather)) AS horizons
-    FROM replay_horizon
+    FROM internal.replay_horizon_of('internal.replayed_basin')
     GROUP BY experiment, basin
 ),
 
@@ -25,12 +25,32 @@ crossings AS (
 bands AS (
     SELECT
         experiment, basin,
-        list(struct_pack(month, days_ahead, weather, forecasts, coverage_80)) AS bands
-    FROM (FROM band_score UNION ALL BY NAME FROM head_skill)
+        list(struct_pack(month, days_ahead, weather, forecasts, coverage_80)) AS bands,
+        list(struct_pack(
+            month, days_ahead, weather, forecasts, coverage_80,
+            crps, crps_climatology, crps_recession, skill_climatology, skill_recession
+        )) FILTER (is_river) AS band_scores
+    FROM (
+        SELECT *, true AS is_river FROM internal.band_score_of('internal.replayed_basin')
+        UNION ALL BY NAME
+        FROM head_skill
+    )
+    GROUP BY experiment, basin
+),
+
+chances AS (
+    SELECT
+        experiment, basin,
+        list(struct_pack(
+            threshold, severity, month, days_ahead, forecasts, expected, happened, scored,
+            brier, brier_climatology, brier_recession, skill_climatology, skill_recession
+        )) AS crossing_scores
+    FROM chance_scores('lowest')
     GROUP BY experiment, basin
 )
 
 FROM replay_basis
 LEFT JOIN horizons USING (experiment, basin)
 LEFT JOIN crossings USING (experiment, basin)
-LEFT JOIN bands USING (experiment, basin);
+LEFT JOIN bands USING (experiment, basin)
+LEFT JOIN chances USING (experiment, basin);

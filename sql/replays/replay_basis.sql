@@ -3,7 +3,8 @@ CREATE OR REPLACE VIEW replay_basis AS
 SELECT
     experiment, basin,
     any_value(views) || md5(string_agg(
-        concat_ws(' ', threshold_mm, days, first_day, last_day), ',' ORDER BY severity, first_day
+        concat_ws(' ', threshold, severity, threshold_mm, days, first_day, last_day), ','
+        ORDER BY severity, first_day
     )) AS made_with
 FROM replay_threshold, tage_schema
 GROUP BY experiment, basin

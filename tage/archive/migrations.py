@@ -66,6 +66,7 @@ def _names_used(sql: str) -> set[str]:
     return {
         *re.findall(r"(?:FROM|JOIN)\s+(?:internal\.)?(\w+)", code),
         *re.findall(r"(\w+)\(", code),
+        *re.findall(r"_(?:of|by)\((?:\w+, )?'(?:internal\.)?(\w+)'\)", code),  # a macro's table
     }
 
 

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import tage
@@ -73,3 +74,19 @@ def test_files_loaded_together_tell_of_each_basin_that_went_stale(studied):
         "SLOW",
     ]
     assert studied.column("SELECT DISTINCT stale FROM issued_forecast") == [True]
+
+
+def test_views_read_the_kept_scores_only_while_their_thresholds_stand(verified):
+    def scores():
+        views = "replay_horizon", "band_score", "crossing_score"
+        return [verified.query(f"FROM {view} ORDER BY ALL").round(9) for view in views]
+
+    worked_out = scores()
+    tage.forecast(verified, date=DAY, basins="SLOW")
+    assert all(map(pd.DataFrame.equals, scores(), worked_out))
+
+    verified.execute("DELETE FROM replay")
+    replayed = "SELECT DISTINCT basin FROM crossing_score"
+    assert verified.column(replayed) == ["SLOW"]
+    verified.native.execute("UPDATE named_threshold SET name = upper(name)")  # as any client might
+    assert verified.column(replayed) == []
