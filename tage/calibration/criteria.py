@@ -109,7 +109,9 @@ class Objective:
 
     def _transformed(self, flow: Floats, offset: float, out: Floats | None = None) -> Floats:
         function, needs_offset = TRANSFORMS[self.transform]
-        return np.asarray(function(np.add(flow, offset, out=out) if needs_offset else flow, out=out))
+        return np.asarray(
+            function(np.add(flow, offset, out=out) if needs_offset else flow, out=out)
+        )
 
 
 @kernel

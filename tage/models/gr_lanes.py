@@ -105,7 +105,10 @@ def run_days(lanes: Lanes, weather: Floats, flow: Floats, history: Floats) -> No
 
         terms, first_day = (block, start) if len(weather) > 2 else (weather, 0)
         for day in range(start, end):
-            tau, excess = load(terms, (_TAU, day - first_day)), load(terms, (_EXCESS, day - first_day))
+            tau, excess = (
+                load(terms, (_TAU, day - first_day)),
+                load(terms, (_EXCESS, day - first_day)),
+            )
             soil, rain = produce(soil, tau, excess, x1)
             store(ring, (remembered + day) & wrap, rain)
             if len(history):
