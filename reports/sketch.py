@@ -213,7 +213,7 @@ def _sample(mark: _Mark) -> Points:
 
 def _outline(points: Points) -> str:
     """The data of an SVG path, in whole tenths of a point, which are quick to write."""
-    known = np.isfinite(points).all(axis=1)
+    known = np.asarray(np.isfinite(points).all(axis=1))
     starts = (known & ~np.append(False, known[:-1]))[known]
     ends = np.flatnonzero(starts)[1:] * 2
     tenths = np.rint(10 * points[known]).astype(int).ravel().tolist()

@@ -8,15 +8,21 @@ WITH spans AS NOT MATERIALIZED (
     FROM issued_forecast SEMI JOIN internal.well USING (basin), unnest([1, 3, 6]) AS ahead (months)
 ),
 
+readings AS (
+    SELECT
+        experiment, basin, issue_date, months, date, head_m,
+        round((date - last_day) / 365.25) AS years_later,
+        abs(date - last_day - 365.25 * years_later) AS days_away
+    FROM spans
+    JOIN trusted_observation USING (basin)
+    WHERE head_m IS NOT NULL AND internal.in_reference(date)
+),
+
 years AS (
     SELECT
-        experiment, basin, issue_date, months,
-        round((date - last_day) / 365.25) AS years_later,
-        arg_min(head_m, (abs(date - last_day - 365.25 * years_later), date)) AS head_m
-    FROM spans
-    JOIN trusted_observation AS own USING (basin)
-    WHERE own.head_m IS NOT NULL AND years_later <> 0 AND internal.in_reference(date)
-        AND abs(date - last_day - 365.25 * years_later) <= 20
+        experiment, basin, issue_date, months, years_later, arg_min(head_m, (days_away, date)) AS head_m
+    FROM readings
+    WHERE years_later <> 0 AND days_away <= 20
     GROUP BY experiment, basin, issue_date, months, years_later
 ),
 

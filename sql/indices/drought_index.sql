@@ -1,10 +1,4 @@
 -- One row per basin, variable, month and window of 1, 3, 6 or 12 months: its standardised index.
---
--- `variable` is rain (SPI), flow (SSI), rain less pet (SPEI) or head (SGI). `month` is the first day
--- of the window's last month. `value` is standard normal, within ±5, or NULL for a `reason`. A window
--- without any flow has the `class` dry, whatever its value. `amount` is the total or the mean flow,
--- and `normal` its mean over the reference `years`, from `first_year` to `last_year`.
--- `lowest_since` is the latest of the `earlier_years` that was as low or lower.
 CREATE OR REPLACE VIEW drought_index AS
 WITH windows AS (
     SELECT *, internal.in_reference(month) AND amount IS NOT NULL AS counts

@@ -1,10 +1,7 @@
 -- One row per experiment, basin and issue date: the most severe threshold now passed, or NULL.
 --
--- `state` is 'below', 'above', 'out of season' if no threshold holds, or 'no recent flow' if the
--- last flow or head is over `recent_days` old, which is a week for a river. In that case, `threshold`
--- is the one that this old value had passed.
--- It is also 'no recent flow', and not 'above', if the gauge is stuck or has risen without cause,
--- or if the well is dry.
+-- A gauge is in doubt if it is stuck or has risen without cause. Under 'no recent flow', `threshold`
+-- is the one that the old value had passed.
 CREATE OR REPLACE VIEW current_level AS
 WITH worst AS (
     SELECT

@@ -1,10 +1,4 @@
 -- One row per experiment, zone and issue date: the level that its order gives, and what may follow.
---
--- `state` is 'below', 'above', 'out of season' or 'not known'. If `at_least`, the level of the
--- stations in `lacking` is unknown, so the zone's may be worse. `unconfirmed` is a worse level that
--- doubted or estimated flows would give. The chances are those of the next level, and of a milder
--- one than the present, within 30 days. They are one in ten by the early dates, and one in two by
--- the likely ones.
 CREATE OR REPLACE VIEW zone_level AS
 SELECT
     experiment, zone, issue_date, state, threshold, severity, grade, since, at_least,

@@ -1,7 +1,4 @@
 -- One row per experiment, zone, issue date and 1, 2 or 4 weeks ahead: the likely level on that day.
---
--- The columns are as in `level_outlook`. If `at_least`, a station has no forecast and is not
--- counted. Where the others give no level, `state` is then 'not known'.
 CREATE OR REPLACE VIEW zone_outlook AS
 SELECT
     experiment, zone, issue_date, unnest(outlook, recursive := true), len(left_out) > 0 AS at_least,

@@ -1,15 +1,7 @@
 -- One row per reservoir and month: its last reading of the month, against the usual storage.
 --
--- `reservoir` is the name to show, and `month` is the month's first day. The reading comes from the
--- records, or else is the volume that was given to a real forecast. `filling` is its share of the
--- capacity, where 1 is full.
---
--- Each other year of the reference period lends its reading nearest to the same date, if it has one
--- within 15 days. `years` counts them, `usual_m3` is their median, and `lowest_m3` and `highest_m3`
--- are their extremes. With fewer than 5, those three are NULL and `reason` is `too few years`.
---
--- The months run from the first reading to the archive's last month. In one without a reading,
--- `reason` is `no reading`, and the usual storage is that of the month's last day.
+-- The months run from the first reading to the archive's last month. In one without a reading, the
+-- usual storage is that of the month's last day.
 CREATE OR REPLACE VIEW reservoir_month AS
 WITH known AS MATERIALIZED (FROM internal.known_storage),
 

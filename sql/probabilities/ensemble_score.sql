@@ -1,7 +1,4 @@
 -- One row per experiment, basin, month and lead: fair CRPS, its skill, and coverage, on all days.
---
--- To pool months, weight by `days`, and take the skill of the pooled CRPS. The ordinary CRPS is
--- higher than the fair one, because it penalises an ensemble for having few members.
 CREATE OR REPLACE VIEW ensemble_score AS
 SELECT
     experiment,

@@ -1,7 +1,4 @@
 -- One row per stored result of any method: whether it still holds, and if not, what has changed.
---
--- 'outdated': a setting that it depends on has changed. 'stale': its data have changed. The column
--- `stale` is true whenever the data have changed, even if the state is 'outdated'.
 CREATE OR REPLACE VIEW result_status AS
 SELECT
     experiment, basin, step, item,

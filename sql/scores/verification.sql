@@ -1,12 +1,9 @@
--- One row per experiment, basin, system, target day and lead: a forecast beside what happened.
---
--- An event day has an observed low flow or an alert. Under the `paired` reference climatology
--- takes the forecast's event days; otherwise it has its own.
+-- One row per experiment, basin, system, target day and lead: a hindcast beside what happened.
 CREATE OR REPLACE VIEW verification AS
 WITH pairs AS (
     SELECT
         experiment, basin, system, target_date, lead, observed_mm, threshold_mm,
-        alert_criterion,
+        alert_criterion, target_period, area_km2,
         reference = 'paired' AS paired,
         alert_raised(f.members_below, f.members, alert_criterion) AS forecast_alert,
         if(is_forecast, f.members, h.members) AS members,
@@ -20,6 +17,7 @@ WITH pairs AS (
     JOIN target_day AS h USING (experiment, basin, target_date)
     JOIN usable_score USING (experiment, basin)
     JOIN lowflow_setting USING (experiment)
+    JOIN basin USING (basin)
     CROSS JOIN (VALUES ('forecast', true), ('climatology', false)) AS systems (system, is_forecast)
 )
 
@@ -30,5 +28,10 @@ SELECT
     observed_mm < threshold_mm AS low_flow,
     alert_raised(members_below, members, alert_criterion) AS alert,
     low_flow OR if(paired, forecast_alert, alert) AS event,
-    members, members_below, mean_mm, median_mm, variance, rps, crps
+    members, members_below, mean_mm, median_mm, variance, rps, crps,
+    target_date - lead * target_period AS issue_date,
+    to_m3s(observed_mm, area_km2) AS observed_m3s,
+    to_m3s(threshold_mm, area_km2) AS threshold_m3s,
+    to_m3s(mean_mm, area_km2) AS mean_m3s,
+    to_m3s(median_mm, area_km2) AS median_m3s
 FROM pairs;

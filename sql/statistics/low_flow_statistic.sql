@@ -1,7 +1,4 @@
--- One row per basin: the usual low-flow statistics of its whole record, in mm/day.
---
--- QMNA is the year's lowest monthly mean, and VCNn its lowest mean over n days. They are for a
--- return period of 2 years, or of 5 if the name ends in 5. Q95 is exceeded 95 % of the time.
+-- One row per basin: the usual low-flow statistics of its whole record.
 CREATE OR REPLACE VIEW low_flow_statistic AS
 WITH daily AS (
     SELECT basin, avg(flow_mm) AS mean_mm, quantile_disc(flow_mm, 0.05) AS q95_mm
@@ -35,7 +32,17 @@ slow AS (
 SELECT
     basin, coalesce(years, 0) AS complete_years, mean_mm, q95_mm, qmna2_mm, qmna5_mm,
     vcn3_mm, vcn3_5_mm, vcn7_mm, vcn7_5_mm, vcn10_mm, vcn10_5_mm, baseflow_index,
-    to_m3s(1, area_km2) AS m3s_per_mm
+    to_m3s(1, area_km2) AS m3s_per_mm,
+    to_m3s(mean_mm, area_km2) AS mean_m3s,
+    to_m3s(q95_mm, area_km2) AS q95_m3s,
+    to_m3s(qmna2_mm, area_km2) AS qmna2_m3s,
+    to_m3s(qmna5_mm, area_km2) AS qmna5_m3s,
+    to_m3s(vcn3_mm, area_km2) AS vcn3_m3s,
+    to_m3s(vcn3_5_mm, area_km2) AS vcn3_5_m3s,
+    to_m3s(vcn7_mm, area_km2) AS vcn7_m3s,
+    to_m3s(vcn7_5_mm, area_km2) AS vcn7_5_m3s,
+    to_m3s(vcn10_mm, area_km2) AS vcn10_m3s,
+    to_m3s(vcn10_5_mm, area_km2) AS vcn10_5_m3s
 FROM daily
 JOIN basin USING (basin)
 LEFT JOIN yearly USING (basin)

@@ -172,6 +172,16 @@ class Connection:
                 {name: kind.id for name, kind, *_ in result.description}, result.fetchall()
             )
 
+    def relations(self) -> dict[str, str]:
+        """Each table and view, with its comment, which says what a row stands for."""
+        here = "database_name = current_database() AND schema_name = 'main' AND NOT internal"
+        return dict(
+            self.rows(
+                f"""SELECT table_name, coalesce(comment, '') FROM duckdb_tables() WHERE {here}
+                UNION ALL SELECT view_name, coalesce(comment, '') FROM duckdb_views() WHERE {here}"""
+            )
+        )
+
     def query(self, sql: str, /, **parameters: object) -> pd.DataFrame:
         """The result as a DataFrame. A DataFrame among the parameters is a table of that name.
 

@@ -7,7 +7,7 @@ from functools import cache
 from graphlib import TopologicalSorter
 from importlib.resources import files
 
-from tage.archive import member_files, results
+from tage.archive import guide, member_files, results
 from tage.archive.connection import Connection, identifier
 
 _VERSION_TABLE = """
@@ -72,7 +72,8 @@ def _names_used(sql: str) -> set[str]:
 
 def expected_state() -> tuple[int, str]:
     """The row of `tage_schema` in an archive that is up to date."""
-    return len(migrations()), hashlib.sha256("".join(_sources().values()).encode()).hexdigest()
+    installed = "".join([*_sources().values(), guide.source()])
+    return len(migrations()), hashlib.sha256(installed.encode()).hexdigest()
 
 
 def stored_state(connection: Connection) -> tuple[int, str] | None:
@@ -118,6 +119,7 @@ def _install_definitions(connection: Connection) -> None:
             # an empty table stands in for it meanwhile.
             if name == "computed_fingerprint":
                 stand_ins.enter_context(connection.frozen(name, "false"))
+        guide.install(connection)
 
 
 def _with_comment(name: str, sql: str) -> str:
@@ -125,5 +127,7 @@ def _with_comment(name: str, sql: str) -> str:
     kind = "MACRO" if "CREATE OR REPLACE MACRO" in sql else "VIEW"
     kind += " TABLE" * (") AS TABLE" in sql)
     first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
+    if name in guide.helpers():
+        first_line = f"A helper of other views. {first_line}"
     schema = "internal." * bool(re.search(rf"(VIEW|MACRO) internal\.{name}\b", sql))
     return f"{sql}\nCOMMENT ON {kind} {schema}{identifier(name)} IS '{first_line}';"

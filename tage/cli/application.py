@@ -12,11 +12,12 @@ from tage.cli.failures import with_plain_errors
 _TASKS = {
     "Every day": ("services.update", "forecasting.forecast", "lowflow.report", "archive.status"),
     "A first look": ("lowflow.demo", "lowflow.run"),
-    "Loading data": (
+    "Getting data": (
         "inputs.ingest",
         "services.stations",
         "services.fetch",
         "forecasting.thresholds",
+        "estimates.estimate",
         "inputs.reference",
         "inputs.ingest_weather",
         "inputs.settle",
@@ -31,9 +32,14 @@ _TASKS = {
         "bench.scenarios",
         "bench.import_ensembles",
     ),
-    "Streams without a gauge": ("estimates.estimate",),
     "Other forecasts": ("flood", "analogues", "seasonal"),
-    "The archive": ("archive.sql", "archive.export", "archive.remove", "archive.compact"),
+    "The archive": (
+        "archive.tables",
+        "archive.sql",
+        "archive.export",
+        "archive.remove",
+        "archive.compact",
+    ),
 }
 _GROUPS = {
     "flood": ("Forecast floods hour by hour.", ("hindcast", "forecast", "compare")),

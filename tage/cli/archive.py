@@ -61,13 +61,41 @@ def status(db: Db = None) -> None:
             monitor.summarise(f"\n{sentence}")
 
 
+def tables(
+    view: Annotated[
+        str | None, typer.Argument(help="A view or table, for the meaning of its columns.")
+    ] = None,
+    db: Db = None,
+) -> None:
+    """Show which view answers which question, or its columns.
+
+    Example: tage tables zone_level
+    """
+    from textwrap import indent
+
+    from tage.archive import catalogue
+    from tage.cli.printing import print_listing, printable
+
+    with session(db, read_only=True) as (archive, _):
+        if view is None:
+            print_listing(archive.listing("SELECT view, question FROM guide"))
+            print("\n`tage tables VIEW` gives a view's columns, and a query to start from.")
+            return
+        view = catalogue.named(archive, view)
+        print(printable(f"{view}: {archive.relations()[view]}"), end="\n\n")
+        print_listing(catalogue.columns(archive, view))
+        examples = dict(archive.rows("SELECT view, example FROM guide"))
+        if view in examples:
+            print(f"\nExample:\n\n{indent(examples[view], '    ')}")
+
+
 def sql(
     query: Annotated[str, typer.Argument(help="SQL, or - to read it from stdin.")],
     format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.table,
     write: Annotated[bool, option("--write", help="Allow changes to the archive.")] = False,
     db: Db = None,
 ) -> None:
-    """Run a query on the archive.
+    """Run a query on the archive. `tage tables` says where to start.
 
     Example: tage sql "SELECT basin, hpum_days FROM hpum WHERE month = 8"
     """
@@ -75,7 +103,7 @@ def sql(
     from tage.cli.printing import print_csv, print_json, print_table
 
     query = sys.stdin.read() if query == "-" else query
-    with session(db, read_only=not write) as (archive, monitor), _sql_errors():
+    with session(db, read_only=not write) as (archive, monitor), _sql_errors(archive, query):
         rows = archive.run_script(query)
         if write:
             staleness.refresh_flags(archive)
@@ -101,7 +129,7 @@ def export(
 
     Example: tage export hpum horizons.xlsx
     """
-    with session(db, read_only=True) as (archive, monitor), _sql_errors():
+    with session(db, read_only=True) as (archive, monitor), _sql_errors(archive, source):
         print(
             tage.export(
                 archive, source, out, experiment=experiment, basins=basin or (), monitor=monitor
@@ -124,7 +152,7 @@ def remove(
     db: Db = None,
     zone: Annotated[str | None, option(metavar="NAME", help="This zone of an order.")] = None,
 ) -> None:
-    """Delete basins, an experiment, a field, a source of weather or a zone.
+    """Delete basins, zones, experiments or stored weather.
 
     Example: tage remove --experiment prototype
     """
@@ -166,8 +194,10 @@ def _size(archive: "tage.Archive") -> str:
 
 
 @contextmanager
-def _sql_errors() -> Iterator[None]:
+def _sql_errors(archive: "tage.Archive", query: str) -> Iterator[None]:
     import duckdb
+
+    from tage.archive.catalogue import explained
 
     try:
         yield
@@ -177,6 +207,7 @@ def _sql_errors() -> Iterator[None]:
                 "The archive is open read-only. Add --write to change it."
             ) from None
         # A failing Python function adds its traceback after "At:".
-        raise tage.DataError(
-            str(error).partition("\n\nAt:")[0].rpartition("ValueError: ")[2]
-        ) from None
+        message = str(error).partition("\n\nAt:")[0].rpartition("ValueError: ")[2]
+        if isinstance(error, duckdb.CatalogException | duckdb.BinderException):
+            message = explained(archive, query, message)
+        raise tage.DataError(message) from None

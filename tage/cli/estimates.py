@@ -8,7 +8,7 @@ from tage.cli.session import session, show
 def estimate(
     basin: ChosenBasins = None, experiment: StoredExperiment = None, db: Db = None
 ) -> None:
-    """Estimate the flows of ungauged streams from their neighbours.
+    """Estimate ungauged streams from their neighbours.
 
     Example: tage estimate --basin BROOK
     """

@@ -143,7 +143,7 @@ def verify(
     db: Db = None,
     settings: dict[str, Any],
 ) -> None:
-    """Replay the forecast on past years, to learn how far to trust it.
+    """Replay past forecasts, to learn how far to trust them.
 
     Example: tage verify --basin H010002001
     """

@@ -39,7 +39,7 @@ def ingest(
     db: Db = None,
     options: "tage.ReadOptions",
 ) -> None:
-    """Load flows, weather, reservoirs' storage and basins' outlines from files.
+    """Load flows, heads, weather and outlines from files.
 
     Example: tage ingest flows.csv weather.xlsx --basin seine --area 686 --lat 48
     """
@@ -105,7 +105,7 @@ def reference(
     *,
     db: Db = None,
 ) -> None:
-    """Set or show the years that drought indices and normals refer to.
+    """Set or show the years that indices and normals refer to.
 
     Example: tage reference 1991-2020
     """
@@ -126,7 +126,7 @@ def settle(
     undo: Annotated[bool, option("--undo", help="Raise the doubts again.")] = False,
     db: Db = None,
 ) -> None:
-    """Vouch for a record that TAGE finds implausible, so that reports stop warning of it.
+    """Vouch for an implausible record, to end its warning.
 
     Example: tage settle H010002001 --note "fed by a karst spring"
     """

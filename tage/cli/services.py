@@ -74,7 +74,7 @@ def fetch(
     wait: Wait = 60,
     db: Db = None,
 ) -> None:
-    """Download French, English or US rivers and wells, with their weather.
+    """Download French, English or US rivers and wells.
 
     A basin of the archive that has no station code gets its weather alone.
 
@@ -140,7 +140,7 @@ def stations(
     timeout: Timeout = 60,
     db: Annotated[Path | None, option(metavar="PATH", help="Not used: no archive is read.")] = None,
 ) -> None:
-    """Find the codes of gauges and wells, by name, river or position.
+    """Find the codes of gauges and wells, by name or place.
 
     Example: tage stations Blois --river Loire
     """
@@ -194,7 +194,7 @@ def update(
     db: Db = None,
     options: "tage.ReadOptions",
 ) -> None:
-    """Do the daily routine: get new data, forecast, and write the bulletin.
+    """Get new data, forecast, and write the bulletin.
 
     Example: tage update --out /var/www/rivers --wait 600
     """

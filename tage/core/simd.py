@@ -264,6 +264,6 @@ def _transpose_tile(_: Any, series: Any, starts: Any, target: Any, row: Any, col
 load: Callable[[Floats, Index], Vector] = intrinsic(_load)
 store: Callable[[Floats, Index, Operand], None] = intrinsic(_store)
 # One number in every lane.
-spread: Callable[[float], Vector] = intrinsic(_spread)
+spread: Callable[[float | np.floating], Vector] = intrinsic(_spread)
 # `target[i, j] = series[starts[j] + i]`, over the tile whose corner is at a row and a column.
 transpose_tile: Callable[[Floats, Integers, Floats, int, int], None] = intrinsic(_transpose_tile)

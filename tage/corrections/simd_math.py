@@ -17,7 +17,8 @@ def log32(x: Vector) -> Vector:
     m = mantissa(x)
     s = (m - 1.0) / (m + 1.0)
     s2 = s * s
-    return exponent(x) * _LN_2 + s * (2.0 + s2 * (2 / 3 + s2 * (2 / 5 + s2 * (2 / 7))))
+    log: Vector = exponent(x) * _LN_2 + s * (2.0 + s2 * (2 / 3 + s2 * (2 / 5 + s2 * (2 / 7))))
+    return log
 
 
 @inlined

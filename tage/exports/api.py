@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 
 import duckdb
 
-from tage.archive import Archive, holding, staleness
+from tage.archive import Archive, catalogue, holding, staleness
 from tage.archive.connection import identifier, literal
 from tage.archive.experiments import method_of
 from tage.archive.records import select_codes
-from tage.core.errors import DataError, SettingsError
+from tage.core.errors import SettingsError
 from tage.core.files import replacing
 from tage.core.monitor import Monitor
 from tage.exports.forecast_netcdf import latest_issues, write_forecasts
@@ -81,8 +80,7 @@ def _query(archive: Archive, source: str) -> str:
     elif source in names:
         source = f"FROM {identifier(source)}"
     elif re.fullmatch(r"\w*", source):
-        hint = "".join(f"Did you mean {name}? " for name in get_close_matches(source, names, n=1))
-        raise DataError(f"There is no table or view '{source}'. {hint}SHOW TABLES lists them.")
+        source = f"FROM {identifier(catalogue.named(archive, source))}"
     kinds = [statement.type for statement in archive.native.extract_statements(source)]
     if kinds != [duckdb.StatementType.SELECT]:
         raise SettingsError("Only a table, a view or one SELECT query can be exported.")
