@@ -33,3 +33,10 @@ def test_candidates_score_as_they_do_alone(criterion):
 def test_an_undefined_score_is_none():
     assert Objective("nse").value(SIMULATED, np.ones(4)) is None
     assert Objective("kge").value(np.ones(4), OBSERVED) is None
+
+
+@pytest.mark.parametrize("criterion", ["nse", "kge"])
+def test_a_search_gets_the_very_same_score_in_any_batch(criterion):
+    flows = np.random.default_rng(1).lognormal(size=(4000, 9)).astype(np.float32)
+    score = Objective(criterion, "inverse").against(flows.mean(axis=1, dtype=float))
+    assert len({score(flows[:, :count])[0] for count in (1, 2, 3, 9)}) == 1

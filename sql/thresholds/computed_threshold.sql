@@ -41,7 +41,8 @@ SELECT
     basin,
     calendar_day,
     CASE threshold
-        WHEN 'value' THEN threshold_value * if(threshold_unit = 'mm', 1, 1 / to_m3s(1, area_km2))
+        WHEN 'value'
+            THEN round(threshold_value / if(threshold_unit = 'mm', 1, to_m3s(1, area_km2)), 9)
         WHEN 'quantile' THEN all_days.mm
         WHEN 'qmna' THEN qmna.mm
         WHEN 'seasonal' THEN least(same_day.mm, all_days.mm)

@@ -5,7 +5,7 @@ is built once for each version of the SQL, and kept where numba keeps the compil
 """
 
 import hashlib
-import shutil
+import zlib
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -20,10 +20,10 @@ FOLDER = Path(__file__).with_name("__pycache__")
 
 def write_blank(path: Path) -> None:
     """Write an archive that has every table and view, and no row."""
-    kept = FOLDER / f"blank-{_digest()}.duckdb"
+    kept = FOLDER / f"blank-{_digest()}.zlib"
     try:
-        shutil.copyfile(kept, path)
-    except OSError:
+        path.write_bytes(zlib.decompress(kept.read_bytes()))
+    except (OSError, zlib.error):  # it is missing, or its checksum shows damage
         path.unlink(missing_ok=True)
         _build(path)
         with suppress(OSError):  # an installation that is read-only builds it each time
@@ -39,8 +39,8 @@ def _build(path: Path) -> None:
 
 def _keep(built: Path, kept: Path) -> None:
     with replacing(kept) as draft:
-        shutil.copyfile(built, draft)
-    for outdated in {*FOLDER.glob("blank-*.duckdb")} - {kept}:
+        draft.write_bytes(zlib.compress(built.read_bytes(), 1))
+    for outdated in {*FOLDER.glob("blank-*.zlib")} - {kept}:
         outdated.unlink()
 
 

@@ -82,7 +82,10 @@ class Objective:
         as a call does, because the last digit of a score can change the course of a search.
         """
         if self.criterion != "nse":
-            return lambda simulated: self(simulated, observed)
+            # NumPy adds up a lone column in another order, so that one is scored twice over.
+            return lambda flows: (
+                self(flows, observed) if flows.shape[1] > 1 else self(flows.repeat(2, 1), observed)[:1]
+            )
         days = np.flatnonzero(~np.isnan(observed))
         offset = float(observed[days].mean()) / 100
         with np.errstate(all="ignore"):

@@ -110,6 +110,20 @@ def test_a_threshold_in_cubic_metres_goes_through_the_area(studied):
     assert studied.column("SELECT DISTINCT threshold_mm FROM threshold") == [pytest.approx(0.5)]
 
 
+@pytest.mark.parametrize("area", [800, 700])
+def test_a_flow_at_a_threshold_in_cubic_metres_is_not_below_it(archive, area):
+    days = rivers.slow()
+    days["flow_m3s"] = (days.pop("flow_mm") * area / 86.4).round(0)
+    tage.ingest(archive, rivers.save(days, "R.csv"), area_km2=area)
+    limit = {"threshold_value": 4, "threshold_unit": "m3s"}
+    tage.hindcast(archive, preset="national", target_period=1, leads=1, score=True, **limit)
+    assert archive.rows(
+        """SELECT DISTINCT flow_m3s, low_flow FROM verification JOIN observation USING (basin)
+        WHERE date = target_date AND flow_m3s IN (3, 4) ORDER BY ALL"""
+    ) == [(3, True), (4, False)]
+    assert not archive.rows("SELECT threshold_mm FROM threshold EXCEPT SELECT threshold_mm FROM computed_threshold")
+
+
 def test_a_zero_threshold_is_pointed_out(studied):
     monitor = Recorder()
     horizons = tage.score(studied, monitor=monitor).set_index("basin")

@@ -80,7 +80,8 @@ def thresholds_of(
         mm_per_unit = (
             MM_KM2_PER_M3S / (area_km2 or np.nan) if settings.threshold_unit == "m3s" else 1
         )
-        threshold = mm_per_unit * (settings.threshold_value or 0)
+        # Rounded as the flows are, so that a flow at the threshold is not below it.
+        threshold = np.round(mm_per_unit * (settings.threshold_value or 0), 9)
     elif settings.threshold == "qmna":
         threshold = _qmna(observed, settings.return_period)
     else:
