@@ -28,13 +28,13 @@ WAITING_WORKERS, LARGE_STUDY = 64, 10_000
 def work_and_keep(folder, job):
     start = time.process_time()
     outcome = jobs.work(job)
-    Path(folder, job.stored.basin).write_bytes(pickle.dumps((time.process_time() - start, outcome)))
+    Path(folder, job.basin).write_bytes(pickle.dumps((time.process_time() - start, outcome)))
     return outcome
 
 
 def wait_and_return(folder, seconds, job):
     time.sleep(seconds)
-    return pickle.loads(Path(folder, job.stored.basin).read_bytes())[1]
+    return pickle.loads(Path(folder, job.basin).read_bytes())[1]
 
 
 class Timer(tage.Monitor):

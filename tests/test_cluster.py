@@ -5,6 +5,8 @@ import shutil
 import signal
 import socket
 import sys
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -53,11 +55,16 @@ def test_a_worker_killed_midway_changes_no_result(workers, local_run):
 
     class Killer(Recorder):
         def track(self, items, task):
-            yield items[0]
-            busy = next(address for address, tasks in workers.processing().items() if tasks)
-            killed.append(workers.run(os.getpid, workers=[busy])[busy])
-            os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
-            yield from items[1:]
+            killer.start()
+            return items
+
+    def kill_the_first_to_work():
+        while not (busy := [address for address, tasks in workers.processing().items() if tasks]):
+            time.sleep(0.01)
+        killed.append(workers.run(os.getpid, workers=busy[:1])[busy[0]])
+        os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    killer = threading.Thread(target=kill_the_first_to_work, daemon=True)
 
     with tage.Archive(shutil.copy(before, "tage.duckdb")) as archive:
         address = workers.scheduler.address

@@ -178,7 +178,8 @@ class Connection:
         return dict(
             self.rows(
                 f"""SELECT table_name, coalesce(comment, '') FROM duckdb_tables() WHERE {here}
-                UNION ALL SELECT view_name, coalesce(comment, '') FROM duckdb_views() WHERE {here}"""
+                UNION ALL
+                SELECT view_name, coalesce(comment, '') FROM duckdb_views() WHERE {here}"""
             )
         )
 

@@ -82,10 +82,7 @@ class Objective:
         as a call does, because the last digit of a score can change the course of a search.
         """
         if self.criterion != "nse":
-            # NumPy adds up a lone column in another order, so that one is scored twice over.
-            return lambda flows: (
-                self(flows, observed) if flows.shape[1] > 1 else self(flows.repeat(2, 1), observed)[:1]
-            )
+            return lambda simulated: self(_not_alone(simulated), observed)[: simulated.shape[1]]
         days = np.flatnonzero(~np.isnan(observed))
         offset = float(observed[days].mean()) / 100
         with np.errstate(all="ignore"):
@@ -115,6 +112,11 @@ class Objective:
         return np.asarray(
             function(np.add(flow, offset, out=out) if needs_offset else flow, out=out)
         )
+
+
+def _not_alone(candidates: Floats) -> Floats:
+    """NumPy adds up a lone column in another order, so that one is doubled."""
+    return candidates.repeat(2, axis=1) if candidates.shape[1] == 1 else candidates
 
 
 @kernel

@@ -232,7 +232,8 @@ def test_the_horizon_on_paper(verified, skills, tested, expected):
         skills=skills,
         tested=tested,
     )
-    verified.execute("CREATE OR REPLACE VIEW replay_skill AS FROM paper")
+    verified.execute("CREATE OR REPLACE MACRO internal.replay_skill_of(basins) AS TABLE FROM paper")
+    verified.execute("DELETE FROM replay_summary")
     horizon = "SELECT useful_days, basis FROM forecast_horizon WHERE basin = 'SLOW'"
     assert verified.rows(horizon) == [expected]
 

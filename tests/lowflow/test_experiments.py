@@ -121,7 +121,7 @@ def test_a_flow_at_a_threshold_in_cubic_metres_is_not_below_it(archive, area):
         """SELECT DISTINCT flow_m3s, low_flow FROM verification JOIN observation USING (basin)
         WHERE date = target_date AND flow_m3s IN (3, 4) ORDER BY ALL"""
     ) == [(3, True), (4, False)]
-    assert not archive.rows("SELECT threshold_mm FROM threshold EXCEPT SELECT threshold_mm FROM computed_threshold")
+    assert not archive.rows("FROM threshold ANTI JOIN computed_threshold USING (threshold_mm)")
 
 
 def test_a_zero_threshold_is_pointed_out(studied):

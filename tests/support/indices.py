@@ -4,7 +4,11 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 import pyarrow as pa
+
+# Their running mean of zeros can be just under zero, which no gamma law takes.
+_EXACT = {"use_bottleneck": False, "use_numbagg": False}
 
 
 def store(archive, days, basin="A", area_km2=None, lat=None):
@@ -22,7 +26,7 @@ def store(archive, days, basin="A", area_km2=None, lat=None):
 def differences(archive, basin, windows=(1, 3, 6, 12), years=(None, None)):
     """For each variable and window, how far a basin's indices are from xclim's."""
     from lmoments3.distr import glo
-    from xclim.indices.stats import standardized_index
+    from xclim.compute.stats import standardized_index
 
     days = archive.query("FROM observation WHERE basin = $basin ORDER BY date", basin=basin)
     days = days.set_index(pd.DatetimeIndex(days["date"], name="time"))
@@ -41,7 +45,7 @@ def differences(archive, basin, windows=(1, 3, 6, 12), years=(None, None)):
         amounts = months.mean().where(lengths - months.count() <= 3)
         amounts = (amounts if variable == "flow" else amounts * lengths).to_xarray()
         for window in windows:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(action="ignore"), xr.set_options(**_EXACT):
                 theirs = standardized_index(
                     amounts, "MS", window, cal_start=start, cal_end=end, **law
                 ).to_numpy()

@@ -189,6 +189,5 @@ def _jobs(
                 tables["weather_run"] = rows
         # A slice of the shared reading would take all of it along to a worker.
         stored = replace(stored, rows=stored.rows.take(np.arange(len(stored.rows))))
-        yield Job(
-            experiment, stored, due[basin], tables, member_file, last_days.get(basin), threads
-        )
+        job = Job(experiment, basin, due[basin], stored, tables, member_file, threads)
+        yield replace(job, last_day_scored=last_days.get(basin))
