@@ -20,4 +20,8 @@ moved.install()
 
 
 def __getattr__(name):
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("tage")
     return _public(name) if name in __all__ else moved.submodule(name)

@@ -58,3 +58,17 @@ from .workflows.demo.tour import demo_of as demo_of
 from .workflows.flood_criteria import flood_compare as flood_compare
 from .workflows.run import run as run
 from .workflows.update import update as update
+from .loaders.formats import register_format as register_format
+from .methods.lowflow.direct.wells import WellCalibration as WellCalibration
+from .methods.lowflow.direct.wells import fit_well as fit_well
+from .methods.lowflow.given import store_parameters as store_parameters
+from .models.parameters import Parameter as Parameter
+from .models.registry import register_model as register_model
+from .models.simple import SimpleModel as SimpleModel
+from .reports.notebook.estimates import plot_estimate as plot_estimate
+from .reports.notebook.indices import drought_indices as drought_indices
+from .reports.notebook.indices import plot_indices as plot_indices
+from .reports.notebook.zones import plot_zone as plot_zone
+from .reports.notebook.zones import zone_levels as zone_levels
+
+__version__: str

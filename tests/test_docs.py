@@ -128,6 +128,7 @@ def test_the_architectures_format_and_score_work(studied, monkeypatch):
     studied.execute(view)
     assert 0.5 < studied.column("SELECT min(accuracy) FROM accuracy")[0] < 1
     exec(source, module := {})
-    monkeypatch.setattr("tage.loaders.formats.FORMATS", [SimpleNamespace(**module)])
+    monkeypatch.setattr("tage.loaders.formats._added", {})
+    tage.register_format(SimpleNamespace(**module))
     Path("rhein.csv").write_text("Datum;Abfluss\n31.12.1999;1040,5")
     assert list(tage.ingest(studied, "rhein.csv")["format"]) == ["Pegel"]

@@ -126,6 +126,14 @@ def test_every_view_and_every_pages_sql_work_in_a_bare_connection(site):
             assert bool(bare.sql(query).fetchall()) != bool(is_empty), query
 
 
+def test_each_example_of_the_guide_gives_rows_in_a_bare_connection(site):
+    """The demo has no zone, well, stream or reservoir. Their own tests run those examples."""
+    with duckdb.connect(site / "demo.duckdb", read_only=True) as bare:
+        for view, example in bare.sql("SELECT view, example FROM guide").fetchall():
+            is_empty = view.startswith(("zone_", "head_", "estimated_", "reservoir_"))
+            assert bool(bare.sql(example).fetchall()) != is_empty, view
+
+
 @pytest.mark.parametrize("query", blocks("docs/tasks/cookbook.md", "sql"))
 def test_each_cookbook_query_gives_rows(site, query):
     rows = cli(["sql", query, "--format", "csv", "--db", site / "demo.duckdb"]).stdout

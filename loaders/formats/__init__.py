@@ -1,8 +1,11 @@
 """Named formats, recognised by content. Any other file is read as a plain table."""
 
 from dataclasses import replace
-from typing import Protocol
+from functools import cache
+from typing import Protocol, runtime_checkable
 
+from tage.core import plugins
+from tage.core.errors import SettingsError
 from tage.loaders.accounting import accounted
 from tage.loaders.formats import (
     ades,
@@ -39,8 +42,9 @@ from tage.loaders.record_table import NoRecordError, read_record_table
 from tage.loaders.source import Source
 
 
+@runtime_checkable
 class Format(Protocol):
-    """What a format's module provides. Write one, and list it in `FORMATS`."""
+    """What a format's module provides. One of TAGE's is listed in `FORMATS`."""
 
     NAME: str
 
@@ -80,6 +84,28 @@ FORMATS: tuple[Format, ...] = (
     mopex,
     open_meteo,
 )
+_added: dict[str, Format] = {}
+
+
+def register_format(reader: Format) -> None:
+    """Let TAGE read a format of your own, for as long as the Python session lasts.
+
+    `reader` is a module or an object with a `NAME`, `recognises(source)` and `read(source, options)`.
+    It is tried before TAGE's own formats. For the commands, give it an entry point in the group
+    `tage.formats` instead.
+    """
+    _added[_checked(reader).NAME] = reader
+
+
+@cache
+def _installed() -> list[Format]:
+    return [_checked(plugins.loaded(point)) for point in plugins.offered("tage.formats").values()]
+
+
+def _checked(reader: object) -> Format:
+    if not isinstance(reader, Format):
+        raise SettingsError(f"{reader} is no format. It needs a NAME, recognises and read.")
+    return reader
 
 
 def read_records(source: Source, options: ReadOptions) -> list[Reading]:
@@ -109,7 +135,8 @@ def read_records_and_storage(source: Source, options: ReadOptions) -> list[Readi
 
 
 def _read(source: Source, options: ReadOptions) -> list[Reading]:
-    for named in () if options.header or options.stations else FORMATS:
+    known = *_added.values(), *_installed(), *FORMATS
+    for named in () if options.header or options.stations else known:
         if named.recognises(source):
             return [replace(reading, format=named.NAME) for reading in named.read(source, options)]
     return read_record_table(source, options)

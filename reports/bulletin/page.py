@@ -53,7 +53,7 @@ def write_bulletin(
     folder = out or Path("tage-bulletin", f"{edition.month:%Y-%m}")
     past = Past((out or folder.parent) / "past", edition.day, language.get())
     if not issued:
-        _follow_rules(archive)
+        follow_rules(archive)
     parts = kept_parts(archive, edition, issued) if issued else gather(archive, edition)
     drawn = Drawn.of(parts, edition, monitor, to_keep=publish)
     imprint, is_reworked = issued, False
@@ -105,7 +105,8 @@ def write_bulletin(
     return folder / "index.html"
 
 
-def _follow_rules(archive: Archive) -> None:
+def follow_rules(archive: Archive) -> None:
+    """Bring the stored levels into line with thresholds that another program has changed."""
     if basins := levels.with_new_rules(archive):
         if archive.read_only:
             raise DataError(

@@ -71,10 +71,12 @@ def flow_duration(chart: Sketch, curve: Rows) -> None:
 
 @sketch(WIDE)
 def store_filling(chart: Sketch, filling: Rows) -> None:
-    """Both stores through the record."""
+    """Both stores through the record, if the model has them."""
     for store, colour in ("routing", SKY), ("production", INK):
         dates, level = _daily(filling, store)
-        chart.line(day_numbers(dates), np.clip(100 * level, 0, 100), colour, t(store), width=0.7)
+        if not np.isnan(level).all():
+            percent = np.clip(100 * level, 0, 100)
+            chart.line(day_numbers(dates), percent, colour, t(store), width=0.7)
     chart.across, chart.up = of_dates(dates), SketchAxis(t("filling_axis"), 0, 100)
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from datetime import date
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from tage.archive import Archive, doubts, holding, staleness
@@ -16,6 +18,7 @@ from tage.core.monitor import Monitor
 from tage.exports.forecast_netcdf import latest_issues
 from tage.loaders.words import some
 from tage.methods.lowflow.direct.calibration import Calibration
+from tage.methods.lowflow.direct.wells import WellCalibration
 from tage.methods.lowflow.experiments import find_experiment
 from tage.reports.bulletin.edition import Edition
 from tage.reports.bulletin.gathering import by_basin, gather
@@ -26,22 +29,31 @@ from tage.reports.language import long_date, number, significant, speaking, t, w
 from tage.reports.lowflow import charts as basin_charts
 from tage.reports.lowflow.queries import BASIN
 from tage.reports.notebook import charts
+from tage.reports.notebook.checks import the_one, warn_of
 from tage.reports.notebook.plot import Plot
 from tage.reports.pages import render
 
 _FAN_HEIGHT, _WARNING_HEIGHT = 540, 44  # pixels
+_STORES = "production", "routing"
 
 
-def plot_fit(fitted: Calibration, *, lang: str = "en") -> Plot:
-    """Plot how well a model from `fit` follows the river.
+def plot_fit(fitted: Calibration | WellCalibration, *, lang: str = "en") -> Plot:
+    """Plot how well a model from `fit` follows the river, or one from `fit_well` the well.
 
-    It shows the observed and simulated flows over the whole record and in its driest year, their
-    flow-duration curves, and how full the model's stores are. `lang` is `en` or `fr`.
+    For a river, it shows the observed and simulated flows over the whole record and in its driest
+    year, their flow-duration curves, and how full the model's stores are. `lang` is `en` or `fr`.
     """
     days = fitted.days[WARM_UP_DAYS:]
-    filling = {name: days[f"{name}_mm"] / size for name, size in fitted.capacities.items()}
-    stores = pa.table({"date": days.index.to_numpy().astype("datetime64[D]"), **filling})
     span = tuple(fitted.scores[end]["calibration"] for end in ("first_day", "last_day"))
+    if isinstance(fitted, WellCalibration):
+        with speaking(lang):
+            title = t("fit_title", model=t("head_model"), first=long_date(span[0]), last=long_date(span[1]))
+            notes = [_scores(fitted.scores, "nse")]
+            return Plot.of_charts(title.unescape(), notes, [[charts.heads(days, span)]])
+    shown = {name: size for name, size in fitted.capacities.items() if name in _STORES}
+    filling = dict.fromkeys(_STORES, np.full(len(days), np.nan))
+    filling |= {name: days[f"{name}_mm"].to_numpy() / size for name, size in shown.items()}
+    stores = pa.table({"date": days.index.to_numpy().astype("datetime64[D]"), **filling})
     with speaking(lang):
         model = fitted.model.upper().replace("CEMANEIGE_", "CemaNeige + ")
         title = t("fit_title", model=model, first=long_date(span[0]), last=long_date(span[1]))
@@ -52,9 +64,11 @@ def plot_fit(fitted: Calibration, *, lang: str = "en") -> Plot:
                 charts.one_year(days, fitted.driest_year),
                 charts.flow_durations(fitted.flow_duration),
             ],
-            [basin_charts.store_filling(Rows("", stores))],
         ]
-        return Plot.of_charts(title.unescape(), [" · ".join(values), _scores(fitted)], rows)
+        if shown:
+            rows.append([basin_charts.store_filling(Rows("", stores))])
+        notes = [" · ".join(values), _scores(fitted.scores, fitted.objective)]
+        return Plot.of_charts(title.unescape(), notes, rows)
 
 
 @holding
@@ -75,7 +89,7 @@ def plot_forecast(
     """
     codes = select_basins(archive, basin) if basin else None
     name, issues = latest_issues(archive, experiment, codes, as_day(date))
-    code = _the_one(issues)
+    code = the_one(issues)
     edition = Edition(name, issues[code].replace(day=1), issues[code], issues, basins=[code])
     (part,) = gather(archive, edition)
     answers = by_basin(part)[code]
@@ -83,7 +97,7 @@ def plot_forecast(
     with speaking(lang), wording(*river.wording):
         named = t("marked_estimated", name=river.title) if river.is_estimated else river.title
         title = t("fan_title", river=named, day=long_date(issues[code])).unescape()
-        warnings = _warn(archive, code, staleness.of_forecasts(archive, name, issues), monitor)
+        warnings = warn_of(archive, code, staleness.of_forecasts(archive, name, issues), monitor)
         if doubt := river.forecast["gauge_doubt"]:
             since = long_date(river.forecast["gauge_doubt_since"])
             warnings.append(t(doubt.replace(" ", "_"), day=since))
@@ -120,7 +134,7 @@ def plot_skill(
             f"Experiment '{name}' has no scores{f' for {basin}' if basin else ''}. "
             "Call tage.hindcast(archive, score=True) first."
         )
-    code = _the_one(codes)
+    code = the_one(codes)
     scores, recession, reliability = (
         fetch(archive, BASIN[part], experiment=name, basin=code)
         for part in ("ensemble_scores", "recession", "reliability")
@@ -130,34 +144,17 @@ def plot_skill(
     with speaking(lang):
         title = t("skill_title", river=facts["name"] or code, experiment=name).unescape()
         notes = [f"{t('crpss')}. {t('crpss_means')}", t("reliability_means").striptags()]
-        notes += _warn(archive, code, [own for own in stale if own.basin == code], monitor)
+        notes += warn_of(archive, code, [own for own in stale if own.basin == code], monitor)
         skill = basin_charts.crpss_by_lead(scores, recession)
         return Plot.of_charts(
             title, notes, [[skill, basin_charts.reliability_diagram(reliability)]]
         )
 
 
-def _scores(fitted: Calibration) -> str:
-    scores = fitted.scores[fitted.objective]
-    text = t("fit_score", objective=fitted.objective, score=number(scores["calibration"], 3))
+def _scores(table: pd.DataFrame, objective: str) -> str:
+    scores = table[objective]
+    text = t("fit_score", objective=objective, score=number(scores["calibration"], 3))
     if "validation" in scores:
-        ends = {
-            end: long_date(fitted.scores[f"{end}_day"]["validation"]) for end in ("first", "last")
-        }
+        ends = {end: long_date(table[f"{end}_day"]["validation"]) for end in ("first", "last")}
         text += " " + t("fit_tested", score=number(scores["validation"], 3), **ends)
     return text
-
-
-def _the_one(basins: Collection[str]) -> str:
-    if len(basins) > 1:
-        raise SettingsError(f"A plot shows one basin. Give basin= one of {some(sorted(basins))}.")
-    return next(iter(basins))
-
-
-def _warn(
-    archive: Archive, basin: str, stale: list[staleness.Stale], monitor: Monitor | None
-) -> list[str]:
-    """Tell the monitor what may make the plot mislead, and return what the plot itself must say."""
-    for sentence in *staleness.describe(stale), *map(str, doubts.find(archive, [basin])):
-        (monitor or Monitor()).warn(sentence)
-    return [t("stale_plot")] if stale else []

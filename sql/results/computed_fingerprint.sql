@@ -86,6 +86,13 @@ SELECT
             WHERE basin = subject AND experiment = input.experiment AND source = 'parameters'
         ),
         (
+            SELECT sum(checksum(
+                CAST(md5_number_lower(model) % 1000003 AS BIGINT),
+                list_checksum(list_concat(parameters, snowfall_mm))
+            ))
+            FROM given_parameters WHERE basin = subject AND source = 'given parameters'
+        ),
+        (
             SELECT sum(checksum(1, days)) FROM unusual_mean
             WHERE basin = subject AND source = 'threshold days'
         ),

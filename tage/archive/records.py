@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from tage.loaders.vocabulary import INFLUENCES
 from tage.loaders.words import some
 from tage.models import Forcing
 from tage.models.influence import Influence
-from tage.models.record import Record
+from tage.models.record import GivenParameters, Record
 
 FORCING = ["precip_mm", "pet_mm"]
 
@@ -57,7 +58,11 @@ _FACTS = """
         (
             SELECT [since, date] FROM internal.dry_day
             WHERE basin = own.basin AND DATE '{until}' BETWEEN date AND until
-        ) AS dry
+        ) AS dry,
+        (
+            SELECT first({{'model': model, 'values': parameters, 'snowfall_mm': snowfall_mm}})
+            FROM given_parameters WHERE basin = own.basin
+        ) AS given
     FROM basin AS own WHERE {these} ORDER BY basin
 """
 
@@ -190,6 +195,7 @@ class Stored:
     is_well: bool = False
     dry: list[date] | None = None  # the first and last dry days, if no reading has followed them
     is_estimated: bool = False
+    given: dict[str, Any] | None = None
 
     def days(self, *, with_flow: bool = True) -> pd.DataFrame:
         """Every day from the first with rain and PET, to the last with those or with a reading."""
@@ -202,7 +208,7 @@ class Stored:
         values = np.array([self.rows[name].to_numpy() for name in names], float)
         days = pd.DataFrame(values.T, dates, names, copy=False)
         if self.is_well:
-            days = _of_well(self.basin, days, self.until)
+            days = days_of_well(self.basin, days, self.until)
         days = modelled_days(self.basin, days, with_flow=with_flow)
         if self.dry and (last := pd.Timestamp(self.dry[1])) > days.index[-1]:
             return days.reindex(pd.date_range(days.index[0], last, unit="s"))
@@ -214,6 +220,10 @@ class Stored:
         vouched = np.full(len(days), self.is_estimated)  # there is no gauge to doubt
         for first, last in np.array(self.vouched or [], "datetime64[D]"):
             vouched |= (record.dates >= first) & (record.dates <= last)
+        if self.given:
+            model, values, snowfall = self.given.values()
+            given = GivenParameters(model, np.array(values), snowfall and np.array(snowfall))
+            record = replace(record, given=given)
         return replace(record, doubtful=days["doubtful"].to_numpy() == 1, vouched=vouched)
 
     def record(self, fill: str = "none", *, with_flow: bool = True) -> Record:
@@ -334,7 +344,7 @@ def record_of(
     return record.under(Influence.of(dates, *managed))
 
 
-def _of_well(well: str, days: pd.DataFrame, until: date | None) -> pd.DataFrame:
+def days_of_well(well: str, days: pd.DataFrame, until: date | None) -> pd.DataFrame:
     """A well's days. Its pumping may be in any one unit, so it needs no area to convert m³/s."""
     if not days["flow_mm"].count():
         remedy = f" up to {until}. Give a later --date" if until else ". Ingest its heads"

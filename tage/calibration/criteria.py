@@ -72,8 +72,8 @@ class Objective:
             simulated, observed = simulated[present], observed[present]
         offset = float(observed.mean()) / 100
         with np.errstate(all="ignore"):
-            target = self._transformed(observed, offset).astype(simulated.dtype)
-            return CRITERIA[self.criterion](self._transformed(simulated, offset), target)
+            target = transformed(observed, self.transform, offset).astype(simulated.dtype)
+            return CRITERIA[self.criterion](transformed(simulated, self.transform, offset), target)
 
     def against(self, observed: Floats) -> Callable[[Floats], Floats]:
         """This objective for a search, which scores up to `LANES` candidates time after time.
@@ -86,15 +86,15 @@ class Objective:
         days = np.flatnonzero(~np.isnan(observed))
         offset = float(observed[days].mean()) / 100
         with np.errstate(all="ignore"):
-            target = self._transformed(observed[days], offset).astype(np.float32)
+            target = transformed(observed[days], self.transform, offset).astype(np.float32)
         variation = _sum_of_squares(target - float(target.mean()))
         memory = np.zeros((len(observed) + 1) * LANES, np.float32)
 
         def score(simulated: Floats) -> Floats:
             count, errors = simulated.shape[1], np.empty(LANES, np.float32)
-            transformed = memory[: simulated.size].reshape(len(observed), count)
+            buffer = memory[: simulated.size].reshape(len(observed), count)
             with np.errstate(all="ignore"):
-                self._transformed(simulated, offset, transformed)
+                transformed(simulated, self.transform, offset, buffer)
                 _squared_errors(memory, count, days, target, errors)
                 return np.asarray(1 - errors[:count] / variation)
 
@@ -107,11 +107,11 @@ class Objective:
         score = float(self(simulated, observed))
         return score if np.isfinite(score) else None
 
-    def _transformed(self, flow: Floats, offset: float, out: Floats | None = None) -> Floats:
-        function, needs_offset = TRANSFORMS[self.transform]
-        return np.asarray(
-            function(np.add(flow, offset, out=out) if needs_offset else flow, out=out)
-        )
+
+def transformed(flow: Floats, transform: str, offset: float, out: Floats | None = None) -> Floats:
+    """Flows after one of the `TRANSFORMS`, with the `offset` if that one needs it."""
+    function, needs_offset = TRANSFORMS[transform]
+    return np.asarray(function(np.add(flow, offset, out=out) if needs_offset else flow, out=out))
 
 
 def _not_alone(candidates: Floats) -> Floats:

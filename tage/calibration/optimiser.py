@@ -35,16 +35,25 @@ _DAMPINGS = np.geomspace(1e-4, 1e4, 81)[:, np.newaxis]
 
 
 def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
-    """The best parameters found. `score` rates candidates [parameter, candidate]; NaN is worst."""
+    """The best parameters found. `score` rates candidates [parameter, candidate]; NaN is worst.
+
+    A parameter whose range is a single value stays there.
+    """
+    lows = np.array([parameter.low for parameter in parameters], float)
+    free = [row for row, parameter in enumerate(parameters) if parameter.low < parameter.high]
+    if not free:
+        return lows
 
     def values_at(positions: Floats) -> Floats:
-        return np.stack([p.at(row) for p, row in zip(parameters, positions.T, strict=True)])
+        values = np.multiply.outer(lows, np.ones(positions.shape[:-1]))
+        values[free] = [parameters[row].at(at) for row, at in zip(free, positions.T, strict=True)]
+        return values
 
     known: dict[bytes, float] = {}
 
     def height(positions: Floats) -> Floats:
         # A climber's own position comes up again, and so does a step that no length limits.
-        flat = np.clip(positions.reshape(-1, len(parameters)), 0, 1)
+        flat = np.clip(positions.reshape(-1, len(free)), 0, 1)
         keys = [row.tobytes() for row in flat]
         if new := {key: row for row, key in enumerate(keys) if key not in known}:
             values = values_at(flat[list(new.values())])
@@ -54,7 +63,7 @@ def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
             known.update(zip(new, np.arcsinh(finite).tolist(), strict=True))
         return np.reshape([known[key] for key in keys], positions.shape[:-1])
 
-    sample = even_sample(_SCREENED, len(parameters))
+    sample = even_sample(_SCREENED, len(free))
     return values_at(_climb(height, _distinct_hills(sample, height(sample))))
 
 

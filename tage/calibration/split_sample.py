@@ -1,15 +1,18 @@
 """The split-sample test (Klemeš 1986): fit on each half of a record, judge on the other."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from tage.calibration.criteria import Objective
+from tage.calibration.custom import CustomObjective
 from tage.calibration.optimiser import maximise
 from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.models import Model, Simulation
+from tage.models.parameters import Parameter
 from tage.models.record import Record
 
 WARM_UP_DAYS = 365
@@ -65,11 +68,18 @@ def split(record: Record) -> tuple[Period, Period]:
     return periods
 
 
-def fit(model: Model, record: Record, period: Period, objective: Objective) -> Floats:
-    """The parameters that best reproduce the flows of a period."""
+def fit(
+    model: Model,
+    record: Record,
+    period: Period,
+    objective: Objective | CustomObjective,
+    ranges: Sequence[Parameter] | None = None,
+) -> Floats:
+    """The parameters that best reproduce the flows of a period, within the model's `ranges`."""
     forcing, score = record.forcing[period.run], objective.against(record.flow[period.days])
     return maximise(
-        lambda sets: score(model.simulate_sets(forcing, sets)[WARM_UP_DAYS:]), model.parameters
+        lambda sets: score(model.simulate_sets(forcing, sets)[WARM_UP_DAYS:]),
+        ranges or model.parameters,
     )
 
 

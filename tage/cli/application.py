@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+import tage
 from tage.cli.failures import with_plain_errors
 
 # Each is a function of a module in this folder, imported only if it may be run, or one of _GROUPS.
@@ -113,9 +114,7 @@ def _add(app: typer.Typer, module: str, function: str) -> None:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"tage {version('tage')}")
+        print(f"tage {tage.__version__}")
         raise typer.Exit
 
 

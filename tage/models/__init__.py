@@ -2,7 +2,6 @@
 
 from tage.models.base import Forcing, Model, Simulation, Traces, Windows
 from tage.models.gr import GR4J, GR5J, GR6J
+from tage.models.registry import MODELS
 
-MODELS: dict[str, Model] = {model.name: model for model in (GR4J, GR5J, GR6J)}
-
-__all__ = ["MODELS", "Forcing", "Model", "Simulation", "Traces", "Windows"]
+__all__ = ["GR4J", "GR5J", "GR6J", "MODELS", "Forcing", "Model", "Simulation", "Traces", "Windows"]

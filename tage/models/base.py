@@ -94,7 +94,7 @@ class Windows:
 
 
 class Model(ABC):
-    """A daily model. Subclass it in a file of its own and list it in `tage.models.MODELS`."""
+    """A daily model. `SimpleModel` is the easy way to write one, and `gr.py` the fast way."""
 
     name: str
     parameters: tuple[Parameter, ...]

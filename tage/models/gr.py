@@ -42,7 +42,7 @@ class GR(Model):
 
     def with_snow(self, bands: snow.Bands) -> "GR":
         parameters = self.parameters + snow.PARAMETERS
-        return replace(self, name=f"cemaneige_{self.name}", parameters=parameters, bands=bands)
+        return replace(self, name=snow.SNOWY + self.name, parameters=parameters, bands=bands)
 
     def simulate(self, forcing: Forcing, parameters: Floats) -> Simulation:
         return self._run(forcing, parameters, None)

@@ -18,7 +18,8 @@ _SCALES: dict[str, tuple[np.ufunc, np.ufunc]] = {
 class Parameter:
     """A model parameter, its range, and the scale on which that range is searched.
 
-    `store` names the store, `production` or `routing`, whose capacity it is.
+    `scale` is `linear`, `log`, or `asinh` for a wide range around zero. `store` names the store
+    whose capacity it is. Reports and the error model use those named `production` and `routing`.
     """
 
     name: str

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,14 @@ from tage.models.base import Forcing
 from tage.models.influence import Influence
 
 _DAILY = "dates", "forcing", "flow", "doubtful", "vouched", "influence", "measured"
+
+
+class GivenParameters(NamedTuple):
+    """A row of `given_parameters`."""
+
+    model: str
+    values: Floats
+    snowfall_mm: Floats | None
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,7 @@ class Record:
     influence: Influence | None = None
     measured: Floats | None = None  # the flow at the gauge, kept only if there is an influence
     measures: Literal["flow", "head"] = "flow"
+    given: GivenParameters | None = None
 
     def __getitem__(self, days: slice) -> "Record":
         series = {name: getattr(self, name) for name in _DAILY}

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tage.core.arrays import Floats
+from tage.core.errors import SettingsError
 from tage.core.jit import inlined
-from tage.core.simd import Vector, exceeds, maximum, minimum
+from tage.core.simd import Operand, Vector, exceeds, maximum, minimum
 from tage.models.parameters import Parameter
 
 PARAMETERS = (
@@ -14,6 +15,7 @@ PARAMETERS = (
     Parameter("Kf", "mm/°C/day", 0.5, 20.0, scale="log"),
 )
 
+SNOWY = "cemaneige_"  # what the name of a model with snow begins with
 FULL_COVER_SHARE = 0.9  # of a year's snowfall
 
 _BAND_PERCENTILES = 10, 30, 50, 70, 90
@@ -50,6 +52,14 @@ def elevation_bands(precip: Floats, temp: Floats, hypsometry: Floats | None) -> 
     return Bands(warming, wetting, np.maximum(FULL_COVER_SHARE * 365.25 * snowfall, 1e-3))
 
 
+def with_snowfall(bands: Bands, snowfall_mm: Floats) -> Bands:
+    """Those bands with a mean yearly snowfall that is given, for all of them or for each."""
+    count = len(bands.warming)
+    if len(snowfall_mm) not in (1, count) or not (snowfall_mm > 0).all():
+        raise SettingsError(f"snowfall_mm must be a positive depth, or a list of {count}.")
+    return bands._replace(full_cover=FULL_COVER_SHARE * snowfall_mm * np.ones(count))
+
+
 def solid_share(temp: Floats) -> Floats:
     """The share of precipitation that falls as snow: all at −1 °C, none at 3 °C."""
     return np.clip((3 - temp) / 4, 0, 1)
@@ -63,7 +73,7 @@ def melt(
     temp: Vector,
     inertia: Vector,
     melt_rate: Vector,
-    per_cover: float,
+    per_cover: Operand,
 ) -> tuple[Vector, Vector, Vector]:
     """One band over one day: its new pack and thermal state, and its rain and melt.
 

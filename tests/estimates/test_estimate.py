@@ -7,6 +7,7 @@ import pytest
 import tage
 from support import rivers
 from support.commands import Recorder, cli, content
+from support.pages import guide_rows
 from tage.methods.lowflow.estimates import lessons, survey
 
 WEATHER = rivers.weather("2000-01-01", "2005-12-31")
@@ -101,3 +102,13 @@ def test_the_qmna5_of_like_years_has_only_the_doubt_of_the_band(network):
     spread = np.log(2) * np.std([0, 1] * 3, ddof=1)
     sampling = np.exp(1.2816 * spread * np.sqrt(1 / 6 + 0.8416**2 / 10))
     assert (qmna5 / low, high / qmna5) == pytest.approx((sampling, sampling), rel=1e-3)
+
+
+def test_the_plot_names_the_donors_and_says_when_it_is_stale(network):
+    assert guide_rows(network, "estimated_flow")["basin"].tolist() == ["BROOK"]
+    fresh = tage.plot_estimate(network).svg
+    assert "G0" in fresh
+    network.execute("UPDATE observation SET flow_mm = 1 WHERE date = '2005-08-01'")
+    assert ("Stale" in fresh, "Stale" in tage.plot_estimate(network).svg) == (False, True)
+    with pytest.raises(tage.DataError, match="G0 has no estimated flows"):
+        tage.plot_estimate(network, "G0")

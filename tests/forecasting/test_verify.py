@@ -313,3 +313,16 @@ def test_only_an_unusual_length_of_mean_asks_for_a_new_replay(verified):
     assert "Run `tage verify --experiment national`" in monitor.warnings[0]
     tage.verify(verified)
     assert verified.rows(f"{scored} AND NOT EXISTS (FROM result_status WHERE stale)") == [(True,)]
+
+
+def test_a_replayed_forecast_stands_beside_the_flow_of_its_day(verified):
+    rows = verified.query(
+        """SELECT replayed_forecast.*, flow_m3s FROM replayed_forecast
+        JOIN observation USING (basin, date) WHERE basin = 'SLOW' AND days_ahead = 7
+        ORDER BY issue_date"""
+    )
+    np.testing.assert_allclose(rows["observed_m3s"], rows["flow_m3s"], 1e-6)
+    quantiles = np.stack(replayed(verified, "day", 7)["quantiles"])
+    levels = list(range(2, 100, 2))
+    for level in 10, 50, 90:
+        np.testing.assert_allclose(rows[f"q{level}_m3s"], 5 * quantiles[:, levels.index(level)], 1e-6)

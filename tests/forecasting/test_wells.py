@@ -11,7 +11,9 @@ import pytest
 import tage
 from support import rivers
 from support.commands import Recorder, cli
+from support.pages import guide_rows
 from tage.methods.lowflow.forecast import issuing
+from support.pages import guide_rows
 from tage.methods.lowflow.forecast.track_record import unsummarised
 
 DAY = date(2010, 6, 1)
@@ -170,3 +172,23 @@ def test_run_and_update_serve_wells_alone():
     with tage.Archive(read_only=True) as archive:
         verified = archive.column("SELECT basin FROM forecast_horizon ORDER BY basin")
     assert verified == ["DIPPED", "PUMPED"]
+
+
+def test_a_well_is_fitted_and_plotted_without_an_archive():
+    days = well(120, every=30)
+    fitted = tage.fit_well(days, period=(2001, 2006))
+    later = fitted.days.loc["2007":].dropna()
+    assert later["observed_m"].tolist() == days["head_m"]["2007":].dropna().tolist()
+    error = np.sqrt(((later["head_m"] - later["observed_m"]) ** 2).mean())
+    assert fitted.scores["rmse_m"]["validation"] == pytest.approx(error)
+    assert error < 0.5 * later["observed_m"].std()
+    assert "Head (m)" in tage.plot_fit(fitted).svg
+    with pytest.raises(tage.DataError, match=r"tage\.fit_well"):
+        tage.fit(days)
+    with pytest.raises(tage.DataError, match=r"no heads.*tage\.fit\?"):
+        tage.fit_well(rivers.slow())
+
+
+def test_the_guides_examples_for_wells_give_rows(mixed):
+    for view in "head_quantile", "head_replay":
+        assert sorted(set(guide_rows(mixed, view)["basin"])) == sorted(WELLS)

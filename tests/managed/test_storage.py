@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import tage
+from support.pages import guide_rows
 from support.commands import Recorder
 from tage.ingestion.incoming import load_incoming
 
@@ -145,6 +146,7 @@ def test_the_usual_is_the_median_of_the_other_years_near_that_date(archive):
     load(archive, "\n".join(["date,storage_hm3", *rows, "2007-07-20,9", "2008-06-10,2"]))
     columns = "usual_m3, lowest_m3, highest_m3, years, reason"
     assert months(archive, columns, "2008-06-01") == [(3.5e6, 1e6, 6e6, 6, None)]
+    assert guide_rows(archive, "reservoir_month")["usual_m3"].tolist() == [3.5e6]
     archive.execute("INSERT INTO reference_period VALUES (2003, 2020)")
     assert months(archive, columns, "2008-06-01") == [(None, None, None, 4, "too few years")]
 

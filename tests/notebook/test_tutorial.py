@@ -47,3 +47,10 @@ def test_the_tutorial_runs_word_for_word_in_a_real_kernel(run_cell):
     assert f"It falls by {run_cell('round(-100 * change)')['text/plain']} %." in page(TUTORIAL)
     assert int(run_cell("hindcast.sizes['member']")["text/plain"]) > 20
     assert sorted(path.name for path in Path().iterdir()) == ["leaf.duckdb", "skill.svg"]
+
+
+def test_the_tutorial_on_models_runs_word_for_word_in_a_real_kernel(run_cell):
+    shown = [run_cell(cell) for cell in blocks("docs/tutorials/my-model.md", "python")]
+    assert "airgr" in shown[-1]["text/plain"]
+    assert "tank" in shown[-1]["text/plain"]
+    assert float(run_cell("float(tank.scores['nse_log']['validation'])")["text/plain"]) > 0.7

@@ -15,7 +15,7 @@ import tage
 from support.browser import CLIPPED, open_and_check
 from support.commands import Recorder
 from support.levels import set_flows, set_members, set_thresholds
-from support.pages import text_of
+from support.pages import guide_rows, text_of
 
 pytestmark = pytest.mark.slow
 
@@ -157,3 +157,25 @@ def test_twenty_zones_fit_one_sheet_and_a_phone_and_the_map_leads_to_them(browse
     assert page.url.endswith(".html#river-SLOW.html") or page.url.endswith("DRY.html")
     page.locator("select").select_option("zone")
     assert page.locator("#rivers a[href*=SLOW]").count() == 20
+
+
+def test_python_and_the_guide_give_a_zones_level_and_never_an_old_all_clear(studied):
+    with pytest.raises(tage.DataError, match="Load a drought order"):
+        tage.zone_levels(studied)
+    set_thresholds(studied, f"{MARKUP},SLOW,0.8,0.6,0.4,0.2,,", header=HEADER)
+    set_flows(studied, "0.5")
+    set_members(studied, "[0.3, 0.5]")
+    monitor = Recorder()
+    for table in tage.zone_levels(studied, monitor=monitor), guide_rows(studied, "zone_level"):
+        assert table[["zone", "threshold", "next_probability"]].to_numpy().tolist() == [
+            [MARKUP, "alerte", 0.5]
+        ]
+    assert "These are the levels of 2010-06-01" in monitor.warnings[-1]
+    assert len(guide_rows(studied, "zone_outlook")) == 3
+    picture = ElementTree.fromstring(tage.plot_zone(studied).svg)
+    assert f"Zone {MARKUP}, on 1 June 2010" in [*picture.itertext()]
+    assert "Level: alerte." in [*picture.itertext()]
+    assert tage.zone_levels(studied, date="2010-06-20")["state"].tolist() == ["not known"]
+    assert "Niveau\xa0: inconnu" in tage.plot_zone(studied, date="2010-06-20", lang="fr").svg
+    with pytest.raises(tage.DataError, match="Unknown zone 'Val'"):
+        tage.plot_zone(studied, "Val")

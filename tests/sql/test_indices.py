@@ -209,3 +209,16 @@ def test_the_command_sets_shows_and_refuses(archive):
         assert told in cli(f"reference {period}", 2).stderr
     assert cli("reference").stdout == "The reference period is 1991-2020.\n"
     assert "whole record" in cli("reference all").stdout
+
+
+def test_python_gives_and_plots_the_indices_or_says_why_not(archive):
+    tage.ingest(archive, tage.example("leaf"), basin="LEAF")
+    tage.ingest(archive, tage.example("leaf")[:1500], basin="NEW")
+    rows = tage.drought_indices(archive, "LEAF", months=6)
+    expected = "FROM drought_index WHERE basin = 'LEAF' AND months = 6 ORDER BY variable, month"
+    assert rows.equals(archive.query(expected))
+    assert "SSI-6" in tage.plot_indices(archive, "LEAF", months=6).svg
+    with pytest.raises(tage.DataError, match="record too short"):
+        tage.plot_indices(archive, "NEW")
+    with pytest.raises(tage.SettingsError, match="1, 3, 6 or 12"):
+        tage.drought_indices(archive, months=2)

@@ -26,3 +26,8 @@ def text_of(page):
 def queries_of(page):
     markup = Path(page).read_text("utf-8")
     return {html.unescape(query) for query in re.findall(r"<pre>(.*?);</pre>", markup, re.DOTALL)}
+
+
+def guide_rows(archive, view):
+    """What the guide's example for a view gives."""
+    return archive.query(dict(archive.rows("SELECT view, example FROM guide"))[view])

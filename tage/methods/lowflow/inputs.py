@@ -5,6 +5,7 @@ from datetime import date
 from tage.archive.results import Input
 from tage.methods.lowflow.settings import CalibrationSettings
 from tage.models.record import Record
+from tage.models.registry import GIVEN
 
 
 def modelled_inputs(
@@ -17,6 +18,8 @@ def modelled_inputs(
         Input(record.measures, basin, last_flow_day),
         Input("influence", basin, max(last_weather_day, last_flow_day)),
     ]
+    if settings.model == GIVEN and not record.is_well:
+        return [*inputs, Input("hypsometry", basin), Input("given parameters", basin)]
     has_bands = settings.snow != "off" and not record.is_well
     return [*inputs, Input("hypsometry", basin)] if has_bands else inputs
 

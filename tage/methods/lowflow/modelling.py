@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tage.calibration.split_sample import Period
+from tage.calibration.criteria import Objective
+from tage.calibration.split_sample import Period, fit
+from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.core.gaps import name_gaps
 from tage.methods.lowflow.settings import CalibrationSettings
-from tage.models import MODELS, Model
-from tage.models.record import Record
-from tage.models.snow import elevation_bands, solid_share
+from tage.models import Model
+from tage.models.record import GivenParameters, Record
+from tage.models.registry import GIVEN, model_named
+from tage.models.snow import SNOWY, elevation_bands, solid_share, with_snowfall
 
 SNOWY_SHARE = 0.05  # of precipitation, from which `auto` turns snow on
 
@@ -26,18 +29,21 @@ class SnowChoice:
 def choose_snow(record: Record, settings: CalibrationSettings) -> SnowChoice:
     """Decide from the weather alone, so that no observed flow can sway a forecast this way."""
     temp, precip = record.forcing.temp, record.forcing.precip
-    if settings.snow == "off":
+    wanted = settings.snow
+    if settings.model == GIVEN:
+        wanted = "on" if _given(record).model.startswith(SNOWY) else "off"
+    if wanted == "off":
         return SnowChoice(False)
     temp = np.full(len(precip), np.nan) if temp is None else temp
     known = ~np.isnan(temp)
     snowfall = precip[known] @ solid_share(temp[known])
-    if settings.snow == "auto" and snowfall <= SNOWY_SHARE * precip[known].sum():
+    if wanted == "auto" and snowfall <= SNOWY_SHARE * precip[known].sum():
         return SnowChoice(False)
     if known.all():
         return SnowChoice(True)
     lacking = f"Basin {record.basin} lacks temperature on {name_gaps(record.dates[~known])}"
     remedy = "Ingest it" + (", or choose --fill climatology" if known.any() else "")
-    if settings.snow == "on":
+    if wanted == "on":
         raise DataError(f"{lacking}, which snow needs. {remedy}.")
     return SnowChoice(False, f"{lacking}, so its snow is not modelled. {remedy}.")
 
@@ -51,9 +57,30 @@ def models_of(
     record: Record, period: Period, settings: CalibrationSettings, *, snow: bool
 ) -> list[Model]:
     """The experiment's models. The snow cover is that of the period's weather."""
-    models = [MODELS[name] for name in settings.model.split("+")]
-    weather = record.forcing[period.days]
+    given = _given(record) if settings.model == GIVEN else None
+    names = [given.model.removeprefix(SNOWY)] if given else settings.model.split("+")
+    models, weather = [*map(model_named, names)], record.forcing[period.days]
     if weather.temp is None or not snow:
         return models
     bands = elevation_bands(weather.precip, weather.temp, record.hypsometry)
+    if given and given.snowfall_mm is not None:
+        bands = with_snowfall(bands, given.snowfall_mm)
     return [model.with_snow(bands) for model in models]
+
+
+def parameters_of(
+    model: Model, record: Record, period: Period, settings: CalibrationSettings
+) -> Floats:
+    """The parameters that were given, or else those that best reproduce the period's flows."""
+    if settings.model == GIVEN:
+        return _given(record).values
+    return fit(model, record, period, Objective(settings.objective, settings.transform))
+
+
+def _given(record: Record) -> GivenParameters:
+    if record.given is None:
+        raise DataError(
+            f"Basin {record.basin} has no given parameters. Store some from Python with "
+            "tage.store_parameters, or choose another --model."
+        )
+    return record.given

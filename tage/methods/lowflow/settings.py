@@ -67,7 +67,7 @@ class CalibrationSettings(BaseSettings):
     VERBATIM = ("weather_source",)
 
     model: str = Field(
-        "gr4j", description="gr4j, gr5j or gr6j; gr4j+gr6j pools the members of both."
+        "gr4j", description="gr4j, gr5j, gr6j, or given for stored parameters; gr4j+gr6j pools two."
     )
     snow: Literal["off", "auto", "on"] = Field(
         "off", description="CemaNeige ahead of the model; auto is where snow is over 5 %."
@@ -84,14 +84,13 @@ class CalibrationSettings(BaseSettings):
     def _check_calibration(self, info: ValidationInfo) -> Self:
         if is_trusted(info):
             return self
-        from tage.models import MODELS
+        from tage.models.registry import GIVEN, model_named
 
         names = self.model.split("+")
-        if not set(names) <= MODELS.keys() or len(set(names)) < len(names):
-            raise ValueError(
-                f"Unknown model '{self.model}'. Choose from {', '.join(MODELS)}, "
-                "or join different ones with +."
-            )
+        if len(set(names)) < len(names) or (GIVEN in names and len(names) > 1):
+            raise ValueError(f"'{self.model}' cannot be pooled. Join different models with +.")
+        for name in set(names) - {GIVEN}:
+            model_named(name)
         if (self.objective, self.transform) == ("kge", "log"):
             raise ValueError(
                 "KGE on log flow depends on the flow unit. Set transform to sqrt, inverse or none."

@@ -1,21 +1,24 @@
 """The `fit` function, and what it returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tage.calibration import split_sample
 from tage.calibration.criteria import Objective
+from tage.calibration.custom import CustomObjective
 from tage.calibration.split_sample import WARM_UP_DAYS, Period
 from tage.core.arrays import Floats
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.ingestion.checks import doubts_if_stored
 from tage.loaders import Data, ReadOptions
+from tage.methods.lowflow.direct.parameters import narrowed
+from tage.methods.lowflow.direct.periods import Span, periods_of
 from tage.methods.lowflow.direct.reading import as_modelled, read_table, without_archive
 from tage.methods.lowflow.direct.simulation import days_of, settings_for
 from tage.methods.lowflow.managed.signs import signs_of, tell_signs
@@ -24,9 +27,12 @@ from tage.models import Model
 from tage.models.record import Record
 from tage.models.snow import FULL_COVER_SHARE
 
-Day: TypeAlias = date | str | int | None
-Span: TypeAlias = tuple[Day, Day]
 
+class _Default(str):
+    """A default that can be told from the same text given on purpose."""
+
+
+_USUAL_TRANSFORM = _Default("log")
 _USUAL_SCORES = (
     Objective("nse"),
     Objective("nse", "sqrt"),
@@ -83,8 +89,10 @@ def fit(
     frame: Data,
     *,
     model: str = "gr6j",
-    objective: str = "nse",
-    transform: str = "log",
+    objective: str | Callable[[Floats, Floats], float] = "nse",
+    transform: str = _USUAL_TRANSFORM,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Mapping[str, Sequence[float]] | None = None,
     period: Span | None = None,
     validation: Span | None = None,
     snow: str = "auto",
@@ -106,6 +114,11 @@ def fit(
     `transform` `none`, `sqrt`, `log` or `inverse`. `snow` is `on`, `off`, or `auto` to model snow
     where it is over 5 % of the precipitation; `hypsometry_m` is as in `simulate`.
 
+    `objective` may also be your own function `f(simulated, observed)`, whose result is maximised.
+    It gets two arrays in mm, of the days that have an observation, and those are transformed only
+    if you give `transform`. `fixed={"X4": 1.7}` keeps a parameter at a value, and
+    `bounds={"X1": (100, 1200)}` keeps it within a range.
+
     `period` is the first and last day to fit on, as in `("1990-10-01", "2000-09-30")` or
     `(1990, 1999)`; by default it is the whole record. The year before it warms the model up, so
     the first year of a record is never scored. The fit is tested on the days of `validation`, by
@@ -114,27 +127,36 @@ def fit(
     If the frame has withdrawals or releases, the model is fitted and scored on the natural flow.
     """
     with without_archive(monitor) as monitor:
-        settings = settings_for(
-            model, objective=objective, transform=transform, snow=snow, fill=fill
-        )
+        named = {} if callable(objective) else {"objective": objective}
+        settings = settings_for(model, **named, transform=str(transform), snow=snow, fill=fill)
         table = read_table(frame, options, monitor, area_km2, lat, hypsometry_m)
         record = as_modelled(table, settings.fill, monitor, with_flow=True)
         for doubt in doubts_if_stored([table]):
             monitor.warn(str(doubt))
         if obstacle := choose_snow(record, settings).obstacle:
             monitor.warn(obstacle)
-        periods = _periods(record, period, validation)
+        periods = periods_of(record, period, validation)
         (chosen,) = models_fitted_on(record, periods["calibration"], settings)
-        goal = Objective(settings.objective, settings.transform)
-        parameters = split_sample.fit(chosen, record, periods["calibration"], goal)
+        goal: Objective | CustomObjective = Objective(settings.objective, settings.transform)
+        if callable(objective):
+            is_transformed = transform is not _USUAL_TRANSFORM
+            goal = CustomObjective(objective, settings.transform if is_transformed else "none")
+        ranges = narrowed(chosen, fixed or {}, bounds or {})
+        parameters = split_sample.fit(chosen, record, periods["calibration"], goal, ranges)
+        parameters = parameters.clip([one.low for one in ranges], [one.high for one in ranges])
         tell_signs(record.basin, [signs_of(record, chosen, parameters)], monitor)
-    scores = {name: _scores(chosen, parameters, record, own, goal) for name, own in periods.items()}
+    scores = {name: _scores(chosen, parameters, record, days, goal) for name, days in periods.items()}
+    if np.isnan(scores["calibration"][goal.name]):
+        raise DataError(
+            f"The objective {goal.name} has no value for any parameters that were tried. "
+            "Check what it gives for a flow of zero."
+        )
     days = days_of(record, chosen.simulate(record.forcing, parameters))
     days.insert(0, "observed_mm", record.gauged)
     bands = getattr(chosen, "bands", None)
     return Calibration(
         chosen.name,
-        pd.Series(parameters, [own.name for own in chosen.parameters], name=chosen.name),
+        pd.Series(parameters, [parameter.name for parameter in ranges], name=chosen.name),
         goal.name,
         pd.DataFrame.from_dict(scores, orient="index"),
         days,
@@ -143,52 +165,12 @@ def fit(
     )
 
 
-def _periods(record: Record, asked: Span | None, tested: Span | None) -> dict[str, Period]:
-    whole = split_sample.whole_span(record, fewest_years=1)
-    own = whole if asked is None else _within(whole, record, asked, "period")
-    split_sample.check_flows(record, own)
-    if tested is not None:
-        other = _within(whole, record, tested, "validation")
-        if other.first <= own.last and own.first <= other.last:
-            raise SettingsError(
-                f"validation = {tested} has days that the model is fitted on, so it would test "
-                "nothing. Give a period and a validation that share no day."
-            )
-        return {"calibration": own, "validation": other}
-    rest = Period(whole.first, own.first - 1), Period(own.last + 1, whole.last)
-    other = max(rest, key=lambda stretch: _flow_count(record, stretch))
-    return {"calibration": own} | ({"validation": other} if _flow_count(record, other) else {})
-
-
-def _flow_count(record: Record, period: Period) -> int:
-    return int(np.isfinite(record.flow[period.days]).sum())
-
-
-def _within(whole: Period, record: Record, span: Span, name: str) -> Period:
-    """The days of the span that can be scored."""
-    if not isinstance(span, tuple | list) or len(span) != 2:
-        raise SettingsError(f'Give {name} as its first and last day, as ("1990-10-01", "2000").')
-    try:
-        ends = [None if end is None else str(end) for end in span]
-        days = pd.Series(range(len(record.dates)), pd.DatetimeIndex(record.dates))[whole.days]
-        days = days.loc[ends[0] : ends[1]]
-    except (TypeError, ValueError):
-        raise SettingsError(f"{name} = {span} is not two days. Write each as 2011-06-01.") from None
-    period = Period(*days.iloc[[0, -1]].tolist()) if len(days) else None
-    if period is None or not _flow_count(record, period):
-        raise DataError(
-            f"No flow lies within {name} = {span}. After a year of warm-up, the flows run from "
-            f"{record.dates[whole.first]} to {record.dates[whole.last]}."
-        )
-    return period
-
-
 def _scores(
-    model: Model, parameters: Floats, record: Record, period: Period, goal: Objective
-) -> dict[str, object]:
+    model: Model, parameters: Floats, record: Record, period: Period, goal: Objective | CustomObjective
+) -> dict[str, Any]:
     simulated = split_sample.simulate(model, record, period, parameters).flow[WARM_UP_DAYS:]
     observed = record.flow[period.days]
-    scores = {own.name: own.value(simulated, observed) for own in (goal, *_USUAL_SCORES)}
+    scores = {score.name: score.value(simulated, observed) for score in (goal, *_USUAL_SCORES)}
     volume = np.nansum(observed)
     return {
         "first_day": record.dates[period.first],

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from tage.archive.records import FORCING, modelled_days, record_of, unbroken
-from tage.core.errors import SettingsError, TageError
+from tage.archive.records import FORCING, days_of_well, modelled_days, record_of, unbroken
+from tage.core.errors import DataError, SettingsError, TageError
 from tage.core.monitor import Monitor
 from tage.ingestion.merging import OnConflict, StoredRecord, merge
 from tage.loaders import Basin, Data, ReadOptions, read_records, source_of
@@ -52,14 +52,19 @@ def read_table(
     return merge(StoredRecord.empty(basin.basin), basin, reading.days, OnConflict.REFUSE).record
 
 
-def as_modelled(table: StoredRecord, fill: str, monitor: Monitor, *, with_flow: bool) -> Record:
+def as_modelled(table: StoredRecord, fill: str, monitor: Monitor, *, with_flow: bool, is_well: bool = False) -> Record:
     """Turn a table into a model's `Record`, with gaps in weather filled or refused."""
-    code = table.basin.basin
-    days = modelled_days(code, table.days, with_flow=with_flow)
+    code, days = table.basin.basin, table.days
+    if with_flow and is_well != (table.basin.measures == "head"):
+        has, function = ("no heads", "fit") if is_well else ("heads", "fit_well")
+        raise DataError(f"The record of {code} has {has}. Is it one for tage.{function}?")
+    if is_well:
+        days = days_of_well(code, days.assign(flow_mm=days["head_m"]), None)
+    days = modelled_days(code, days, with_flow=with_flow)
     days, filled_days = unbroken(code, days.loc[: days[FORCING].dropna().index[-1]], fill)
     if filled_days:
         monitor.warn(f"Basin {code}: rain or PET was filled in on {filled_days} days.")
-    return record_of(code, days, table.basin.hypsometry_m)
+    return record_of(code, days, table.basin.hypsometry_m, is_well=is_well)
 
 
 @contextmanager

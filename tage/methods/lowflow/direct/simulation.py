@@ -10,16 +10,14 @@ from tage.core.arrays import Floats
 from tage.core.errors import SettingsError
 from tage.core.monitor import Monitor
 from tage.loaders import Data, ReadOptions
+from tage.methods.lowflow.direct.parameters import Parameters, checked_values
 from tage.methods.lowflow.direct.reading import as_modelled, read_table, without_archive
 from tage.methods.lowflow.modelling import choose_snow
 from tage.methods.lowflow.settings import CalibrationSettings
-from tage.models import MODELS, Model, Simulation, snow
+from tage.models import Model, Simulation, snow
 from tage.models.influence import Plan
 from tage.models.record import Record
-
-Parameters: TypeAlias = "Mapping[str, float] | Sequence[float] | pd.Series[float] | Floats"
-
-_SNOWY = "cemaneige_"
+from tage.models.registry import model_named
 
 
 def simulate(
@@ -55,10 +53,26 @@ def simulate(
         settings = settings_for(model, fill=fill)
         table = read_table(frame, options, monitor, area_km2, lat, hypsometry_m)
         record = as_modelled(table, settings.fill, monitor, with_flow=False)
-        chosen = MODELS[settings.model]
-        if settings.snow == "on" or len(parameters) == len(chosen.parameters + snow.PARAMETERS):
-            chosen = chosen.with_snow(_bands(record, snowfall_mm))
-        return days_of(record, chosen.simulate(record.forcing, _values(chosen, parameters)))
+        chosen = model_for(record, settings, len(parameters), snowfall_mm)
+        return days_of(record, chosen.simulate(record.forcing, checked_values(chosen, parameters)))
+
+
+def model_for(
+    record: Record,
+    settings: CalibrationSettings,
+    parameter_count: int,
+    snowfall_mm: float | Sequence[float] | None,
+) -> Model:
+    """The settings' model, behind CemaNeige if they say so or if it has two more parameters."""
+    model = model_named(settings.model)
+    if settings.snow != "on" and parameter_count != len(model.parameters) + len(snow.PARAMETERS):
+        return model
+    choose_snow(record, CalibrationSettings(snow="on"))  # raises an error without temperatures
+    assert record.forcing.temp is not None
+    bands = snow.elevation_bands(record.forcing.precip, record.forcing.temp, record.hypsometry)
+    if snowfall_mm is not None:
+        bands = snow.with_snowfall(bands, np.array(snowfall_mm, float, ndmin=1))
+    return model.with_snow(bands)
 
 
 def settings_for(model: str, **others: str) -> CalibrationSettings:
@@ -66,8 +80,9 @@ def settings_for(model: str, **others: str) -> CalibrationSettings:
     name = str(model).lower()
     if "+" in name:
         raise SettingsError("Only ensembles pool several models. Give one, such as gr6j.")
-    forced = {"snow": "on"} if name.startswith(_SNOWY) else {}
-    return CalibrationSettings.checked({"model": name.removeprefix(_SNOWY), **others, **forced})
+    model_named(name.removeprefix(snow.SNOWY))  # without an archive, no parameters are "given"
+    forced = {"snow": "on"} if name.startswith(snow.SNOWY) else {}
+    return CalibrationSettings.checked({"model": name.removeprefix(snow.SNOWY), **others, **forced})
 
 
 def days_of(record: Record, run: Simulation) -> pd.DataFrame:
@@ -80,40 +95,3 @@ def days_of(record: Record, run: Simulation) -> pd.DataFrame:
     return pd.DataFrame(flows | stores, pd.DatetimeIndex(record.dates, name="date"))
 
 
-def _bands(record: Record, snowfall_mm: float | Sequence[float] | None) -> snow.Bands:
-    settings = CalibrationSettings.checked({"snow": "on"})
-    choose_snow(record, settings)  # raises an error if temperatures are missing
-    assert record.forcing.temp is not None
-    bands = snow.elevation_bands(record.forcing.precip, record.forcing.temp, record.hypsometry)
-    if snowfall_mm is None:
-        return bands
-    given, count = np.array(snowfall_mm, float, ndmin=1), len(bands.warming)
-    if len(given) not in (1, count) or not (given > 0).all():
-        raise SettingsError(f"snowfall_mm must be a positive depth, or a list of {count}.")
-    return bands._replace(full_cover=snow.FULL_COVER_SHARE * given * np.ones(count))
-
-
-def _values(model: Model, given: Parameters) -> Floats:
-    """The parameters in the model's order, each within its range."""
-    names = [parameter.name for parameter in model.parameters]
-    expected = f"{model.name} takes the {len(names)} parameters {', '.join(names)}"
-    try:
-        values = pd.Series(given, dtype=float)
-    except (TypeError, ValueError):
-        raise SettingsError(f"{expected}, each a number.") from None
-    if not pd.api.types.is_integer_dtype(values.index):
-        written = ", ".join(map(str, values.index))
-        values = values.rename(lambda name: str(name).lower())
-        if sorted(values.index) != sorted(map(str.lower, names)):
-            raise SettingsError(f"{expected}, and not {written}.")
-        values = values[[name.lower() for name in names]]
-    if len(values) != len(names):
-        raise SettingsError(f"{expected}, and not {len(values)}.")
-    for parameter, value in zip(model.parameters, values, strict=True):
-        # The optimiser's bounds come back from another scale, so allow for a rounding error.
-        if not parameter.low <= round(value, 6) <= parameter.high:
-            raise SettingsError(
-                f"{parameter.label} = {value:g} is out of range. Give a value from "
-                f"{parameter.low:g} to {parameter.high:g}."
-            )
-    return values.to_numpy(float, copy=True)

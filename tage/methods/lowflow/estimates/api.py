@@ -9,7 +9,7 @@ import pandas as pd
 from tage.archive import Archive, levels, staleness
 from tage.archive.many import of_basins
 from tage.archive.records import select_basins
-from tage.core.errors import DataError
+from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.core.runner import batched, for_each
@@ -18,7 +18,9 @@ from tage.methods.lowflow.estimates.lessons import in_words, lessons_of
 from tage.methods.lowflow.estimates.storing import discard_estimates, store_estimates
 from tage.methods.lowflow.estimates.survey import Survey, survey
 from tage.methods.lowflow.experiments import plan_last_used
+from tage.models.registry import GIVEN
 from tage.regional.estimator import Estimate, Lessons, estimate_site
+from tage.models.registry import GIVEN
 from tage.regional.network import Network, Site
 
 _AT_ONCE = 50
@@ -49,6 +51,11 @@ def estimate(
     monitor = monitor or Monitor()
     asked = select_basins(archive, basins)
     planned = plan_last_used(archive, experiment, None, None, {}, replace=None)
+    if planned.settings.model == GIVEN:
+        raise SettingsError(
+            f"Experiment '{planned.name}' has given parameters, and estimates need one model for "
+            "all gauges. Name another with --experiment."
+        )
     monitor.note(str(planned))
     found = survey(archive, planned, monitor)
     earlier = archive.column("SELECT basin FROM estimate ORDER BY basin")

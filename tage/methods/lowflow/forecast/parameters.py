@@ -12,7 +12,7 @@ from tage.archive.many import of_basins
 from tage.archive.records import Stored
 from tage.archive.results import Result
 from tage.calibration.criteria import Objective
-from tage.calibration.split_sample import WARM_UP_DAYS, Period, fit, simulate, whole_span
+from tage.calibration.split_sample import WARM_UP_DAYS, Period, simulate, whole_span
 from tage.core.arrays import Floats, Mask
 from tage.core.monitor import Monitor
 from tage.corrections import Coefficients
@@ -21,12 +21,13 @@ from tage.methods.lowflow.experiments import Experiment, stored_experiments
 from tage.methods.lowflow.fitting import error_model_of, fit_errors
 from tage.methods.lowflow.inputs import modelled_inputs, screened_inputs
 from tage.methods.lowflow.managed.signs import signs_of, tell_signs
-from tage.methods.lowflow.modelling import choose_snow, models_fitted_on, models_of
+from tage.methods.lowflow.modelling import choose_snow, models_fitted_on, models_of, parameters_of
 from tage.methods.lowflow.settings import Settings
 from tage.methods.lowflow.wells import fit_well, well_fit
-from tage.models import MODELS, Model
+from tage.models import Model
 from tage.models.head import HEAD
 from tage.models.record import Record
+from tage.models.snow import SNOWY
 
 _STEP = "forecast fit"
 _OLDEST_DAYS = 365
@@ -121,7 +122,7 @@ def as_fit(rows: FitRows, settings: Settings, record: Record) -> Fit | None:
         return well_fit(rows.parameters[HEAD.name], rows.coefficients[HEAD.name])
     period = Period(*((day - record.dates[0].item()).days for day in rows.span))
     # Snow stays as it was chosen then, though the weather since may tip the balance.
-    snowy, temp = not rows.parameters.keys() <= MODELS.keys(), record.forcing.temp
+    snowy, temp = any(name.startswith(SNOWY) for name in rows.parameters), record.forcing.temp
     if period.run.start < 0 or (snowy and (temp is None or np.isnan(temp).any())):
         return None
     models = [
@@ -149,11 +150,11 @@ def fit_afresh(record: Record, settings: Settings, monitor: Monitor) -> NewFit:
     objective = Objective(settings.objective, settings.transform)
     if obstacle := choose_snow(record, settings).obstacle:
         monitor.warn(obstacle)
-    period, calibrated = _calibrated(record, settings, objective)
+    period, calibrated = _calibrated(record, settings)
     believed = record
     if (doubted := _doubted(record, FittedModel(*calibrated[0]))).any():
         believed = record.without_flows(doubted)
-        period, calibrated = _calibrated(believed, settings, objective)
+        period, calibrated = _calibrated(believed, settings)
 
     signs, rows = [signs_of(believed, *pair) for pair in calibrated], []
     tell_signs(record.basin, signs, monitor)
@@ -219,8 +220,8 @@ def store_fit(archive: Archive, experiment: Experiment, new: NewFit, current: li
 
 
 def _calibrated(
-    record: Record, settings: Settings, objective: Objective
+    record: Record, settings: Settings
 ) -> tuple[Period, list[tuple[Model, Floats]]]:
     period = whole_span(record)
     models = models_fitted_on(record, period, settings)
-    return period, [(model, fit(model, record, period, objective)) for model in models]
+    return period, [(model, parameters_of(model, record, period, settings)) for model in models]

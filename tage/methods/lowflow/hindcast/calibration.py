@@ -3,13 +3,14 @@
 import pyarrow as pa
 
 from tage.calibration.criteria import Objective
-from tage.calibration.split_sample import WARM_UP_DAYS, fit, simulate, split
+from tage.calibration.split_sample import WARM_UP_DAYS, simulate, split
 from tage.core.monitor import Monitor
 from tage.core.threads import map_in_threads
 from tage.methods.lowflow.managed.signs import signs_of, tell_signs
-from tage.methods.lowflow.modelling import choose_snow, models_fitted_on
+from tage.methods.lowflow.modelling import choose_snow, models_fitted_on, parameters_of
 from tage.methods.lowflow.settings import Settings
 from tage.models.record import Record
+from tage.models.registry import GIVEN
 
 FEW_YEARS = 10
 
@@ -25,6 +26,11 @@ def calibrate_basin(
         monitor.warn(f"Basin {basin}: rain or PET was filled in on {record.filled_days} days.")
     if obstacle := choose_snow(record, settings).obstacle:
         monitor.warn(obstacle)
+    if settings.model == GIVEN:
+        monitor.warn(
+            f"Basin {basin} keeps its given parameters in both halves of the record. Its scores are "
+            "too high if those were fitted on the same years."
+        )
     if second.last - first.first + 1 < FEW_YEARS * 365:
         monitor.warn(
             f"Basin {basin} has under {FEW_YEARS} usable years: "
@@ -35,7 +41,7 @@ def calibrate_basin(
         for number, own, other in ((1, first, second), (2, second, first))
         for model in models_fitted_on(record, own, settings)
     ]
-    fitted = map_in_threads(lambda job: fit(job[0], record, job[2], objective), jobs, threads)
+    fitted = map_in_threads(lambda job: parameters_of(job[0], record, job[2], settings), jobs, threads)
     rows, signs = [], []
     for (model, number, own, other), parameters in zip(jobs, fitted, strict=True):
         fitted_run, other_run = (simulate(model, record, p, parameters) for p in (own, other))

@@ -1,0 +1,13 @@
+CREATE TABLE given_parameters (
+    basin VARCHAR NOT NULL,
+    model VARCHAR NOT NULL,
+    parameters DOUBLE[] NOT NULL,
+    snowfall_mm DOUBLE[]
+);
+COMMENT ON TABLE given_parameters IS
+    'One row per river whose parameters were given, for experiments whose model is "given".';
+COMMENT ON COLUMN given_parameters.basin IS 'Code of the basin';
+COMMENT ON COLUMN given_parameters.model IS 'Rainfall-runoff model';
+COMMENT ON COLUMN given_parameters.parameters IS 'As in calibration';
+COMMENT ON COLUMN given_parameters.snowfall_mm IS
+    'Mean yearly snowfall of all elevation bands or of each, if it was given, mm';
