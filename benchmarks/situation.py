@@ -16,7 +16,7 @@ from common import verdict
 from update import morning, prepared, with_zones
 
 import tage
-from tage.reports.bulletin.edition import Dress
+from tage.reports.bulletin.edition import Presentation
 from tage.reports.situation.month import Month
 from tage.reports.situation.page import write_situation
 
@@ -52,7 +52,7 @@ if __name__ == "__main__":
         with tage.Archive("tage.duckdb", read_only=True) as archive:
             start = time.perf_counter()
             month = Month.of(archive, MONTH, None)
-            page = write_situation(archive, month, Dress(), Path("report"), tage.Monitor())
+            page = write_situation(archive, month, Presentation(), Path("report"), tage.Monitor())
             taken = time.perf_counter() - start
         verdict("their situation report", taken, "s")
         verdict("its time over the morning's", taken / seconds, at_most=1)

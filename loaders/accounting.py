@@ -29,11 +29,11 @@ _REFERENCES = "bounds", "climatology", "coordinates", "grid_mapping"
 
 def accounted(source: Source, options: ReadOptions, readings: list[Reading]) -> list[Reading]:
     """Add to the readings of a record or a grid all that was not used."""
-    described = " ".join({part for own in readings for part in own.columns})
-    warnings = " ".join({warning for own in readings for warning in own.warnings})
+    described = " ".join({part for reading in readings for part in reading.columns})
+    warnings = " ".join({warning for reading in readings for warning in reading.warnings})
     left_out, idle = _audit(source, options, _taken(source, options, described), warnings)
     unused = [f"not used: {', '.join([*left_out, *idle])}"] * bool(left_out or idle)
-    return [replace(own, columns=[*own.columns, *unused], idle_options=idle) for own in readings]
+    return [replace(reading, columns=[*reading.columns, *unused], idle_options=idle) for reading in readings]
 
 
 def not_used(source: Source, options: ReadOptions) -> list[str]:
@@ -67,7 +67,8 @@ def idle_on_basins(options: ReadOptions) -> list[str]:
 
 def refuse_idle(idle: Sequence[str], sources: Sequence[Source]) -> None:
     """Refuse the first option that none of these sources has a use for."""
-    for option in idle[:1]:
+    if idle:
+        option = idle[0]
         name, (first, *others) = option.split()[0], sources
         advice = "Leave it out"
         if name == "--column" and not others and (names := _contents(first)):
@@ -110,7 +111,7 @@ def _named_by(key: str, names: Mapping[str, str]) -> list[str]:
 
 def _idle(options: ReadOptions, applied: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
     idle = [f"--column {quoted(f'{key}={options.columns[key]}')}" for key in keys]
-    for name in (own.name for own in fields(options) if own.name != "columns"):
+    for name in (option.name for option in fields(options) if option.name != "columns"):
         given = getattr(options, name)
         # A format may add to a list of the user's, but may not put its own word in place of theirs.
         if given and (name not in applied or (isinstance(given, str) and applied[name] != given)):
@@ -124,13 +125,13 @@ def _contents(source: Source) -> list[str]:
     if not ledger.variables:
         return list(ledger.columns)
     attributes = (
-        own.attrs.get(key, "") for own in ledger.variables.values() for key in _REFERENCES
+        variable.attrs.get(key, "") for variable in ledger.variables.values() for key in _REFERENCES
     )
     locating = {name for text in attributes for name in str(text).split()}
     return [
         name
-        for name, own in ledger.variables.items()
-        if name not in (*own.dims, *locating) and role_of(name, own) not in _AXIS_ROLES
+        for name, variable in ledger.variables.items()
+        if name not in (*variable.dims, *locating) and role_of(name, variable) not in _AXIS_ROLES
     ]
 
 
@@ -144,7 +145,7 @@ def _taken(source: Source, options: ReadOptions, described: str) -> dict[str, st
         return ledger.taken
     taken = {name: role for name, role in ledger.taken.items() if name in ledger.variables}
     filled = {role for name, role in ledger.taken.items() if name not in taken}
-    meanings = {name: meaning_of(name, own, options) for name, own in ledger.variables.items()}
+    meanings = {name: meaning_of(name, variable, options) for name, variable in ledger.variables.items()}
     found = {name: heading.role for name, heading in meanings.items() if heading}
     for name, role in found.items():
         if role in filled or re.search(rf"(←|[+,]|and) {re.escape(name)}(?![\w-])", described):

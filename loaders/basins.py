@@ -106,7 +106,7 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
         name = " ".join(name.split())
         values = [float(numbers[numeric[key]][row]) if key in numeric else None for key in _NUMERIC]
         values.append(None if grounds is None else float(grounds[row]))
-        area, lat, lon, ground = (None if own is None or math.isnan(own) else own for own in values)
+        area, lat, lon, ground = (None if value is None or math.isnan(value) else value for value in values)
         try:
             deciles = _deciles({share: heights[i][row] for share, i in elevations.items()})
             known_name = None if name.lower() in MISSING_WORDS else name
@@ -148,7 +148,8 @@ def read_capacities(source: Source, options: ReadOptions) -> dict[str, float]:
 
 def ground_heights(table: Table, options: ReadOptions) -> Floats | None:
     """Each row's height of the ground in metres, if the table has such a column."""
-    for position, unit in _ground_columns(table.header).items():
+    if grounds := _ground_columns(table.header):
+        position, unit = next(iter(grounds.items()))
         table.take("ground", position)
         heights = read_numbers(table, [position], options, signed=[position])[position]
         return np.round(unit.to_stored(heights), 10)
@@ -157,13 +158,13 @@ def ground_heights(table: Table, options: ReadOptions) -> Floats | None:
 
 def _ground_columns(header: Sequence[str]) -> dict[int, Unit]:
     matches = enumerate(_GROUND.fullmatch(plain(text)) for text in header)
-    return {i: unit for i, own in matches if own and (unit := height_unit(own[1] or "m"))}
+    return {i: unit for i, match in matches if match and (unit := height_unit(match[1] or "m"))}
 
 
 def _capacity_columns(header: Sequence[str]) -> dict[int, str]:
     """The unit of each column of capacities, by position."""
     headings = enumerate(map(understand_storage, header))
-    return {i: own.unit for i, own in headings if own and own.role == "capacity"}
+    return {i: heading.unit for i, heading in headings if heading and heading.role == "capacity"}
 
 
 def basin_columns(header: Sequence[str]) -> dict[str, int]:

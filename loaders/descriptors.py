@@ -31,15 +31,15 @@ def read_descriptions(source: Source, options: ReadOptions) -> Descriptions:
             continue
         texts = [" ".join(text.split()) for text in table.texts(column)]
         if plain(header) in _RIVER:
-            names = (None if not own or own.lower() in MISSING_WORDS else own for own in texts)
+            names = (None if not text or text.lower() in MISSING_WORDS else text for text in texts)
             found.rivers.update(zip(codes, names, strict=True))
             continue
         try:
             values = read_numbers(table, [column], options, signed=[column])[column]
         except DataError as error:
-            if sum(own.replace(".", "", 1).isdecimal() for own in texts) > 0.8 * len(texts):
+            if sum(text.replace(".", "", 1).isdecimal() for text in texts) > 0.8 * len(texts):
                 found.unread.append(str(error))
             continue
-        numbers = (None if math.isnan(own) else float(own) for own in values)
+        numbers = (None if math.isnan(value) else float(value) for value in values)
         found.numbers[header.strip().lower()] = dict(zip(codes, numbers, strict=True))
     return found

@@ -62,7 +62,8 @@ def read_ensembles(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, 
             keys[name] = labels(table, position)
 
     rows = pd.DataFrame(keys | read_values(table, columns, options)).drop_duplicates()
-    for row in rows.index[rows.duplicated(list(keys))][:1]:
+    if len(repeated := rows.index[rows.duplicated(list(keys))]):
+        row = repeated[0]
         cause = "this member and day came before with another value. Keep one row for each"
         raise source.error(cause, table.lines[row])
     leave_out(source, VARIABLES.keys() - {"flow"})
@@ -86,6 +87,7 @@ def labels(table: Table, position: int) -> np.ndarray:
     """Read a column of names, and refuse it if one is empty."""
     cells = list(table.columns[position])
     names = {cell: text_of(cell) for cell in dict.fromkeys(cells)}
-    for cell in (cell for cell, label in names.items() if not label):
+    if empty := [cell for cell, label in names.items() if not label]:
+        cell = empty[0]
         raise table.error("is empty. Fill it in on every row", position, cell)
     return np.array([names[cell] for cell in cells], object)

@@ -29,7 +29,7 @@ def day_columns(header: Sequence[str]) -> dict[str, list[int]]:
     for position, name in enumerate(header if len(header) > len(_DAYS) else ()):
         if match := _NUMBERED.fullmatch(name):
             sets.setdefault(match[1] + match[3] or _UNNAMED, {})[int(match[2])] = position
-    return {name: [own[d] for d in _DAYS] for name, own in sets.items() if sorted(own) == [*_DAYS]}
+    return {name: [by_day[d] for d in _DAYS] for name, by_day in sets.items() if sorted(by_day) == [*_DAYS]}
 
 
 class _MonthsLayout:
@@ -67,23 +67,23 @@ def by_day(table: Table, dates: list[int]) -> Table | None:
     lengths = ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
     cells = [(row, day) for row, length in enumerate(lengths) for day in range(length)]
     sets = day_columns(table.header)
-    folded = {*dates, *(position for own in sets.values() for position in own)}
+    folded = {*dates, *(position for positions in sets.values() for position in positions)}
     days = table.part({n: name for n, name in enumerate(table.header) if n not in folded})
     days.lines = [table.lines[row] for row, _ in cells]
-    days.columns = [[own[row] for row, _ in cells] for own in map(list, days.columns)]
+    days.columns = [[cells_of_day[row] for row, _ in cells] for cells_of_day in map(list, days.columns)]
     days.header.append("date")
     days.columns.append([str(months[row].astype("datetime64[D]") + day) for row, day in cells])
     ledger = ledger_of(table.source)
     for position in folded:  # from here on, each set is one column
         ledger.columns.pop(table.label(position), None)
     for name, positions in sets.items():
-        own = [list(table.columns[position]) for position in positions]
+        repeated = [list(table.columns[position]) for position in positions]
         days.header.append(name)
-        days.columns.append([own[day][row] for row, day in cells])
+        days.columns.append([repeated[day][row] for row, day in cells])
         if lines := [
             str(table.lines[row])
             for row, length in enumerate(lengths)
-            if any(re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text_of(c[row])) for c in own[length:])
+            if any(re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text_of(c[row])) for c in repeated[length:])
         ]:
             days.notes.append(
                 f"{name} has values past the month's end, left out (line {some(lines, 5)})."

@@ -54,15 +54,15 @@ def find_series(source: Source, variables: Any, options: ReadOptions) -> Series:
             "Explain one with --column NAME=VARIABLE"
         )
     first = found[0].data
-    if any(set(own.data.dims) != set(first.dims) for own in found):
+    if any(set(variable.data.dims) != set(first.dims) for variable in found):
         raise source.error("its variables are not on the same dimensions. Give each its own file")
     source.check_rows(first.size)
     axes, time = _axes(source, variables, first)
-    return Series([_on(own, first.dims) for own in found], axes, time)
+    return Series([_on(variable, first.dims) for variable in found], axes, time)
 
 
 def _on(variable: Variable, dimensions: tuple[str, ...]) -> Variable:
-    others = tuple(_on(own, dimensions) for own in variable.others)
+    others = tuple(_on(term, dimensions) for term in variable.others)
     return replace(variable, data=variable.data.transpose(*dimensions), others=others)
 
 
@@ -84,13 +84,13 @@ def as_table(
         shifted = ("issue", "date") if series.time is None else ("issue",)
         axes = axes | {role: axes[role] - DAY for role in shifted if role in axes}
     keys = {_HEADERS[role]: axes[role] for role in _HEADERS if role in axes}
-    columns = [_Column(*_as_written(own), keys) for own in series.variables]
+    columns = [_Column(*_as_written(variable), keys) for variable in series.variables]
     if series.time is not None:
         clock, order = Clock.of(variables, series.time)
-        keys = {name: series.along_time(own)[:, :1] for name, own in keys.items()}
-        stored = [series.along_time(own.read())[:, order] for own in series.variables]
+        keys = {name: series.along_time(key)[:, :1] for name, key in keys.items()}
+        stored = [series.along_time(variable.read())[:, order] for variable in series.variables]
         timings = timings_of(source, zip(series.variables, stored, strict=True), clock, options)
-        notes = [f"{own.warning}." for own in timings if own.warning]
+        notes = [f"{timing.warning}." for timing in timings if timing.warning]
         if (
             options.timezone
             and not clock.is_sub_daily
@@ -98,15 +98,15 @@ def as_table(
         ):
             raise source.error("it says which days its values cover. Leave out --timezone")
         columns = [
-            _dated(source, timing, clock, _Column(series.along_time(own)[:, order], unit, keys), mm)
-            for timing, (own, unit, _), mm in zip(timings, columns, stored, strict=True)
+            _dated(source, timing, clock, _Column(series.along_time(data)[:, order], unit, keys), mm)
+            for timing, (data, unit, _), mm in zip(timings, columns, stored, strict=True)
         ]
     named = dict(zip(series.variables, columns, strict=True))
-    table = from_arrow(source, _side_by_side({own.label: named[own] for own in named}))
+    table = from_arrow(source, _side_by_side({variable.label: named[variable] for variable in named}))
     table.notes += notes
     meanings = {
-        own.label: f"{own.role} ({column.unit})" if column.unit else own.role
-        for own, column in named.items()
+        variable.label: f"{variable.role} ({column.unit})" if column.unit else variable.role
+        for variable, column in named.items()
     }
     return table, replace(options, columns=meanings, totals=None)
 
@@ -148,12 +148,12 @@ def _side_by_side(columns: dict[str, _Column]) -> pa.Table:
 
     def flat(column: _Column) -> dict[str, NDArray[Any]]:
         shape = column.values.shape
-        return {name: np.broadcast_to(own, shape).ravel() for name, own in column.keys.items()}
+        return {name: np.broadcast_to(key, shape).ravel() for name, key in column.keys.items()}
 
-    dates = [np.asarray(own.keys.get("date", 0)) for own in columns.values()]
-    if all(np.array_equal(own, dates[0]) for own in dates):
-        return pa.table(flat(first) | {name: own.values.ravel() for name, own in columns.items()})
-    frames = (pd.DataFrame(flat(own) | {name: own.values.ravel()}) for name, own in columns.items())
+    dates = [np.asarray(column.keys.get("date", 0)) for column in columns.values()]
+    if all(np.array_equal(date, dates[0]) for date in dates):
+        return pa.table(flat(first) | {name: column.values.ravel() for name, column in columns.items()})
+    frames = (pd.DataFrame(flat(column) | {name: column.values.ravel()}) for name, column in columns.items())
     rows = reduce(lambda left, right: left.merge(right, "outer", list(first.keys)), frames)
     return pa.Table.from_pandas(rows, preserve_index=False)
 

@@ -78,13 +78,13 @@ def read_outlines(
     features, found = _features(source), {}
     positions = shapes_of([feature.attributes for feature in features], codes)
     for code in codes:
-        own = [features[position] for position in positions.get(code, [])]
-        if not own and len(features) == 1 and code in (only, source.stem):
-            own = features
-        if len(own) > 1:
-            raise source.error(f"{len(own)} of its shapes have the code {code}. Keep one")
-        if own:
-            found[code] = _outline(source, own[0], code)
+        matched = [features[position] for position in positions.get(code, [])]
+        if not matched and len(features) == 1 and code in (only, source.stem):
+            matched = features
+        if len(matched) > 1:
+            raise source.error(f"{len(matched)} of its shapes have the code {code}. Keep one")
+        if matched:
+            found[code] = _outline(source, matched[0], code)
     return found, max(len(features) - len(found), 0)
 
 
@@ -104,8 +104,8 @@ def read_zone_outlines(source: Source, zones: Collection[str]) -> dict[str, Outl
     if not matches:
         raise source.error(f"no shape has a zone's name. Give an attribute with {some(zones, 3)}")
     found = {}
-    for zone, own in max(matches.values(), key=len).items():
-        parts = [shapely.from_geojson(_outline(source, part, zone).geojson) for part in own]
+    for zone, numbers in max(matches.values(), key=len).items():
+        parts = [shapely.from_geojson(_outline(source, part, zone).geojson) for part in numbers]
         found[zone] = _outline(
             source, _Feature({}, partial(shapely.union_all, parts), _DEGREES), zone
         )
@@ -125,7 +125,7 @@ def _features(source: Source) -> list[_Feature]:
         return _geopackage(source)
     if is_shapefile(source):
         shapes, crs = read_shapefile(source)
-        return [_Feature(own, partial(_parsed, shape), crs or _DEGREES) for own, shape in shapes]
+        return [_Feature(attributes, partial(_parsed, shape), crs or _DEGREES) for attributes, shape in shapes]
     try:
         return list(_geojson(json.loads("\n".join(source.lines))))
     except (ValueError, RecursionError, KeyError, TypeError, AttributeError):

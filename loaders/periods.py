@@ -56,7 +56,7 @@ HALF_YEAR = Period("half-year", "half[-_ ]?year|semester|semestre", months=6)
 PERIODS = WEEK, DEKAD, FORTNIGHT, MONTH, QUARTER, HALF_YEAR
 
 _PER_PERIOD = re.compile(
-    rf"(?:\s*/\s*|[ _]+(?:p[ae]r[ _])?)({'|'.join(own.spellings for own in PERIODS)})"
+    rf"(?:\s*/\s*|[ _]+(?:p[ae]r[ _])?)({'|'.join(period.spellings for period in PERIODS)})"
     r"(?=[)\]]?\s*$)",
     re.IGNORECASE,
 )
@@ -67,7 +67,7 @@ def split_period(text: str) -> tuple[str, Period | None]:
     """Take the period out of a header or a unit such as `m3/week`."""
     if (found := _PER_PERIOD.search(text)) is None:
         return text, None
-    period = next(own for own in PERIODS if re.fullmatch(own.spellings, found[1], re.IGNORECASE))
+    period = next(period for period in PERIODS if re.fullmatch(period.spellings, found[1], re.IGNORECASE))
     return _PER_PERIOD.sub("", text), period
 
 
@@ -89,7 +89,7 @@ def rhythm_of(dates: pd.DatetimeIndex) -> Period | None:
     if changes_rhythm(dates):
         return None
     if step := months_apart(dates):
-        period = next((own for own in PERIODS if own.months == step), None)
+        period = next((period for period in PERIODS if period.months == step), None)
         return period if period and (is_long or is_calendars(period, dates)) else None
     if not is_long:
         return None

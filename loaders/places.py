@@ -124,17 +124,17 @@ def sample_points(outline: str, spacing: float, most: int) -> tuple[Point, ...]:
     axes = (np.arange(np.floor(a) - 1, np.ceil(b) + 2) for a, b in ((south, north), (west, east)))
     cells = Cells.of_axes(*(spacing * axis for axis in axes))
     shares = cells.shares(outline)
-    lat, lon, weights = (own[shares > 1e-9] for own in (cells.lat, cells.lon, shares))
+    lat, lon, weights = (values[shares > 1e-9] for values in (cells.lat, cells.lon, shares))
     plane = np.stack([lat, lon * np.cos(np.radians(lat.mean()))], axis=1)
     groups = [np.arange(len(weights))]
     while len(groups) < min(most, len(weights)):
-        groups.sort(key=lambda own: (len(own) > 1, weights[own].sum()))
+        groups.sort(key=lambda cells_of: (len(cells_of) > 1, weights[cells_of].sum()))
         groups += _halves(groups.pop(), plane, weights)
     points = []
-    for own in groups:
-        centre = np.average(plane[own], axis=0, weights=weights[own])
-        cell = own[np.argmin(((plane[own] - centre) ** 2).sum(axis=1))]
-        points.append(Point(float(lat[cell]), float(lon[cell]), float(weights[own].sum())))
+    for group in groups:
+        centre = np.average(plane[group], axis=0, weights=weights[group])
+        cell = group[np.argmin(((plane[group] - centre) ** 2).sum(axis=1))]
+        points.append(Point(float(lat[cell]), float(lon[cell]), float(weights[group].sum())))
     return tuple(sorted(points))
 
 

@@ -48,7 +48,8 @@ def read_rain(source: Source, options: ReadOptions) -> pd.DataFrame:
         rain = read_values(table, columns, options, hourly=True)["precip_mm"]
         frames.append(pd.DataFrame({"scenario": name, **labels, "time": times, "precip_mm": rain}))
     rows = pd.concat(frames).drop_duplicates()
-    for row in np.flatnonzero(rows.duplicated(rows.columns.drop("precip_mm")))[:1]:
+    if len(repeated := np.flatnonzero(rows.duplicated(rows.columns.drop("precip_mm")))):
+        row = repeated[0]
         cause = "this hour came before with other rain. Keep one row per scenario and hour"
         raise source.error(cause, table.lines[rows.index[row]])
     return rows.reset_index(drop=True)

@@ -218,8 +218,8 @@ class RecordLayout:
             if (unit := unit_of(heading.role, text)) is None:
                 raise table.source.error(_unusable(header, heading.role, text), table.header_line)
             units.append(unit)
-        own = unit_of(heading.role, unit_in(header))
-        if own and units and own != units[0]:
+        in_header = unit_of(heading.role, unit_in(header))
+        if in_header and units and in_header != units[0]:
             table.notes.append(f"Column {header!r} is read as {units[0].name}, as you asked.")
         flows = sum(other.role == "flow" for other in self._headings(table.header).values())
         is_the_flow = heading.role == "flow" and flows == 1
@@ -243,11 +243,11 @@ def _units_elsewhere(
     variables = {i: heading for i, heading in headings.items() if heading.role in VARIABLES}
     is_alone, found = len(variables) == 1, {}
     listed = next((i for i, name in enumerate(table.header) if plain(name) in _UNIT_HEADERS), None)
-    for position, (role, own, _) in variables.items():
-        if own or position in written:
+    for position, (role, its_unit, _) in variables.items():
+        if its_unit or position in written:
             continue
         # Rain and PET share a unit that is stated for the whole file, if there is no flow.
-        is_shared = {own.role for own in variables.values()} <= {"precip", "pet"}
+        is_shared = {heading.role for heading in variables.values()} <= {"precip", "pet"}
         header = table.header[position]
         stated = [*units_above(table, header, is_alone=is_alone or is_shared)]
         if is_alone and listed is not None:
@@ -324,7 +324,7 @@ def _flags_of_flows(header: Sequence[str], headings: dict[int, Heading]) -> list
     Unless its name or the user says so, one that follows another variable is that variable's. The
     last ones of `date, flow, rain, quality` do serve a flow that has none of its own.
     """
-    own: list[int] = []
+    matching: list[int] = []
     latest: list[int] = []  # the flags since the last variable
     variables: list[str] = []
     for position, heading in sorted(headings.items()):
@@ -337,5 +337,5 @@ def _flags_of_flows(header: Sequence[str], headings: dict[int, Heading]) -> list
             latest.append(position)
             is_said = heading.rank < 0 or plain(header[position]) == "flowquality"
             if is_said or variables[-1:] in ([], ["flow"]):
-                own.append(position)
-    return (own or latest) if "flow" in variables else []
+                matching.append(position)
+    return (matching or latest) if "flow" in variables else []

@@ -67,8 +67,8 @@ def read_record_table(source: Source, options: ReadOptions) -> list[Reading]:
     if table is None and (options.stations or options.flow_unit):
         readings = [
             replace(reading, basin=replace(reading.basin, basin=code))
-            for code, own in station_tables(source, options)
-            for reading in readings_of(source, own, options)
+            for code, station_source in station_tables(source, options)
+            for reading in readings_of(source, station_source, options)
         ]
         if readings:
             ledger_of(source).apply(options, "stations")
@@ -100,7 +100,7 @@ def readings_of(source: Source, table: Table | None, options: ReadOptions) -> li
         return _readings(table, columns, options, hourly=hourly)
     # Heads are stored by the day, so any hours of weather beside them are a reading of their own.
     readings = _readings(table, replace(columns, values={well: columns.values[well]}), options)
-    if weather := {name: own for name, own in columns.values.items() if name != well}:
+    if weather := {name: values for name, values in columns.values.items() if name != well}:
         left_out = columns.ignored | {columns.values[well][0]}
         hours = replace(columns, values=weather, quality=[], ignored=left_out)
         readings += _readings(replace(table, notes=[]), hours, options, hourly=True)
@@ -138,15 +138,15 @@ def _readings(
         basin = well_of(table, columns, code, rows, options) if well else Basin(code)
         if well and times:
             rows = daily_means(table, well, rows, times)
-        own = _one_row_per_day(table, columns, rows)
-        own, periods = spread_periods(table, columns, own, rows_are_months=months is not None)
+        daily = _one_row_per_day(table, columns, rows)
+        daily, periods = spread_periods(table, columns, daily, rows_are_months=months is not None)
         if well:
-            own = with_dry_days(table, own, rows["date"][is_dry[rows.index]])
+            daily = with_dry_days(table, daily, rows["date"][is_dry[rows.index]])
         described = _describe(table, columns, periods)
         if hourly:
             described = [part.replace("mm/day", "mm/h") for part in described]
         warnings, table.notes[noted:] = doubts + table.notes[noted:], []
-        readings.append(Reading(basin, as_heads(own), "table", described, warnings, hourly))
+        readings.append(Reading(basin, as_heads(daily), "table", described, warnings, hourly))
     return readings
 
 
@@ -189,7 +189,7 @@ def _without(table: Table, columns: Columns, influences: list[str]) -> Columns:
     if _only_influences(columns):
         raise table.source.error("its withdrawals or releases are hourly. Give daily means")
     table.notes.append("Hourly withdrawals and releases are not read. Give their daily means.")
-    values = {name: own for name, own in columns.values.items() if name not in influences}
+    values = {name: values for name, values in columns.values.items() if name not in influences}
     left_out = {columns.values[name][0] for name in influences}
     return replace(columns, values=values, ignored=columns.ignored | left_out)
 

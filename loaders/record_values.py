@@ -62,9 +62,9 @@ def read_values(
         signed = [i for i, name in positions.items() if POSSIBLE[name][0] < -9]
         zeros = {i: _ZEROS.get(_role(name), ()) for i, name in positions.items()}
         numbers, values = read_numbers(table, list(positions), options, signed, zeros=zeros), {}
-        for name, own in terms.items():
+        for name, term in terms.items():
             parts = []
-            for position, unit in own:
+            for position, unit in term:
                 if unit.kind == "height":
                     numbers[position] = _without_nines(numbers[position])
                 part = _converted(table, position, numbers[position], unit, hourly=hourly)

@@ -52,26 +52,26 @@ def shapes_of(
     matches = []
     for position, attributes in enumerate(shapes):
         labels = {
-            name: str(own).strip().upper() for name, own in attributes.items() if own is not None
+            name: str(value).strip().upper() for name, value in attributes.items() if value is not None
         }
         numbered = (name for name, label in labels.items() if re.search(r"\d", label))
         best = max(map(_likelihood, numbered), default=0)
         for name, label in labels.items():
-            own, number = exact.get(label, []), _WHOLE_NUMBER.fullmatch(label)
+            candidates, number = exact.get(label, []), _WHOLE_NUMBER.fullmatch(label)
             # A code that was stored as a number has lost its leading zeros, or gained decimals.
-            if not own and number and label[0] != "0" and len(as_numbers[number[1]]) == 1:
-                own = as_numbers[number[1]]
+            if not candidates and number and label[0] != "0" and len(as_numbers[number[1]]) == 1:
+                candidates = as_numbers[number[1]]
             is_sure = not number or len(label.partition(".")[0]) >= _DIGITS_BEYOND_CHANCE
             # A long code that is there to the letter is no chance, whatever the attribute's name.
             likelihood, is_spelt = _likelihood(name), is_sure and label in exact
             if (likelihood or is_spelt) and not _OF_ANOTHER.search(plain(name)):
-                matches += [(code, position, name, is_sure or likelihood >= best) for code in own]
+                matches += [(code, position, name, is_sure or likelihood >= best) for code in candidates]
     counts = Counter(name for _, _, name, _ in matches)
     found: dict[str, dict[tuple[int, ...], set[int]]] = defaultdict(lambda: defaultdict(set))
     for code, position, name, is_sure in matches:
         if is_sure or counts[name] > max(1, len(shapes) / 2):
             found[code][is_sure, _likelihood(name), counts[name]].add(position)
-    return {code: sorted(own[max(own)]) for code, own in found.items()}
+    return {code: sorted(by_rank[max(by_rank)]) for code, by_rank in found.items()}
 
 
 @lru_cache(maxsize=1024)

@@ -37,9 +37,9 @@ def read_shapefile(source: Source) -> tuple[list[tuple[Mapping[str, object], obj
             shapefile.Reader(**files, encoding="utf-8", encodingErrors="windows-1252") as reader,
         ):
             shapes = [
-                (own.record.as_dict(), own.shape.__geo_interface__)
-                for own in reader.iterShapeRecords()
-                if own.shape.points
+                (feature.record.as_dict(), feature.shape.__geo_interface__)
+                for feature in reader.iterShapeRecords()
+                if feature.shape.points
             ]
     except (
         shapefile.ShapefileException,
@@ -64,12 +64,12 @@ def _parts(source: Source) -> dict[str, bytes]:
     with zipfile.ZipFile(source.path) as packed:
         if len(layers := _layers(packed)) > 1:
             raise source.error("it holds several shapefiles. Unzip it, and give one")
-        names = {PurePosixPath(own.filename): own for own in packed.infolist()}
-        own = {
+        names = {PurePosixPath(entry.filename): entry for entry in packed.infolist()}
+        by_suffix = {
             n.suffix.lower(): info for n, info in names.items() if n.with_suffix("") == layers[0]
         }
-        source.check_size(sum(info.file_size for info in own.values()))
-        return {part: packed.read(own[part]) for part in _PARTS if part in own}
+        source.check_size(sum(info.file_size for info in by_suffix.values()))
+        return {part: packed.read(by_suffix[part]) for part in _PARTS if part in by_suffix}
 
 
 def _layers(packed: zipfile.ZipFile) -> list[PurePosixPath]:

@@ -69,7 +69,7 @@ def _period_of(
     """The period that a column's unit names, or else that of its dates. None if it is daily."""
     position, unit = columns.values[name]
     header = table.header[position]
-    steps = {unit.seconds, *(own.seconds for _, own in columns.added.get(name, []))}
+    steps = {unit.seconds, *(term.seconds for _, term in columns.added.get(name, []))}
     named = {period for step in steps if (period := period_coded(step))}
     dates = pd.DatetimeIndex(days[name].dropna().index)
     period = next(iter(named), None) or rhythm_of(dates)
@@ -129,7 +129,7 @@ def _which_period(table: Table, columns: Columns, name: str) -> DataError:
     daily, monthly = (
         quoted(f"{header}={name.partition('_')[0]} ({written}/{step})") for step in ("day", "month")
     )
-    others = ", ".join(f"/{own.name}" for own in PERIODS if own is not MONTH)
+    others = ", ".join(f"/{period.name}" for period in PERIODS if period is not MONTH)
     return table.source.error(
         f"the values of {header!r} may be a day's volume or a month's, or another period's. "
         f"Say which with --column {daily} or --column {monthly}, or likewise with {others}. "
@@ -155,7 +155,8 @@ def _each_day(
     firsts, ends = period.spans(pd.DatetimeIndex(given.index))
     lengths = (ends - firsts).astype(int)
     rates = given.to_numpy() / (lengths if is_total else 1)
-    for row in np.flatnonzero((firsts[1:] < ends[:-1]) & (rates[1:] != rates[:-1]))[:1] + 1:
+    if len(clashes := np.flatnonzero((firsts[1:] < ends[:-1]) & (rates[1:] != rates[:-1]))):
+        row = clashes[0] + 1
         day = given.index[row]
         clash = f"{day:%Y-%m} has two monthly volumes"
         if period is not MONTH:

@@ -199,18 +199,18 @@ def _delays(table: Table, header: list[str]) -> list[int]:
 def _rules(table: Table, header: list[str]) -> dict[str, int]:
     found = {}
     for role, words in _RULES.items():
-        own = [
+        named = [
             i
             for i, text in enumerate(header)
             if words.match(plain(re.sub(r"\(\d\)", "", text))) and not _is_of_flows(text)
         ]
-        if len(own) > 1:
+        if len(named) > 1:
             raise table.source.error(
-                f"columns {header[own[0]]!r} and {header[own[1]]!r} both give {role}. If it "
+                f"columns {header[named[0]]!r} and {header[named[1]]!r} both give {role}. If it "
                 "differs between levels, give each threshold a row, with one such column"
             )
-        if own:
-            found[role] = own[0]
+        if named:
+            found[role] = named[0]
     return found
 
 

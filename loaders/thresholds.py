@@ -109,7 +109,7 @@ def read_orders(
     for position, values in numbers.items():
         for row, value in enumerate(values.tolist()):
             # Beside a flow, a height is only the river's stage at that flow.
-            is_stage = position in columns.heads and not all(math.isnan(own[row]) for own in flows)
+            is_stage = position in columns.heads and not all(math.isnan(column[row]) for column in flows)
             if not math.isnan(value) and not is_stage:
                 reader.add_terms(terms, position, row, value)
     zones = cells.zones()
@@ -117,7 +117,7 @@ def read_orders(
         raise source.error("it holds no threshold of flow. Fill in the flows")
     if not terms and columns.roles.keys() & {"enter_after", "lift_after"}:
         raise source.error("it has delays but no thresholds. Give both in one table")
-    rows = [row for key, own in terms.items() for row in _rows(key, own)]
+    rows = [row for key, named_terms in terms.items() for row in _rows(key, named_terms)]
     thresholds = pd.DataFrame(rows, columns=_COLUMNS.split())
     warnings = [
         f"Column {text!r} was not taken for a threshold. If it is one, add "
@@ -142,12 +142,12 @@ def _rows(named: _Named, terms: set[_Term]) -> list[tuple[object, ...]]:
     for flow, unit, days, delays, season in terms:
         by_flow[flow, unit, days, delays].append(season)
     rows = []
-    for (flow, unit, days, delays), own in by_flow.items():
+    for (flow, unit, days, delays), in_season in by_flow.items():
         stored = [flow if column == _column_of(unit) else math.nan for column in _VALUES]
         written = unit.name, float(1 / unit.size)
         rows += [
             (season, (*named[:2], *stored, days, *season, *written, *delays, *named[2:]))
-            for season in seasons.joined(own)
+            for season in seasons.joined(in_season)
         ]
     return [row for _, row in sorted(rows)]
 
@@ -196,11 +196,11 @@ class _RowReader:
         name = self._spellings.setdefault((basin, name.casefold()), name)
         unit, days = of_well or self._unit(position, row), self._rows.count("days", row)
         delays = self._rows.count("enter_after", row), self._rows.count("lift_after", row)
-        own = terms[_Named(basin, name, self._rows.zone(row), self._rows.starts[row])]
+        named_terms = terms[_Named(basin, name, self._rows.zone(row), self._rows.starts[row])]
         by_month = labelled and month_named(header) and seasons.seasons_of_months(header)
         for season in by_month or self._seasons(row):
             term = _Term(unit.to_stored(value), unit, days, delays, season)
-            for other in own - {term}:
+            for other in named_terms - {term}:
                 if other.season.overlaps(season):
                     raise self._rows.error(f"{name} of basin {basin} comes twice. Keep one", row)
                 if (other.days, other.unit, other.delays) != (days, unit, delays):
@@ -209,7 +209,7 @@ class _RowReader:
                         "other season. Make them the same, or give each season its own name",
                         row,
                     )
-            own.add(term)
+            named_terms.add(term)
 
     def head_unit(self, position: int, row: int) -> HeadUnit | None:
         """The unit of a well's threshold; None for a flow. A row's own unit tells which it is."""

@@ -92,7 +92,7 @@ def bounds_of(variables: Any, coordinate: Any) -> Any:
     """The variable that bounds a coordinate, if any. Some tools keep it but lose its mention."""
     names = coordinate.attrs.get("bounds"), f"{coordinate.name}_bnds", f"{coordinate.name}_bounds"
     found = (variables[name] for name in names if name in variables)
-    return next((own for own in found if own.shape == (*coordinate.shape, 2)), None)
+    return next((bounds for bounds in found if bounds.shape == (*coordinate.shape, 2)), None)
 
 
 @dataclass(frozen=True)
@@ -154,20 +154,20 @@ def timings_of(
     A reader that `gathers` steps into days has a use for those of any length.
     """
     found = list(found)
-    if any(own.role in ("precip", "pet") for own, _ in found):
+    if any(found_one.role in ("precip", "pet") for found_one, _ in found):
         ledger_of(source).apply(options, "totals")
-    rain = next(((own, values) for own, values in found if own.role == "precip"), None)
+    rain = next(((rain, values) for rain, values in found if rain.role == "precip"), None)
     usual = STEP if clock.is_sub_daily or _ends_steps(clock, rain and rain[1]) else OWN_DAY
     beside = _timing(source, *rain, clock, options, usual) if rain else None
     if beside and clock.is_forecast:  # the variables of a run share their steps
         usual = OWN_DAY if beside.covers == OWN_DAY else STEP
     timings = []
-    for own, values in found:
-        if beside and own is beside.variable:
+    for variable, values in found:
+        if beside and variable is beside.variable:
             timing = beside
         else:
-            timing = _timing(source, own, values, clock, options, usual)
-        if own.role == "pet" and own.is_amount and timing.covers == usual and not options.totals:
+            timing = _timing(source, variable, values, clock, options, usual)
+        if variable.role == "pet" and variable.is_amount and timing.covers == usual and not options.totals:
             timing = _of_pet(timing, values, clock, beside)
         if timing.covers == BOUNDS and not (gathers or clock.is_forecast):
             timing = _naming_odd_steps(timing, clock)
@@ -497,7 +497,7 @@ class _Course:
     def shape(self) -> _Shape:
         """What the series say, by their number. One that is dry or too short says nothing."""
         peaks = np.fmax.accumulate(self.values, axis=-1)
-        lost, gained = (own.clip(0).sum(axis=-1) for own in (-self._changes, self._changes))
+        lost, gained = (changes.clip(0).sum(axis=-1) for changes in (-self._changes, self._changes))
         is_slight = (lost <= 0.05 * gained) & ~falls_deeply(self.values, peaks).any(axis=-1)
         has_signs = (self._rises_of_each >= 3) | ((self._rises_of_each > 0) & self.holds)
         totals, others = (is_slight & has_signs).sum(), (~is_slight & (lost > _PACKING_MM)).sum()

@@ -204,13 +204,13 @@ def _measure(text: str) -> tuple[Fraction, int, int | None] | None:
         if not term or not base or term[2] == "ms":
             return None
         power = int(term[3] or 1) * (-1 if term[1] else 1)
-        own, of_length, of_time = base
+        amount, of_length, of_time = base
         if of_time and of_time * power != -1:
             return None
         if of_time:
-            divisors.append(1 if of_length else int(own))
+            divisors.append(1 if of_length else int(amount))
         if of_length:
-            size, length = size * Fraction(own) ** power, length + of_length * power
+            size, length = size * Fraction(amount) ** power, length + of_length * power
         position = term.end()
     return (size, length, next(iter(divisors), None)) if len(divisors) < 2 else None
 

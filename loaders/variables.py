@@ -59,7 +59,7 @@ class Variable:
     @property
     def names(self) -> list[str]:
         """Those of the file's variables that it is made of."""
-        return [own.name for own in (self, *self.others)]
+        return [variable.name for variable in (self, *self.others)]
 
     @property
     def label(self) -> str:
@@ -78,8 +78,9 @@ class Variable:
 def known_variables(source: Source, variables: Any, options: ReadOptions) -> list[Variable]:
     """The variables that are known by name or `standard_name`, or through `options.columns`."""
     present, found = set(map(plain, variables)), list[Variable]()
-    sums = [own for own in map(terms_of, options.columns) if len(own) > 1 and present & {*own}]
-    for lacking in (term for terms in sums for term in terms if term not in present):
+    sums = [terms for terms in map(terms_of, options.columns) if len(terms) > 1 and present & {*terms}]
+    if absent := [term for terms in sums for term in terms if term not in present]:
+        lacking = absent[0]
         raise source.error(f"it has no variable {lacking!r} to add. Check --column")
     for name, data in variables.items():
         heading = meaning_of(name, data, options)
@@ -91,11 +92,11 @@ def known_variables(source: Source, variables: Any, options: ReadOptions) -> lis
         default = "°C" if role in _TEMPERATURES else "mm"
         unit = None if role in FLOWING else unit_of(role, written or default)
         variable = Variable(name, role, data, written, unit)
-        earlier = next((own for own in found if own.role == role and role not in FLOWING), None)
+        earlier = next((variable for variable in found if variable.role == role and role not in FLOWING), None)
         if earlier is None:
             found.append(variable)
         elif any({plain(earlier.name), plain(name)} <= {*terms} for terms in sums):
-            found = [_joined(source, own, variable) if own is earlier else own for own in found]
+            found = [_joined(source, known, variable) if known is earlier else known for known in found]
         else:
             raise source.error(
                 f"{earlier.name} and {name} both give {role}. "
@@ -109,12 +110,12 @@ def weather_variables(source: Source, variables: Any, options: ReadOptions) -> d
 
     Without a mean temperature, that of the lowest and the highest is taken.
     """
-    found = {own.role: own for own in known_variables(source, variables, options)}
-    roles = {name: own.role for own in found.values() for name in own.names}
+    found = {known.role: known for known in known_variables(source, variables, options)}
+    roles = {name: known.role for known in found.values() for name in known.names}
     extremes = [found[role] for role in ("tmin", "tmax") if role in found]
     if "temp" not in found and len(extremes) == 2:
         found["temp"] = replace(_joined(source, *extremes), role="temp")
-    weather = {own.stored_as: own for role, own in found.items() if role in WEATHER_COLUMNS}
+    weather = {known.stored_as: known for role, known in found.items() if role in WEATHER_COLUMNS}
     if not weather and extremes:
         raise source.error(
             "it has only one of the lowest and the highest temperature. Put both in one file or "
@@ -125,15 +126,15 @@ def weather_variables(source: Source, variables: Any, options: ReadOptions) -> d
             f"none of {some(variables)} is known as rain, PET or temperature. "
             "Explain one with --column NAME=VARIABLE"
         )
-    for own in weather.values():
-        _require_unit(source, own)
-        ledger_of(source).taken |= {name: roles[name] for name in own.names}
+    for variable in weather.values():
+        _require_unit(source, variable)
+        ledger_of(source).taken |= {name: roles[name] for name in variable.names}
     return weather
 
 
 def _joined(source: Source, first: Variable, other: Variable) -> Variable:
-    for own in first, other:
-        _require_unit(source, own)
+    for variable in first, other:
+        _require_unit(source, variable)
     if first.is_amount != other.is_amount or set(first.data.dims) != set(other.data.dims):
         raise source.error(
             f"{first.name} and {other.name} cannot be combined, as they are not both rates or both "
@@ -153,9 +154,9 @@ def _require_unit(source: Source, variable: Variable) -> None:
 
 def worth_reading(variables: Any, used: Iterable[Variable], options: ReadOptions) -> Iterator[str]:
     """Warn of variables left out that may hold what the file otherwise lacks."""
-    roles = {own.role: own for own in used}
+    roles = {variable.role: variable for variable in used}
     explained = {term for header in options.columns for term in terms_of(header)}
-    names = (name for name, own in variables.items() if not meaning_of(name, own, options))
+    names = (name for name, variable in variables.items() if not meaning_of(name, variable, options))
     rain = roles.get("precip")
     liquid = rain and f"{rain.name} {rain.attributes.get('standard_name', '')}".lower()
     for name in (name for name in names if plain(name) not in explained):
@@ -173,7 +174,8 @@ def check_possible(source: Source, variable: Variable, days: Floats, *, noise_mm
     """Refuse impossible daily values. Rain may be as low as −`noise_mm`."""
     low, high, _ = POSSIBLE[variable.stored_as]
     lowest = -noise_mm if variable.stored_as == "precip_mm" else low
-    for value in days[(days < lowest) | (days > high)][:1]:
+    if len(impossible := days[(days < lowest) | (days > high)]):
+        value = impossible[0]
         unit = "°C" if variable.stored_as == "temp_c" else "mm"
         raise source.error(
             f"{variable.name} comes to {value:.4g} {unit} on a day, which is impossible. "

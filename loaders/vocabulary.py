@@ -131,7 +131,7 @@ def understand_storage(header: str) -> Heading | None:
     """The meaning of `storage_hm3`, `Remplissage (%)` or `capacity (Ml)`; None for any other."""
     name, unit = split_unit(header)
     if not unit:
-        shares = (own for own in PERCENT if header.lower().endswith(own))
+        shares = (sign for sign in PERCENT if header.lower().endswith(sign))
         unit = next(shares, "")
         name, unit = (header[: -len(unit)], unit) if unit else split_trailing_unit(header)
     role = _STORAGE_ROLES.get(plain(re.sub(r"[ _](en|in)[ _]*$", "", name)))

@@ -42,7 +42,8 @@ def weather_days(
     options: ReadOptions,
 ) -> WeatherDays:
     """Gather values [place, time] into days, and check them."""
-    for time in clock.times[1:][np.diff(clock.times) == 0][:1]:
+    if len(repeated := clock.times[1:][np.diff(clock.times) == 0]):
+        time = repeated[0]
         raise source.error(f"its time {time} comes twice. Keep one value for each")
     if len(clock.times) > 1 and clock.spacing > DAY:
         raise source.error("its times are over a day apart. Give daily or hourly values")
@@ -90,8 +91,8 @@ def of_place(
     found: Mapping[str, WeatherDays], place: int
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """One place's days, with a column per variable, and any parts of days."""
-    days = pd.DataFrame({name: own.days[place] for name, own in found.items()})
-    parts = [own.parts[own.parts["place"] == place] for own in found.values() if len(own.parts)]
+    days = pd.DataFrame({name: daily.days[place] for name, daily in found.items()})
+    parts = [daily.parts[daily.parts["place"] == place] for daily in found.values() if len(daily.parts)]
     return days, pd.concat(parts).drop(columns="place") if any(map(len, parts)) else None
 
 

@@ -13,18 +13,18 @@ def left_out_of_station(table: Table, headings: Mapping[int, Heading]) -> set[in
 
     A flow comes before a head, and a head before a depth, unless `--column` names the other.
     """
-    wells = [i for i, own in headings.items() if own.role in OF_WELLS]
+    wells = [i for i, heading in headings.items() if heading.role in OF_WELLS]
     if not wells:
         return set()
-    flows = [i for i, own in headings.items() if own.role == "flow"]
+    flows = [i for i, heading in headings.items() if heading.role == "flow"]
     filled = [i for i in wells if table.has_digits(i)]
     if not filled and not flows:  # the newest rows of a dry well have no number
-        said = [*wells, *(i for i, own in headings.items() if own.role == "quality")]
+        said = [*wells, *(i for i, heading in headings.items() if heading.role == "quality")]
         texts = {text for i in said for text in table.texts(i)}
         if any(says_dry(text) or text.startswith(("<", ">")) for text in texts):
             filled = wells
     named = [i for i in wells if headings[i].rank < 0]
-    has_others = any(own.role in VARIABLES and i not in wells for i, own in headings.items())
+    has_others = any(heading.role in VARIABLES and i not in wells for i, heading in headings.items())
     if not named and (any(map(table.has_digits, flows)) or (has_others and not filled)):
         for i in filled[:1]:
             table.notes.append(
@@ -42,12 +42,12 @@ def left_out_of_station(table: Table, headings: Mapping[int, Heading]) -> set[in
 
 def _water_temperatures(table: Table, headings: Mapping[int, Heading]) -> list[int]:
     """A logger records how warm the water is. Only beside other weather is that the air."""
-    if any(own.role in ("precip", "pet") for own in headings.values()):
+    if any(heading.role in ("precip", "pet") for heading in headings.values()):
         return []
     found = [
         i
-        for i, own in headings.items()
-        if own.role == "temp" and own.rank >= 0 and "air" not in table.header[i].lower()
+        for i, heading in headings.items()
+        if heading.role == "temp" and heading.rank >= 0 and "air" not in table.header[i].lower()
     ]
     table.notes += [
         f"Column {table.header[i]!r} was not read, as it may be the water's temperature. If it is "

@@ -39,7 +39,7 @@ def without_times(table: Table, columns: Columns) -> tuple[Table, list[str] | No
     days, stamps = list(split_stamps(table.columns[position])["day"]), table.texts(position)
     if days == stamps:
         return table, None
-    cells = [days if i == position else own for i, own in enumerate(table.columns)]
+    cells = [days if i == position else cells for i, cells in enumerate(table.columns)]
     return replace(table, columns=cells), stamps
 
 
@@ -54,8 +54,8 @@ def without_dry_words(table: Table, columns: Columns, name: str) -> tuple[Table,
         read |= {cell: "" for cell, text in texts.items() if says_dry(text)}
         is_dry |= [cell in read for cell in cells]
         numbers = [read.get(cell, cell) for cell in cells]
-        own = [numbers if i == position else other for i, other in enumerate(table.columns)]
-        table = replace(table, columns=own)
+        replaced = [numbers if i == position else other for i, other in enumerate(table.columns)]
+        table = replace(table, columns=replaced)
     for flags in map(table.texts, columns.quality):
         is_dry |= np.isin(flags, [*filter(says_dry, set(flags))])
     return table, is_dry
@@ -85,7 +85,7 @@ def daily_means(table: Table, name: str, rows: pd.DataFrame, times: list[str]) -
     )
     rows = rows.assign(**{name: rows["date"].map(days[name].mean().round(4))})
     if "flow_quality" in rows:
-        flags = days["flow_quality"].agg(lambda own: "/".join(dict.fromkeys(own.dropna())))
+        flags = days["flow_quality"].agg(lambda flags: "/".join(dict.fromkeys(flags.dropna())))
         rows["flow_quality"] = rows["date"].map(flags[flags != ""])
     return rows
 

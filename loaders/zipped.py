@@ -42,9 +42,9 @@ def unpacked(
             for other in members:
                 if other.filename.lower().endswith((".csv", ".grib", ".grb", ".zip")):
                     raise error(f"it holds {other.filename} beside its NetCDF. Unzip it")
-            members = [own for own in members if _is_netcdf(own)]
-            check_size(sum(own.file_size for own in members))
-            return [packed.read(own) for own in members]
+            members = [member for member in members if _is_netcdf(member)]
+            check_size(sum(member.file_size for member in members))
+            return [packed.read(member) for member in members]
     except _DAMAGED:
         raise error("the ZIP is damaged or locked. Download it again, or unzip it") from None
 
@@ -63,7 +63,7 @@ def lone_table(content: bytes, check_size: Callable[[int], None]) -> bytes:
 
 
 def _members(packed: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    return [own for own in packed.infolist() if not own.filename.startswith("__MACOSX")]
+    return [entry for entry in packed.infolist() if not entry.filename.startswith("__MACOSX")]
 
 
 def _is_heads(member: zipfile.ZipInfo) -> bool:

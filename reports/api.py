@@ -12,7 +12,7 @@ from tage.core.clock import as_day
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.exports.forecast_netcdf import latest_issues
-from tage.reports.bulletin.edition import Dress, Edition, NoForecastError
+from tage.reports.bulletin.edition import Presentation, Edition, NoForecastError
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.bulletin.publishing import issued_on
 from tage.reports.language import speaking
@@ -55,9 +55,9 @@ def report(
         raise SettingsError("--against is for a situation report. Add --month.")
     with speaking(lang):
         if month:
-            dress, folder = Dress.of(issuer, pdf=pdf), Path(out) if out else None
+            presentation, folder = Presentation.of(issuer, pdf=pdf), Path(out) if out else None
             return _write_month(
-                archive, experiment, month, against, dress, folder, monitor, todays_thresholds
+                archive, experiment, month, against, presentation, folder, monitor, todays_thresholds
             )
         if day is None:
             if issuer or pdf or todays_thresholds:
@@ -70,22 +70,22 @@ def report(
             # Imported by name, so that one method's report does not load the others.
             site = import_module(f"tage.reports.{method}.site")
             return Path(site.write_site(archive, name, Path(site_folder), monitor))
-        dress, folder = Dress.of(issuer, pdf=pdf), Path(out) if out else None
+        presentation, folder = Presentation.of(issuer, pdf=pdf), Path(out) if out else None
         if not (issued := issued_on(archive, experiment, day)):
             edition = Edition.of(archive, experiment, f"{day:%Y-%m}", day)
             return write_bulletin(
-                archive, edition, dress, folder, monitor, is_trial=todays_thresholds
+                archive, edition, presentation, folder, monitor, is_trial=todays_thresholds
             )
         edition, imprint, issued_by = issued
         if edition.day != day:
             monitor.note(f"The forecasts of {day} were issued in the bulletin of {edition.day}.")
-        dress = dress if issuer else replace(dress, issuer=issued_by)
+        presentation = presentation if issuer else replace(presentation, issuer=issued_by)
         if not todays_thresholds:
-            return write_bulletin(archive, edition, dress, folder, monitor, issued=imprint)
+            return write_bulletin(archive, edition, presentation, folder, monitor, issued=imprint)
         last_day = max(edition.issues.values())
         issues = Edition.of(archive, edition.experiment, f"{last_day:%Y-%m}", last_day).issues
         edition = replace(edition, issues=issues, last_day=last_day)
-        return write_bulletin(archive, edition, dress, folder, monitor, is_trial=True)
+        return write_bulletin(archive, edition, presentation, folder, monitor, is_trial=True)
 
 
 def _write_month(
@@ -93,7 +93,7 @@ def _write_month(
     experiment: str | None,
     month: str,
     against: int | None,
-    dress: Dress,
+    presentation: Presentation,
     out: Path | None,
     monitor: Monitor,
     is_trial: bool,
@@ -107,14 +107,14 @@ def _write_month(
         except NoSituationError as no_situation:
             raise DataError(f"{no_situation} {no_bulletin}") from None
         monitor.note(f"No forecast covers {month}, so it has a situation report but no bulletin.")
-        return write_situation(archive, past, dress, folder_of(past, out), monitor)
+        return write_situation(archive, past, presentation, folder_of(past, out), monitor)
     try:
         past = Month.of(archive, month, experiment, against)
     except NoSituationError as no_situation:
         monitor.note(str(no_situation))
-        return write_bulletin(archive, edition, dress, out, monitor, is_trial=is_trial)
-    bulletin = write_bulletin(archive, edition, dress, out, monitor, is_trial=is_trial)
-    page = write_situation(archive, past, dress, bulletin.parent, monitor)
+        return write_bulletin(archive, edition, presentation, out, monitor, is_trial=is_trial)
+    bulletin = write_bulletin(archive, edition, presentation, out, monitor, is_trial=is_trial)
+    page = write_situation(archive, past, presentation, bulletin.parent, monitor)
     monitor.summarise(f"Situation report: {page}")
     return bulletin
 
@@ -139,6 +139,6 @@ def publish(
     name, issues = latest_issues(archive, experiment, None, day := as_day(date))
     day = day or clock.reading_day(max(issues.values()))
     with speaking(lang):
-        dress, folder = Dress.of(issuer, pdf=pdf), Path(out) if out else None
+        presentation, folder = Presentation.of(issuer, pdf=pdf), Path(out) if out else None
         edition = Edition.of(archive, name, f"{day:%Y-%m}", day)
-        return write_bulletin(archive, edition, dress, folder, monitor or Monitor(), publish=True)
+        return write_bulletin(archive, edition, presentation, folder, monitor or Monitor(), publish=True)

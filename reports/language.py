@@ -72,7 +72,7 @@ def t(key: str, **values: object) -> Markup:
 
 @cache
 def _typeset(key: str, code: str, variants: tuple[str, ...]) -> str:
-    chosen = (own for variant in variants if (own := f"{key}__{variant}") in messages())
+    chosen = (worded for variant in variants if (worded := f"{key}__{variant}") in messages())
     text: str = messages()[next(chosen, key)][code]
     for sign in "%:;?»":  # a sign that French sets apart must not start a line
         text = text.replace(f" {sign}", f"\N{NO-BREAK SPACE}{sign}")

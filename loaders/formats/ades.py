@@ -35,7 +35,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: ReadOptions) -> list[Reading]:
     table = table_headed(source, options, *_DATES)
-    code, head, depth = (_filled(table, own) for own in (_CODES, _HEADS, _DEPTHS))
+    code, head, depth = (_filled(table, headers) for headers in (_CODES, _HEADS, _DEPTHS))
     meanings = dict.fromkeys(_DATES, "date") | dict.fromkeys(_STATUSES + _QUALIFICATIONS, "quality")
     meanings |= {code: "basin"} if code else {}
     if not head and not depth:
@@ -46,8 +46,8 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
         table.notes.append("It has no heads, so its measuring mark is taken for the ground.")
     is_wrong = [plain(text) == "incorrecte" for text in column(table, *_QUALIFICATIONS)]
     blank(table, head or depth, is_wrong, "the producer calls it incorrect")
-    own = replace(options, date_order=options.date_order or "day-first")
-    return with_stations(table, read_columns(table, own, meanings), code, "", "Y_WGS84", "X_WGS84")
+    day_first = replace(options, date_order=options.date_order or "day-first")
+    return with_stations(table, read_columns(table, day_first, meanings), code, "", "Y_WGS84", "X_WGS84")
 
 
 def _filled(table: Table, headers: tuple[str, ...]) -> str:

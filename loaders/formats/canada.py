@@ -28,7 +28,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> list[Reading]:
     table = table_headed(source, options, "ID", "STATION_NUMBER")
     parameters = column(table, "PARAM", "Parameter/Paramètre")
-    table.keep_rows([plain(own.removesuffix(".0")) in _DISCHARGE for own in parameters])
+    table.keep_rows([plain(parameter.removesuffix(".0")) in _DISCHARGE for parameter in parameters])
     if not table.lines:
         raise source.error(
             "it holds no daily mean flow, but levels or other values. Download flows"

@@ -39,14 +39,14 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
     )
     readings = of_basin(source, readings, capture(r"^(.+)_\d{4}-\d{4}$", source.stem))
     return [
-        replace(own, warnings=[*own.warnings, *[_PET_WARNING] * ("pet_mm" not in own.days)])
-        for own in readings
+        replace(reading, warnings=[*reading.warnings, *[_PET_WARNING] * ("pet_mm" not in reading.days)])
+        for reading in readings
     ]
 
 
 def _from_netcdf(source: Source) -> Table:
     with open_netcdf(source) as variables:
         source.check_rows(len(variables["date"]))
-        present = [name for name, own in variables.items() if own.dims == ("date",) != (name,)]
+        present = [name for name, variable in variables.items() if variable.dims == ("date",) != (name,)]
         columns = {name: pa.array(variables[name].to_numpy()) for name in present}
         return from_arrow(source, pa.table({"date": times_of(variables["date"]), **columns}))

@@ -66,8 +66,8 @@ def with_stations(
     """Add each station's name and position to its reading, from the columns with these headers."""
     table.take("station", *(table.position(header) for header in (name, lat, lon) if header))
     facts = {
-        own: row
-        for own, *row in zip(*(column(table, n) for n in (code, name, lat, lon)), strict=True)
+        station: row
+        for station, *row in zip(*(column(table, n) for n in (code, name, lat, lon)), strict=True)
     }
     found = []
     for reading in readings:

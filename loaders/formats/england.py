@@ -33,14 +33,14 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
     found = {measure: _MEASURE.search(measure) for measure in dict.fromkeys(measures)}
     for measure, match in found.items():
         if match and (meaning := (_DAILY | _HEADS).get(match[2].removesuffix("-qualified"))):
-            own = table.part(dict(enumerate(table.header)))
-            own.keep_rows([other == measure for other in measures])
-            own.header.append("basin")
-            own.columns.append([f"EA-{match[1]}"] * len(own.lines))
+            whole = table.part(dict(enumerate(table.header)))
+            whole.keep_rows([other == measure for other in measures])
+            whole.header.append("basin")
+            whole.columns.append([f"EA-{match[1]}"] * len(whole.lines))
             when = "dateTime" if meaning in _HEADS.values() else "date"
             meanings = {"basin": "basin", when: "date", "value": meaning}
             flags = {"quality": "quality"} if meaning != "precip" else {}
-            readings += read_columns(own, options, meanings | flags)
+            readings += read_columns(whole, options, meanings | flags)
     if not readings:
         kinds = some(match[2] if match else measure for measure, match in found.items())
         raise source.error(

@@ -77,12 +77,12 @@ def read_events(source: Source) -> pd.DataFrame:
         raise source.error(
             f"it is not a whole PI-XML forecast ({error}). Export it again"
         ) from None
-    unknown = (own for own in every if not own.stored_as)
-    ledger_of(source).find(own.texts.get("parameterId", "a series") for own in unknown)
+    unknown = (series for series in every if not series.stored_as)
+    ledger_of(source).find(series.texts.get("parameterId", "a series") for series in unknown)
     if every and not events:
         kinds = some(
-            f"{own.texts.get('parameterId', 'a series')} in {own.texts.get('units')}"
-            for own in every
+            f"{series.texts.get('parameterId', 'a series')} in {series.texts.get('units')}"
+            for series in every
         )
         raise source.error(f"it has {kinds}, which is not a flow, rain, PET or air temperature")
     if not any(len(frame) for frame in events):
@@ -102,8 +102,8 @@ def _daily_means(events: pd.DataFrame, name: str, keys: list[str]) -> "pd.Series
 class _Series:
     def __init__(self, series: ElementTree.Element) -> None:
         self._events = series.findall("{*}event")
-        self._header = {own.tag.rpartition("}")[2]: own for own in series.findall("{*}header/*")}
-        self.texts = {tag: (own.text or "").strip() for tag, own in self._header.items()}
+        self._header = {element.tag.rpartition("}")[2]: element for element in series.findall("{*}header/*")}
+        self.texts = {tag: (element.text or "").strip() for tag, element in self._header.items()}
         unit = parse_unit(self.texts.get("units", ""))
         self.stored_as = unit and _stored_as(unit, self.texts.get("parameterId", ""))
         self._unit = unit or MILLIMETRES
@@ -127,10 +127,10 @@ class _Series:
         )
 
     def _reliable_values(self) -> "pd.Series[float]":
-        stamps = [f"{own.attrib['date']} {own.get('time', '00:00')}" for own in self._events]
+        stamps = [f"{event.attrib['date']} {event.get('time', '00:00')}" for event in self._events]
         numbers = [
-            math.nan if own.get("flag") in _UNRELIABLE else float(own.get("value") or "nan")
-            for own in self._events
+            math.nan if event.get("flag") in _UNRELIABLE else float(event.get("value") or "nan")
+            for event in self._events
         ]
         values = pd.Series(numbers, pd.to_datetime(stamps), float).sort_index()
         return values.mask(values == float(self.texts.get("missVal") or "nan"))

@@ -47,7 +47,7 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
     meanings = {"STATION": "basin", "DATE": "date"}
     for name, variable in _ELEMENTS.items():
         flags = (text.split(",") for text in column(table, f"{name}_ATTRIBUTES"))
-        failed = [len(own) > 1 and bool(own[1].strip()) for own in flags]
+        failed = [len(flag) > 1 and bool(flag[1].strip()) for flag in flags]
         blank(table, name, failed, "it failed one of NOAA's checks")
         meanings[name] = f"{variable} (0.1 {'mm' if variable == 'precip' else '°C'})"
     readings = read_columns(table, options, meanings)
@@ -109,7 +109,7 @@ def _by_day(source: Source, values: Iterator[_Value]) -> Table:
         lines[station, day] = line
         days[station, day] |= {element: value, f"{element}_ATTRIBUTES": f",{check}"}
     rows = (
-        (lines[key], [*key, *(own.get(name, "") for name in header[2:])])
-        for key, own in days.items()
+        (lines[key], [*key, *(cells.get(name, "") for name in header[2:])])
+        for key, cells in days.items()
     )
     return fill(Table(source, header, 0), rows, pad=False)

@@ -66,7 +66,7 @@ def _readings(source: Source, rows: Iterable[_Numbered], options: ReadOptions) -
     """
     rows = list(rows)
     means = [
-        own for own in rows if own[1].get("grandeur_hydro_elab", DAILY_FLOW) in (DAILY_FLOW, "QmJ")
+        row for row in rows if row[1].get("grandeur_hydro_elab", DAILY_FLOW) in (DAILY_FLOW, "QmJ")
     ]
     if not means:
         quantity = rows[0][1]["grandeur_hydro_elab"]
@@ -97,10 +97,10 @@ def _one_a_day(rows: list[_Numbered]) -> tuple[list[_Numbered], list[str]]:
     for line, row in rows:
         days.setdefault(str(row.get("date_obs_elab")), []).append((line, row))
     kept, doubled = [], []
-    for day, own in days.items():
-        statuses = [str(row.get("code_statut") or "").zfill(2) for _, row in own]
-        best = [pair for pair, status in zip(own, statuses, strict=True) if status == max(statuses)]
-        doubled += [day] * (len({row.get(_VALUE) for _, row in own}) > 1)
+    for day, readings in days.items():
+        statuses = [str(row.get("code_statut") or "").zfill(2) for _, row in readings]
+        best = [pair for pair, status in zip(readings, statuses, strict=True) if status == max(statuses)]
+        doubled += [day] * (len({row.get(_VALUE) for _, row in readings}) > 1)
         is_settled = len({row.get(_VALUE) for _, row in best}) == 1
         kept.append((best[0][0], best[0][1] if is_settled else best[0][1] | {_VALUE: None}))
     note = f"It has several flows on {some(doubled, 5)}. The better status is kept, or else a gap."

@@ -40,31 +40,31 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
                 "it has no time with a unit such as 'days since 1900-01-01'. Add one"
             )
         is_gathered = is_hourly = False
-        if series.time is not None and not any(own.role in FLOWING for own in series.variables):
+        if series.time is not None and not any(variable.role in FLOWING for variable in series.variables):
             clock, _ = Clock.of(variables, series.time)
             is_hourly = bool(clock.spacing == HOUR)
             is_reanalysis = any(map(is_from_ecmwf, series.variables))
             is_gathered = clock.is_sub_daily and (is_reanalysis or not is_hourly)
         readings = _gathered(source, variables, series, options) if is_gathered else []
         if is_hourly or not is_gathered:
-            own = replace(options, timezone=None) if is_gathered else options
-            readings += readings_of(source, *as_table(source, variables, series, own))
-        warnings = [f"{own}." for own in worth_reading(variables, series.variables, options)]
-    return [replace(own, warnings=[*own.warnings, *warnings]) for own in readings]
+            zoned = replace(options, timezone=None) if is_gathered else options
+            readings += readings_of(source, *as_table(source, variables, series, zoned))
+        warnings = [f"{remark}." for remark in worth_reading(variables, series.variables, options)]
+    return [replace(reading, warnings=[*reading.warnings, *warnings]) for reading in readings]
 
 
 def _gathered(
     source: Source, variables: Any, series: Series, options: ReadOptions
 ) -> list[Reading]:
     clock, order = Clock.of(variables, series.time)
-    arranged = {term.name: term.data for own in series.variables for term in (own, *own.others)}
+    arranged = {term.name: term.data for variable in series.variables for term in (variable, *variable.others)}
     weather = weather_variables(source, arranged, options)
     found = {
-        name: weather_days(source, own, clock, series.along_time(own.read())[:, order], options)
-        for name, own in weather.items()
+        name: weather_days(source, variable, clock, series.along_time(variable.read())[:, order], options)
+        for name, variable in weather.items()
     }
-    columns = [own.described for own in found.values()]
-    warnings = [f"{own.warning}." for own in found.values() if own.warning]
+    columns = [daily_series.described for daily_series in found.values()]
+    warnings = [f"{daily_series.warning}." for daily_series in found.values() if daily_series.warning]
     codes, readings = series.along_time(series.axes.get("basin", np.array(source.stem)))[:, 0], []
     for number, code in enumerate(codes):
         days, parts = of_place(found, number)

@@ -40,7 +40,7 @@ def recognises(source: Source) -> bool:
             }
             meanings = (meaning_of(name, data, ReadOptions()) for name, data in gridded.items())
             # Flows are not averaged over a basin. A file that has them is read as a series.
-            return bool(gridded) and not any(own and own.role == "flow" for own in meanings)
+            return bool(gridded) and not any(meaning and meaning.role == "flow" for meaning in meanings)
     except DataError:
         return False
 
@@ -51,12 +51,12 @@ def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Avera
         gridded = {name: data for name, data in variables.items() if _is_gridded(variables, data)}
         weather = weather_variables(source, gridded, options)
         series = {
-            name: _series(source, variables, own, places, options) for name, own in weather.items()
+            name: _series(source, variables, variable, places, options) for name, variable in weather.items()
         }
         warnings = list(worth_reading(gridded, weather.values(), options))
     daily = {name: days for name, (days, _) in series.items()}
-    warnings += [own.warning for own in daily.values() if own.warning]
-    columns = [own.described for own in daily.values()]
+    warnings += [converted.warning for converted in daily.values() if converted.warning]
+    columns = [converted.described for converted in daily.values()]
     found = Averages(NAME, columns, warnings)
     for number, place in enumerate(places):
         least = min(covered[number] for _, covered in series.values())
@@ -67,9 +67,9 @@ def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Avera
 def _named(variables: Any, words: tuple[str, ...], dimensions: Sequence[str]) -> Any:
     """Find a coordinate on these dimensions whose name, standard name or unit is among `words`."""
     for name, variable in variables.items():
-        own = name, getattr(variable, "standard_name", ""), getattr(variable, "units", "")
+        labels = name, getattr(variable, "standard_name", ""), getattr(variable, "units", "")
         along = variable.dims and set(variable.dims) <= set(dimensions)
-        if along and len(variable.dims) <= 2 and any(plain(str(w)) in words for w in own):
+        if along and len(variable.dims) <= 2 and any(plain(str(w)) in words for w in labels):
             return variable
     return None
 
@@ -101,7 +101,7 @@ def _cells(source: Source, variables: Any, data: Any) -> tuple[Cells, tuple[str,
     except (pyproj.exceptions.ProjError, KeyError):
         raise source.error("it has neither latitudes nor a known grid_mapping. Add one") from None
     metres = 1000 if getattr(x, "units", "") == "km" else 1
-    east, north = to_degrees(*np.meshgrid(*(metres * numbers_of(own) for own in (x, y))))
+    east, north = to_degrees(*np.meshgrid(*(metres * numbers_of(axis) for axis in (x, y))))
     return Cells(north, east), (*y.dims, *x.dims)
 
 
@@ -135,9 +135,9 @@ def _series(
     unplaced = cells.areas * (cells.width_degrees <= CUT_TO_BASIN_DEGREES)
     used, shares = [], []
     for place in places:
-        own = unplaced if (own := weights_of(place, cells)) is None else own
-        used.append(np.flatnonzero(own))
-        shares.append(own.ravel()[used[-1]])
+        weighted = unplaced if (weighted := weights_of(place, cells)) is None else weighted
+        used.append(np.flatnonzero(weighted))
+        shares.append(weighted.ravel()[used[-1]])
     rows, columns = np.unravel_index(np.concatenate(used), cells.lat.shape)
     means, covered = np.full((2, len(places), len(times)), np.nan)
     if len(rows):
@@ -153,6 +153,6 @@ def _series(
                 inside = values[:, row - box[0].start, column - box[1].start]
                 mean, cover = weighted_means(inside, weights[np.newaxis])
                 means[number, part[time]], covered[number, part[time]] = mean[:, 0], cover[:, 0]
-    enough = np.array([is_enough(*own) for own in zip(places, covered, strict=True)])
+    enough = np.array([is_enough(*pair) for pair in zip(places, covered, strict=True)])
     days = weather_days(source, variable, clock, np.where(enough, means, np.nan)[:, order], options)
     return days, np.where(enough, covered, 1).min(axis=1, initial=1)

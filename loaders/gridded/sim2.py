@@ -44,8 +44,8 @@ def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Avera
     }
     cells, shares = _cells(), []
     weights = [weights_of(place, cells) for place in places]
-    for number, own in enumerate(weights):
-        flat = np.ones(cells.lat.size) if own is None else own.ravel()
+    for number, of_place in enumerate(weights):
+        flat = np.ones(cells.lat.size) if of_place is None else of_place.ravel()
         used = np.flatnonzero(flat)
         shares.append(pd.DataFrame({"cell": used, "place": number, "weight": flat[used]}))
     wanted, parts, seen = pd.concat(shares), [], np.zeros(cells.lat.size, bool)
@@ -65,7 +65,8 @@ def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Avera
             continue
         totals = sums.xs(number)
         dates = pd.to_datetime(totals.index.astype(str), format="%Y%m%d", errors="coerce")
-        for day in totals.index[dates.isna()][:1]:
+        if len(unread := totals.index[dates.isna()]):
+            day = unread[0]
             raise source.error(f"the DATE {day} is not a day written as 19991231. Is it monthly")
         values, covered = (pd.DataFrame(totals[part]).set_axis(dates) for part in ("sum", "weight"))
         enough = is_enough(place, covered.to_numpy())
@@ -124,7 +125,8 @@ def _checked(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
     for name, parts in _SUMS.items():
         found[name] = values = rows[list(parts)].sum(axis=1, skipna=False)
         low, high, _ = POSSIBLE[name]
-        for row in values.index[(values < low) | (values > high)][:1]:
+        if len(impossible := values.index[(values < low) | (values > high)]):
+            row = impossible[0]
             raise source.error(
                 f"{' + '.join(parts)} is {values[row]:g} on {found['DATE'][row]}, which is "
                 "impossible. Download it again"

@@ -36,7 +36,8 @@ def read_plan(source: Source, options: ReadOptions) -> PlanFile:
     roles = layout.roles(table.header) if table else {}
     headers = table.header if table else []
     for position, header in enumerate(headers):
-        for role in () if position in roles else likely_variables(header) & {*INFLUENCES}:
+        if position not in roles and (likely := likely_variables(header) & {*INFLUENCES}):
+            role = min(likely)
             raise source.error(
                 f"column {header!r} is not understood. Add --column "
                 f"{quoted(f'{header}={role} (UNIT)')} or --column {quoted(f'{header}=ignore')}"
@@ -52,5 +53,5 @@ def read_plan(source: Source, options: ReadOptions) -> PlanFile:
     if not given:
         raise source.error("it has no withdrawal or release. Add withdrawal_m3s or release_m3s")
     is_named = "basin" in roles.values()
-    days = {own.basin.basin if is_named else None: own.days[given] for own in readings}
+    days = {reading.basin.basin if is_named else None: reading.days[given] for reading in readings}
     return PlanFile(source, days, list(readings[0].warnings))

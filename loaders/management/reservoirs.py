@@ -159,8 +159,9 @@ def _stored_m3(storage: Amount, capacity_m3: float) -> float | None:
 
 
 def _explain(file: str, values: dict[str, Any], error: ValidationError) -> str:
-    keys = {str(own["loc"][0]): own for own in error.errors()}
-    for key in sorted(keys.keys() - _File.model_fields.keys()):
+    keys = {str(problem["loc"][0]): problem for problem in error.errors()}
+    if unknown := sorted(keys.keys() - _File.model_fields.keys()):
+        key = unknown[0]
         return f"{file}: '{key}' is unknown. A reservoir has {', '.join(_File.model_fields)}."
     if missing := [key for key in keys if key not in values]:
         return f"{file} does not give the reservoir's {', '.join(missing)}."

@@ -33,7 +33,7 @@ class _StorageLayout:
 
     def header_score(self, cells: Sequence[str]) -> int:
         headings = self.headings(cells)
-        has_storage = any(own.role == "storage" for own in headings.values())
+        has_storage = any(heading.role == "storage" for heading in headings.values())
         return len(headings) + 1 if has_storage and self.dates(cells) else 0
 
     def is_data(self, header: Sequence[str], cells: Sequence[Cell]) -> bool:
@@ -44,12 +44,12 @@ class _StorageLayout:
         """The columns of storage and capacity. Those that the user named rank first."""
         found = {}
         for position, text in enumerate(header):
-            own = understand_storage(text)
+            heading = understand_storage(text)
             if (meaning := self._renamed.get(plain(text))) is not None:
-                written, said = own.unit if own else unit_in(text), understand_storage(meaning)
-                own = said and Heading(said.role, said.unit or written, -1)
-            if own:
-                found[position] = own
+                written, said = heading.unit if heading else unit_in(text), understand_storage(meaning)
+                heading = said and Heading(said.role, said.unit or written, -1)
+            if heading:
+                found[position] = heading
         return found
 
     def dates(self, header: Sequence[str]) -> list[int]:
@@ -58,13 +58,13 @@ class _StorageLayout:
             self._records.position(header, role) for role in ("date", "year", "month", "day")
         )
         choices = [year, month, day], [date], [year, month], [month], [day]
-        return next(([i for i in own if i is not None] for own in choices if None not in own), [])
+        return next(([i for i in choice if i is not None] for choice in choices if None not in choice), [])
 
     def code(self, header: Sequence[str]) -> int | None:
         """The column that tells reservoirs apart."""
-        own = (i for i, text in enumerate(header) if plain(text) in {*_CODES} - {*self._renamed})
+        candidates = (i for i, text in enumerate(header) if plain(text) in {*_CODES} - {*self._renamed})
         basin = self._records.position(header, "basin")
-        return next(own, None) if basin is None else basin
+        return next(candidates, None) if basin is None else basin
 
 
 def names_storage(options: ReadOptions) -> bool:
@@ -115,8 +115,8 @@ def read_storage(source: Source, options: ReadOptions) -> list[Reading]:
     # Reservoirs may be read on different days, but a column called `code` may hold flags.
     are_codes = code is not None and plain(table.header[code]) != "code"
     return [
-        Reading(Basin(own), rows, STORAGE, described, table.notes)
-        for own, rows in readings_by_code(table, columns, days, may_alternate=are_codes)
+        Reading(Basin(code), rows, STORAGE, described, table.notes)
+        for code, rows in readings_by_code(table, columns, days, may_alternate=are_codes)
     ]
 
 
@@ -133,7 +133,7 @@ def _with_units_row(table: Table, layout: _StorageLayout) -> dict[int, Heading]:
     table.drop_first_row()
     table.refuse_if_empty()
     below = {i: text_of(first[i]).strip("()[]") for i in headings}
-    return {i: own._replace(unit=own.unit or below[i]) for i, own in headings.items()}
+    return {i: heading._replace(unit=heading.unit or below[i]) for i, heading in headings.items()}
 
 
 def _chosen(table: Table, headings: dict[int, Heading]) -> dict[str, int]:
@@ -141,9 +141,9 @@ def _chosen(table: Table, headings: dict[int, Heading]) -> dict[str, int]:
     chosen = {}
     for role in "storage", "capacity":
         ranks = {
-            i: (own.rank, own.unit.lower() in PERCENT)
-            for i, own in headings.items()
-            if own.role == role
+            i: (heading.rank, heading.unit.lower() in PERCENT)
+            for i, heading in headings.items()
+            if heading.role == role
         }
         if not ranks:
             continue

@@ -12,7 +12,7 @@ from tage.core.arrays import Floats
 from tage.loaders.grids import axis_role
 from tage.loaders.places import CUT_TO_BASIN_DEGREES, Cells, Place, weighted_means
 from tage.loaders.reading import ReadOptions
-from tage.loaders.runs.run import VARIABLES, Run, RunFile
+from tage.loaders.runs.run import VARIABLES, WeatherRun, RunFile
 from tage.loaders.source import Source
 from tage.loaders.steps import HOUR, NOISE_MM
 from tage.loaders.tables.netcdf import coordinate, numbers_of, open_netcdf, role_of
@@ -52,25 +52,25 @@ def read_netcdf_runs(source: Source, options: ReadOptions, places: Sequence[Plac
         cells = None
         if "lat" in axes.dimensions:
             weights = _cells(found, axes, places)
-            basins, cells = [*weights], np.array([own.ravel() for own in weights.values()])
-        values = [_values(source, own, axes, cells)[..., axes.order] for own in weather]
+            basins, cells = [*weights], np.array([shares.ravel() for shares in weights.values()])
+        values = [_values(source, variable, axes, cells)[..., axes.order] for variable in weather]
         found.warnings += worth_reading(variables, weather, options)
     members = list(axes.labels.get("member", ["1"]))
     timings = timings_of(source, zip(weather, values, strict=True), axes.clocks[0], options)
-    found.warnings += [own.warning for own in timings if own.warning]
+    found.warnings += [timing.warning for timing in timings if timing.warning]
     is_late = (axes.clocks[0].times_of_day > 12 * HOUR).any()
-    if is_late and not options.totals and any(own.covers == OWN_DAY for own in timings):
+    if is_late and not options.totals and any(timing.covers == OWN_DAY for timing in timings):
         found.warnings.append(
             "each value is taken to be of the day that it is dated in UTC, though its time may be "
             "the next day's midnight in another time zone. If it is, give local dates"
         )
     for number, clock in enumerate(axes.clocks):
-        first_day, days = _days(source, timings, [own[:, number] for own in values], clock)
+        first_day, days = _days(source, timings, [by_place[:, number] for by_place in values], clock)
         for place, basin in enumerate(basins):
-            found.add(basin, Run(first_day, members, days[:, place], clock.issue is not None))
-    for timing, own in zip(timings, values, strict=True):
+            found.add(basin, WeatherRun(first_day, members, days[:, place], clock.issue is not None))
+    for timing, steps in zip(timings, values, strict=True):
         if timing.variable.role == "precip":
-            _check_rain(found, timing, own, members)
+            _check_rain(found, timing, steps, members)
     return found
 
 
@@ -83,7 +83,7 @@ def _check_rain(found: RunFile, timing: Timing, values: Floats, members: list[st
             )
         found.refuse_metres(name)
     if timing.covers == SINCE_START and (falls := dips(values).max(axis=(0, 1))).max() > NOISE_MM:
-        faulty = some(members[own] for own in np.flatnonzero(falls > NOISE_MM))
+        faulty = some(members[position] for position in np.flatnonzero(falls > NOISE_MM))
         found.warnings.append(
             f"the running total of member {faulty} falls by up to {falls.max():.3g} mm. A slight "
             "fall counts as no rain, and a deep one as a gap"
@@ -94,10 +94,10 @@ def _axes(source: Source, variables: Any, dimensions: tuple[str, ...]) -> _Axes:
     roles: dict[str, str] = {}
     for name in [*dimensions, *variables]:  # a dimension's own coordinate comes first
         variable = variables.get(name)
-        own = () if variable is None else variable.dims
+        dims = () if variable is None else variable.dims
         grid = axis_role(name, variable) if variable is not None and name in dimensions else ""
         role = grid if grid in ("lat", "lon") else role_of(name, variable)
-        if role and len(own) <= 1 and set(own) <= set(dimensions):
+        if role and len(dims) <= 1 and set(dims) <= set(dimensions):
             roles.setdefault(role, name)
     if "lead" in roles and "issue" not in roles and "time" in variables:
         roles["issue"] = "time"  # as cfgrib names it
@@ -107,9 +107,9 @@ def _axes(source: Source, variables: Any, dimensions: tuple[str, ...]) -> _Axes:
 
     named = {role: roles[role] for role in (*_ORDER[:3], "lat", "lon") if role in roles}
     along = {
-        role: own[0]
+        role: dims[0]
         for role, name in (named | {"step": step}).items()
-        if (own := variables[name].dims if name in variables else (name,))
+        if (dims := variables[name].dims if name in variables else (name,))
     }
     if ("lat" in along) != ("lon" in along):
         raise source.error("its grid has only one of latitude and longitude. Average over it")
@@ -122,7 +122,7 @@ def _axes(source: Source, variables: Any, dimensions: tuple[str, ...]) -> _Axes:
         if name in variables
     }  # fmt: skip
     if "member" in along and "member" not in labels:
-        data = next(own for own in variables.values() if own.dims == dimensions)
+        data = next(variable for variable in variables.values() if variable.dims == dimensions)
         labels["member"] = (np.arange(data.shape[dimensions.index(along["member"])]) + 1).astype(
             str
         )
@@ -174,15 +174,15 @@ def _cells(found: RunFile, axes: _Axes, places: Sequence[Place]) -> dict[str, Fl
 
 def _values(source: Source, variable: Variable, axes: _Axes, cells: Floats | None) -> Floats:
     """Read a variable as [basin, issue, member, step], in the stored unit."""
-    own, known = variable.data.dims, axes.dimensions
-    for name, size in zip(own, variable.data.shape, strict=True):
+    dims, known = variable.data.dims, axes.dimensions
+    for name, size in zip(dims, variable.data.shape, strict=True):
         if size > 1 and name not in known.values():
             raise source.error(f"its dimension {name} is not understood. Average over it")
-    if not set(known.values()) <= set(own):
+    if not set(known.values()) <= set(dims):
         raise source.error("its variables are not on the same dimensions. Give each its own file")
     source.check_size(4 * variable.data.size)
     roles = [role for role in (*_ORDER, "lat", "lon") if role in known]
-    values = np.moveaxis(variable.read(), [own.index(known[r]) for r in roles], range(len(roles)))
+    values = np.moveaxis(variable.read(), [dims.index(known[r]) for r in roles], range(len(roles)))
     sizes = dict(zip(roles, values.shape, strict=False))
     values = values.reshape(*(sizes.get(role, 1) for role in _ORDER), -1)
     if cells is None:
@@ -195,8 +195,8 @@ def _days(
 ) -> tuple[date, Floats]:
     """One run's first day, and its weather [variable, basin, member, day]."""
     found = []
-    for timing, own in zip(timings, values, strict=True):
-        steps = timing.steps(clock, own).on_the_clock()
+    for timing, stepped in zip(timings, values, strict=True):
+        steps = timing.steps(clock, stepped).on_the_clock()
         if clock.issue is not None:  # days before a run was issued are not a forecast
             steps = steps.only(steps.days >= clock.issue.astype("datetime64[D]"))
         found.append(steps.whole_days())

@@ -17,7 +17,7 @@ _WEEK = 7
 
 
 @dataclass(frozen=True)
-class Run:
+class WeatherRun:
     """One run. `weather` is [variable, member, day], with NaN where it is not given.
 
     A run is `dated` if its file says when it was issued.
@@ -34,10 +34,10 @@ class RunFile:
     """A file's runs by basin and first day. The basin is None where the file names none."""
 
     source: Source
-    runs: dict[str | None, dict[date, Run]] = field(default_factory=dict)
+    runs: dict[str | None, dict[date, WeatherRun]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
-    def add(self, basin: str | None, run: Run) -> None:
+    def add(self, basin: str | None, run: WeatherRun) -> None:
         """Add a run, without its empty members or the empty days at either end.
 
         It replaces any run of that basin that begins on the same day.
@@ -49,7 +49,7 @@ class RunFile:
         kept = np.flatnonzero(given.any(axis=1))
         day, members = run.first_day + timedelta(first), [run.members[i] for i in kept]
         weather = run.weather[:, kept, first : last + 1]
-        self.runs.setdefault(basin, {})[day] = Run(day, members, weather, run.dated)
+        self.runs.setdefault(basin, {})[day] = WeatherRun(day, members, weather, run.dated)
 
     def refuse_metres(self, name: str) -> None:
         """Refuse rain without a unit that may be in metres. `name` is what the file calls it."""
@@ -64,13 +64,16 @@ class RunFile:
             )
 
     def _rains(self) -> list[Floats]:
-        return [run.weather[0] for own in self.runs.values() for run in own.values()]
+        return [run.weather[0] for by_day in self.runs.values() for run in by_day.values()]
 
     def _most_rain(self) -> float:
-        return max((np.fmax.reduce(own, axis=None, initial=0) for own in self._rains()), default=0)
+        return max((np.fmax.reduce(rain, axis=None, initial=0) for rain in self._rains()), default=0)
 
 
 def _piles_up(rain: Floats) -> bool:
     rises = (np.diff(rain) > 0).sum()
     falls = falls_deeply(rain, np.fmax.accumulate(rain, axis=-1)).any()
     return bool(rain.shape[1] >= _WEEK and rises >= _WEEK - 1 and not falls)
+
+
+Run = WeatherRun  # its released name

@@ -14,7 +14,7 @@ from tage.loaders.limits import LARGEST_VALUE
 from tage.loaders.reading import ReadOptions
 from tage.loaders.record_layout import Columns, RecordLayout
 from tage.loaders.record_table import read_days, read_values
-from tage.loaders.runs.run import VARIABLES, Run, RunFile
+from tage.loaders.runs.run import VARIABLES, WeatherRun, RunFile
 from tage.loaders.source import Source
 from tage.loaders.steps import NOISE_MM
 from tage.loaders.tables.dates import looks_like_date, read_dates
@@ -56,14 +56,14 @@ def read_table_runs(source: Source, options: ReadOptions) -> RunFile:
     table.refuse_if_empty()
     frames, found, rain = [], RunFile(source), ("", True)
     table.enter_columns()
-    for member, own, own_options in _members(table, options):
-        columns = _RunLayout(own_options).columns(own)
-        own.refuse_if_empty()
-        frames.append(_rows(own, columns, own_options, member))
-        take_keys(own, _RunLayout(own_options), "member", "basin", "issue", "lead")
+    for member, member_table, own_options in _members(table, options):
+        columns = _RunLayout(own_options).columns(member_table)
+        member_table.refuse_if_empty()
+        frames.append(_rows(member_table, columns, own_options, member))
+        take_keys(member_table, _RunLayout(own_options), "member", "basin", "issue", "lead")
         if "precip_mm" in columns.values:
             position = columns.values["precip_mm"][0]
-            rain = own.header[position], bool(columns.written_units[position])
+            rain = member_table.header[position], bool(columns.written_units[position])
     rows = _once_each(source, pd.concat(frames, ignore_index=True))
     keys = rows.reindex(columns=["basin", "issue"])
     for positions in keys.groupby(list(keys), dropna=False).indices.values():
@@ -120,20 +120,20 @@ def _members(table: Table, options: ReadOptions) -> Iterator[tuple[str, Table, R
     keys = [position for position, role in roles.items() if role not in KNOWN]
     bare = {position: role for position, role in roles.items() if role in KNOWN}
     # A variable that has no column per member is the same for them all.
-    varying = {meaning.split()[0] for own in members.values() for meaning in own.values()}
+    varying = {meaning.split()[0] for meanings in members.values() for meaning in meanings.values()}
     shared = [position for position in bare if bare[position] not in varying]
     if control := {position: "" for position in bare if position not in shared}:
         members = {"control" if "0" in members else "0": control} | members
     for member, meanings in members.items():
         kept = [*keys, *shared, *meanings]
-        own = replace(
+        reading = replace(
             table,
             header=[table.header[position] for position in kept],
             lines=list(table.lines),
             columns=[table.columns[position] for position in kept],
         )
         explained = {table.header[i]: meaning for i, meaning in meanings.items() if meaning}
-        yield member, own, options.with_columns(explained)
+        yield member, reading, options.with_columns(explained)
 
 
 def _rows(table: Table, columns: Columns, options: ReadOptions, member: str) -> pd.DataFrame:
@@ -158,7 +158,8 @@ def _rows(table: Table, columns: Columns, options: ReadOptions, member: str) -> 
 
 def _leads(table: Table, position: int, options: ReadOptions) -> Integers:
     leads = read_numbers(table, [position], options)[position]
-    for row in np.flatnonzero(~np.isin(leads, np.arange(_LONGEST_DAYS)))[:1]:
+    if len(fractional := np.flatnonzero(~np.isin(leads, np.arange(_LONGEST_DAYS)))):
+        row = fractional[0]
         cause = "is not a whole number of days. Give one row per day"
         raise table.error(cause, position, table.columns[position][row])
     if len(steps := np.unique(leads)) > 1 and np.diff(steps).min() > 1:
@@ -173,7 +174,8 @@ def _once_each(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
         remedy = "Keep one row for each" if "issue" in rows else (
             "Keep one row for each, or tell the runs apart by a column issue_date"
         )  # fmt: skip
-        for line in rows.loc[rows.duplicated(keys), "line"].iloc[:1]:
+        if len(repeated := rows.loc[rows.duplicated(keys), "line"]):
+            line = repeated.iloc[0]
             raise source.error(
                 f"this member and day came before with another value. {remedy}", line
             )
@@ -181,11 +183,11 @@ def _once_each(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["date"] >= rows["issue"]] if "issue" in rows else rows
 
 
-def _run(source: Source, rows: pd.DataFrame) -> Run:
+def _run(source: Source, rows: pd.DataFrame) -> WeatherRun:
     dates = rows["date"].to_numpy().astype("datetime64[D]")
     days = (dates - dates.min()).astype(int)
     member, names = pd.factorize(rows["member"])
     source.check_rows(len(names) * (days.max() + 1))
     weather = np.full((len(VARIABLES), len(names), days.max() + 1), np.nan)
     weather[:, member, days] = [rows[name].to_numpy() for name in VARIABLES]
-    return Run(dates.min().item(), list(names), weather, "issue" in rows)
+    return WeatherRun(dates.min().item(), list(names), weather, "issue" in rows)

@@ -52,7 +52,7 @@ def read_station(service: Service, code: str) -> Station:
     with understood(service):
         for row in _named(service, name):
             measures = items(service, "id/measures", {"station": _one(row["notation"])})
-            names = [own["notation"] for own in measures]
+            names = [measure["notation"] for measure in measures]
             for measure in names:
                 if measure.endswith(_DAILY_MEAN):
                     return _station(code, row, measure)
@@ -104,7 +104,7 @@ def _named(service: Service, name: str) -> Iterator[dict[str, Any]]:
         yield from (row for row in stations_of(service, _FLOW) if _one(row["notation"]) == name)
         # One of a station's several boreholes is named by a suffix.
         wells = {_one(row["notation"]): row for row in stations_of(service, GROUNDWATER)}
-        yield from (wells[own] for own in (name, name.partition("_")[0]) if own in wells)
+        yield from (wells[key] for key in (name, name.partition("_")[0]) if key in wells)
         return
     for field in "stationReference", "wiskiID":
         yield from items(service, "id/stations", {field: name})

@@ -37,7 +37,7 @@ class Heads(Flows):
             {
                 "line": 0,
                 "head_m": np.round(heads, 6) + 0.0,
-                "flow_quality": np.array([own or None for own in marks], object),
+                "flow_quality": np.array([mark or None for mark in marks], object),
             },
             pd.DatetimeIndex(marks.index, name="date").as_unit("s"),
         )

@@ -157,14 +157,14 @@ def _real_time(service: Service, code: str, first: date, last: date) -> list[Flo
         ).dropna()
         rows["time"] = pd.to_datetime(rows["time"], utc=True, format="ISO8601")
     means = []
-    for _, own in rows.sort_values("time").groupby([rows["time"].dt.date, "station"]):
-        day, times = own["time"].iloc[0].date(), own["time"]
+    for _, of_day in rows.sort_values("time").groupby([rows["time"].dt.date, "station"]):
+        day, times = of_day["time"].iloc[0].date(), of_day["time"]
         hours = ((times - times.iloc[0]) / pd.Timedelta(hours=1)).to_numpy()
         if first <= day <= last and hours[-1] >= _HOURS_FOR_A_MEAN:
-            mean = round(float(np.trapezoid(own["value"], hours)) / hours[-1], 3)
-            doubt = "doubtful" if own["doubtful"].mean() >= 0.5 else None
+            mean = round(float(np.trapezoid(of_day["value"], hours)) / hours[-1], 3)
+            doubt = "doubtful" if of_day["doubtful"].mean() >= 0.5 else None
             means.append(
-                Flow(day, mean, flags(PROVISIONAL_FLOW, doubt), not own["station"].iloc[0])
+                Flow(day, mean, flags(PROVISIONAL_FLOW, doubt), not of_day["station"].iloc[0])
             )
     return means
 

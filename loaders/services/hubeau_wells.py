@@ -105,7 +105,7 @@ def _station(code: str, row: dict[str, Any]) -> Station:
     well = Basin(
         code, name or None, lat=lat, lon=lon, credit=_CREDIT, measures="head", ground_m=ground
     )
-    codes = (own.upper() for own in (row["code_bss"], row.get("bss_id")) if own)
+    codes = (written.upper() for written in (row["code_bss"], row.get("bss_id")) if written)
     return Station(well, series=row["code_bss"], other_code=min({*codes} - {code}, default=None))
 
 

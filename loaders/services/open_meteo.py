@@ -16,7 +16,7 @@ from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.loaders.places import Point, within_180
 from tage.loaders.record_values import POSSIBLE
-from tage.loaders.runs.run import NOISE_MM, Run, RunFile
+from tage.loaders.runs.run import NOISE_MM, WeatherRun, RunFile
 from tage.loaders.services.flows import understood
 from tage.loaders.services.web import Service, configured
 from tage.loaders.source import Source
@@ -106,7 +106,7 @@ def _read_period(
         weights = [point.weight for point in sample.points]
         means = {
             name: np.average(
-                [_values(service, own, name) for own in answers], axis=0, weights=weights
+                [_values(service, answer, name) for answer in answers], axis=0, weights=weights
             )
             for name in _VARIABLES
         }
@@ -114,7 +114,7 @@ def _read_period(
         return pd.DataFrame(means, days).round(3).dropna(how="all")
 
 
-def read_ensemble(service: Service, sample: Sample) -> Run:
+def read_ensemble(service: Service, sample: Sample) -> WeatherRun:
     """Fetch today's run at the basin's centre only, because each point counts as 11 calls."""
     lat, lon, weights = np.array(sample.points).T
     middle = Point(round(lat @ weights, 4), round(lon @ weights, 4), 1)
@@ -133,12 +133,12 @@ def read_ensemble(service: Service, sample: Sample) -> Run:
         for variable, name in (0, "precip_mm"), (2, "temp_c"):
             weather[variable] = [_values(service, answer, name, suffix) for suffix in suffixes]
         members = [
-            str(int(own[1])) if (own := re.match(r"_member(\d+)", s)) else "0" for s in suffixes
+            str(int(numbered[1])) if (numbered := re.match(r"_member(\d+)", s)) else "0" for s in suffixes
         ]
         past = spare_days if date.fromisoformat(daily["time"][0]) < clock.today() else 0
         weather = weather[..., past : past + _ENSEMBLE_DAYS]
         first = date.fromisoformat(daily["time"][past])
-        found.add(None, Run(first, members, weather, dated=True))
+        found.add(None, WeatherRun(first, members, weather, dated=True))
     if np.isnan(weather[0]).all():
         raise DataError(f"{service.name} has no rain in today's run yet. Try again later.")
     (run,) = found.runs[None].values()
@@ -170,6 +170,7 @@ def _values(service: Service, answer: dict[str, Any], stored_as: str, suffix: st
         values
     ).any():
         raise DataError(f"{service.name} gives {name} in {given!r}, where {unit} is expected.")
-    for value in values[(values < low - NOISE_MM) | (values > high)][:1]:
+    if len(impossible := values[(values < low - NOISE_MM) | (values > high)]):
+        value = impossible[0]
         raise DataError(f"{service.name} gives an impossible {name}, {value:g}. Try again later.")
     return values.clip(low)

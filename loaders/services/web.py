@@ -17,7 +17,7 @@ from tage.core.errors import DataError, SettingsError
 _RATE_LIMITED = 429
 _RATE_LIMIT_FACTOR = 10  # makes the waits add up to over a minute, the shortest quota period
 _LONGEST_WAIT = 120.0
-_FAILURES_BEFORE_HASTE = 2  # after this many failed requests in a row, retries are given up
+_FAILURES_THAT_END_RETRIES = 2  # after this many failed requests in a row, retries are given up
 _MOST_REDIRECTS = 3
 _GATEWAY_TIMEOUT = 504
 _SHORTEST_PERIOD_DAYS = 30
@@ -177,7 +177,7 @@ class Service:
 
     @property
     def _attempts_allowed(self) -> int:
-        return 1 if self._failures >= _FAILURES_BEFORE_HASTE else self.attempts
+        return 1 if self._failures >= _FAILURES_THAT_END_RETRIES else self.attempts
 
     def _given_up(self, problem: str) -> DataError:
         times = f", {count} times running" if (count := self._attempts_allowed) > 1 else ""

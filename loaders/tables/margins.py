@@ -38,7 +38,7 @@ def closing_notice(table: Table, layout: Layout, upwards: Iterable[Row]) -> int:
     line, texts = written[0]
     if words[0][1] and " " not in " ".join(texts[: 2 if table.separator == " " else 1]):
         return 0
-    if any(not own[0].startswith(("#", "```")) for _, own in written):
+    if any(not cells[0].startswith(("#", "```")) for _, cells in written):
         table.notes.append(
             f"The text after the table, from line {line}, is left out: {' '.join(texts)[:40]!r}."
         )

@@ -106,9 +106,9 @@ def _merged(source: Source, datasets: list[Any]) -> Any:
 
     if len(datasets) == 1:
         return datasets[0]
-    source.check_size(sum(own.nbytes for own in datasets))
-    counted = [_since_1970(own.drop_vars("expver", errors="ignore")) for own in datasets]
-    units = {(name, str(own[name].attrs.get("units"))) for own in counted for name in own.variables}
+    source.check_size(sum(dataset.nbytes for dataset in datasets))
+    counted = [_since_1970(dataset.drop_vars("expver", errors="ignore")) for dataset in datasets]
+    units = {(name, str(dataset[name].attrs.get("units"))) for dataset in counted for name in dataset.variables}
     try:
         if len(units) == len(dict(units)):
             return xarray.merge(counted, compat="no_conflicts", join="outer")
@@ -170,8 +170,8 @@ def times_of(variable: Any, bounds: Any = None) -> NDArray[np.datetime64]:
     if " since " not in unit:
         raise TimesError(f"{variable.name} has no unit such as 'days since 1900-01-01'. Add one")
     attributes = {"units": unit, "calendar": {"360": "360_day"}.get(calendar, calendar)}
-    own = variable if bounds is None else bounds
-    coded = xarray.Variable(own.dims, own.to_numpy(), attributes)
+    counted = variable if bounds is None else bounds
+    coded = xarray.Variable(counted.dims, counted.to_numpy(), attributes)
     try:
         times = xarray.coders.CFDatetimeCoder(time_unit="s").decode(coded).to_numpy()
     except (ValueError, OverflowError):
@@ -200,7 +200,7 @@ def meaning_of(name: str, variable: Any, options: ReadOptions) -> Heading | None
         if plain(name) in terms_of(header):
             heading = understand(given)
             return heading and heading._replace(unit=heading.unit or unit)
-    by_name, heading = (understand(_ALSO_KNOWN.get(own, own)) for own in (name, standard))
+    by_name, heading = (understand(_ALSO_KNOWN.get(word, word)) for word in (name, standard))
     methods = str(attributes.get("cell_methods", ""))
     is_certain = len(name) > 2 or name in ("tp", "rr")
     if heading is None and standard not in ("", "unknown") and not is_certain:

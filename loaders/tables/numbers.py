@@ -59,10 +59,10 @@ def read_numbers(
     marks = {column: options.decimal or _evident_mark(texts[column].values()) for column in texts}
     evident = {*marks.values(), "." if values else None} - {None}
     common = evident.pop() if len(evident) == 1 else None
-    for column, own in marks.items():
+    for column, column_mark in marks.items():
         if not options.decimal:
-            _refuse_ambiguity(table, column, texts[column], own or common, own=bool(own))
-        values[column] = _parse_column(table, column, texts[column], own or common or ".")
+            _refuse_ambiguity(table, column, texts[column], column_mark or common, is_columns_mark=bool(column_mark))
+        values[column] = _parse_column(table, column, texts[column], column_mark or common or ".")
 
     declared = [value for word in options.missing if (value := _parse(word, ".")) is not None]
     for column, numbers in values.items():
@@ -135,12 +135,12 @@ def _evident_mark(texts: Iterable[str]) -> str | None:
 
 
 def _refuse_ambiguity(
-    table: Table, column: int, texts: dict[Cell, str], mark: str | None, *, own: bool
+    table: Table, column: int, texts: dict[Cell, str], mark: str | None, *, is_columns_mark: bool
 ) -> None:
     """Refuse `1,234` if the decimal mark is unknown, or if it may be a slip for `1.234`."""
     if mark is None:
         suspect = "," if table.separator == "," else ".,"
-    elif own and any(mark in text for text in texts.values()):
+    elif is_columns_mark and any(mark in text for text in texts.values()):
         suspect = _OTHER_MARK[mark]
     else:
         return

@@ -71,7 +71,8 @@ def read_times(
     hour = hour.where(half.isna(), hour % 12 + 12 * (half == "PM"))
     minutes = (60 * hour + minute.fillna(0) + second.fillna(0) / 60).round().to_numpy()
     position = dates[0] if clock is None else clock
-    for row in np.flatnonzero(~(minutes <= 24 * 60) | (minute > 59))[:1]:
+    if len(invalid := np.flatnonzero(~(minutes <= 24 * 60) | (minute > 59))):
+        row = invalid[0]
         cause = "has no valid time of day. Write it as 1999-12-31 23:00"
         raise table.error(cause, position, table.columns[position][row])
     times = days + minutes.astype("timedelta64[m]")
@@ -127,7 +128,8 @@ def _to_utc(table: Table, rows: np.ndarray, times: Dates, zone: tzinfo | None) -
     repeated = local.duplicated(keep=False)
 
     def refuse(wrong: ArrayLike, cause: str) -> None:
-        for row in np.flatnonzero(wrong)[:1]:
+        if len(faulty := np.flatnonzero(wrong)):
+            row = faulty[0]
             raise table.source.error(f"{local[row]:%Y-%m-%d %H:%M} {cause}", table.lines[rows[row]])
 
     if zone is None:
@@ -159,7 +161,8 @@ def _require_hours(table: Table, rows: np.ndarray, times: Dates) -> None:
     distinct, first_rows = np.unique(times, return_index=True)
     steps = np.diff(distinct)
     odd = steps % HOUR != np.timedelta64(0, "h") if HOUR in steps else np.ones(len(steps), bool)
-    for step in np.flatnonzero(odd)[:1]:
+    if odd.any():
+        step = odd.argmax()
         raise table.source.error(
             f"it comes {steps[step].astype(int)} minutes after the time before it, so the time "
             "step is irregular or not hourly. Give one row per hour or per day",

@@ -27,12 +27,13 @@ _NOTHING: Row = {"threshold": None, "grade": 0, "severity": 0, "imminent": None,
 
 def last_announced(archive: Archive, edition: Edition) -> tuple[date | None, list[Row]]:
     """The day of the last edition up to this one's, and its rows of `edition_announced`."""
-    for day, number in archive.rows(
+    if latest := archive.rows(
         "SELECT bulletin_date, edition FROM edition "
         "WHERE experiment = $name AND bulletin_date <= $day ORDER BY ALL DESC LIMIT 1",
         name=edition.experiment,
         day=edition.day,
     ):
+        ((day, number),) = latest
         this = "experiment = $name AND bulletin_date = $day AND edition = $number"
         query = f"FROM edition_announced WHERE {this}"
         return day, archive.listing(
@@ -48,13 +49,13 @@ def since(
     before = {(row["kind"], row["code"]): row for row in announced}
     changes, after = [], []
     rows: list[River | ZoneRow] = [*zones, *rivers]
-    for own in rows:
-        kind = "zone" if isinstance(own, ZoneRow) else "river"
-        was = before.get((kind, own.code), _NOTHING)
-        now = _to_announce(own, was, day)
-        which = {"kind": kind, "code": own.code}
-        named, mark = which | {"name": own.title}, {"estimated": own.is_estimated}
-        changes += [named | change | mark for change in _changes(own, was, now)]
+    for standing in rows:
+        kind = "zone" if isinstance(standing, ZoneRow) else "river"
+        was = before.get((kind, standing.code), _NOTHING)
+        now = _to_announce(standing, was, day)
+        which = {"kind": kind, "code": standing.code}
+        named, mark = which | {"name": standing.title}, {"estimated": standing.is_estimated}
+        changes += [named | change | mark for change in _changes(standing, was, now)]
         after.append(which | now)
     return sorted(changes, key=lambda change: KINDS.index(change["change"])), after
 
@@ -98,48 +99,48 @@ def _doubt(doubt: str) -> Markup:
     return t("doubt_" + cause.replace(" ", "_")) + (f" ({station})" if station else "")
 
 
-def _to_announce(own: River | ZoneRow, was: Row, day: date) -> Row:
-    unknown = [_UNKNOWN] * (not own.now.known)
-    if isinstance(own, ZoneRow):
-        unknown = [f"{_UNKNOWN}: {code}" for code in own.lacking]
-    level = {"threshold": own.worst.threshold, "grade": own.worst.grade, "severity": _severity(own)}
-    if own.worst.state != "below":
-        is_silent = isinstance(own, River) and not own.now.known
+def _to_announce(standing: River | ZoneRow, was: Row, day: date) -> Row:
+    unknown = [_UNKNOWN] * (not standing.now.known)
+    if isinstance(standing, ZoneRow):
+        unknown = [f"{_UNKNOWN}: {code}" for code in standing.lacking]
+    level = {"threshold": standing.worst.threshold, "grade": standing.worst.grade, "severity": _severity(standing)}
+    if standing.worst.state != "below":
+        is_silent = isinstance(standing, River) and not standing.now.known
         level = {key: (was if is_silent else _NOTHING)[key] for key in level}
-    stands_in = own.unconfirmed and own.unconfirmed.estimated_by and not own.now.known
-    if stands_in or (own.is_estimated and not _DOUBTED_GAUGINGS.isdisjoint(own.doubts)):
+    stands_in = standing.unconfirmed and standing.unconfirmed.estimated_by and not standing.now.known
+    if stands_in or (standing.is_estimated and not _DOUBTED_GAUGINGS.isdisjoint(standing.doubts)):
         # An estimate for a silent gauge, or from doubted gaugings, never lifts a level.
         worse = max(level, was, key=lambda one: (one["grade"], one["severity"]))
         level = {key: worse[key] for key in level}
-    soon = (w for w in own.worse if (w.row["likely_crossing"] or date.max) <= day + _IMMINENT_DAYS)
+    soon = (w for w in standing.worse if (w.row["likely_crossing"] or date.max) <= day + _IMMINENT_DAYS)
     worst = max(soon, key=lambda one: one.row["severity"], default=None)
-    doubts = [*own.doubts, *unknown, *[_UNCONFIRMED] * bool(own.unconfirmed)]
+    doubts = [*standing.doubts, *unknown, *[_UNCONFIRMED] * bool(standing.unconfirmed)]
     return level | {"imminent": worst and worst.level.threshold, "doubts": doubts}
 
 
-def _severity(own: River | ZoneRow) -> int:
-    if isinstance(own, ZoneRow):
-        return int((own.row["unconfirmed"] or own.row)["severity"])
-    named = (one for one in own.thresholds if one.level.threshold == own.worst.threshold)
+def _severity(standing: River | ZoneRow) -> int:
+    if isinstance(standing, ZoneRow):
+        return int((standing.row["unconfirmed"] or standing.row)["severity"])
+    named = (one for one in standing.thresholds if one.level.threshold == standing.worst.threshold)
     return next((one.row["severity"] for one in named), 0)
 
 
-def _has_silent_gauge(own: River | ZoneRow) -> bool:
-    stations = own.row["stations"] if isinstance(own, ZoneRow) else ()
+def _has_silent_gauge(standing: River | ZoneRow) -> bool:
+    stations = standing.row["stations"] if isinstance(standing, ZoneRow) else ()
     return any(one["state"] in ("no recent flow", "no forecast") for one in stations)
 
 
-def _changes(own: River | ZoneRow, was: Row, now: Row) -> Iterator[Row]:
+def _changes(standing: River | ZoneRow, was: Row, now: Row) -> Iterator[Row]:
     said = {"threshold": now["threshold"], "grade": now["grade"], "was": was["threshold"]}
-    said |= {"unconfirmed": bool(own.unconfirmed), "doubts": []}
-    said["at_least"] = isinstance(own, ZoneRow) and own.row["at_least"]
+    said |= {"unconfirmed": bool(standing.unconfirmed), "doubts": []}
+    said["at_least"] = isinstance(standing, ZoneRow) and standing.row["at_least"]
     if (now["threshold"] or "").casefold() != (was["threshold"] or "").casefold():
         if (now["grade"], now["severity"]) >= (was["grade"], was["severity"]):
             yield {"change": ENTERED} | said
-        elif not _has_silent_gauge(own):  # which may have been the one that set the level
+        elif not _has_silent_gauge(standing):  # which may have been the one that set the level
             yield {"change": LIFTED} | said
     if now["imminent"] not in (None, was["imminent"], now["threshold"]):
-        (coming,) = (one.level for one in own.worse if one.level.threshold == now["imminent"])
+        (coming,) = (one.level for one in standing.worse if one.level.threshold == now["imminent"])
         yield {"change": IMMINENT} | said | {"threshold": coming.threshold, "grade": coming.grade}
     if doubts := [doubt for doubt in now["doubts"] if doubt not in was["doubts"]]:
         yield {"change": DOUBTFUL} | said | {"doubts": doubts}

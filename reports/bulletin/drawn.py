@@ -56,7 +56,7 @@ class Drawn:
                     drawn.sql[code] = sql
                     drawn.managed[code] = figures.management(river, answers)
         next(ticks, None)
-        drawn.rivers, by_code = ranked(drawn.rivers), {own.code: own for own in drawn.rivers}
+        drawn.rivers, by_code = ranked(drawn.rivers), {river.code: river for river in drawn.rivers}
         drawn.zones = ranked(ZoneRow.of(row, by_code) for row in zones)
         return drawn
 

@@ -73,7 +73,7 @@ class Edition:
 
 
 @dataclass(frozen=True)
-class Dress:
+class Presentation:
     """How a bulletin is presented.
 
     `browser` is the one that prints the PDF, if one is wanted. `preface` is a template to put at
@@ -93,4 +93,7 @@ class Dress:
 
     def grouping(self, zonings: list[str]) -> str | None:
         """Of those zonings, the one that the issuer asks to group by."""
-        return next((own for own in zonings if plain(own) == plain(self.issuer.group_by)), None)
+        return next((zoning for zoning in zonings if plain(zoning) == plain(self.issuer.group_by)), None)
+
+
+Dress = Presentation  # its released name

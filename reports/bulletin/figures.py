@@ -61,7 +61,7 @@ def flat_rivers(rivers: list[River]) -> pd.DataFrame:
         rows.append(
             _summary(river)
             | _flat(river)
-            | {f"zone_{zoning}": "; ".join(own) for zoning, own in zones}
+            | {f"zone_{zoning}": "; ".join(names) for zoning, names in zones}
         )
     table = pd.DataFrame(tidied(rows), dtype=object)
     # A spreadsheet may find its columns by their place, so those of later releases come last.
@@ -82,15 +82,15 @@ def flat_zones(zones: list[ZoneRow]) -> pd.DataFrame:
     return pd.DataFrame(tidied(rows), dtype=object)
 
 
-def _flat(own: River | ZoneRow) -> Row:
-    coming = _coming(own)
+def _flat(standing: River | ZoneRow) -> Row:
+    coming = _coming(standing)
     parts = {"next": (coming["next"], "threshold probability likely_crossing")}
     for weeks in OUTLOOK_WEEKS:
         found = next((week for week in coming["outlook"] if week["weeks"] == weeks), None)
         parts[f"week_{weeks}"] = found, "state threshold probability"
     parts["unconfirmed"] = coming["unconfirmed"], "threshold grade reason"
     parts["worst_likely"] = coming["worst_likely"], "threshold probability"
-    return {"doubts": "; ".join(own.doubts)} | {
+    return {"doubts": "; ".join(standing.doubts)} | {
         f"{prefix}_{key}": part and part[key]
         for prefix, (part, keys) in parts.items()
         for key in keys.split()
@@ -101,7 +101,7 @@ def management(river: River, answers: Answers) -> Row | None:
     """What a managed river's sheet says of its plan, its alternatives and its reservoir."""
     if not answers["management"]:
         return None
-    (own,) = answers["management"]
+    (managed,) = answers["management"]
     compared = "alternative threshold probability_30_days probability days_below deficit_m3"
     reservoirs = [
         _picked(row, "reservoir capacity_m3 storage_m3 measured_on threshold")
@@ -109,9 +109,9 @@ def management(river: River, answers: Answers) -> Row | None:
         for row in answers["reservoir"]
     ]
     return {
-        "planned_until": own["planned_until"],
-        "withdrawal": river.scaled(own["withdrawal_mm"]),
-        "release": river.scaled(own["release_mm"]),
+        "planned_until": managed["planned_until"],
+        "withdrawal": river.scaled(managed["withdrawal_mm"]),
+        "release": river.scaled(managed["release_mm"]),
         "shortfalls": [
             _picked(row, "alternative probability early_day shortfall_m3")
             for row in answers["shortfalls"]
@@ -175,25 +175,25 @@ def _zone(zone: ZoneRow) -> Row:
         {"zone": zone.code, "issue_date": zone.row["issue_date"]}
         | _level(zone.now)
         | _picked(zone.row, "since at_least stations_needed")
-        | {"stations": [own["basin"] for own in zone.row["stations"]], "lacking": zone.lacking}
-        | {"reason": " ".join(own.unescape() for own in zone.reasons)}
+        | {"stations": [station["basin"] for station in zone.row["stations"]], "lacking": zone.lacking}
+        | {"reason": " ".join(reason.unescape() for reason in zone.reasons)}
         | {"lifting": zone.row["lifting"], "estimated": zone.is_estimated}
     )
 
 
-def _coming(own: River | ZoneRow) -> Row:
+def _coming(standing: River | ZoneRow) -> Row:
     crossing = "threshold grade probability early_crossing likely_crossing"
     return {
-        "doubts": own.doubts,
-        "unconfirmed": own.unconfirmed and _unconfirmed(own.unconfirmed),
-        "next": own.next and _picked(own.next.row, crossing),
-        "worst_likely": own.worst_likely and _picked(own.worst_likely.row, crossing),
+        "doubts": standing.doubts,
+        "unconfirmed": standing.unconfirmed and _unconfirmed(standing.unconfirmed),
+        "next": standing.next and _picked(standing.next.row, crossing),
+        "worst_likely": standing.worst_likely and _picked(standing.worst_likely.row, crossing),
         "outlook": [
             _picked(week.row, "weeks date")
             | _level(week.level)
             | _picked(week.row, "probability")
-            | {"useful": own.is_useful(7 * week.row["weeks"])}
-            for week in own.ahead
+            | {"useful": standing.is_useful(7 * week.row["weeks"])}
+            for week in standing.ahead
         ],
     }
 
@@ -202,30 +202,30 @@ def _details(river: River) -> Row:
     return _coming(river) | {
         "zones": river.zones,
         "previous": river.was and {"issue_date": river.was_on} | _level(river.was),
-        "thresholds": [_threshold(river, own) for own in river.thresholds],
+        "thresholds": [_threshold(river, threshold) for threshold in river.thresholds],
     }
 
 
-def _unconfirmed(own: Unconfirmed) -> Row:
-    level = {"threshold": own.level.threshold, "grade": own.level.grade}
-    level["estimated"] = bool(own.estimated_by)
-    return level | {"reason": own.reason.unescape(), "days": sorted(own.doubted + own.unseen)}
+def _unconfirmed(unconfirmed: Unconfirmed) -> Row:
+    level = {"threshold": unconfirmed.level.threshold, "grade": unconfirmed.level.grade}
+    level["estimated"] = bool(unconfirmed.estimated_by)
+    return level | {"reason": unconfirmed.reason.unescape(), "days": sorted(unconfirmed.doubted + unconfirmed.unseen)}
 
 
-def _threshold(river: River, own: Expected) -> Row:
+def _threshold(river: River, expected: Expected) -> Row:
     seasons = [
         {
             "from": month_and_day(season["first_day"]),
             "to": month_and_day(season["last_day"]),
             "flow": river.scaled(season["flow_mm"]),
         }
-        for season in own.row["seasons"]
+        for season in expected.row["seasons"]
     ]
     return (
-        _picked(own.row, "threshold severity grade days")
+        _picked(expected.row, "threshold severity grade days")
         | {"seasons": seasons}
-        | _picked(own.row, "in_season since probability_30_days early_crossing likely_crossing")
-        | _picked(own.row, "days_below deficit_m3 enter_after lift_after days_counted")
+        | _picked(expected.row, "in_season since probability_30_days early_crossing likely_crossing")
+        | _picked(expected.row, "days_below deficit_m3 enter_after lift_after days_counted")
     )
 
 
@@ -236,9 +236,9 @@ def _picked(row: Row, names: str) -> Row:
 def tidied(value: Any) -> Any:
     """A copy with dates as text, and numbers rounded to drop the noise of a change of unit."""
     if isinstance(value, dict):
-        return {key: tidied(own) for key, own in value.items()}
+        return {key: tidied(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [tidied(own) for own in value]
+        return [tidied(item) for item in value]
     if isinstance(value, float):
         return float(f"{value:.6g}")
     return value.isoformat() if isinstance(value, date) else value

@@ -80,8 +80,8 @@ class _Asker:
         wells = set(wells_among(self._connection, issues))
         for day, codes in series.by_day(issues).items():
             for is_well in False, True:
-                if own := [code for code in codes if (code in wells) == is_well]:
-                    yield day, is_well, own
+                if group := [code for code in codes if (code in wells) == is_well]:
+                    yield day, is_well, group
 
     def part(self, codes: list[str], before: Mapping[str, date]) -> Part:
         """The levels of the previous forecast are under `was_level` and `was_ahead`."""
@@ -94,23 +94,23 @@ class _Asker:
         if issues:
             part += self.ask(queries.RECORDS, [*issues])
         flags = {"stale": queries.FLAGGED_STALE} if self._edition.is_fresh else {}
-        for day, is_well, own in self.alike(issues):
+        for day, is_well, group in self.alike(issues):
             charted = (
                 day + timedelta(n) for n in range(-queries.DAYS_BEFORE, queries.DAYS_AHEAD + 1)
             )
             days_of_year = [one.timetuple().tm_yday for one in charted]
             asked_of_own = queries.of_forecasts(is_well=is_well) | flags
-            part += (found := self.ask(asked_of_own, own, day, days_of_year=days_of_year))
-            part.append(("lowest", self._lowest(own, day, dict(found))))
-            part += self._earlier(own, day, queries.EARLIER_HEADS if is_well else queries.EARLIER)
+            part += (found := self.ask(asked_of_own, group, day, days_of_year=days_of_year))
+            part.append(("lowest", self._lowest(group, day, dict(found))))
+            part += self._earlier(group, day, queries.EARLIER_HEADS if is_well else queries.EARLIER)
             if managed := dict(found)["management"].table["basin"].to_pylist():
                 part += self.ask(queries.MANAGED, managed, day)
             if streams := [row["basin"] for row in dict(found)["forecast"] if row["estimated"]]:
                 part += self.ask(queries.STREAMS, streams, day)
-        for day, own in series.by_day(
+        for day, group in series.by_day(
             {code: before[code] for code in issues if code in before}
         ).items():
-            part += [(f"was_{name}", rows) for name, rows in self.ask(queries.LEVELS, own, day)]
+            part += [(f"was_{name}", rows) for name, rows in self.ask(queries.LEVELS, group, day)]
         return part
 
     def ask(
@@ -140,8 +140,8 @@ class _Asker:
         return [
             answer
             for first in sorted({row["first"] for row in firsts}, reverse=True)
-            for own in [[row["basin"] for row in firsts if row["first"] == first]]
-            for answer in self.ask({"earlier": query}, own, first, until=str(day))
+            for alike in [[row["basin"] for row in firsts if row["first"] == first]]
+            for answer in self.ask({"earlier": query}, alike, first, until=str(day))
         ]
 
     def _lowest(self, codes: list[str], day: date, found: dict[str, Rows]) -> Rows:

@@ -39,10 +39,10 @@ def _write(
     features = [
         {
             "type": "Feature",
-            "properties": own | {"level": row.worst.label, "colour": MARKS[row.worst.style][0]},
+            "properties": properties | {"level": row.worst.label, "colour": MARKS[row.worst.style][0]},
             "geometry": shape,
         }
-        for own, row, shape in zip(attributes, rows, shapes, strict=True)
+        for properties, row, shape in zip(attributes, rows, shapes, strict=True)
     ]
     layer = {"type": "FeatureCollection", "features": features}
     with replacing(path) as draft:

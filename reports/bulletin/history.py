@@ -84,8 +84,8 @@ def write_history(folder: Path, last_written: Path, monitor: Monitor) -> None:
             monitor.warn(f"{path} is damaged, so the list of past bulletins leaves it out.")
             continue
         kinds = [kind for kind in (".html", ".pdf", ".json") if path.with_suffix(kind).is_file()]
-        own = {"stem": path.stem, "language": path.stem[11:13], "edition": figures.get("edition")}
-        editions.append((day, number, own | {"day": day, "counts": counts, "kinds": kinds}))
+        named = {"stem": path.stem, "language": path.stem[11:13], "edition": figures.get("edition")}
+        editions.append((day, number, named | {"day": day, "counts": counts, "kinds": kinds}))
     editions.sort(key=lambda one: (*one[:2], one[2]["language"]), reverse=True)
     listed = [edition for *_, edition in editions]
     for language in {edition["language"] for edition in listed}:
@@ -103,7 +103,7 @@ def _latest_page(folder: Path, last_written: Path, editions: list[dict[str, Any]
         with suppress(OSError, ValueError, KeyError, TypeError):
             if _heading(site / "bulletin.json")["date"] >= str(day):
                 return Path(os.path.relpath(site / "index.html", folder)).as_posix()
-    return next((f"{own['stem']}.html" for own in editions if ".html" in own["kinds"]), None)
+    return next((f"{edition['stem']}.html" for edition in editions if ".html" in edition["kinds"]), None)
 
 
 def _levels(figures: str) -> dict[tuple[str, str], object]:
@@ -111,7 +111,7 @@ def _levels(figures: str) -> dict[tuple[str, str], object]:
     return {
         (river["basin"], river["issue_date"]): (
             river["threshold"],
-            [(own["threshold"], own["days"], own["seasons"]) for own in river["thresholds"]],
+            [(threshold["threshold"], threshold["days"], threshold["seasons"]) for threshold in river["thresholds"]],
         )
         for river in json.loads(figures)["rivers"]
     }

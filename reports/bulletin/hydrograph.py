@@ -48,7 +48,7 @@ class Hydrograph:
             )
             for year in dict.fromkeys(row["year"] for row in answers["droughts"])
         }
-        self.bounds = [self._bound(own.row["seasons"]) for own in river.thresholds]
+        self.bounds = [self._bound(threshold.row["seasons"]) for threshold in river.thresholds]
         self.mean_days = river.thresholds[0].row["days"]  # for a threshold of the reader's own
         self.rain = self._daily(answers["recent"] + answers["daily_rain"], "precip_mm")
         self.most_rain = float(4 * np.ceil(np.nanmax([20, *self.rain]) / 4))
@@ -159,7 +159,7 @@ class Hydrograph:
 
     def _whole_range(self) -> HeadScale:
         """A threshold that is far from every head would flatten the chart, and is left off it."""
-        drawn = np.concatenate([own for name, own in self.flows.items() if name != "set_aside"])
+        drawn = np.concatenate([flows for name, flows in self.flows.items() if name != "set_aside"])
         low, high = np.nanmin(drawn), np.nanmax(drawn)
         bounds = np.ravel(self.bounds)
         is_near = np.abs(bounds - (low + high) / 2) <= 2 * (high - low)

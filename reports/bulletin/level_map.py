@@ -60,17 +60,17 @@ class LevelMap:
         """With each mark named, and leading to its sheet, which is `inline` or on its own page."""
 
         def link(match: re.Match[str]) -> str:
-            own: Standing
+            standing: Standing
             if match[1].isdecimal():
-                own = river = self._rivers[int(match[1])]
+                standing = river = self._rivers[int(match[1])]
                 address = (
-                    "#" * inline + page_name("river", own.code) if river.forecast else "#rivers"
+                    "#" * inline + page_name("river", standing.code) if river.forecast else "#rivers"
                 )
             else:
-                own, address = self._zones[match[1]], f"#zone-{match[1]}"
-            title = t("marked_estimated", name=own.title) if own.is_estimated else own.title
+                standing, address = self._zones[match[1]], f"#zone-{match[1]}"
+            title = t("marked_estimated", name=standing.title) if standing.is_estimated else standing.title
             anchor = Markup('<a href="{}"><title>{}: {}</title>')
-            return anchor.format(address, title, own.worst.label)
+            return anchor.format(address, title, standing.worst.label)
 
         return Markup(re.sub(r'<a xlink:href="#(\w+)"[^>]*>', link, str(self.svg)))
 

@@ -14,7 +14,7 @@ from tage.exports.forecast_netcdf import write_forecasts
 from tage.loaders.words import some
 from tage.reports.bulletin import changes, feed, figures, geojson, publishing
 from tage.reports.bulletin.drawn import Drawn
-from tage.reports.bulletin.edition import Dress, Edition
+from tage.reports.bulletin.edition import Presentation, Edition
 from tage.reports.bulletin.gathering import (
     gather,
     has_members_of,
@@ -36,7 +36,7 @@ _MOST_ON_ONE_PAGE = 4  # rivers
 def write_bulletin(
     archive: Archive,
     edition: Edition,
-    dress: Dress,
+    presentation: Presentation,
     out: Path | None,
     monitor: Monitor,
     *,
@@ -64,12 +64,12 @@ def write_bulletin(
             digest = publishing.digest_of(edition, drawn)
             last_digest, imprint = publishing.latest(archive, edition) or (None, None)
             if digest != last_digest and publish:
-                imprint = publishing.keep(archive, edition, dress.issuer, digest, drawn)
+                imprint = publishing.keep(archive, edition, presentation.issuer, digest, drawn)
             elif digest != last_digest:
                 is_reworked = is_trial or bool(imprint)
                 is_reworked = is_reworked or publishing.contradicted(archive, edition, drawn.rivers)
                 imprint = None
-        text = _json(edition, dress, drawn, imprint)
+        text = _json(edition, presentation, drawn, imprint)
         is_reworked = is_reworked or (not imprint and past.contradicts(text))
         kept = None if is_reworked else past.place_for(text, imprint, is_new=publish)
         if is_reworked:
@@ -88,16 +88,16 @@ def write_bulletin(
             with replacing(folder / "forecast.nc") as draft:
                 write_forecasts(archive, edition.experiment, edition.issues, draft)
         pages = _Pages(
-            edition, dress, drawn, outlines, monitor, imprint=imprint, is_reworked=is_reworked
+            edition, presentation, drawn, outlines, monitor, imprint=imprint, is_reworked=is_reworked
         )
         whole = kept or folder / "bulletin.html"
         pages.write_site(folder, whole, past.folder)
         if not whole.exists():
             pages.write_whole(whole, past.folder)
     try:
-        feed.write(archive, edition.experiment, dress.issuer, past.folder.with_name(feed.NAME))
-        if dress.browser:
-            print_to_pdf(dress.browser, whole, folder / "bulletin.pdf")
+        feed.write(archive, edition.experiment, presentation.issuer, past.folder.with_name(feed.NAME))
+        if presentation.browser:
+            print_to_pdf(presentation.browser, whole, folder / "bulletin.pdf")
     except DataError as error:
         monitor.refuse(error)
     finally:
@@ -116,17 +116,17 @@ def follow_rules(archive: Archive) -> None:
         levels.restate_basins(archive, basins)
 
 
-def _json(edition: Edition, dress: Dress, drawn: Drawn, imprint: Imprint | None) -> str:
+def _json(edition: Edition, presentation: Presentation, drawn: Drawn, imprint: Imprint | None) -> str:
     heading = {"date": edition.day, "experiment": edition.experiment}
     heading |= {"edition": imprint and imprint.number, "follows": imprint and imprint.follows}
     news, revisions = (imprint.changes, imprint.revisions) if imprint else ([], [])
     lists = {
         "rivers": figures.of_rivers(drawn.rivers, drawn.managed),
         "zones": figures.of_zones(drawn.zones),
-        "changes": [own | {"text": changes.told(own).unescape()} for own in news],
+        "changes": [new | {"text": changes.told(new).unescape()} for new in news],
         "revisions": revisions,
     }
-    return figures.as_json(heading, dress.issuer, drawn.rivers, lists)
+    return figures.as_json(heading, presentation.issuer, drawn.rivers, lists)
 
 
 def _write_tables(archive: Archive, folder: Path, drawn: Drawn, outlines: dict[str, str]) -> None:
@@ -159,7 +159,7 @@ class _Pages:
     def __init__(
         self,
         edition: Edition,
-        dress: Dress,
+        presentation: Presentation,
         drawn: Drawn,
         outlines: dict[str, str],
         monitor: Monitor,
@@ -170,15 +170,15 @@ class _Pages:
         rivers, sheets, sql = drawn.rivers, drawn.sheets, drawn.sql
         self._shown = [river for river in rivers if river.code in sheets]
         zonings = sorted({zoning for river in rivers for zoning in river.zones})
-        grouping = dress.grouping(zonings)
-        if dress.issuer.group_by and not grouping:
+        grouping = presentation.grouping(zonings)
+        if presentation.issuer.group_by and not grouping:
             monitor.warn(
-                f"No river has a '{dress.issuer.group_by}' to be grouped by. "
+                f"No river has a '{presentation.issuer.group_by}' to be grouped by. "
                 "Give it as a column of the table for `tage thresholds`."
             )
-        self._has_pdf, self._has_zones = bool(dress.browser), bool(drawn.zones)
-        self._preface = dress.preface
-        self._shared = {"edition": edition, "issuer": dress.issuer, "sheets": sheets, "sql": sql}
+        self._has_pdf, self._has_zones = bool(presentation.browser), bool(drawn.zones)
+        self._preface = presentation.preface
+        self._shared = {"edition": edition, "issuer": presentation.issuer, "sheets": sheets, "sql": sql}
         self._shared |= {"imprint": imprint, "is_reworked": is_reworked}
         self._first = self._shared | {
             "rivers": rivers,
@@ -230,8 +230,8 @@ class _Pages:
         }
         inline = [] if apart else self._shown
         layers = ["zones"] * self._has_zones + ["stations"]
-        own = {"inline": inline, "links": links, "layers": layers, "preface": self._preface}
-        write_page(folder / "index.html", "bulletin/page.html", **self._first, **own)
+        shown = {"inline": inline, "links": links, "layers": layers, "preface": self._preface}
+        write_page(folder / "index.html", "bulletin/page.html", **self._first, **shown)
         for path in set(folder.glob("river-*.html")) - pages.keys():
             # Delete only pages that an earlier bulletin wrote, and never a user's own.
             if b'<section class="sheet"' in path.read_bytes():

@@ -87,7 +87,7 @@ def issued_on(
 
     Of several experiments' editions of one day, the daily routine's is preferred.
     """
-    for name, read_on, issuer, failed, number, *news in archive.rows(
+    if editions := archive.rows(
         f"""
         SELECT experiment, bulletin_date, issuer, failed, {_IMPRINT} FROM edition
         WHERE $day IN (bulletin_date, last_issue) AND coalesce(experiment = $name, true)
@@ -99,6 +99,7 @@ def issued_on(
         day=day,
         name=experiment,
     ):
+        name, read_on, issuer, failed, number, *news = editions[0]
         edition = Edition(name, read_on.replace(day=1), read_on, {}, json.loads(failed))
         query = (
             f"SELECT basin, issue_date FROM edition_level WHERE {_THIS} AND issue_date IS NOT NULL"
@@ -116,10 +117,10 @@ def kept_parts(archive: Archive, edition: Edition, imprint: Imprint) -> Iterator
         **_key(edition),
         edition=imprint.number,
     )
-    for _, own in groupby(rows, itemgetter(0)):
+    for _, rows_of_part in groupby(rows, itemgetter(0)):
         yield [
             (name, Rows(sql, parquet.ParquetFile(pa.BufferReader(packed)).read()))
-            for _, name, sql, packed in own
+            for _, name, sql, packed in rows_of_part
         ]
 
 
@@ -136,17 +137,18 @@ def digest_of(edition: Edition, drawn: Drawn) -> str:
 
 def contradicted(archive: Archive, edition: Edition, rivers: list[River]) -> bool:
     """Whether the edition from these forecasts, on any day, gave other thresholds or levels."""
-    for day, number in archive.rows(
+    if editions := archive.rows(
         "SELECT bulletin_date, edition FROM edition "
         "WHERE experiment = $name AND last_issue = $issue "
         "ORDER BY bulletin_date, edition DESC LIMIT 1",
         name=edition.experiment,
         issue=max(edition.issues.values()),
     ):
+        ((day, number),) = editions
         key = _key(edition) | {"bulletin_date": day, "edition": number}
         before = archive.arrow(f"FROM edition_level WHERE {_THIS}", **key).to_pylist()
         found = _revisions(before, [_level_row(river, day) for river in rivers])
-        return any(own["what"] != ["figures"] for own in found)
+        return any(revision["what"] != ["figures"] for revision in found)
     return False
 
 
@@ -180,13 +182,13 @@ def keep(archive: Archive, edition: Edition, issuer: Issuer, digest: str, drawn:
             "revisions": json.dumps(revisions),
         }
         answers = [row | {"part": place} for place, part in enumerate(drawn.packed) for row in part]
-        for table, own in (
+        for table, new_rows in (
             ("edition", [facts]),
             ("edition_level", rows),
             ("edition_announced", announced),
             ("edition_answer", answers),
         ):
-            archive.append(table, pa.Table.from_pylist(own), **key, edition=number)
+            archive.append(table, pa.Table.from_pylist(new_rows), **key, edition=number)
         _keep_thresholds(archive, edition, number, [river.code for river in drawn.rivers])
     return Imprint(number, follows, news if follows else [], revisions)
 
@@ -204,9 +206,9 @@ def _keep_thresholds(archive: Archive, edition: Edition, number: int, codes: lis
     ruled = thresholds_from(archive, eve, dict.fromkeys(silent, SOON)) if silent else {}
     archive.execute(_KEEP_THRESHOLDS, **key, oldest=min(edition.issues.values()), ruled=[*ruled])
     if rows := [
-        {"basin": code} | terms_of(own, eve, SOON)
+        {"basin": code} | terms_of(threshold, eve, SOON)
         for code, rules in ruled.items()
-        for own in rules.thresholds
+        for threshold in rules.thresholds
     ]:
         table = pa.Table.from_pylist(rows).drop_columns(["severity", "threshold_mm"])
         days = {"first_day": edition.day, "last_day": eve + timedelta(SOON)}
@@ -219,11 +221,11 @@ def _key(edition: Edition) -> dict[str, object]:
 
 def _level_row(river: River, day: date) -> Row:
     thresholds = [
-        {"threshold": own.row["threshold"], "value": river.scaled(_value_on(own, day))}
-        | {name: own.row[name] for name in ("days", "probability_30_days")}
-        for own in river.thresholds
+        {"threshold": threshold.row["threshold"], "value": river.scaled(_value_on(threshold, day))}
+        | {name: threshold.row[name] for name in ("days", "probability_30_days")}
+        for threshold in river.thresholds
     ]
-    values = {own["threshold"]: own["value"] for own in thresholds}
+    values = {threshold["threshold"]: threshold["value"] for threshold in thresholds}
     row = (
         {"basin": river.code, "issue_date": river.forecast.get("issue_date")}
         | {"state": river.now.state, "threshold": river.now.threshold, "grade": river.now.grade}
@@ -232,10 +234,10 @@ def _level_row(river: River, day: date) -> Row:
         | {"unconfirmed": river.unconfirmed and river.unconfirmed.level.threshold}
         | {"doubts": river.doubts, "thresholds": thresholds, "estimated": river.is_estimated}
     )
-    weeks = {own.row["weeks"]: own for own in river.ahead}
+    weeks = {week.row["weeks"]: week for week in river.ahead}
     coming = {"next": river.next, "worst_likely": river.worst_likely}
-    for name, own in (coming | {f"week_{n}": weeks.get(n) for n in (1, 2, 4)}).items():
-        row |= {f"{name}_{key}": own and own.row[key] for key in ("threshold", "probability")}
+    for name, expected in (coming | {f"week_{n}": weeks.get(n) for n in (1, 2, 4)}).items():
+        row |= {f"{name}_{key}": expected and expected.row[key] for key in ("threshold", "probability")}
     return row | {
         key: figures.tidied(row[key]) for key in ("threshold_value", "flow", "thresholds")
     }
@@ -249,7 +251,7 @@ def _value_on(threshold: Expected, day: date) -> float:
 
 def _revisions(before: list[Row], now: list[Row]) -> list[Row]:
     def limits(row: Row) -> list[tuple[object, ...]]:
-        return [(own["threshold"], own["value"], own["days"]) for own in row["thresholds"]]
+        return [(threshold["threshold"], threshold["value"], threshold["days"]) for threshold in row["thresholds"]]
 
     earlier, found = {row["basin"]: row for row in before}, []
     for row in now:

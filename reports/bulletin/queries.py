@@ -14,9 +14,9 @@ _BASINS = "basin BETWEEN $first_basin AND $last_basin"
 FACTS = """
     SELECT
         basin, name, simulated, credit, area_km2, lat, lon, unit, per_mm, measures, datum,
-        (SELECT list([zoning, zone] ORDER BY zoning) FROM basin_zone WHERE basin = own.basin)
+        (SELECT list([zoning, zone] ORDER BY zoning) FROM basin_zone WHERE basin = this.basin)
             AS zones
-    FROM basin AS own JOIN basin_unit USING (basin)
+    FROM basin AS this JOIN basin_unit USING (basin)
 """
 BASINS = f"{FACTS}    WHERE {_BASINS} ORDER BY basin"
 LATEST = """
@@ -91,14 +91,14 @@ FORECASTS = {
     """,
     "thresholds": f"""
         SELECT
-            basin, threshold, own.named, own.severity, own.grade, own.days, seasons,
+            basin, threshold, this.named, this.severity, this.grade, this.days, seasons,
             coalesce(threshold_mm, threshold_m) AS threshold_mm, in_season, holds_from, since,
             coalesce(flow_mm, head_m) AS mean_mm, recent_days, days_observed, probability_30_days,
             early_crossing, likely_crossing, days_below, deficit_mm, deficit_m3,
             enter_after, lift_after, days_counted
-        FROM (FROM threshold_crossing {_THESE}) AS own
+        FROM (FROM threshold_crossing {_THESE}) AS this
         LEFT JOIN (FROM threshold_state {_THESE}) USING (basin, threshold)
-        ORDER BY basin, own.severity
+        ORDER BY basin, this.severity
     """,
     "fan": f"""
         SELECT basin, date, q10_mm, q25_mm, q50_mm, q75_mm, q90_mm, no_rain_mm

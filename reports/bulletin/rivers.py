@@ -7,7 +7,7 @@ from typing import Self
 
 from tage.archive.kinds import DRY_WELL
 from tage.archive.series import RECENT_DAYS
-from tage.reports.bulletin.doubts import doubts_of, lately_set_aside
+from tage.reports.bulletin.row_doubts import doubts_of, lately_set_aside
 from tage.reports.bulletin.edition import Edition
 from tage.reports.bulletin.gathering import Answers, Row
 from tage.reports.bulletin.levels import Level, Unconfirmed
@@ -102,7 +102,7 @@ class River(Standing):
         """Its zones in each of those zonings, or "Other rivers" where it has none."""
         pairs = sorted(self.basin["zones"] or ())
         return [
-            [z for own, z in pairs if own == zoning] or [str(t("no_zone"))] for zoning in zonings
+            [z for kind, z in pairs if kind == zoning] or [str(t("no_zone"))] for zoning in zonings
         ]
 
     def is_useful(self, days_ahead: int) -> bool:

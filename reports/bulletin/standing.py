@@ -51,8 +51,8 @@ class Standing:
     @property
     def worst_likely(self) -> Expected | None:
         """The most severe level that it is likely to reach within 30 days."""
-        likely = (own for own in self.worse if own.row["probability"] >= 0.5)
-        return max(likely, key=lambda own: own.row["severity"], default=None)
+        likely = (worse for worse in self.worse if worse.row["probability"] >= 0.5)
+        return max(likely, key=lambda worse: worse.row["severity"], default=None)
 
     @property
     def chance_of_worse(self) -> float:
@@ -70,7 +70,7 @@ Kind = TypeVar("Kind", bound=Standing)
 
 def ranked(rows: Iterable[Kind]) -> list[Kind]:
     """Sort with the worst level first, and within a level the likeliest to worsen."""
-    return sorted(rows, key=lambda own: (-own.worst.rank, -own.chance_of_worse, own.code))
+    return sorted(rows, key=lambda row: (-row.worst.rank, -row.chance_of_worse, row.code))
 
 
 def counted(rows: Iterable[Standing]) -> list[tuple[Level, int]]:
@@ -78,5 +78,5 @@ def counted(rows: Iterable[Standing]) -> list[tuple[Level, int]]:
     levels: dict[tuple[str, str], Level] = {}
     worst = (row.worst for row in rows)
     now = (level if level.state == "below" else Level(level.state) for level in worst)
-    counts = Counter(levels.setdefault((own.style, own.label.casefold()), own) for own in now)
+    counts = Counter(levels.setdefault((level.style, level.label.casefold()), level) for level in now)
     return sorted(counts.items(), key=lambda pair: (-pair[0].rank, pair[0].state, pair[0].label))

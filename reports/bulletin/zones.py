@@ -36,10 +36,10 @@ class ZoneRow(Standing):
                 _level(delivered), delivered["doubted"], delivered["unseen"], estimates
             ),
             since=row["since"],
-            worse=[Expected(_level(own), own) for own in row["worse"]],
+            worse=[Expected(_level(worse), worse) for worse in row["worse"]],
             ahead=[
-                Expected(_level(own), own | {"in_season": own["state"] in ("below", "above")})
-                for own in row["outlook"]
+                Expected(_level(week), week | {"in_season": week["state"] in ("below", "above")})
+                for week in row["outlook"]
             ],
             doubts=[*dict.fromkeys(doubt for river in rivers.values() for doubt in river.doubts)],
             is_estimated=bool(row.get("estimated")),
@@ -50,48 +50,48 @@ class ZoneRow(Standing):
     @property
     def lacking(self) -> list[str]:
         """The stations whose level is not known."""
-        return [own["basin"] for own in self.row["stations"] if own["state"] not in KNOWN]
+        return [station["basin"] for station in self.row["stations"] if station["state"] not in KNOWN]
 
     def is_useful(self, days_ahead: int) -> bool:
         """Whether that day is within the trusted range of all the rivers that are counted."""
-        counted = (own for code, own in self.rivers.items() if code not in self.row["left_out"])
+        counted = (river for code, river in self.rivers.items() if code not in self.row["left_out"])
         return all(river.is_useful(days_ahead) for river in counted)
 
     @property
     def reasons(self) -> list[Markup]:
         """Sentences on what it lacks, then on what drives its level, the most pressing first."""
         causes: dict[str, list[Markup]] = {}
-        for own in self.row["stations"]:
-            if own["state"] not in KNOWN:
-                name = self._title(own)
-                if own["threshold"]:
-                    name = t("last_seen_in", river=name, level=_level(own).name)
-                causes.setdefault(own["state"].replace(" ", "_"), []).append(Markup.escape(name))
+        for station in self.row["stations"]:
+            if station["state"] not in KNOWN:
+                name = self._title(station)
+                if station["threshold"]:
+                    name = t("last_seen_in", river=name, level=_level(station).name)
+                causes.setdefault(station["state"].replace(" ", "_"), []).append(Markup.escape(name))
         lacks = [
-            t(f"lacks_{cause}", rivers=listed(own), count=len(own)) for cause, own in causes.items()
+            t(f"lacks_{cause}", rivers=listed(names), count=len(names)) for cause, names in causes.items()
         ]
         reasons = [Markup(" ").join(lacks)] * bool(lacks) + [*self._drivers()]
-        if streams := [own.title for own in self.rivers.values() if own.is_estimated]:
+        if streams := [river.title for river in self.rivers.values() if river.is_estimated]:
             reasons.append(t("rests_on_estimate", rivers=listed(streams)))
         return reasons
 
     def _drivers(self) -> Iterator[Markup]:
         level, needed = self.row["severity"], self.row["stations_needed"]
-        stations = [own for own in self.row["stations"] if own["state"] in KNOWN]
-        entering = [(own["entering"][-1], own) for own in stations if own["entering"]]
-        for count, own in sorted(entering, key=lambda pair: -pair[0]["severity"]):
+        stations = [one for one in self.row["stations"] if one["state"] in KNOWN]
+        entering = [(station["entering"][-1], station) for station in stations if station["entering"]]
+        for count, station in sorted(entering, key=lambda pair: -pair[0]["severity"]):
             if count["severity"] > level:
-                yield self._counted("counting_below", count, own)
-        if beyond := [self._title(own) for own in stations if own["severity"] > level]:
+                yield self._counted("counting_below", count, station)
+        if beyond := [self._title(station) for station in stations if station["severity"] > level]:
             yield t("too_few_stations", rivers=listed(beyond), count=len(beyond), needed=needed)
-        deciding = [own for own in stations if own["severity"] >= level > 0]
-        counts = [[one for one in own["lifting"] if one["severity"] == level] for own in deciding]
+        deciding = [station for station in stations if station["severity"] >= level > 0]
+        counts = [[one for one in decider["lifting"] if one["severity"] == level] for decider in deciding]
         if firm := [
-            self._title(own) for own, count in zip(deciding, counts, strict=True) if not count
+            self._title(decider) for decider, count in zip(deciding, counts, strict=True) if not count
         ]:
             yield t("set_by", rivers=listed(firm))
-        for own, found in zip(deciding, counts, strict=True):
-            yield from (self._counted("counting_above", count, own) for count in found)
+        for station, found in zip(deciding, counts, strict=True):
+            yield from (self._counted("counting_above", count, station) for count in found)
 
     def _counted(self, key: str, count: Row, station: Row) -> Markup:
         days = {"days": count["days"], "needed": count["needed"]}

@@ -76,10 +76,10 @@ def autocorrelation(axes: Axes, lags: Rows, step: str) -> None:
 @chart(HALF, legend_rows=0)
 def departures(axes: Axes, values: Rows) -> None:
     """A histogram of the departures, beside the normal law that the interval assumes."""
-    own = values.column("departure").astype(float)
-    own, grid = own[~np.isnan(own)].clip(-5, 5), np.linspace(-5, 5, 81)
-    histogram(axes, np.append(own, [-5, 5]), 40, color=SKY)
-    axes.plot(grid, [len(own) / 4 * NormalDist().pdf(z) for z in grid], color=INK, lw=1)
+    departures = values.column("departure").astype(float)
+    departures, grid = departures[~np.isnan(departures)].clip(-5, 5), np.linspace(-5, 5, 81)
+    histogram(axes, np.append(departures, [-5, 5]), 40, color=SKY)
+    axes.plot(grid, [len(departures) / 4 * NormalDist().pdf(z) for z in grid], color=INK, lw=1)
     axes.set(xlabel=t("departure_axis"), ylabel=t("values_axis"))
 
 
@@ -141,6 +141,6 @@ def hydrograph(axes: Axes, values: Rows, episode: Mapping[str, Any] | None) -> N
 
 def _dots(axes: Axes, x: Floats, y: Floats, outside: np.ndarray, places: Floats) -> None:
     cells = np.rint(_DOT_GRID * places / (np.ptp(places, axis=1, keepdims=True) + 1e-12))
-    for own, colour, label in (~outside, BLUE, t("inside")), (outside, VERMILION, t("outside")):
-        kept = np.flatnonzero(own)[np.unique(cells[:, own], axis=1, return_index=True)[1]]
+    for chosen, colour, label in (~outside, BLUE, t("inside")), (outside, VERMILION, t("outside")):
+        kept = np.flatnonzero(chosen)[np.unique(cells[:, chosen], axis=1, return_index=True)[1]]
         axes.plot(x[kept], y[kept], "o", ms=2.4, mew=0, color=colour, label=label)

@@ -56,8 +56,8 @@ def write_checks(archive: Archive, codes: list[str], out: Path, monitor: Monitor
     ):
         path = index if len(gauges) == 1 else out / page_name("gauge", gauge["basin"])
         warned = cautions_for(gauge["basin"], stale, doubted)
-        own = {"gauge": gauge, "alone": path == index, "charts": charts}
-        write_page(path, "gauges/gauge.html", **found, **warned, **own)
+        context = {"gauge": gauge, "alone": path == index, "charts": charts}
+        write_page(path, "gauges/gauge.html", **found, **warned, **context)
     if len(gauges) > 1:
         write_page(
             index, "gauges/index.html", gauges=gauges, pages=MOST_PAGES, stale=stale, doubts=doubted

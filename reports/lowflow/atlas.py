@@ -35,9 +35,9 @@ def trait_map(axes: Axes, basins: Rows, column: str) -> None:
     colours = [*matplotlib.colormaps["viridis"](np.linspace(1, 0.1, len(edges) + 1)), "white"]
     size = np.clip(2500 / len(lon), 6, 45)
     for number in sorted(set(classes), key=lambda number: (number < 0, number)):
-        own = classes == number
-        dots = axes.scatter(lon[own], lat[own], size, color=colours[number], ec=INK, lw=0.4)
-        dots.set(label=labels[number], urls=list(pages[own]))
+        in_class = classes == number
+        dots = axes.scatter(lon[in_class], lat[in_class], size, color=colours[number], ec=INK, lw=0.4)
+        dots.set(label=labels[number], urls=list(pages[in_class]))
 
 
 @chart(WIDE, legend_rows=0)

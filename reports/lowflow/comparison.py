@@ -39,9 +39,9 @@ def write_comparison(archive: Archive, out: Path, found: Comparison) -> None:
 @chart(SMALL, legend_rows=0)
 def _score_by_lead(axes: Axes, rows: Rows, experiments: list[Experiment], score: Score) -> None:
     for position, experiment in enumerate(experiments):
-        own = rows.where(experiment=experiment.name, score=score.column)
+        scores = rows.where(experiment=experiment.name, score=score.column)
         colour, marker = SERIES[position % len(SERIES)], "osD^v"[position % 5]
-        axes.plot(own.column("lead_days"), own.column("value"), color=colour, marker=marker, ms=3)
+        axes.plot(scores.column("lead_days"), scores.column("value"), color=colour, marker=marker, ms=3)
     axes.axhline(0.8 if score.column == "coverage_80" else 0, color=GREY, lw=0.8)
     axes.set(xlim=(0, None), xlabel=t("days_ahead"), ylabel=t(score.axis))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))

@@ -144,7 +144,7 @@ def plot_skill(
     with speaking(lang):
         title = t("skill_title", river=facts["name"] or code, experiment=name).unescape()
         notes = [f"{t('crpss')}. {t('crpss_means')}", t("reliability_means").striptags()]
-        notes += warn_of(archive, code, [own for own in stale if own.basin == code], monitor)
+        notes += warn_of(archive, code, [result for result in stale if result.basin == code], monitor)
         skill = basin_charts.crpss_by_lead(scores, recession)
         return Plot.of_charts(
             title, notes, [[skill, basin_charts.reliability_diagram(reliability)]]

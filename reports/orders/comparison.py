@@ -87,21 +87,21 @@ def _days_of(archive: Archive, zone: Zone) -> Iterator[tuple[object, ...]]:
     level, is_known = zone.past(given_flows(archive, last, codes, len(dates)), dates)
     years = dates.astype("datetime64[Y]").astype(int) + 1970
     for year in np.unique(years).tolist():
-        own, known = level[years == year], is_known[years == year]
+        of_year, known = level[years == year], is_known[years == year]
         for severity, one in zone.levels.items():
-            yield zone.name, year, "below", one.name, one.grade, severity, (own == severity).sum()
-        yield zone.name, year, "above", None, 0, 0, ((own == 0) & known).sum()
-        yield zone.name, year, "not known", None, 0, 0, ((own == 0) & ~known).sum()
+            yield zone.name, year, "below", one.name, one.grade, severity, (of_year == severity).sum()
+        yield zone.name, year, "above", None, 0, 0, ((of_year == 0) & known).sum()
+        yield zone.name, year, "not known", None, 0, 0, ((of_year == 0) & ~known).sum()
 
 
 def _summaries(days: pd.DataFrame) -> Iterator[dict[str, object]]:
     """Each zone's levels, and their days by year under each order, or None for no such level."""
     days = days.assign(key=days["threshold"].fillna("").str.casefold())
-    for name, own in days[days["state"] != "above"].groupby("zone"):
-        shown = own[(own["state"] == "below") | (own["days"] > 0)]
+    for name, zone_days in days[days["state"] != "above"].groupby("zone"):
+        shown = zone_days[(zone_days["state"] == "below") | (zone_days["days"] > 0)]
         levels = shown.sort_values(["state", "grade", "severity"]).drop_duplicates("key")
         columns = pd.MultiIndex.from_product([levels["key"], ["present", "draft"]])
-        table = own.pivot_table("days", "year", ["key", "order"], "sum").reindex(columns=columns)
+        table = zone_days.pivot_table("days", "year", ["key", "order"], "sum").reindex(columns=columns)
         years = {year: _pairs(row) for year, row in table.iterrows()}
         yield {
             "name": name,

@@ -20,8 +20,8 @@ _ZONES = """
     ORDER BY zone
 """
 _RULES = """
-    SELECT own.*, coalesce(flow_mm, flow_m3s, head_m, depth_m) * unit_factor AS flow
-    FROM internal.rule_season AS own
+    SELECT ruled.*, coalesce(flow_mm, flow_m3s, head_m, depth_m) * unit_factor AS flow
+    FROM internal.rule_season AS ruled
     JOIN internal.rule_threshold AS ranked USING (basin, zone, valid_from, name)
     WHERE valid_from <= $day
     QUALIFY valid_from = max(valid_from) OVER (PARTITION BY basin, zone)
@@ -38,7 +38,7 @@ def rules_in_force(archive: Archive, date: date | str | None = None, lang: str =
         raise DataError("The archive has no order. Load one with `tage thresholds TABLE`.")
     names = dict(archive.rows("SELECT basin, name FROM basin"))
     rows = archive.listing(_RULES, day=day).records()
-    rules = {key: [*own] for key, own in groupby(rows, itemgetter("zone", "basin"))}
+    rules = {key: [*group] for key, group in groupby(rows, itemgetter("zone", "basin"))}
     with speaking(lang):
         lines, served = (
             [t("rules_on" if starts[0] <= day else "no_rules_on", day=long_date(day))],

@@ -80,10 +80,10 @@ def stability(axes: Axes, winner: Mapping[str, Any]) -> None:
 @chart(HALF, legend_rows=0)
 def errors(axes: Axes, results: Rows, spread: float) -> None:
     """The cumulative distribution of the errors in cross-validation, against a normal law."""
-    own = np.sort(results.column("crossed").astype(float) - results.column("observed"))
-    own, shares = own[~np.isnan(own)], np.linspace(0.005, 0.995, 100)
+    errors = np.sort(results.column("crossed").astype(float) - results.column("observed"))
+    errors, shares = errors[~np.isnan(errors)], np.linspace(0.005, 0.995, 100)
     axes.plot([spread * NormalDist().inv_cdf(share) for share in shares], 100 * shares, color=GREY)
-    axes.plot(own, 100 * (np.arange(len(own)) + 0.5) / len(own), "o", ms=3.5, color=BLUE)
+    axes.plot(errors, 100 * (np.arange(len(errors)) + 0.5) / len(errors), "o", ms=3.5, color=BLUE)
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.set(xlabel=t("seasonal_error_axis"), ylabel=t("seasonal_share_axis"))
 

@@ -36,17 +36,17 @@ class Group(NamedTuple):
 def by_class(stations: Sequence[Station], figure: str) -> list[Group]:
     """Group by the class of an index, the lowest first."""
     styles = {name: (name.replace(" ", "-"), "class_" + name) for name in ("dry", *CLASSES)}
-    return _grouped(stations, styles, lambda own: own.of(figure, "class"))
+    return _grouped(stations, styles, lambda station: station.of(figure, "class"))
 
 
 def by_rarity(stations: Sequence[Station]) -> list[Group]:
     """Group by the return period of the month's lowest flow."""
     bounds = {10: "very-low", 5: "low", 0: "normal"}
 
-    def rarity(own: Station) -> str | None:
-        if own.of("low_flow", "lowest") == 0:
+    def rarity(station: Station) -> str | None:
+        if station.of("low_flow", "lowest") == 0:
             return "dry"
-        years = own.of("low_flow", "return_years")
+        years = station.of("low_flow", "return_years")
         return years and next(str(bound) for bound in bounds if years >= bound)
 
     styles = {str(bound): (style, f"rarity_{bound}") for bound, style in bounds.items()}
@@ -57,11 +57,11 @@ def by_chance(stations: Sequence[Station], figure: str) -> list[Group]:
     """Group by the chance of low flow. One that is beyond its useful horizon is faint."""
     bounds = {50: "very-low", 30: "moderately-low", 0: "normal"}
 
-    def chance(own: Station) -> str | None:
-        if (low := own.of(figure, "chance_low")) is None:
+    def chance(station: Station) -> str | None:
+        if (low := station.of(figure, "chance_low")) is None:
             return None
         bound = next(bound for bound in bounds if 100 * low >= bound)
-        return f"{bound}{'' if own.of(figure, 'useful') else ' faint'}"
+        return f"{bound}{'' if station.of(figure, 'useful') else ' faint'}"
 
     styles = {
         f"{bound}{faint}": (style + faint, f"low_chance_{bound}{faint}")
@@ -80,8 +80,8 @@ def _grouped(
         kind: Group(style, key.replace(" ", "_"), []) for kind, (style, key) in styles.items()
     }
     unrated = Group("unrated", "class_unrated", [])
-    for own in stations:
-        groups.get(kind_of(own) or "", unrated).stations.append(own)
+    for station in stations:
+        groups.get(kind_of(station) or "", unrated).stations.append(station)
     return [group for group in (*groups.values(), unrated) if group.stations]
 
 
@@ -89,12 +89,12 @@ class ClassMap:
     """Where the stations are. It has no `land` if fewer than two have a position."""
 
     def __init__(self, stations: Sequence[Station]) -> None:
-        placed = [own for own in stations if None not in (own.basin["lon"], own.basin["lat"])]
+        placed = [station for station in stations if None not in (station.basin["lon"], station.basin["lat"])]
         self.land: str | None = None
         self.unplaced, self.is_named = len(stations) - len(placed), len(placed) <= _MOST_NAMED
         if len(placed) < 2:
             return
-        lon, lat = np.array([[own.basin["lon"], own.basin["lat"]] for own in placed]).T
+        lon, lat = np.array([[station.basin["lon"], station.basin["lat"]] for station in placed]).T
         lon = side_by_side(lon)
         low, high = frame_around(lon, lat, (1, 1), fewest_degrees=0.5)
         self.scale = float(np.clip(70 / np.sqrt(len(placed)), 3, 11))  # of a mark
@@ -105,10 +105,10 @@ class ClassMap:
 
         self.land = "".join(f"M{' '.join(written(ring))}z" for ring in countries_within(low, high))
         places = written(np.c_[lon, lat], self.scale)
-        self._places = {own.code: place for own, place in zip(placed, places, strict=True)}
+        self._places = {station.code: place for station, place in zip(placed, places, strict=True)}
 
     def marks(self, group: Group) -> list[tuple[str, str]]:
         """SVG paths to be magnified by `scale`, each with its station's name if there are few."""
-        placed = [own for own in group.stations if own.code in self._places]
-        paths = [(f"M{self._places[own.code]}{group.shape}", own.title) for own in placed]
+        placed = [station for station in group.stations if station.code in self._places]
+        paths = [(f"M{self._places[station.code]}{group.shape}", station.title) for station in placed]
         return paths if self.is_named else [("".join(path for path, _ in paths), "")]

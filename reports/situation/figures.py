@@ -33,8 +33,8 @@ def figures_of(situation: Situation, issuer: Issuer, digest: str) -> Row:
             "reference": month.reference and [*month.reference],
             "provisional": situation.is_provisional,
             "summary": [Markup(" ").join(told).striptags() for told in situation.summary()],
-            "stations": [_station(own) for own in situation.stations],
-            "levels": [row for own in situation.strips for row in _levels(own)],
+            "stations": [_station(station) for station in situation.stations],
+            "levels": [row for strip in situation.strips for row in _levels(strip)],
             "reservoirs": situation.reservoirs,
             "edition": situation.edition,
             "outcomes": situation.outcomes,
@@ -66,29 +66,29 @@ def _flattened(row: Row, prefix: str = "") -> Row:
     return columns
 
 
-def _station(own: Station) -> Row:
-    figures = {name: dict(row) for name, row in own.figures.items()}
+def _station(station: Station) -> Row:
+    figures = {name: dict(row) for name, row in station.figures.items()}
     for row in figures.values():
         if chances := row.pop("chances", None):
             names = (name.replace(" ", "_") for name in CLASSES)
             row["chances"] = dict(zip(names, chances, strict=True))
     facts = {
-        name: own.basin[name] for name in ("basin", "name", "simulated", "lat", "lon", "measures")
+        name: station.basin[name] for name in ("basin", "name", "simulated", "lat", "lon", "measures")
     }
-    facts["estimated"] = own.is_estimated
-    return facts | {"doubts": own.doubts, "provisional": own.is_provisional} | figures
+    facts["estimated"] = station.is_estimated
+    return facts | {"doubts": station.doubts, "provisional": station.is_provisional} | figures
 
 
-def _levels(own: Strip) -> list[Row]:
+def _levels(strip: Strip) -> list[Row]:
     """A row for each of its thresholds, or one without a threshold if it has none."""
-    shared: Row = {"kind": own.kind, "code": own.code, "state": own.last.state}
-    shared |= {"level": own.last.threshold, "at_least": own.is_partial}
-    shared |= {"doubted": [one.code for one in own.doubted], "unknown_days": own.unknown_days}
-    shared["estimated"] = own.is_estimated
-    usual: Sequence[float | None] = own.usual or [None] * len(own.levels)
+    shared: Row = {"kind": strip.kind, "code": strip.code, "state": strip.last.state}
+    shared |= {"level": strip.last.threshold, "at_least": strip.is_partial}
+    shared |= {"doubted": [one.code for one in strip.doubted], "unknown_days": strip.unknown_days}
+    shared["estimated"] = strip.is_estimated
+    usual: Sequence[float | None] = strip.usual or [None] * len(strip.levels)
     return [
         shared
         | {"threshold": level.threshold, "grade": level.grade, "days": days}
-        | {"usual_days": mean, "other_years": len(own.days) - 1}
-        for level, days, mean in zip(own.levels, own.days[own.year], usual, strict=True)
+        | {"usual_days": mean, "other_years": len(strip.days) - 1}
+        for level, days, mean in zip(strip.levels, strip.days[strip.year], usual, strict=True)
     ] or [shared]

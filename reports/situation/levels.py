@@ -65,17 +65,17 @@ class Strip:
                 is_known &= ~np.isnan(flows[code])
             elif code in dry:
                 is_known &= ~dry[code] | (severity > 0)
-        levels = {n: Level.of("below", own.name, own.grade) for n, own in zone.levels.items()}
+        levels = {n: Level.of("below", threshold.name, threshold.grade) for n, threshold in zone.levels.items()}
         years, so_far, days = month.years, month.so_far, {}
         for year in np.unique(years).tolist():
-            own = so_far & (years == year)
-            if year == month.first.year or (~is_known[own]).mean() <= _MOST_UNKNOWN:
-                days[year] = [int((severity[own] == n).sum()) for n in levels]
-        own = so_far & (years == month.first.year)
-        holds = np.any([np.zeros(own.sum(), bool), *zone.in_season(month.dates[own]).values()], 0)
+            in_year = so_far & (years == year)
+            if year == month.first.year or (~is_known[in_year]).mean() <= _MOST_UNKNOWN:
+                days[year] = [int((severity[in_year] == n).sum()) for n in levels]
+        in_year = so_far & (years == month.first.year)
+        holds = np.any([np.zeros(in_year.sum(), bool), *zone.in_season(month.dates[in_year]).values()], 0)
         daily = [
             levels.get(n) or (Level("above" if held else "out of season") if known else NOT_KNOWN)
-            for n, known, held in zip(severity[own].tolist(), is_known[own], holds, strict=True)
+            for n, known, held in zip(severity[in_year].tolist(), is_known[in_year], holds, strict=True)
         ]
         spells, first = [], 0
         for level, run in groupby(daily):
@@ -93,8 +93,8 @@ class Strip:
             month.first.year,
             days,
             usual=np.mean(normal, axis=0).tolist() if normal else None,
-            unknown_days=int((~is_known[own]).sum()),
-            is_partial=not is_known[own][-1],
+            unknown_days=int((~is_known[in_year]).sum()),
+            is_partial=not is_known[in_year][-1],
         )
 
     @property
@@ -116,37 +116,37 @@ class Strip:
 
 def strips_of(archive: Archive, month: Month, stations: list[Station]) -> list[Strip]:
     """The zones, and then the rivers that are in none, each with the worst first."""
-    zones, by_code = zones_as_on(archive, month.last), {own.code: own for own in stations}
+    zones, by_code = zones_as_on(archive, month.last), {station.code: station for station in stations}
     served = {code for zone in zones for code in zone.listings[0].stations}
-    lone = [own for own in stations if own.has_level and own.code not in served]
+    lone = [station for station in stations if station.has_level and station.code not in served]
     strips = [*_strips(archive, month, zones)] + [
         replace(strip, kind="river", title=by_code[strip.code].title)
         for strip in _strips(archive, month, [*_as_zones(archive, month, lone)])
     ]
-    doubted = {code: own for code, own in by_code.items() if own.doubts}
-    streams = {own.code for own in stations if own.is_estimated}
-    strips = [replace(own, is_estimated=not streams.isdisjoint(own.stations)) for own in strips]
+    doubted = {code: station for code, station in by_code.items() if station.doubts}
+    streams = {station.code for station in stations if station.is_estimated}
+    strips = [replace(strip, is_estimated=not streams.isdisjoint(strip.stations)) for strip in strips]
     return sorted(
         (
             replace(strip, doubted=[doubted[code] for code in strip.stations if code in doubted])
             for strip in strips
         ),
-        key=lambda own: (own.kind != "zone", -own.last.rank, -own.totals[own.year], own.title),
+        key=lambda strip: (strip.kind != "zone", -strip.last.rank, -strip.totals[strip.year], strip.title),
     )
 
 
 def _as_zones(archive: Archive, month: Month, rivers: list[Station]) -> Iterator[Zone]:
     """Without an order, a river's thresholds are quantiles of its whole record, if that is long."""
     for batch in batched(rivers, BASINS_AT_ONCE):
-        found = named_thresholds(archive, month.last, {own.code: 0 for own in batch})
+        found = named_thresholds(archive, month.last, {lone.code: 0 for lone in batch})
         others = [
-            own.code
-            for own in batch
-            if own.code not in found and (own.is_estimated or own.record_days >= _FEWEST_DAYS)
+            lone.code
+            for lone in batch
+            if lone.code not in found and (lone.is_estimated or lone.record_days >= _FEWEST_DAYS)
         ]
         found |= quantile_thresholds(archive, month.dates[-1].item(), others)
-        for own in batch:
-            yield Zone.of_one(own.code, timeless(found.get(own.code, ()), month.last))
+        for river in batch:
+            yield Zone.of_one(river.code, timeless(found.get(river.code, ()), month.last))
 
 
 def _strips(archive: Archive, month: Month, zones: list[Zone]) -> Iterator[Strip]:

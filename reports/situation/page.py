@@ -11,7 +11,7 @@ from tage.core.errors import DataError
 from tage.core.files import replacing
 from tage.core.monitor import Monitor
 from tage.core.runner import batched
-from tage.reports.bulletin.edition import Dress
+from tage.reports.bulletin.edition import Presentation
 from tage.reports.bulletin.figures import write_table
 from tage.reports.bulletin.levels import Level
 from tage.reports.language import language, wording
@@ -44,18 +44,18 @@ def is_current(archive: Archive, month: Month, folder: Path) -> bool:
 
 
 def write_situation(
-    archive: Archive, month: Month, dress: Dress, folder: Path, monitor: Monitor
+    archive: Archive, month: Month, presentation: Presentation, folder: Path, monitor: Monitor
 ) -> Path:
     """Write the month's report into a folder, and return its first page."""
     situation = Situation.of(archive, month, monitor)
-    variants = ["wells"] * any(own.is_well for own in situation.stations)
+    variants = ["wells"] * any(station.is_well for station in situation.stations)
     with wording(*variants):
-        numbers = figures.figures_of(situation, dress.issuer, _digest(archive, month))
+        numbers = figures.figures_of(situation, presentation.issuer, _digest(archive, month))
     # Files of an earlier report must not pass for this one's.
     tables = {name: folder / f"situation-{name}.csv" for name in figures.TABLES}
     for path in folder / _JSON, folder / _PDF, *tables.values(), *_further_pages_in(folder):
         path.unlink(missing_ok=True)
-    links = {"as_pdf": _PDF} if dress.browser else {}
+    links = {"as_pdf": _PDF} if presentation.browser else {}
     links["figures_json"] = _JSON
     for name, path in tables.items():
         if numbers[name]:
@@ -64,12 +64,12 @@ def write_situation(
     if (folder / "bulletin.json").exists():
         links["to_bulletin"] = "index.html"
     with wording(*variants):
-        _write_pages(situation, dress, folder, links)
+        _write_pages(situation, presentation, folder, links)
     with replacing(folder / _JSON) as draft:  # last, as it tells that the report is whole
         draft.write_text(figures.as_json(numbers), encoding="utf-8")
-    if dress.browser:
+    if presentation.browser:
         try:
-            print_to_pdf(dress.browser, folder / PAGE, folder / _PDF)
+            print_to_pdf(presentation.browser, folder / PAGE, folder / _PDF)
         except DataError as error:
             monitor.refuse(error)
     return folder / PAGE
@@ -85,26 +85,26 @@ def _further_pages_in(folder: Path) -> list[Path]:
     return [path for path in found if path.stem.removeprefix("situation-").isdecimal()]
 
 
-def _write_pages(situation: Situation, dress: Dress, folder: Path, links: dict[str, str]) -> None:
-    stations = sorted(situation.stations, key=lambda own: (own.title.casefold(), own.code))
+def _write_pages(situation: Situation, presentation: Presentation, folder: Path, links: dict[str, str]) -> None:
+    stations = sorted(situation.stations, key=lambda station: (station.title.casefold(), station.code))
     is_large = max(len(stations), len(situation.strips)) > _MOST_ROWS
     batches = batched(stations, _MOST_ROWS) if is_large else ()
-    further = {f"situation-{number}.html": own for number, own in enumerate(batches, 1)}
+    further = {f"situation-{number}.html": stations_of_page for number, stations_of_page in enumerate(batches, 1)}
     shared = {
         "situation": situation,
         "month": situation.month,
-        "issuer": dress.issuer,
+        "issuer": presentation.issuer,
         "further": further,
         "classes": class_map,
         "across": DAYS_ACROSS,
         "level_of": Level.of,
         "worst_first": _worst_first,
     }
-    for name, own in further.items():
-        codes = {station.code for station in own}
+    for name, batch in further.items():
+        codes = {station.code for station in batch}
         strips = [strip for strip in situation.strips if not codes.isdisjoint(strip.stations)]
         outcomes = [row for row in situation.outcomes if row["basin"] in codes]
-        rows = {"stations": own, "strips": strips, "outcomes": outcomes, "most": None}
+        rows = {"stations": batch, "strips": strips, "outcomes": outcomes, "most": None}
         write_page(folder / name, "situation/further.html", **shared, **rows)
     rows = {"stations": stations, "strips": situation.strips, "outcomes": situation.outcomes}
     write_page(
@@ -122,8 +122,8 @@ def _write_pages(situation: Situation, dress: Dress, folder: Path, links: dict[s
 def _worst_first(stations: list[Station], figure: str, column: str, sign: int = 1) -> list[Station]:
     """Those that have the figure: the dry, then by that column, then those without a value."""
 
-    def place(own: Station) -> tuple[bool, bool, float]:
-        value = own.of(figure, column)
-        return own.of(figure, "class") != "dry", value is None, sign * (value or 0)
+    def place(station: Station) -> tuple[bool, bool, float]:
+        value = station.of(figure, column)
+        return station.of(figure, "class") != "dry", value is None, sign * (value or 0)
 
-    return sorted((own for own in stations if figure in own.figures), key=place)
+    return sorted((station for station in stations if figure in station.figures), key=place)

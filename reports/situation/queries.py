@@ -75,15 +75,15 @@ RECORDS = {
     """,
 }
 FLOWS = f"""
-    SELECT own.basin, date, flow, vouched.basin IS NOT NULL AS is_vouched
+    SELECT this.basin, date, flow, vouched.basin IS NOT NULL AS is_vouched
     FROM (
         SELECT basin, date, flow FROM internal.gauge_flow
         UNION ALL
         SELECT basin, date, head_m FROM trusted_observation WHERE head_m IS NOT NULL
-    ) AS own
+    ) AS this
     LEFT JOIN vouched_period AS vouched
-        ON vouched.basin = own.basin AND date BETWEEN first_day AND last_day
-    WHERE own.{_BASINS} ORDER BY own.basin
+        ON vouched.basin = this.basin AND date BETWEEN first_day AND last_day
+    WHERE this.{_BASINS} ORDER BY this.basin
 """
 
 # The forecast nearest to the month's end, within a week either way.
@@ -151,5 +151,5 @@ _SOURCES = (
     *("vouched_period", "settled_doubt"),
 )
 DIGEST = "SELECT md5(concat_ws(' ', {})) AS digest".format(
-    ", ".join(f"(SELECT sum(hash(own)) FROM (FROM {source}) AS own)" for source in _SOURCES)
+    ", ".join(f"(SELECT sum(hash(this)) FROM (FROM {source}) AS this)" for source in _SOURCES)
 )

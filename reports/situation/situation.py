@@ -53,33 +53,33 @@ class Situation:
     @property
     def rivers(self) -> list[Station]:
         """The stations that measure a flow."""
-        return [own for own in self.stations if own.is_river]
+        return [station for station in self.stations if station.is_river]
 
     @property
     def gauges(self) -> list[Station]:
         """The rivers, the wells and the estimated streams."""
-        return [own for own in self.stations if own.has_level]
+        return [station for station in self.stations if station.has_level]
 
     @property
     def is_provisional(self) -> bool:
         """Whether some of the month's data may be revised, or its last days have not come in."""
-        return any(own.is_late or own.is_provisional for own in self.stations)
+        return any(station.is_late or station.is_provisional for station in self.stations)
 
     @property
     def years_of_record(self) -> tuple[int, int]:
         """The first and last years that any station's normals rest on."""
-        rows = [row for own in self.stations for row in own.figures.values()]
+        rows = [row for station in self.stations for row in station.figures.values()]
         years = [row[end] for row in rows for end in ("first_year", "last_year") if row.get(end)]
         years = years or [*(self.month.reference or [self.month.first.year])]
         return min(years), max(years)
 
     def having(self, figure: str) -> list[Station]:
         """The stations that have a row of that figure, even if it only says why it is unknown."""
-        return [own for own in self.stations if figure in own.figures]
+        return [station for station in self.stations if figure in station.figures]
 
     def doubted(self, doubt: str) -> list[Station]:
         """The stations that have that doubt."""
-        return [own for own in self.stations if doubt in own.doubts]
+        return [station for station in self.stations if doubt in station.doubts]
 
     def summary(self) -> list[list[Markup]]:
         """For each part of the report: a sentence to quote, then any further ones."""
@@ -96,12 +96,12 @@ class Situation:
         told = t("rain_of_month", month=name, share=percent(month))
         parts = [told if month is not None else t("rain_of_month_unknown", month=name)]
         if half_year is not None:
-            low, high = (sum(classes[own] for own in side) for side in (LOW, HIGH))
+            low, high = (sum(classes[name] for name in side) for side in (LOW, HIGH))
             key = "rain_was_high" if high > low else "rain_was_low" if low else "rain_was_not_low"
             count, total = max(low, high), len(basins) - classes[None]
             parts.append(t(key, share=percent(half_year), count=count, total=total))
         unknown = sum(
-            not (own.of("rain_1", "class") and own.of("rain_6", "class")) for own in basins
+            not (basin.of("rain_1", "class") and basin.of("rain_6", "class")) for basin in basins
         )
         return [
             *parts,
@@ -113,11 +113,11 @@ class Situation:
         if not (rivers := self.rivers):
             return []
         name, classes = month_name(self.month.first.month), _classes(rivers, "flow_1")
-        low, total = sum(classes[own] for own in LOW), len(rivers) - classes[None]
+        low, total = sum(classes[name] for name in LOW), len(rivers) - classes[None]
         if not total:
             return [t("rivers_all_unrated", month=name)]
         share = _median_share(rivers, "flow_1")
-        rare = sum((own.of("low_flow", "return_years") or 0) >= RARE_YEARS for own in rivers)
+        rare = sum((river.of("low_flow", "return_years") or 0) >= RARE_YEARS for river in rivers)
         return [
             t(
                 "rivers_were_low" if low else "rivers_were_not_low",
@@ -126,17 +126,17 @@ class Situation:
                 month=name,
             ),
             t("median_river", share=percent(share)) if share is not None else None,
-            _if_any("rivers_were_dry", sum(own.of("low_flow", "lowest") == 0 for own in rivers)),
+            _if_any("rivers_were_dry", sum(river.of("low_flow", "lowest") == 0 for river in rivers)),
             _if_any("rivers_were_rare", rare, years=RARE_YEARS),
             _if_any("rivers_unrated", classes[None]),
-            _if_any("rivers_in_doubt", sum(bool(own.doubts) for own in rivers)),
+            _if_any("rivers_in_doubt", sum(bool(river.doubts) for river in rivers)),
         ]
 
     def _of_wells(self) -> list[Markup | None]:
         if not (wells := self.having("head_1")):
             return []
         name, classes = month_name(self.month.first.month), _classes(wells, "head_1")
-        low, total = sum(classes[own] for own in LOW), len(wells) - classes[None]
+        low, total = sum(classes[name] for name in LOW), len(wells) - classes[None]
         if not total:
             return [t("wells_all_unrated", month=name)]
         return [
@@ -147,21 +147,21 @@ class Situation:
                 month=name,
             ),
             _if_any("rivers_unrated", classes[None]),
-            _if_any("wells_in_doubt", sum(bool(own.doubts) for own in wells)),
+            _if_any("wells_in_doubt", sum(bool(well.doubts) for well in wells)),
         ]
 
     def _of_levels(self) -> list[Markup | None]:
         parts: list[Markup | None] = []
         day = day_span(self.month.last, self.month.last)
-        has_zones = any(own.kind == "zone" for own in self.strips)
+        has_zones = any(strip.kind == "zone" for strip in self.strips)
         for kind in "zone", "river":
-            strips = [own for own in self.strips if own.kind == kind]
-            below = [own.last for own in strips if own.last.state == "below"]
-            unknown = sum(own.is_partial for own in strips)
-            idle = sum(own.last.state == "out of season" for own in strips)
+            strips = [strip for strip in self.strips if strip.kind == kind]
+            below = [strip.last for strip in strips if strip.last.state == "below"]
+            unknown = sum(strip.is_partial for strip in strips)
+            idle = sum(strip.last.state == "out of season" for strip in strips)
             unsure = sum(
-                own.is_estimated and own.last.state == "above" and not own.is_partial
-                for own in strips
+                strip.is_estimated and strip.last.state == "above" and not strip.is_partial
+                for strip in strips
             )
             counts: Row = {"day": day, "count": len(below), "total": len(strips)}
             if kind == "river" and has_zones:
@@ -173,7 +173,7 @@ class Situation:
             elif (apart := unknown + idle + unsure) < len(strips):
                 key = f"known_{kind}s_ended_above" if apart else f"{kind}s_ended_above"
                 parts.append(t(key, day=day))
-            estimated = sum(own.is_estimated and own.last.state == "below" for own in strips)
+            estimated = sum(strip.is_estimated and strip.last.state == "below" for strip in strips)
             parts.append(_if_any("some_estimated", estimated))
             parts.append(_if_any(f"{kind}s_ended_unsure", unsure, day=day))
             parts.append(_if_any(f"{kind}s_ended_idle", idle, day=day))
@@ -181,15 +181,15 @@ class Situation:
         return parts if any(parts) else []
 
     def _of_outlook(self) -> list[Markup | None]:
-        rows = [own.figures["outlook_1"] for own in self.having("outlook_1")]
+        rows = [station.figures["outlook_1"] for station in self.having("outlook_1")]
         if not (rows := [row for row in rows if row["chances"]]):
             return []
         low = sum(row["chance_low"] >= 0.5 for row in rows)
-        streams = [own for own in self.having("outlook_1") if own.is_estimated]
+        streams = [station for station in self.having("outlook_1") if station.is_estimated]
         return [
             t("outlook_is_low" if low else "outlook_is_not_low", count=low, total=len(rows)),
             _if_any(
-                "outlook_is_estimated", sum(bool(own.of("outlook_1", "chances")) for own in streams)
+                "outlook_is_estimated", sum(bool(stream.of("outlook_1", "chances")) for stream in streams)
             ),
             _if_any(
                 "outlook_is_beyond", sum(not (row["useful"] or row["is_blind"]) for row in rows)
@@ -202,11 +202,11 @@ class Situation:
 
 
 def _classes(stations: list[Station], figure: str) -> Counter[str | None]:
-    return Counter(own.of(figure, "class") for own in stations)
+    return Counter(station.of(figure, "class") for station in stations)
 
 
 def _median_share(stations: list[Station], figure: str) -> float | None:
-    shares = [share for own in stations if (share := own.share(figure)) is not None]
+    shares = [share for station in stations if (share := station.share(figure)) is not None]
     return median(shares) if shares else None
 
 

@@ -105,8 +105,8 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
     def of_batch(connection: Connection, codes: list[str]) -> tuple[Part, pa.Table]:
         values = month.parameters | {"first_basin": codes[0], "last_basin": codes[-1]}
         part = [(name, fetch(connection, sql, **values)) for name, sql in queries.RECORDS.items()]
-        own = {code: issues[code] for code in codes if code in issues}
-        part += _outlooks(connection, month, own, lacking)
+        issued = {code: issues[code] for code in codes if code in issues}
+        part += _outlooks(connection, month, issued, lacking)
         return part, fetch(connection, queries.FLOWS, **values).table
 
     batches = [*batched(listed, BASINS_AT_ONCE)]
@@ -125,7 +125,7 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
             stations.append(station)
     if month.experiment:
         for batch in batched(monitor.track(stations, "Soil, snow"), BASINS_AT_ONCE):
-            _add_stores(archive, month.experiment, month, {own.code: own for own in batch})
+            _add_stores(archive, month.experiment, month, {station.code: station for station in batch})
     return stations, asked
 
 
@@ -169,11 +169,11 @@ def _add_figures(station: Station, answers: dict[str, list[Row]]) -> None:
 
 def _in_unit(row: Row, basin: Row) -> Row:
     """The row without its keys, and with any flows in the basin's unit."""
-    own = {key: value for key, value in row.items() if key not in ("basin", "variable", "months")}
-    if own.get("unit") != "mm/day":
-        return own
-    flows = (key for key in ("amount", "normal", "lowest") if own.get(key))
-    return own | {key: own[key] * basin["per_mm"] for key in flows} | {"unit": basin["unit"]}
+    figure = {key: value for key, value in row.items() if key not in ("basin", "variable", "months")}
+    if figure.get("unit") != "mm/day":
+        return figure
+    flows = (key for key in ("amount", "normal", "lowest") if figure.get(key))
+    return figure | {key: figure[key] * basin["per_mm"] for key in flows} | {"unit": basin["unit"]}
 
 
 def _add_flows(station: Station, rows: pa.Table, month: Month) -> None:
@@ -196,7 +196,7 @@ def _add_stores(
     archive: Archive, experiment: Experiment, month: Month, stations: dict[str, Station]
 ) -> None:
     found = stores_by_year(archive, experiment, [*stations], month.last)
-    if not (rows := [row for own in found if (row := _against_reference(own, month))]):
+    if not (rows := [row for store in found if (row := _against_reference(store, month))]):
         return
     with archive.staged("stores", pa.Table.from_pylist(rows)):
         for row in archive.arrow(_RATED_STORES).to_pylist():
@@ -204,12 +204,12 @@ def _add_stores(
             station.figures[store] = row
 
 
-def _against_reference(own: YearlyStore, month: Month) -> Row | None:
+def _against_reference(store: YearlyStore, month: Month) -> Row | None:
     """The month's store and those of the reference years, unless snow is neither there nor due."""
-    values = np.where((own.store == "snow") & (own.values < _TRACE_MM), 0, own.values)
-    sample = values[month.is_reference(own.years)]
-    amount = next(iter(values[own.years == month.first.year].tolist()), None)
+    values = np.where((store.store == "snow") & (store.values < _TRACE_MM), 0, store.values)
+    sample = values[month.is_reference(store.years)]
+    amount = next(iter(values[store.years == month.first.year].tolist()), None)
     is_usual = 2 * np.count_nonzero(sample) > len(sample)
-    if amount is None or (own.store == "snow" and not amount and not is_usual):
+    if amount is None or (store.store == "snow" and not amount and not is_usual):
         return None
-    return {"basin": own.basin, "store": own.store, "amount": amount, "sample": sample}
+    return {"basin": store.basin, "store": store.store, "amount": amount, "sample": sample}

@@ -35,8 +35,8 @@ class YearChart:
         )
         years, starts = np.unique(month.years, return_index=True)
         table = np.full((len(years), DAYS_ACROSS), np.nan)
-        for row, own in zip(table, np.split(flows, starts[1:]), strict=True):
-            row[: len(own)] = own
+        for row, of_year in zip(table, np.split(flows, starts[1:]), strict=True):
+            row[: len(of_year)] = of_year
         by_year = dict(zip(years.tolist(), table, strict=True))
         now = by_year.pop(month.first.year)[: month.last.timetuple().tm_yday]
         if np.isnan(now).all():
@@ -50,7 +50,7 @@ class YearChart:
         for flow, place in scale.ticks():
             if all(abs(place - other) > _CLOSEST_TICKS for _, other in ticks):
                 ticks.append((flow, place))
-        lines = {year: _line(own, scale) for year, own in others.items()}
+        lines = {year: _line(flows, scale) for year, flows in others.items()}
         return cls(_line(now, scale), lines, f"M{' '.join(edges)}z" if edges else "", ticks)
 
 

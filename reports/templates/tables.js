@@ -36,13 +36,13 @@ for (const table of document.querySelectorAll("table.sortable")) {
     [...table.tBodies].forEach((body) => body.remove());
     for (const zone of zones) {
       const body = table.createTBody();
-      const own = rows.filter((row) => zonesOf(row).includes(zone));
-      own.forEach((row) => (row.hidden = !words.every((word) => plain(row.cells[0].textContent).includes(word))));
-      if (zone && own.some((row) => !row.hidden)) {
+      const inZone = rows.filter((row) => zonesOf(row).includes(zone));
+      inZone.forEach((row) => (row.hidden = !words.every((word) => plain(row.cells[0].textContent).includes(word))));
+      if (zone && inZone.some((row) => !row.hidden)) {
         const title = { scope: "rowgroup", colSpan: headings.length, textContent: zone };
         Object.assign(body.insertRow(), { className: "group" }).append(Object.assign(document.createElement("th"), title));
       }
-      body.append(...own.map((row) => (zonesOf(row)[0] === zone ? row : row.cloneNode(true))));
+      body.append(...inZone.map((row) => (zonesOf(row)[0] === zone ? row : row.cloneNode(true))));
     }
     noMatch.textContent = rows.every((row) => row.hidden) ? table.dataset.noMatch : "";
   }

@@ -61,10 +61,10 @@ WITH doubts AS (
 -- With EXISTS, a bare client of DuckDB 2 would read every basin to answer for one.
 SELECT
     basin, doubt, doubts.figure,
-    coalesce(bool_or(abs(doubts.figure - own.figure) <= abs(own.figure) / 4), false) AS settled,
+    coalesce(bool_or(abs(doubts.figure - verdict.figure) <= abs(verdict.figure) / 4), false) AS settled,
     NULL AS spells, CAST(NULL AS VARCHAR) AS subject
 FROM doubts
-LEFT JOIN settled_doubt AS own USING (basin, doubt)
+LEFT JOIN settled_doubt AS verdict USING (basin, doubt)
 WHERE doubts.figure IS NOT NULL
 GROUP BY basin, doubt, doubts.figure
 

@@ -30,7 +30,7 @@ located AS (
         coalesce(
             list_position(samples, samples_by_year[list_position(sample_years, year(target.date))]),
             len(samples) + 1
-        ) AS own
+        ) AS this_year
     FROM targets
 )
 
@@ -39,6 +39,6 @@ SELECT
     basin,
     target.date AS target_date,
     target.flow_mm AS observed_mm,
-    samples[:own - 1] || samples[own + 1:] AS members
+    samples[:this_year - 1] || samples[this_year + 1:] AS members
 FROM located
-WHERE own > len(samples) OR len(samples) > 1;
+WHERE this_year > len(samples) OR len(samples) > 1;

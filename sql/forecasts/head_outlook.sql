@@ -53,8 +53,8 @@ classed AS (
 SELECT
     experiment, basin, issue_date, months, last_day,
     CAST(if(reason IS NULL, list_transform(
-        range(7), lambda class: len(list_filter(classes, lambda own: own = class)) / len(classes)
+        range(7), lambda class: len(list_filter(classes, lambda its_class: its_class = class)) / len(classes)
     ), NULL) AS DOUBLE[7]) AS chances,
-    len(list_filter(classes, lambda own: own < 2)) / len(classes) AS chance_low,
+    len(list_filter(classes, lambda its_class: its_class < 2)) / len(classes) AS chance_low,
     years, reason, stale
 FROM classed;

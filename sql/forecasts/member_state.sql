@@ -5,11 +5,11 @@
 CREATE OR REPLACE VIEW member_state AS
 SELECT
     experiment, basin, issue_date, threshold, severity, date, member,
-    own.flow_mm / coalesce(member_errors[member], 1) AS flow_mm,
+    means.flow_mm / coalesce(member_errors[member], 1) AS flow_mm,
     threshold_mm,
     threshold_mm IS NOT NULL
-        AND is_below(own.flow_mm / coalesce(member_errors[member], 1), threshold_mm) AS below,
+        AND is_below(means.flow_mm / coalesce(member_errors[member], 1), threshold_mm) AS below,
     threshold_day.estimated
-FROM forecast_mean AS own
+FROM forecast_mean AS means
 JOIN threshold_day USING (experiment, basin, issue_date, days, date)
 LEFT JOIN internal.shared_error USING (experiment, basin, issue_date);

@@ -2,8 +2,8 @@
 CREATE OR REPLACE VIEW threshold_day AS
 SELECT
     experiment, basin, issue_date, threshold, severity, days, date,
-    if(own.threshold_m IS NULL, threshold_on(seasons, date), NULL) AS threshold_mm,
-    if(own.threshold_m IS NULL, NULL, threshold_on(seasons, date)) AS threshold_m,
-    own.estimated
-FROM forecast_threshold AS own
+    if(ruled.threshold_m IS NULL, threshold_on(seasons, date), NULL) AS threshold_mm,
+    if(ruled.threshold_m IS NULL, NULL, threshold_on(seasons, date)) AS threshold_m,
+    ruled.estimated
+FROM forecast_threshold AS ruled
 JOIN forecast_day USING (experiment, basin, issue_date);

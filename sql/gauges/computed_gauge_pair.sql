@@ -7,16 +7,16 @@
 CREATE OR REPLACE VIEW computed_gauge_pair AS
 WITH days AS (
     SELECT
-        gauge.basin, own.date,
-        own.flow_m3s AS y, first.flow_m3s AS x,
+        gauge.basin, checked.date,
+        checked.flow_m3s AS y, first.flow_m3s AS x,
         if(len(against) > 1, second.flow_m3s, 0) AS z,
         marks.set_aside AS accepted
     FROM gauge_comparison AS gauge
-    JOIN observation AS own USING (basin)
-    JOIN trusted_observation AS marks ON marks.basin = own.basin AND marks.date = own.date
-    JOIN trusted_observation AS first ON first.basin = against[1] AND first.date = own.date
-    JOIN trusted_observation AS second ON second.basin = against[-1] AND second.date = own.date
-    WHERE own.flow_m3s + first.flow_m3s + second.flow_m3s IS NOT NULL
+    JOIN observation AS checked USING (basin)
+    JOIN trusted_observation AS marks ON marks.basin = checked.basin AND marks.date = checked.date
+    JOIN trusted_observation AS first ON first.basin = against[1] AND first.date = checked.date
+    JOIN trusted_observation AS second ON second.basin = against[-1] AND second.date = checked.date
+    WHERE checked.flow_m3s + first.flow_m3s + second.flow_m3s IS NOT NULL
 ),
 
 usual AS (

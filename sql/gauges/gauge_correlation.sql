@@ -8,9 +8,9 @@ WITH months AS (
 )
 
 SELECT
-    own.basin, other.basin AS other,
+    gauge.basin, other.basin AS other,
     count(*) AS months,
-    finite(corr(own.flow_m3s, other.flow_m3s)) AS correlation
-FROM months AS own
+    finite(corr(gauge.flow_m3s, other.flow_m3s)) AS correlation
+FROM months AS gauge
 JOIN months AS other USING (month)
-GROUP BY own.basin, other.basin;
+GROUP BY gauge.basin, other.basin;

@@ -2,15 +2,15 @@
 CREATE OR REPLACE MACRO internal.graded(seasons) AS TABLE
 WITH ranks AS (
     SELECT
-        basin, own.name, own.flow_mm,
-        (own.first_day, own.last_day) <> (101, 1231) AS seasonal,
-        count(DISTINCT other.name) FILTER (other.flow_mm > own.flow_mm) AS milder,
+        basin, this.name, this.flow_mm,
+        (this.first_day, this.last_day) <> (101, 1231) AS seasonal,
+        count(DISTINCT other.name) FILTER (other.flow_mm > this.flow_mm) AS milder,
         count(DISTINCT other.name) AS together
-    FROM query_table(seasons) AS own
+    FROM query_table(seasons) AS this
     JOIN query_table(seasons) AS other USING (basin)
-    WHERE within_season(own.first_day, other.first_day, other.last_day)
-        OR within_season(other.first_day, own.first_day, own.last_day)
-    GROUP BY basin, own.name, own.flow_mm, own.first_day, own.last_day
+    WHERE within_season(this.first_day, other.first_day, other.last_day)
+        OR within_season(other.first_day, this.first_day, this.last_day)
+    GROUP BY basin, this.name, this.flow_mm, this.first_day, this.last_day
 ),
 
 graded AS (

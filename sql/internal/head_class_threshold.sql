@@ -21,9 +21,9 @@ wells AS (
 samples AS (
     SELECT
         experiment, basin, issue_date, month, threshold, severity,
-        [6 - abs(6 - abs(own.month - month)) FOR own IN history] AS months_away,
+        [6 - abs(6 - abs(past.month - month)) FOR past IN history] AS months_away,
         list_sort(months_away)[least(5, len(history))] AS reach,
-        list_sort([own.head_m FOR own, i IN history IF months_away[i] <= reach]) AS heads,
+        list_sort([past.head_m FOR past, i IN history IF months_away[i] <= reach]) AS heads,
         least(greatest(share * len(heads) + 0.5, 1), len(heads)) AS place
     FROM wells, range(1, 13) AS months (month),
         (VALUES ('low', 1, 0.2), ('very low', 2, 0.1)) AS classes (threshold, severity, share)

@@ -114,12 +114,12 @@ outages AS (
 -- The rain of as many days, and of the month before, if nearly all of it is known.
 rains AS (
     SELECT
-        basin, outages.date, own.date AS end_day,
+        basin, outages.date, of_well.date AS end_day,
         if(count(precip_mm) OVER span > 0.9 * (days + 30), sum(precip_mm) OVER span, NULL)
             AS rain_mm
-    FROM outages JOIN (FROM observation SEMI JOIN internal.well USING (basin)) AS own USING (basin)
+    FROM outages JOIN (FROM observation SEMI JOIN internal.well USING (basin)) AS of_well USING (basin)
     WINDOW span AS (
-        PARTITION BY basin, outages.date ORDER BY own.date - first_day RANGE days + 30 PRECEDING
+        PARTITION BY basin, outages.date ORDER BY of_well.date - first_day RANGE days + 30 PRECEDING
     )
 ),
 
@@ -156,6 +156,6 @@ FROM (
         PARTITION BY basin ORDER BY date ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
     ), false)
 ) AS jump
-ANTI JOIN vouched_period AS own
-    ON own.basin = jump.basin AND date BETWEEN own.first_day AND own.last_day + 1
+ANTI JOIN vouched_period AS of_well
+    ON of_well.basin = jump.basin AND date BETWEEN of_well.first_day AND of_well.last_day + 1
 WHERE kind NOT IN ('pumping', 'dip');

@@ -44,10 +44,10 @@ measured AS (
 reaches AS (
     SELECT
         *,
-        if(lag(month_end) OVER own IS NULL, min(month_end) OVER whole, month_end) AS opening,
-        coalesce(lead(month_end) OVER own - 31, max(month_end) OVER whole) AS closing
+        if(lag(month_end) OVER series IS NULL, min(month_end) OVER whole, month_end) AS opening,
+        coalesce(lead(month_end) OVER series - 31, max(month_end) OVER whole) AS closing
     FROM measured
-    WINDOW whole AS (PARTITION BY basin), own AS (PARTITION BY basin, variable ORDER BY month_end)
+    WINDOW whole AS (PARTITION BY basin), series AS (PARTITION BY basin, variable ORDER BY month_end)
     QUALIFY max(known_days) OVER (PARTITION BY basin, variable) > 0
 ),
 

@@ -43,8 +43,8 @@ series AS (
 held AS (
     SELECT
         * EXCLUDE (rules, record),
-        [own.day FOR own IN record] AS calendar,
-        [own.flow_mm FOR own IN record] AS flows,
+        [daily.day FOR daily IN record] AS calendar,
+        [daily.flow_mm FOR daily IN record] AS flows,
         unnest(rules, max_depth := 2)
     FROM series
 ),

@@ -12,11 +12,11 @@ highest AS (
     FROM months QUALIFY row_number() OVER (PARTITION BY basin, variable ORDER BY amount DESC) <= 12
 )
 
-SELECT basin, variable, own.month
-FROM highest AS own
+SELECT basin, variable, peak.month
+FROM highest AS peak
 JOIN months AS other USING (basin, variable)
-WHERE abs(date_diff('month', own.month, other.month)) > 6
-GROUP BY basin, variable, own.month, own.amount
-HAVING count(*) >= 10 * 12 AND own.amount > max(other.amount)
-    AND own.amount > if(variable = 'rain', 1.75, 5)
-        * max(other.amount) FILTER (month(other.month) IN neighbouring_months(month(own.month)));
+WHERE abs(date_diff('month', peak.month, other.month)) > 6
+GROUP BY basin, variable, peak.month, peak.amount
+HAVING count(*) >= 10 * 12 AND peak.amount > max(other.amount)
+    AND peak.amount > if(variable = 'rain', 1.75, 5)
+        * max(other.amount) FILTER (month(other.month) IN neighbouring_months(month(peak.month)));

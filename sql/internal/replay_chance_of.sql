@@ -10,11 +10,11 @@ WITH events AS (
         len(changes) - 1 AS other_years,
         sorted_below(changes, (bound + offset_mm) / start) AS receding
     FROM internal.replay_outcome_of(basins) AS replayed
-    JOIN replay_threshold AS own USING (experiment, basin)
+    JOIN replay_threshold AS ruled USING (experiment, basin)
     WHERE quantity IN ('week', 'lowest') AND CASE quantity
-        WHEN 'week' THEN replayed.days = greatest(own.days, 7)
+        WHEN 'week' THEN replayed.days = greatest(ruled.days, 7)
             AND season_left(issue_date + days_ahead - 6, first_day, last_day) >= 7
-        ELSE replayed.days = own.days AND NOT is_below(issue_flow_mm, threshold_mm)
+        ELSE replayed.days = ruled.days AND NOT is_below(issue_flow_mm, threshold_mm)
             AND season_left(issue_date + 1, first_day, last_day) >= days_ahead
     END
 ),

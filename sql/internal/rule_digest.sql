@@ -4,11 +4,11 @@ SELECT
     basin,
     md5(string_agg(
         concat_ws(
-            '|', zone, valid_from, own.name, first_day, last_day, flow_mm, flow_m3s, area_km2, days,
+            '|', zone, valid_from, ruled.name, first_day, last_day, flow_mm, flow_m3s, area_km2, days,
             enter_after, lift_after, internal.rule_head(head_m, depth_m, ground_m)
         ),
-        ';' ORDER BY zone, valid_from, own.name, first_day
+        ';' ORDER BY zone, valid_from, ruled.name, first_day
     )) AS ruled_by
-FROM internal.rule_season AS own
+FROM internal.rule_season AS ruled
 JOIN basin USING (basin)
 GROUP BY basin;

@@ -5,12 +5,12 @@ CREATE OR REPLACE VIEW internal.rule_threshold AS
 WITH seasons AS (
     SELECT
         {'basin': basin, 'zone': zone, 'valid_from': valid_from} AS basin,
-        own.name, first_day, last_day, days, enter_after, lift_after,
+        ruled.name, first_day, last_day, days, enter_after, lift_after,
         coalesce(
             flow_mm, flow_m3s / to_m3s(1, area_km2),
             internal.rule_head(head_m, depth_m, ground_m)
         ) AS flow_mm
-    FROM internal.rule_season AS own
+    FROM internal.rule_season AS ruled
     JOIN basin USING (basin)
 ),
 

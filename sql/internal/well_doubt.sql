@@ -8,8 +8,8 @@ WITH jumps AS MATERIALIZED (FROM internal.head_jump),
 parts AS (
     SELECT
         basin, kind,
-        count(*) OVER own AS jumps,
-        min(abs(change_m)) OVER own AS least_m,
+        count(*) OVER same_well AS jumps,
+        min(abs(change_m)) OVER same_well AS least_m,
         sum(change_m) OVER in_turn AS shift_m,
         unnest([
             {first_day: date, last_day: lead(day_before, 1, last_day) OVER in_turn, moved: 1},
@@ -20,7 +20,7 @@ parts AS (
         ]) AS part
     FROM jumps
     WHERE kind <> 'pumping test'
-    WINDOW own AS (PARTITION BY basin, kind), in_turn AS (PARTITION BY basin, kind ORDER BY date)
+    WINDOW same_well AS (PARTITION BY basin, kind), in_turn AS (PARTITION BY basin, kind ORDER BY date)
 ),
 
 spells AS (
@@ -51,10 +51,10 @@ months AS (
 rises AS (
     SELECT
         basin, month, head_m,
-        if(lag(month) OVER own = month - 1, head_m - lag(head_m) OVER own, NULL) AS rise_m,
-        rain_mm + lag(rain_mm) OVER own AS wet_mm
+        if(lag(month) OVER same_well = month - 1, head_m - lag(head_m) OVER same_well, NULL) AS rise_m,
+        rain_mm + lag(rain_mm) OVER same_well AS wet_mm
     FROM months
-    WINDOW own AS (PARTITION BY basin ORDER BY month)
+    WINDOW same_well AS (PARTITION BY basin ORDER BY month)
 ),
 
 -- A head rises after wet months, and a depth falls. The seasons are taken out, as snow or a slow
@@ -100,10 +100,10 @@ SELECT
     basin, doubt, doubts.figure,
     coalesce(if(
         spells IS NULL,
-        abs(doubts.figure - own.figure) <= abs(own.figure) / 4,
-        doubts.figure <= own.figure
+        abs(doubts.figure - verdict.figure) <= abs(verdict.figure) / 4,
+        doubts.figure <= verdict.figure
     ), false) AS settled,
     spells
 FROM doubts
-LEFT JOIN settled_doubt AS own USING (basin, doubt)
+LEFT JOIN settled_doubt AS verdict USING (basin, doubt)
 WHERE doubts.figure IS NOT NULL;

@@ -15,13 +15,13 @@ windows AS (
     SELECT
         *,
         unnest([1, 3, 6, 12]) AS months,
-        unnest([amounts[-1:], amounts[-3:], amounts[-6:], amounts]) AS own
+        unnest([amounts[-1:], amounts[-3:], amounts[-6:], amounts]) AS last_amounts
     FROM years
 )
 
 SELECT
     basin, variable, law, unit, months, month,
     -- Rounded, so that equal amounts stay equal whatever the order in which they were added.
-    if(list_count(own) = months, round(list_sum(own) / if(is_total, 1, months), 9), NULL) AS amount,
+    if(list_count(last_amounts) = months, round(list_sum(last_amounts) / if(is_total, 1, months), 9), NULL) AS amount,
     coalesce(date_diff('month', last_provisional, month) < months, false) AS provisional
 FROM windows;

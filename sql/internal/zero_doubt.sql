@@ -9,7 +9,7 @@ WITH doubts AS (
 )
 
 SELECT
-    basin, doubt, doubts.figure, coalesce(doubts.figure <= 1.25 * own.figure, false) AS settled,
+    basin, doubt, doubts.figure, coalesce(doubts.figure <= 1.25 * verdict.figure, false) AS settled,
     spells
 FROM doubts
-LEFT JOIN settled_doubt AS own USING (basin, doubt);
+LEFT JOIN settled_doubt AS verdict USING (basin, doubt);

@@ -30,8 +30,8 @@ SELECT
     since, last_flow_day, recent_days, estimated
 FROM (
     SELECT
-        experiment, own.basin, issue_date, gauge_doubt, estimated, dry.basin IS NOT NULL AS is_dry
-    FROM issued_forecast AS own
-    LEFT JOIN internal.dry_day AS dry ON dry.basin = own.basin AND issue_date BETWEEN date AND until
+        experiment, issued.basin, issue_date, gauge_doubt, estimated, dry.basin IS NOT NULL AS is_dry
+    FROM issued_forecast AS issued
+    LEFT JOIN internal.dry_day AS dry ON dry.basin = issued.basin AND issue_date BETWEEN date AND until
 )
 LEFT JOIN worst USING (experiment, basin, issue_date);

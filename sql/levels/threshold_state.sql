@@ -8,13 +8,13 @@
 CREATE OR REPLACE VIEW threshold_state AS
 SELECT
     experiment, basin, issue_date, threshold, named, severity, grade, days, last_flow_day,
-    if(is_head, NULL, own.flow_mm) AS flow_mm,
+    if(is_head, NULL, stored.flow_mm) AS flow_mm,
     days_observed,
     threshold_on(seasons, issue_date) IS NOT NULL AS in_season,
     since,
     since IS NOT NULL AS below,
     enter_after, lift_after, days_counted,
-    if(is_head, own.flow_mm, NULL) AS head_m,
+    if(is_head, stored.flow_mm, NULL) AS head_m,
     recent_days, estimated
-FROM forecast_level AS own
+FROM forecast_level AS stored
 WHERE last_flow_day IS NOT NULL;

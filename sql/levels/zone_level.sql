@@ -2,7 +2,7 @@
 CREATE OR REPLACE VIEW zone_level AS
 SELECT
     experiment, zone, issue_date, state, threshold, severity, grade, since, at_least,
-    [own.basin FOR own IN stations IF own.state NOT IN ('below', 'above', 'out of season')] AS lacking,
+    [station.basin FOR station IN stations IF station.state NOT IN ('below', 'above', 'out of season')] AS lacking,
     unconfirmed.threshold AS unconfirmed,
     worse[1].threshold AS next_threshold,
     worse[1].probability AS next_probability,

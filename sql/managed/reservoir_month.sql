@@ -78,7 +78,7 @@ forecast_names AS (
 
 SELECT
     basin,
-    coalesce(forecast_names.name, own.name, river.name, basin) AS reservoir,
+    coalesce(forecast_names.name, dam.name, river.name, basin) AS reservoir,
     month, measured_on, storage_m3, months.capacity_m3,
     storage_m3 / months.capacity_m3 AS filling,
     usual_m3, lowest_m3, highest_m3,
@@ -90,5 +90,5 @@ SELECT
 FROM months
 LEFT JOIN usual USING (basin, month)
 LEFT JOIN forecast_names USING (basin)
-LEFT JOIN reservoir AS own USING (basin)
+LEFT JOIN reservoir AS dam USING (basin)
 LEFT JOIN basin AS river USING (basin);

@@ -10,13 +10,13 @@
 CREATE OR REPLACE VIEW threshold_doubt AS
 WITH seasons AS (
     SELECT
-        basin, name, own.flow_mm,
-        avg(CAST(seen.flow_mm < own.flow_mm AS INTEGER)) AS share_below,
+        basin, name, ruled.flow_mm,
+        avg(CAST(seen.flow_mm < ruled.flow_mm AS INTEGER)) AS share_below,
         min(seen.flow_mm) FILTER (seen.flow_mm > 0) AS lowest_mm
-    FROM threshold_season AS own
+    FROM threshold_season AS ruled
     JOIN internal.flow_or_estimate AS seen USING (basin)
-    WHERE own.flow_mm IS NOT NULL
-    GROUP BY basin, name, own.flow_mm
+    WHERE ruled.flow_mm IS NOT NULL
+    GROUP BY basin, name, ruled.flow_mm
 ),
 
 heads AS (
@@ -41,8 +41,8 @@ WHERE head_m NOT BETWEEN lowest_m - margin_m AND highest_m + margin_m
 
 UNION ALL
 
-SELECT DISTINCT basin, own.name, if(own.head_m IS NULL, 'order', 'head_order')
-FROM threshold_season AS own
+SELECT DISTINCT basin, ruled.name, if(ruled.head_m IS NULL, 'order', 'head_order')
+FROM threshold_season AS ruled
 JOIN threshold_season AS other USING (basin, days, first_day, last_day)
-WHERE customary_grade(own.name) > customary_grade(other.name)
-    AND (own.flow_mm > other.flow_mm OR own.head_m > other.head_m);
+WHERE customary_grade(ruled.name) > customary_grade(other.name)
+    AND (ruled.flow_mm > other.flow_mm OR ruled.head_m > other.head_m);

@@ -20,9 +20,9 @@ WITH outcomes AS (
 seasons AS (
     SELECT
         experiment, bulletin_date, edition, backdated,
-        CAST(date_trunc('year', own.month - shift) + shift AS DATE) AS season_start,
-        unnest(range(own.month, season_start + INTERVAL 1 YEAR, INTERVAL 1 MONTH)) AS until
-    FROM internal.month_bulletin AS own, (SELECT to_months(if(avg(lat) < 0, 6, 0)) AS shift FROM basin)
+        CAST(date_trunc('year', monthly.month - shift) + shift AS DATE) AS season_start,
+        unnest(range(monthly.month, season_start + INTERVAL 1 YEAR, INTERVAL 1 MONTH)) AS until
+    FROM internal.month_bulletin AS monthly, (SELECT to_months(if(avg(lat) < 0, 6, 0)) AS shift FROM basin)
 )
 
 SELECT

@@ -64,13 +64,13 @@ SELECT
             WHERE field = subject AND date <= up_to AND source = 'field'
         ),
         (
-            SELECT sum(member_checksum(run, precip_mm, pet_mm, temp_c)) FROM weather_run AS own
-            WHERE own.source = subject AND own.basin = input.basin AND run <= up_to
+            SELECT sum(member_checksum(run, precip_mm, pet_mm, temp_c)) FROM weather_run AS weather
+            WHERE weather.source = subject AND weather.basin = input.basin AND run <= up_to
                 AND input.source = 'runs'
         ),
         (
-            SELECT sum(member_checksum(run, precip_mm, pet_mm, temp_c)) FROM weather_run AS own
-            WHERE own.source = subject AND own.basin = input.basin AND run = up_to
+            SELECT sum(member_checksum(run, precip_mm, pet_mm, temp_c)) FROM weather_run AS weather
+            WHERE weather.source = subject AND weather.basin = input.basin AND run = up_to
                 AND input.source = 'run'
         ),
         (

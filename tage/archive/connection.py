@@ -192,8 +192,8 @@ class Connection:
         """
         import pandas as pd
 
-        frames = {name: own for name, own in parameters.items() if isinstance(own, pd.DataFrame)}
-        values = {name: own for name, own in parameters.items() if name not in frames}
+        frames = {name: value for name, value in parameters.items() if isinstance(value, pd.DataFrame)}
+        values = {name: value for name, value in parameters.items() if name not in frames}
         with self._lent(frames), self._result(sql, values) as result:
             return result.df()
 

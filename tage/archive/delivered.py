@@ -87,7 +87,7 @@ class Measured(Delivered):
 
     def level(self, thresholds: Sequence[Threshold], read_on: date) -> Doubtful | None:
         """The worst level of any one of them, as a spot gauging fills no mean and no delay."""
-        for threshold in sorted(thresholds, key=lambda own: -own.severity):
+        for threshold in sorted(thresholds, key=lambda threshold: -threshold.severity):
             bounds, rule = threshold.on(np.array([read_on], "datetime64[D]"))
             ages = np.flatnonzero(rule.below(self.flows[::-1], bounds)).tolist()
             if days := sorted(self.last_day - timedelta(age) for age in ages):
@@ -173,9 +173,9 @@ def delivered_levels(
             estimate = suggested.get(basin)
             if estimate and estimate.by == BY_BAND and not named:
                 estimate = None  # a quantile of the estimates errs as they do
-            own = doubtful_level(found.get(basin), estimate, thresholds, read_on)
-            if own and (issues[basin] or named):
-                level = own.threshold
-                row = basin, level.name, level.severity, level.grade, *own[1:]
+            doubtful = doubtful_level(found.get(basin), estimate, thresholds, read_on)
+            if doubtful and (issues[basin] or named):
+                level = doubtful.threshold
+                row = basin, level.name, level.severity, level.grade, *doubtful[1:]
                 rows.append(dict(zip(_COLUMNS.names, row, strict=True)))
     return pa.Table.from_pylist(rows, _COLUMNS)

@@ -28,14 +28,14 @@ def keep(
             f"DELETE FROM doubted_forecast WHERE {these} AND doubt IN $ended", **named, ended=ended
         )
     for doubt, figure in found.items():
-        own = named | {"doubt": doubt, "figure": figure}
+        row = named | {"doubt": doubt, "figure": figure}
         same = f"doubted_forecast WHERE {these} AND doubt = $doubt"
-        archive.execute(f"DELETE FROM {same} AND abs(figure - $figure) > abs(figure) / 4", **own)
+        archive.execute(f"DELETE FROM {same} AND abs(figure - $figure) > abs(figure) / 4", **row)
         archive.execute(
             f"""
             INSERT INTO doubted_forecast (basin, {key}, day, doubt, figure, found_at)
             SELECT $basin, $name, day, $doubt, $figure, now() AT TIME ZONE 'UTC'
             FROM (SELECT unnest($days) AS day EXCEPT SELECT day FROM {same})
             """,
-            **own,
+            **row,
         )

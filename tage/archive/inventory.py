@@ -51,9 +51,9 @@ _COMPANIONS = {
         FROM hourly_observation GROUP BY basin ORDER BY basin
     """,
     "Reservoirs": """
-        SELECT basin, name, own.capacity_m3 / 1e6 AS capacity_hm3,
+        SELECT basin, name, dam.capacity_m3 / 1e6 AS capacity_hm3,
             min(date) AS first_day, max(date) AS last_day, count(date) AS readings
-        FROM reservoir AS own LEFT JOIN reservoir_reading USING (basin) GROUP BY ALL ORDER BY basin
+        FROM reservoir AS dam LEFT JOIN reservoir_reading USING (basin) GROUP BY ALL ORDER BY basin
     """,
     "Stations": """
         SELECT basin, service, weather, weather_forecast, weather_wanted, weather_from

@@ -16,7 +16,8 @@ def wells_among(archive: Connection, basins: Iterable[str]) -> list[str]:
 
 def refuse_wells(archive: Connection, basins: Iterable[str]) -> None:
     """Refuse a well that is given to a step which needs flows."""
-    for well in wells_among(archive, basins):
+    if wells := wells_among(archive, basins):
+        well = wells[0]
         raise DataError(
             f"{well} is a well, and this step is for rivers. Run `tage verify` to score its "
             "forecasts, or `tage forecast` to make one."
@@ -31,7 +32,8 @@ def streams_among(archive: Connection, basins: Iterable[str]) -> list[str]:
 
 def refuse_streams(archive: Connection, basins: Iterable[str]) -> None:
     """Refuse an estimated stream that is given to a step which needs measured flows."""
-    for stream in streams_among(archive, basins):
+    if streams := streams_among(archive, basins):
+        stream = streams[0]
         raise DataError(
             f"The flows of {stream} are estimated, and a model that is tried against estimates "
             "looks better than it is. Run `tage estimate` to see how good estimates are on your "

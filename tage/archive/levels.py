@@ -33,9 +33,9 @@ _DUE = """
     ORDER BY experiment, issue_date, basin
 """
 _RULED_OTHERWISE = """
-    SELECT DISTINCT basin FROM (SELECT DISTINCT basin, ruled_by FROM forecast_level) AS own
+    SELECT DISTINCT basin FROM (SELECT DISTINCT basin, ruled_by FROM forecast_level) AS kept
     LEFT JOIN internal.rule_digest AS now USING (basin)
-    WHERE own.ruled_by IS DISTINCT FROM now.ruled_by ORDER BY basin
+    WHERE kept.ruled_by IS DISTINCT FROM now.ruled_by ORDER BY basin
 """
 
 
@@ -45,9 +45,9 @@ def restate(archive: Connection, since: Mapping[str, date]) -> None:
         if since:
             archive.execute(
                 """
-                DELETE FROM forecast_level AS own
+                DELETE FROM forecast_level AS kept
                 USING (SELECT unnest($basins) AS basin, unnest($days) AS first) AS changed
-                WHERE own.basin = changed.basin AND issue_date >= first AND issue_date >= $earliest
+                WHERE kept.basin = changed.basin AND issue_date >= first AND issue_date >= $earliest
                 """,
                 basins=[*since],
                 days=[*since.values()],
@@ -98,7 +98,7 @@ def _levels_of_day(
         return
     flows = believed_flows(archive, experiment, day, basins)
     errors = errors_of(archive, experiment, day, basins)
-    reach = {basin: own.shape[1] for basin, own in members.items()}
+    reach = {basin: ensemble.shape[1] for basin, ensemble in members.items()}
     digests = dict(archive.rows(f"FROM internal.rule_digest WHERE {of_basins(basins)}"))
     for basin, (thresholds, named) in sorted(thresholds_from(archive, day, reach).items()):
         if basin in errors and not named:  # a quantile of the estimates has their error too
@@ -112,7 +112,7 @@ def _levels(course: Course, members: Floats) -> Iterator[dict[str, Any]]:
     """One forecast's rows."""
     issue, coming, horizon = course.last_day, course.ahead(members), members.shape[1]
     days = [7 * weeks - 1 for weeks in OUTLOOK_WEEKS if 7 * weeks <= horizon]
-    levels = course.severities([own.reached[:, days] for own in coming])
+    levels = course.severities([judged.reached[:, days] for judged in coming])
     for threshold, past, ahead in zip(course.thresholds, course.judged, coming, strict=True):
         row = terms_of(threshold, issue, horizon)
         row |= _state(course, past, row["days"]) | _outlook(ahead, issue)
@@ -147,8 +147,8 @@ def _as_seasons(threshold: Threshold, first: date) -> list[tuple[float, ...]]:
     dates = np.datetime64(first) + np.arange(365)
     bounds = [None if np.isnan(bound) else bound for bound in threshold.on(dates)[0].tolist()]
     days = zip(bounds, dates.tolist(), strict=True)
-    runs = ((bound, [day for _, day in own]) for bound, own in groupby(days, itemgetter(0)))
-    return [(calendar_day(own[0]), calendar_day(own[-1]), q) for q, own in runs if q is not None]
+    runs = ((bound, [day for _, day in group]) for bound, group in groupby(days, itemgetter(0)))
+    return [(calendar_day(span[0]), calendar_day(span[-1]), q) for q, span in runs if q is not None]
 
 
 def _state(course: Course, past: Judged, days: int) -> dict[str, object]:

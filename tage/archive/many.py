@@ -62,8 +62,8 @@ def ask_each(
             job[0].execute(preamble)
             return ask(*job)
 
-    def connected(own: list[Batch]) -> list[tuple[Connection, Batch]]:
-        return [(archive.beside(), batch) for batch in own]
+    def connected(group: list[Batch]) -> list[tuple[Connection, Batch]]:
+        return [(archive.beside(), batch) for batch in group]
 
     with (
         archive.configured(threads="1", memory_limit=f"{memory_mb * (core_count() + 1)}MB"),

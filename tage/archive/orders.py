@@ -37,7 +37,7 @@ def thresholds_from(archive: Connection, day: date, reach: Mapping[str, int]) ->
     """The thresholds of each basin on a day, and of any order that begins within its `reach`."""
     named = named_thresholds(archive, day, reach)
     others = quantile_thresholds(archive, day, [basin for basin in reach if basin not in named])
-    return {basin: InForce(own, basin in named) for basin, own in (named | others).items()}
+    return {basin: InForce(thresholds, basin in named) for basin, thresholds in (named | others).items()}
 
 
 def named_thresholds(
@@ -46,13 +46,13 @@ def named_thresholds(
     """As `thresholds_from`, for the basins that an order names by then."""
     rows = archive.listing(_RULES.format(these=f"zone = '' AND {of_basins(reach)}")).records()
     found = {}
-    for basin, own in _grouped(rows, "basin").items():
-        starts = [row["valid_from"] for row in own]
+    for basin, basin_rows in _grouped(rows, "basin").items():
+        starts = [row["valid_from"] for row in basin_rows]
         if starts[0] <= day + timedelta(1):  # a forecast is read on the morning after
             first = max(start for start in starts if start <= max(day, starts[0]))
             last = max(first, day + timedelta(reach[basin]))
-            shown = [row for row in own if first <= row["valid_from"] <= last]
-            found[basin] = _Ladder(shown).thresholds(own)
+            shown = [row for row in basin_rows if first <= row["valid_from"] <= last]
+            found[basin] = _Ladder(shown).thresholds(basin_rows)
     return found
 
 
@@ -76,8 +76,8 @@ def stored_zones(archive: Connection) -> list[Zone]:
         return []
     rules = _grouped(archive.listing(_RULES.format(these="zone <> ''")).records(), "zone")
     zones, stored = [], set(archive.column("SELECT basin FROM basin"))
-    for name, own in _grouped(listed, "zone").items():
-        listings = [Listing(r["valid_from"], r["stations"], r["stations_needed"]) for r in own]
+    for name, zone_rows in _grouped(listed, "zone").items():
+        listings = [Listing(r["valid_from"], r["stations"], r["stations_needed"]) for r in zone_rows]
         if rules[name] or any(not stored.issuperset(one.stations) for one in listings):
             ladder, stations = _Ladder(rules[name]), _grouped(rules[name], "basin")
             thresholds = {basin: ladder.thresholds(rows) for basin, rows in stations.items()}
@@ -94,7 +94,7 @@ def zones_as_on(archive: Connection, day: date) -> list[Zone]:
                 code: timeless(zone.thresholds.get(code, ()), day) for code in listing.stations
             }
             zones.append(
-                Zone(zone.name, [listing], {c: own for c, own in thresholds.items() if own})
+                Zone(zone.name, [listing], {c: held for c, held in thresholds.items() if held})
             )
     return zones
 
@@ -105,16 +105,16 @@ def last_orders(archive: Connection) -> list[Zone]:
     served = {code for zone in zones for code in zone.listings[0].stations}
     rows = archive.listing(_RULES.format(these="zone = ''")).records()
     return zones + [
-        Zone.of_one(code, timeless(_Ladder(own).thresholds(own), date.max))
-        for code, own in _grouped(rows, "basin").items()
+        Zone.of_one(code, timeless(_Ladder(basin_rows).thresholds(basin_rows), date.max))
+        for code, basin_rows in _grouped(rows, "basin").items()
         if code not in served
     ]
 
 
 def timeless(thresholds: Iterable[Threshold], day: date) -> list[Threshold]:
     """Those of the thresholds that a day's order has, as if it had always held."""
-    held = [(own, [term for term in own.terms if term.since <= day][-1]) for own in thresholds]
-    return [replace(own, terms=[term._replace(since=ALWAYS)]) for own, term in held if term.seasons]
+    held = [(threshold, [term for term in threshold.terms if term.since <= day][-1]) for threshold in thresholds]
+    return [replace(threshold, terms=[term._replace(since=ALWAYS)]) for threshold, term in held if term.seasons]
 
 
 class _Ladder:
@@ -126,16 +126,16 @@ class _Ladder:
             orders[row["basin"], row["valid_from"]].append(row)
         self._key: Callable[[str], str] = str if len(orders) == 1 else str.casefold
         by_name, milder = defaultdict(list), defaultdict[str, set[str]](set)
-        for own in sorted(orders.values(), key=len):
-            for place, row in enumerate(own):
+        for order in sorted(orders.values(), key=len):
+            for place, row in enumerate(order):
                 by_name[key := self._key(row["name"])].append(row)
-                milder[key] |= {self._key(other["name"]) for other in own[:place]}
+                milder[key] |= {self._key(other["name"]) for other in order[:place]}
         # Each station's own ranking holds. Colours decide what those leave open, or disagree on.
         left = sorted(by_name, key=lambda key: (mean(row["grade"] for row in by_name[key]), key))
         self._rungs: dict[str, tuple[str, int, int]] = {}
         grade = 0
         while left:
-            left.remove(key := next((own for own in left if milder[own].isdisjoint(left)), left[0]))
+            left.remove(key := next((name for name in left if milder[name].isdisjoint(left)), left[0]))
             fullest = by_name[key][-1]  # a station with few levels spreads them over all colours
             grade = max(fullest["grade"], grade * (len(orders) > 1))
             self._rungs[key] = fullest["name"], grade, len(self._rungs) + 1

@@ -42,11 +42,11 @@ _DAYS = """
 # A stream is estimated without its withdrawals and releases, so it is forecast without them too.
 _ESTIMATED_DAYS = """
     SELECT
-        basin, date, precip_mm, pet_mm, temp_c, own.flow_mm, NULL::DOUBLE AS flow_m3s,
+        basin, date, precip_mm, pet_mm, temp_c, this.flow_mm, NULL::DOUBLE AS flow_m3s,
         NULL::DOUBLE AS withdrawal_mm, NULL::DOUBLE AS release_mm, NULL::DOUBLE AS withdrawal_m3s,
         NULL::DOUBLE AS release_m3s, NULL::DOUBLE AS doubtful,
         CAST(weather_provisional AS DOUBLE) AS provisional, low_mm, high_mm
-    FROM observation LEFT JOIN estimate_day AS own USING (basin, date)
+    FROM observation LEFT JOIN estimate_day AS this USING (basin, date)
     WHERE {these} AND date <= '{until}' ORDER BY basin, date
 """
 _FACTS = """
@@ -54,16 +54,16 @@ _FACTS = """
         basin, area_km2, lat, hypsometry_m AS hypsometry,
         basin IN (SELECT basin FROM station) AS fetched,
         measures IS NOT DISTINCT FROM 'head' AS is_well,
-        (SELECT list([first_day, last_day]) FROM vouched_period WHERE basin = own.basin) AS vouched,
+        (SELECT list([first_day, last_day]) FROM vouched_period WHERE basin = this.basin) AS vouched,
         (
             SELECT [since, date] FROM internal.dry_day
-            WHERE basin = own.basin AND DATE '{until}' BETWEEN date AND until
+            WHERE basin = this.basin AND DATE '{until}' BETWEEN date AND until
         ) AS dry,
         (
             SELECT first({{'model': model, 'values': parameters, 'snowfall_mm': snowfall_mm}})
-            FROM given_parameters WHERE basin = own.basin
+            FROM given_parameters WHERE basin = this.basin
         ) AS given
-    FROM basin AS own WHERE {these} ORDER BY basin
+    FROM basin AS this WHERE {these} ORDER BY basin
 """
 
 
@@ -123,7 +123,7 @@ def modelled_basins(
         whole = sorted({*whole, *streams})
     elif streams:
         monitor.note(f"Passed over, for having only estimated flows: {some(streams)}.")
-        whole, chosen = (sorted({*own} - {*streams}) for own in (whole, chosen))
+        whole, chosen = (sorted({*codes} - {*streams}) for codes in (whole, chosen))
     if whole and (lone := sorted(set(chosen) - set(whole))):
         measured = "flow or head" if wells_among(archive, lone) else "flow"
         monitor.note(f"Passed over, for having only rain or only {measured}: {', '.join(lone)}.")
@@ -260,9 +260,9 @@ def read_stored(
     """Read many basins at once. Nothing is checked until a basin's days are asked for."""
     these = of_basins(basins)
     rows = archive.arrow(_DAYS.format(these=these, until=until or date.max))
-    own = by_key(rows)
+    by_basin = by_key(rows)
     return {
-        facts["basin"]: Stored(**facts, until=until, rows=own.get(facts["basin"], rows[:0]))
+        facts["basin"]: Stored(**facts, until=until, rows=by_basin.get(facts["basin"], rows[:0]))
         for facts in archive.listing(_FACTS.format(these=these, until=until or date.max)).records()
     }
 
@@ -357,7 +357,7 @@ def _usual(dates: pd.Index, values: Floats) -> Floats:
     """Each calendar day's mean, or that of the days around if it has no value in any year."""
     days, known = pd.DatetimeIndex(dates), ~np.isnan(values)
     slots = 31 * days.month.to_numpy() + days.day.to_numpy()
-    totals, counts = (np.bincount(slots, own)[slots] for own in (np.nan_to_num(values), known))
+    totals, counts = (np.bincount(slots, weights)[slots] for weights in (np.nan_to_num(values), known))
     with_mean = np.flatnonzero(counts)
     means = totals[with_mean] / counts[with_mean]
     return np.asarray(np.interp(np.arange(len(values)), with_mean, means))

@@ -116,13 +116,13 @@ def record_many(
     columns = pa.schema(dict.fromkeys([*_KEY, *Input._fields], pa.string()))
     rows = [
         (*(getattr(result, name) for name in _KEY), source, subject, up_to and str(up_to))
-        for result, own in inputs.items()
-        for source, subject, up_to in (Input("settings", settings), *own)
+        for result, read in inputs.items()
+        for source, subject, up_to in (Input("settings", settings), *read)
     ]
-    same = " AND ".join(f"own.{name} IS NOT DISTINCT FROM inputs.{name}" for name in _KEY)
+    same = " AND ".join(f"kept.{name} IS NOT DISTINCT FROM inputs.{name}" for name in _KEY)
     with archive.staged("inputs", pa.table([*zip(*rows, strict=True)], schema=columns)):
         archive.execute(
-            f"DELETE FROM fingerprint AS own USING inputs WHERE {same} AND own.item IN $items",
+            f"DELETE FROM fingerprint AS kept USING inputs WHERE {same} AND kept.item IN $items",
             items=sorted({result.item for result in inputs}),
         )
         archive.execute("INSERT INTO fingerprint SELECT *, NULL FROM inputs")

@@ -42,9 +42,9 @@ def members_of(
     rows = archive.arrow(_MEMBERS.format(these=of_forecasts(experiment, day, basins)))
     return {
         basin: np.ascontiguousarray(
-            compute.list_flatten(own["members"]).to_numpy().reshape(len(own), -1).T
+            compute.list_flatten(days["members"]).to_numpy().reshape(len(days), -1).T
         )
-        for basin, own in by_key(rows).items()
+        for basin, days in by_key(rows).items()
     }
 
 
@@ -107,6 +107,6 @@ def estimates(
 
 def _daily(rows: pa.Table, basins: list[str], days: int) -> dict[str, Floats]:
     flows = {basin: np.full(days, np.nan) for basin in basins}
-    for basin, own in by_key(rows).items():
-        flows[basin][own["day"].to_numpy()] = own["value"].to_numpy()
+    for basin, basin_rows in by_key(rows).items():
+        flows[basin][basin_rows["day"].to_numpy()] = basin_rows["value"].to_numpy()
     return flows

@@ -57,7 +57,7 @@ def find(
 def of_forecasts(archive: Connection, experiment: str, issues: Mapping[str, date]) -> list[Stale]:
     """The stale ones among some basins' forecasts, each given by its issue date."""
     found = find(archive, ["forecast"], [experiment])
-    return [own for own in found if str(issues.get(own.basin or "")) == own.item]
+    return [result for result in found if str(issues.get(result.basin or "")) == result.item]
 
 
 def behind_query(
@@ -138,14 +138,14 @@ def refresh_flags(archive: Connection) -> None:
 def _copy_flags(archive: Connection, verdicts: "pa.Table") -> None:
     with archive.staged("found", verdicts):
         for table, same in (
-            ("finished_step", "own.step = found.step"),
+            ("finished_step", "kept.step = found.step"),
             ("issued_forecast", "found.step = 'forecast' AND CAST(issue_date AS VARCHAR) = item"),
         ):
             archive.execute(
                 f"""
-                UPDATE {table} AS own SET stale = found.stale FROM found
-                WHERE own.experiment = found.experiment AND own.basin = found.basin AND {same}
-                    AND own.stale <> found.stale
+                UPDATE {table} AS kept SET stale = found.stale FROM found
+                WHERE kept.experiment = found.experiment AND kept.basin = found.basin AND {same}
+                    AND kept.stale <> found.stale
                 """
             )
 
@@ -154,9 +154,9 @@ def describe(found: list[Stale]) -> list[str]:
     """A sentence for each experiment and step, with what changed and what to run."""
     sentences = []
     for (experiment, step), group in groupby(found, lambda one: (one.experiment, one.step)):
-        own = list(group)
-        changed = sorted({name for one in own for name in one.changed})
-        remedies = list(dict.fromkeys(f"`{one.remedy}`" for one in own))
+        alike = list(group)
+        changed = sorted({name for one in alike for name in one.changed})
+        remedies = list(dict.fromkeys(f"`{one.remedy}`" for one in alike))
         sentences.append(
             f"Stale: {step}{f' of {experiment}' if experiment else ''}, after a change in the "
             f"{_some(changed)}. Run {_some(remedies)}."
@@ -176,8 +176,8 @@ def _matching(archive: Connection, condition: str) -> list[Stale]:
             step, experiment, basin, item, changed, imported, against,
             settings ->> 'forecasts' AS file, settings ->> 'basin' AS "of",
             (
-                SELECT management FROM issued_forecast AS own
-                WHERE (own.experiment, own.basin, CAST(issue_date AS VARCHAR))
+                SELECT management FROM issued_forecast AS kept
+                WHERE (kept.experiment, kept.basin, CAST(issue_date AS VARCHAR))
                     = (found.experiment, found.basin, found.item)
             ) AS management
         FROM (FROM result_status WHERE {_SHOWN} {condition}) AS found

@@ -40,7 +40,7 @@ class Suggested:
     def level(self, thresholds: Sequence[Threshold], read_on: date) -> Threshold | None:
         """The level that they give on a day, if any."""
         severity = Course(thresholds, self.flows, self.last_day).until(read_on)[-1]
-        return next((own for own in thresholds if own.severity == severity), None)
+        return next((threshold for threshold in thresholds if threshold.severity == severity), None)
 
 
 def suggestions(
@@ -56,7 +56,7 @@ def suggestions(
     rows = archive.rows(
         _SUGGESTED, experiment=experiment, basins=[*issued], days=[*issued.values()], recent=recent
     )
-    silent = {basin: own for basin, estimated, *own in rows if not estimated}
+    silent = {basin: suggestion for basin, estimated, *suggestion in rows if not estimated}
     found = {}
     for day, basins in by_day({basin: issued[basin] for basin in silent}).items():
         for basin, believed in believed_flows(archive, experiment, day, basins).items():

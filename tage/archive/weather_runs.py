@@ -13,7 +13,7 @@ from tage.archive.many import by_key, of_basins
 from tage.core.arrays import Floats
 from tage.core.errors import DataError, SettingsError
 from tage.core.settings import NO_SOURCE
-from tage.loaders.runs.run import VARIABLES, Run
+from tage.loaders.runs.run import VARIABLES, WeatherRun
 from tage.models.oudin import oudin_pet
 from tage.models.record import Record
 from tage.scenarios.base import day_of_year
@@ -58,10 +58,10 @@ def require_source(archive: Connection, source: str) -> None:
 
 
 def store(
-    archive: Connection, source: str, runs: Mapping[str, Sequence[Run]], replace: bool
+    archive: Connection, source: str, runs: Mapping[str, Sequence[WeatherRun]], replace: bool
 ) -> Counter[str]:
     """Add runs to those stored for each basin, and count each one's that are new or changed."""
-    days = [run.first_day for own in runs.values() for run in own]
+    days = [run.first_day for of_basin in runs.values() for run in of_basin]
     span = {"source": source, "first": min(days), "last": max(days)}
     with archive.staged("new", _as_rows(runs)):
         changed = archive.arrow(_MERGED.format(these=of_basins(runs)), **span)
@@ -89,12 +89,12 @@ def delete(archive: Connection, source: str, basins: list[str] | None) -> int:
     return archive.change(f"DELETE FROM weather_run {these}", source=source, basins=basins)
 
 
-def _as_rows(by_basin: Mapping[str, Sequence[Run]]) -> pa.Table:
-    runs = [run for own in by_basin.values() for run in own]
+def _as_rows(by_basin: Mapping[str, Sequence[WeatherRun]]) -> pa.Table:
+    runs = [run for runs in by_basin.values() for run in runs]
     counts = [len(run.members) for run in runs]
     sizes = np.repeat([run.weather.shape[2] for run in runs], counts)
     columns = {
-        "basin": [basin for basin, own in by_basin.items() for run in own for _ in run.members],
+        "basin": [basin for basin, runs in by_basin.items() for run in runs for _ in run.members],
         "run": pa.array(np.repeat([np.datetime64(run.first_day) for run in runs], counts)),
         "member": pa.array([member for run in runs for member in run.members], pa.string()),
     }

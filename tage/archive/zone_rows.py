@@ -58,9 +58,9 @@ def zone_row(zone: Zone, stations: Stations, issue: date, read_on: date) -> _Row
     """The zone's level on the day `read_on`, and its chances in the days after `issue`."""
     listing = zone.listing_on(read_on)
     courses = {
-        code: Course(thresholds, own.flows, own.issue)
+        code: Course(thresholds, forecast.flows, forecast.issue)
         for code, thresholds in zone.thresholds.items()
-        if (own := stations.forecasts.get(code))
+        if (forecast := stations.forecasts.get(code))
     }
     histories = {code: course.until(read_on)[-PAST_DAYS:] for code, course in courses.items()}
     rows = [
@@ -68,7 +68,7 @@ def zone_row(zone: Zone, stations: Stations, issue: date, read_on: date) -> _Row
         for code in listing.stations
     ]
     unknown = {row["basin"] for row in rows if row["state"] not in KNOWN}
-    known = {code: own for code, own in histories.items() if code not in unknown}
+    known = {code: history for code, history in histories.items() if code not in unknown}
     dates = np.datetime64(read_on) + np.arange(1 - PAST_DAYS, 1)
     history = zone.level(known, dates)
     level = int(history[-1])
@@ -119,15 +119,15 @@ def _station(
     days = np.arange(np.datetime64(course.last_day), np.datetime64(read_on) + 1)
     if history[-1]:
         state = "below"
-    elif all(np.isnan(own.on(days)[0]).all() for own in thresholds):
+    elif all(np.isnan(threshold.on(days)[0]).all() for threshold in thresholds):
         state = "out of season"
     else:  # a faulty gauge cannot vouch for a river
         is_faulty = stations.forecasts[code].gauge_doubt in (STUCK, RISEN, DRY_WELL)
         state = "no recent flow" if is_faulty else "above"
     for name, lifting in ("entering", False), ("lifting", True):
         row[name] = [
-            _named(own.threshold) | {"days": own.days, "needed": own.needed}
-            for own in course.counts(lifting=lifting)
+            _named(count.threshold) | {"days": count.days, "needed": count.needed}
+            for count in course.counts(lifting=lifting)
         ]
     return row | {"state": state}
 
@@ -136,7 +136,7 @@ def _unconfirmed(
     zone: Zone, stations: Stations, known: Mapping[str, Integers], level: int, read_on: date
 ) -> _Row:
     """The level by the flows as delivered or as estimated, if it is worse."""
-    levels = {code: own[-1:] for code, own in known.items()}
+    levels = {code: levels[-1:] for code, levels in known.items()}
     doubted, unseen, estimates = set[date](), set[date](), set[str]()
     for code, thresholds in zone.thresholds.items():
         flows = stations.delivered.get(code), stations.suggested.get(code)
@@ -161,13 +161,13 @@ def _chances(
     read_on: date,
 ) -> _Row:
     month = np.datetime64(issue) + np.arange(1, SOON + 1)
-    coming = [own for own in zone.listings if read_on < own.since <= issue + timedelta(SOON)]
-    listed = {code for own in (zone.listing_on(read_on), *coming) for code in own.stations}
+    coming = [listing for listing in zone.listings if read_on < listing.since <= issue + timedelta(SOON)]
+    listed = {code for listing in (zone.listing_on(read_on), *coming) for code in listing.stations}
     ensembles = {
-        code: Ensemble(course, own.members, own.years)
+        code: Ensemble(course, forecast.members, forecast.years)
         for code, course in courses.items()
         if code in listed
-        and (own := stations.forecasts[code]).members.shape[1] > (issue - own.issue).days
+        and (forecast := stations.forecasts[code]).members.shape[1] > (issue - forecast.issue).days
     }
     left_out = sorted(listed - ensembles.keys())
     row: _Row = {"worse": [], "outlook": [], "left_out": left_out}
@@ -183,13 +183,13 @@ def _chances(
         if is_worse and in_season[severity].any():
             row["worse"].append(_named(threshold) | _arrival(levels >= severity, issue))
     if level and not left_out:
-        grades = np.array([0, *(own.grade for own in zone.levels.values())])[levels]
+        grades = np.array([0, *(threshold.grade for threshold in zone.levels.values())])[levels]
         is_renamed = (grades == grade) & ~zone.in_season(month[0] + np.arange(levels.shape[1]))[
             level
         ]
         row["lifting"] = _arrival((levels < level) & ~is_renamed, issue)
     for weeks in (weeks for weeks in OUTLOOK_WEEKS if 7 * weeks <= levels.shape[1]):
-        holds = any(own[7 * weeks - 1] for own in in_season.values())
+        holds = any(holds[7 * weeks - 1] for holds in in_season.values())
         state = "not known" if left_out else "above" if holds else "out of season"
         when = {"weeks": weeks, "date": issue + timedelta(weeks=weeks)}
         row["outlook"].append(when | _likely(zone, levels[:, 7 * weeks - 1], state))

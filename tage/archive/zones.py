@@ -47,10 +47,10 @@ def forget(archive: Connection, since: Mapping[str, date], days: int = 10**6) ->
     """Drop the rows of each basin's zones from a day on, or only for so many `days` after it."""
     archive.execute(
         """
-        DELETE FROM zone_forecast AS own
+        DELETE FROM zone_forecast AS kept
         USING (SELECT zone, unnest(stations) AS basin FROM zone_station) AS served
         JOIN (SELECT unnest($basins) AS basin, unnest($firsts) AS first) USING (basin)
-        WHERE own.zone = served.zone AND issue_date - first BETWEEN 0 AND $days
+        WHERE kept.zone = served.zone AND issue_date - first BETWEEN 0 AND $days
         """,
         basins=[*since],
         firsts=[*since.values()],
@@ -70,10 +70,10 @@ def add_due(archive: Connection) -> None:
         due = archive.rows(_DUE)
         zones = {zone.name: zone for zone in stored_zones(archive)} if due else {}
         for experiment, day, names in due:
-            if own := [zones[n] for n in names if n in zones and zones[n].listing_on(day).stations]:
+            if existing := [zones[n] for n in names if n in zones and zones[n].listing_on(day).stations]:
                 issues = dict(archive.rows(_LATEST, experiment=experiment, day=day))
                 archive.append(
-                    "zone_forecast", zone_rows(archive, experiment, own, issues, day, day)
+                    "zone_forecast", zone_rows(archive, experiment, existing, issues, day, day)
                 )
 
 
@@ -96,14 +96,14 @@ def zone_rows(
         for batch in batched(
             existing, _STATIONS_AT_ONCE, lambda z: len(z.thresholds), _STATIONS_AT_ONCE
         ):
-            own = {code: issues.get(code) for zone in batch for code in zone.thresholds}
+            issued = {code: issues.get(code) for zone in batch for code in zone.thresholds}
             stations = Stations(
                 stored,
-                {code for code, day in own.items() if day},
-                _forecasts(archive, experiment, own, read_on),
-                differing(archive, experiment, own, read_on, last_day) if own else {},
-                _ranks(archive, experiment, [*own], issue.month),
-                suggestions(archive, experiment, own, read_on),
+                {code for code, day in issued.items() if day},
+                _forecasts(archive, experiment, issued, read_on),
+                differing(archive, experiment, issued, read_on, last_day) if issued else {},
+                _ranks(archive, experiment, [*issued], issue.month),
+                suggestions(archive, experiment, issued, read_on),
             )
             streams = set(streams_among(archive, stations.forecasts))
             for zone in batch:
@@ -140,7 +140,7 @@ def _ranks(archive: Connection, experiment: str, codes: list[str], month: int) -
         return {}
     rows = archive.arrow(_RANKS.format(these=of_basins(codes)), experiment=experiment, month=month)
     days, ranks = np.unique(rows["issue_date"].to_numpy()), {}
-    for code, own in by_key(rows).items():
+    for code, replayed in by_key(rows).items():
         ranks[code] = np.full(len(days), np.nan)
-        ranks[code][days.searchsorted(own["issue_date"].to_numpy())] = own["rank"].to_numpy()
+        ranks[code][days.searchsorted(replayed["issue_date"].to_numpy())] = replayed["rank"].to_numpy()
     return ranks

@@ -32,7 +32,7 @@ def fit_heads(forcing: Forcing, heads: Floats) -> Floats:
     target = np.concatenate([read - read.mean(), weight * changes])
 
     def solved(point: Floats) -> tuple[Floats, Floats]:
-        shape = np.array([own.at(at) for own, at in zip(SHAPE, point, strict=True)])
+        shape = np.array([parameter.at(at) for parameter, at in zip(SHAPE, point, strict=True)])
         paths, usual = unit_paths(weather, shape, days)
         means = paths.mean(axis=0)
         design = np.concatenate([paths - means, weight * (paths[later] - paths[earlier])])

@@ -86,7 +86,7 @@ def application(asked: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_global_options)
-    paths = {_name(path): path for own in _TASKS.values() for path in own}
+    paths = {_name(path): path for of_task in _TASKS.values() for path in of_task}
     for name in [asked] if asked in paths else paths:
         if name in _GROUPS:
             app.add_typer(_group(name), name=name)

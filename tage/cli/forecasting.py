@@ -124,11 +124,11 @@ def _show_alternatives(archive: "tage.Archive", basins: list[str]) -> None:
 
 def _check_dress(out: Path | None, issuer: Path | None, *, pdf: bool) -> None:
     """Check --issuer and --pdf now, so that they do not fail after the forecasts are stored."""
-    from tage.reports.bulletin.edition import Dress
+    from tage.reports.bulletin.edition import Presentation
 
     if out is None:
         raise tage.SettingsError("--issuer and --pdf are for a bulletin. Add --out DIR.")
-    Dress.of(issuer, pdf=pdf)
+    Presentation.of(issuer, pdf=pdf)
 
 
 @with_settings(HindcastSettings.model_fields)
@@ -190,7 +190,7 @@ def thresholds(
         "A draft is compared over all years. Leave out --from.": valid_from and compare,
         "--out is for a comparison. Add --compare.": out and not compare,
     }
-    for message in filter(misplaced.get, misplaced):
+    if message := next(filter(misplaced.get, misplaced), None):
         raise tage.SettingsError(message)
     with session(db, read_only=file is None) as (archive, monitor):
         if file is None:

@@ -132,13 +132,13 @@ def with_options(
         given = {name: value for name in annotations if (value := values.pop(name)) is not None}
         command(**values, **{argument: gather(**given)})
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != argument]
+    kept = [p for p in inspect.signature(command).parameters.values() if p.name != argument]
     added = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         for name, annotation in annotations.items()
     ]
-    gathered.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
-    gathered.__annotations__ = {p.name: p.annotation for p in own + added}
+    gathered.__signature__ = inspect.Signature(kept + added)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {p.name: p.annotation for p in kept + added}
     return gathered
 
 

@@ -36,9 +36,9 @@ def show_apart(rows: "pd.DataFrame", of_wells: str) -> None:
     if of_wells not in rows:
         show(rows)
         return
-    for place, (_, own) in enumerate(rows.groupby(rows[of_wells].notna())):
+    for place, (_, alike) in enumerate(rows.groupby(rows[of_wells].notna())):
         print(end="\n" * place)
-        show(own.dropna(axis=1, how="all"))
+        show(alike.dropna(axis=1, how="all"))
 
 
 def show_with_report(archive: "tage.Archive", rows: "pd.DataFrame", out: Path, lang: str) -> None:

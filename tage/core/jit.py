@@ -43,5 +43,5 @@ def _stamp() -> tuple[int, str]:
     """When this file was installed, and a digest of every file that has compiled code."""
     this = Path(__file__)
     sources = (path.read_bytes() for path in sorted(this.parents[1].rglob("*.py")))
-    digest = hashlib.sha256(b"".join(own for own in sources if b"tage.core.jit" in own))
+    digest = hashlib.sha256(b"".join(source for source in sources if b"tage.core.jit" in source))
     return this.stat().st_mtime_ns, digest.hexdigest()

@@ -10,7 +10,7 @@ Coefficients: TypeAlias = dict[str, Floats]  # flat arrays, so that a table can 
 
 
 @dataclass(frozen=True)
-class Run:
+class PairedRun:
     """A simulation beside the flows observed on its days.
 
     `observed` is NaN where a flow is missing, or must be hidden from the error model.
@@ -22,10 +22,10 @@ class Run:
     observed: Floats
     filling: dict[str, Floats]
 
-    def since(self, day: int) -> "Run":
+    def since(self, day: int) -> "PairedRun":
         """The run from that day on."""
         filling = {name: shares[day:] for name, shares in self.filling.items()}
-        return Run(self.dates[day:], self.simulated[day:], self.observed[day:], filling)
+        return PairedRun(self.dates[day:], self.simulated[day:], self.observed[day:], filling)
 
 
 class ErrorModel(ABC):
@@ -42,11 +42,11 @@ class ErrorModel(ABC):
         self.updating, self.noise = updating, noise
 
     @abstractmethod
-    def fit(self, run: Run, first: int, horizon: int) -> Coefficients | None:
+    def fit(self, run: PairedRun, first: int, horizon: int) -> Coefficients | None:
         """Learn from a run's errors from day `first` on. Return None if there are too few."""
 
     @abstractmethod
-    def conditions(self, coefficients: Coefficients, run: Run) -> Floats:
+    def conditions(self, coefficients: Coefficients, run: PairedRun) -> Floats:
         """What is known at the end of each day of a run, as [day, term]. It reads no later day."""
 
     @abstractmethod
@@ -63,3 +63,6 @@ class ErrorModel(ABC):
         Forecast i has `sizes[i]` members, and `conditions[i]`. A member's draws depend only on
         `keys[i]` and on its place in the forecast. Without keys, nothing is drawn.
         """
+
+
+Run = PairedRun  # its released name

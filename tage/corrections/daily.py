@@ -13,7 +13,7 @@ import numpy as np
 from tage.core.arrays import Floats, Integers
 from tage.core.jit import inlined, kernel
 from tage.core.simd import LANES, load, maximum, minimum, rint, store
-from tage.corrections.base import Coefficients, ErrorModel, Run
+from tage.corrections.base import Coefficients, ErrorModel, PairedRun
 from tage.corrections.noise import COMPARED_DAYS, chosen_paths, fit_course, noise_paths
 from tage.corrections.regression import Regression, regress
 from tage.corrections.simd_math import exp32, log32
@@ -52,7 +52,7 @@ class DailyErrors(ErrorModel):
         self._shift = shift_terms(updating=updating, noise=noise)
         self._spread = spread_terms(updating=updating)
 
-    def fit(self, run: Run, first: int, horizon: int) -> dict[str, Floats] | None:
+    def fit(self, run: PairedRun, first: int, horizon: int) -> dict[str, Floats] | None:
         if np.count_nonzero(~np.isnan(run.observed[first:])) < _FEWEST_TARGETS:
             return None
         scale = Scale.of(run.simulated[first:], run.observed[first:])
@@ -85,7 +85,7 @@ class DailyErrors(ErrorModel):
         course = fit_course(standardised, receding[targets], updating=self.updating)
         return coefficients | {"course": np.array(course)}
 
-    def conditions(self, coefficients: dict[str, Floats], run: Run) -> Floats:
+    def conditions(self, coefficients: dict[str, Floats], run: PairedRun) -> Floats:
         return conditions_of(run, Scale(*coefficients["scale"]), updating=self.updating)
 
     def apply(

@@ -77,9 +77,9 @@ def pairs_of(
     simulated, none = readings.simulated[later] - readings.simulated[earlier], 0 * season
     size = size or float(np.abs(simulated).sum()) / max(len(later), 1) + 1e-9
 
-    def whole(own: Terms, gains: list[Floats], widened: list[Floats]) -> Terms:
-        shift = np.column_stack([*gains, own.shift[earlier]])
-        return Terms(shift, np.column_stack([own.spread[earlier], *widened]))
+    def whole(terms: Terms, gains: list[Floats], widened: list[Floats]) -> Terms:
+        shift = np.column_stack([*gains, terms.shift[earlier]])
+        return Terms(shift, np.column_stack([terms.spread[earlier], *widened]))
 
     gains = [simulated - simulated_season, simulated_season - season]
     model = whole(terms[0], gains, widening(simulated / size))
@@ -99,8 +99,8 @@ def fit_lead(readings: Readings, pairs: Pairs, lead: int) -> Floats:
     some, rows = slice(None, None, -(-len(pairs.later) // _MOST_PAIRS)), []
     for (shift, spread), trust in zip(pairs.terms, (TRUST, 0), strict=True):
         prior = np.append(trust, np.zeros(shift.shape[1] - 1))
-        own = Terms(shift[some], spread[some])
-        rows.append(regress_change(own, pairs.change[some], prior, cases))
+        terms = Terms(shift[some], spread[some])
+        rows.append(regress_change(terms, pairs.change[some], prior, cases))
     return np.stack(rows)
 
 
@@ -122,7 +122,7 @@ def track_record(readings: Readings, pairs: Pairs, rows: Floats) -> Floats:
         size = np.exp(np.minimum(spread @ np.append(row.spread, row.widening), row.cap))
         misses = (pairs.change - shift @ np.append(row.gains, row.shift)) / size
         usual = np.interp(_EVEN, PROBABILITIES, row.quantiles)
-        misses, usual = (own.clip(-_WORST_MISS, _WORST_MISS) for own in (misses, usual))
+        misses, usual = (errors.clip(-_WORST_MISS, _WORST_MISS) for errors in (misses, usual))
         record[:, place, 0] = remembered(misses - usual.mean()) / (seen + _BIAS_PRIOR)
         wider = np.abs(misses) / (np.abs(usual).mean() + 1e-9) - 1
         record[:, place, 1] = 1 + remembered(wider) / (seen + _SPREAD_PRIOR)

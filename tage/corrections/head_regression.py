@@ -43,9 +43,9 @@ def _ridge(
     mean = np.linalg.solve(normal, moments)
     left = change - design @ mean
     for fold in range(folds):
-        own = slice(len(change) * fold // folds, len(change) * (fold + 1) // folds)
-        left[own] = change[own] - design[own] @ np.linalg.solve(
-            normal - weighted[:, own] @ design[own], moments - weighted[:, own] @ change[own]
+        held_out = slice(len(change) * fold // folds, len(change) * (fold + 1) // folds)
+        left[held_out] = change[held_out] - design[held_out] @ np.linalg.solve(
+            normal - weighted[:, held_out] @ design[held_out], moments - weighted[:, held_out] @ change[held_out]
         )
     return mean, left
 

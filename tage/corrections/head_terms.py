@@ -6,7 +6,7 @@ import numpy as np
 
 from tage.core.arrays import Floats, Integers
 from tage.core.jit import kernel
-from tage.corrections.base import Run
+from tage.corrections.base import PairedRun
 
 WAVES = 6  # the cosines and sines of three harmonics of the year
 SHIFTS, SPREADS = 10, 8  # how many terms each regression has
@@ -24,7 +24,7 @@ class Readings(NamedTuple):
     waves: Floats
 
     @classmethod
-    def of(cls, run: Run, first: int = 0) -> "Readings":
+    def of(cls, run: PairedRun, first: int = 0) -> "Readings":
         """The readings from day `first` of a run on."""
         read = first + np.flatnonzero(~np.isnan(run.observed[first:]))
         head, soil = run.observed, run.filling["production"]
@@ -63,7 +63,7 @@ def usual_course(readings: Readings) -> Floats:
     cycles = np.linalg.solve(normal, design.T @ (both.T - means)).T
     anomaly, simulated = both - means[:, np.newaxis] - cycles @ design.T
     cycles[:, 0] += means
-    moves = [_moves(own, days).mean() + 1e-9 for own in (anomaly, anomaly - simulated)]
+    moves = [_moves(series, days).mean() + 1e-9 for series in (anomaly, anomaly - simulated)]
     return np.column_stack([cycles, moves, [readings.head.std(), readings.soil.mean()]])
 
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from tage.core.arrays import Floats, Integers
-from tage.corrections.base import Coefficients, ErrorModel, Run
+from tage.corrections.base import Coefficients, ErrorModel, PairedRun
 from tage.corrections.head_leads import (
     FEWEST_PAIRS,
     TRUST,
@@ -53,7 +53,7 @@ class HeadErrors(ErrorModel):
     def __init__(self) -> None:
         super().__init__(updating=True, noise=True)
 
-    def fit(self, run: Run, first: int, horizon: int) -> Coefficients | None:
+    def fit(self, run: PairedRun, first: int, horizon: int) -> Coefficients | None:
         """Learn every lead that the readings allow, as an old reading makes any horizon longer."""
         readings = Readings.of(run, first)
         if len(readings.days) <= FEWEST_PAIRS or not np.ptp(readings.head):
@@ -77,7 +77,7 @@ class HeadErrors(ErrorModel):
             "regressions": np.ravel(rows),
         }
 
-    def conditions(self, coefficients: Coefficients, run: Run) -> Floats:
+    def conditions(self, coefficients: Coefficients, run: PairedRun) -> Floats:
         """A day before the first reading has no head to start from, so its members are NaN."""
         readings, usual = Readings.of(run), coefficients["usual course"].reshape(2, -1)
         cycles, terms = cycles_so_far(readings, usual), terms_of(readings, usual)
@@ -111,9 +111,9 @@ class HeadErrors(ErrorModel):
         for age in np.unique(conditions[:, 0]):
             forecaster = _Forecaster(coefficients, int(age), flows.shape[1])
             for row in np.flatnonzero(conditions[:, 0] == age):
-                own = slice(ends[row] - sizes[row], ends[row])
+                members = slice(ends[row] - sizes[row], ends[row])
                 key = None if keys is None else keys[row : row + 1]
-                heads[own] = forecaster.members(flows[own], conditions[row], key)
+                heads[members] = forecaster.members(flows[members], conditions[row], key)
         return heads
 
 
@@ -134,7 +134,7 @@ class _Forecaster:
         self.leads = age + np.arange(1, days + 1)
         learnt, rows = coefficients[LEADS], _rows(coefficients)
         # Past the last lead that was learnt, a regression stays as it is there.
-        self.weights = np.array([np.interp(self.leads, learnt, own) for own in np.eye(len(learnt))])
+        self.weights = np.array([np.interp(self.leads, learnt, unit) for unit in np.eye(len(learnt))])
         self.part = np.minimum(self.leads / learnt[0], 1)[:, np.newaxis]
         self.model, self.persistence = self._ahead(rows[:, 0], TRUST), self._ahead(rows[:, 1], 0)
         self.share = model_share(coefficients, self.leads)

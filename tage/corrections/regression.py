@@ -44,9 +44,9 @@ def _ridge(design: Floats, error: Floats, weights: Floats, folds: int) -> tuple[
     normal = weighted @ design + _penalty(design, _RIDGE_DAYS * weights.mean())
     moments, left = weighted @ error, error.copy()
     for fold in range(folds):
-        own = slice(len(error) * fold // folds, len(error) * (fold + 1) // folds)
-        left[own] -= design[own] @ np.linalg.solve(
-            normal - weighted[:, own] @ design[own], moments - weighted[:, own] @ error[own]
+        held_out = slice(len(error) * fold // folds, len(error) * (fold + 1) // folds)
+        left[held_out] -= design[held_out] @ np.linalg.solve(
+            normal - weighted[:, held_out] @ design[held_out], moments - weighted[:, held_out] @ error[held_out]
         )
     return np.linalg.solve(normal, moments), left
 

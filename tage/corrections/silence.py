@@ -33,12 +33,12 @@ def suggested(flow: Floats, simulated: Floats, neighbours: Sequence[Floats] = ()
     is_low = simulated <= np.median(simulated)
     shared = np.full(len(errors), np.nanmean(errors))
     if len(neighbours):
-        terms = np.column_stack([_unbroken(own) for own in neighbours])
+        terms = np.column_stack([_unbroken(neighbour) for neighbour in neighbours])
         terms = np.column_stack([terms, pd.DataFrame(terms).ewm(span=_MEANS[1]).mean()])
         shared = _regressed(np.where(is_low, errors, np.nan), terms, terms)
-    own = _faded((errors - shared)[: last + 1], is_low[: last + 1], len(errors) - last - 1)
+    lasting = _faded((errors - shared)[: last + 1], is_low[: last + 1], len(errors) - last - 1)
     offset, silent = _offset(simulated), slice(last + 1, None)
-    flows: Floats = (simulated[silent] + offset) * np.exp(shared[silent] + own) - offset
+    flows: Floats = (simulated[silent] + offset) * np.exp(shared[silent] + lasting) - offset
     return flows.clip(0)
 
 

@@ -42,9 +42,9 @@ def stuck_days(gauged: Floats, simulated: Floats, release: Floats, trusted: Mask
             long = places[(firsts < first) & (ends - firsts >= _LONG_FLOWS)]
             earlier = [rest_of(one, other, wavers) for one, other in long.tolist()]
             if (rest.is_surprising or rest.is_unheard_of(earlier)) and not rest.is_habit(earlier):
-                own = days[first : rest.left_at]
-                if (own[-1] == days[-1] or len(own) >= _LONG_FLOWS) and not trusted[own].any():
-                    stuck[own[1:]] = True
+                spell = days[first : rest.left_at]
+                if (spell[-1] == days[-1] or len(spell) >= _LONG_FLOWS) and not trusted[spell].any():
+                    stuck[spell[1:]] = True
     return stuck
 
 

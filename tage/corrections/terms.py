@@ -10,7 +10,7 @@ import numpy as np
 from tage.core.arrays import Floats, Integers, Mask
 from tage.core.jit import inlined, kernel
 from tage.core.simd import Operand, Vector, maximum, minimum
-from tage.corrections.base import Run
+from tage.corrections.base import PairedRun
 from tage.scenarios.base import day_of_year
 
 # Columns of the conditions. AGE is the number of days since the day that the others describe.
@@ -89,7 +89,7 @@ def design(terms: Integers, conditions: Floats, levels: Floats) -> Floats:
     return np.asarray((conditions.T[terms[:, 0]] * factors[terms[:, 1]]).T)
 
 
-def conditions_of(run: Run, scale: Scale, *, updating: bool) -> Floats:
+def conditions_of(run: PairedRun, scale: Scale, *, updating: bool) -> Floats:
     """What is known at the end of each day, and nothing later: [day, condition]."""
     days = np.arange(len(run.dates))
     known = np.zeros((len(days), _ERRORS[-1] + 1))
@@ -117,13 +117,13 @@ def conditions_of(run: Run, scale: Scale, *, updating: bool) -> Floats:
     return known
 
 
-def _recent_errors(run: Run, scale: Scale) -> Floats:
+def _recent_errors(run: PairedRun, scale: Scale) -> Floats:
     """The last error in level, and fading means of the earlier ones: [day, error]."""
     observed, simulated = scale.level(run.observed), scale.level(run.simulated)
     error = observed - simulated
     # On the day of a flood the error is mostly one of timing, which says little about next month.
     moves = (np.abs(np.diff(levels, prepend=np.nan)) for levels in (observed, simulated))
-    motion = sum(_fading(own, 1) for own in moves)
+    motion = sum(_fading(move, 1) for move in moves)
     calm = np.where(np.isnan(error), np.nan, 1 / (motion * scale.deviation + _CALM) ** 2)
     when_calm = _fading(error * calm, 3) / _fading(calm, 3)
     alongside = np.where(np.isnan(run.observed), np.nan, run.simulated)

@@ -82,16 +82,16 @@ def issue_ensembles(
     years = record.dates[issues].astype("datetime64[Y]")
     by_year = np.split(issues, np.flatnonzero(years[1:] != years[:-1]) + 1)
 
-    def one_year(own: Integers) -> Ensembles:
-        dates = record.dates[own]
+    def one_year(year_issues: Integers) -> Ensembles:
+        dates = record.dates[year_issues]
         scenarios = weather(dates)
         # A river runs dry day by day, so the water is taken before the days are averaged.
         steps = daily_windows(windows.horizon) if influence else windows
-        members = partial(_members, fit, scenarios, own - fit.first_day, steps)
+        members = partial(_members, fit, scenarios, year_issues - fit.first_day, steps)
         flows = [members(model, _keys(seed, place, dates)) for place, model in enumerate(models)]
         if influence:
-            plans = influence.ahead(own, windows.horizon, foreseen=fit.foresees_influence)
-            plans = plans.after(influence.losses_ahead(record.gauged, own, windows.horizon))
+            plans = influence.ahead(year_issues, windows.horizon, foreseen=fit.foresees_influence)
+            plans = plans.after(influence.losses_ahead(record.gauged, year_issues, windows.horizon))
             flows = [_at_gauge(daily, scenarios.sizes, plans, windows) for daily in flows]
         issued = scenarios.sizes > 0
         sizes = scenarios.sizes[issued]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tage.core.arrays import Floats, Mask
-from tage.corrections import Coefficients, ErrorModel, Run
+from tage.corrections import Coefficients, ErrorModel, PairedRun
 from tage.engine.believing import Verdict, limits_of, set_aside, verdict_on
 from tage.models import Forcing, Model, Simulation
 from tage.models.record import Record
@@ -49,7 +49,7 @@ class Fit:
         if self.first_day:  # its flows are judged from the record's start, and forecast from there
             return self
         return replace(
-            self, models=[replace(own, begun=own.simulate(known)) for own in self.models]
+            self, models=[replace(model, begun=model.simulate(known)) for model in self.models]
         )
 
     def coefficient_rows(self) -> list[dict[str, object]]:
@@ -61,7 +61,7 @@ class Fit:
         ]
 
 
-def run_of(model: Model, simulation: Simulation, record: Record, limits: Floats) -> Run:
+def run_of(model: Model, simulation: Simulation, record: Record, limits: Floats) -> PairedRun:
     """A simulation of a record as error models take it, without the flows that are set aside.
 
     On a day when the river was pumped dry, the natural flow is taken to be at most the withdrawal.
@@ -71,13 +71,13 @@ def run_of(model: Model, simulation: Simulation, record: Record, limits: Floats)
     filling = {name: simulation.stores[name] / mm for name, mm in capacities.items()}
     flow = record.flow_or_at_most(simulation.flow)
     believed = np.where(set_aside(record, simulation.flow, limits), np.nan, flow)
-    return Run(record.dates, simulation.flow, believed, filling)
+    return PairedRun(record.dates, simulation.flow, believed, filling)
 
 
 def unbelieved(record: Record, fit: Fit) -> Mask:
     """The days whose flow a fit's first model sets aside, each as judged on that day."""
-    own = record[fit.first_day :]
-    doubted = set_aside(own, *_simulation_and_limits(own, fit.models[0]))
+    modelled = record[fit.first_day :]
+    doubted = set_aside(modelled, *_simulation_and_limits(modelled, fit.models[0]))
     return np.concatenate([np.zeros(fit.first_day, bool), doubted])
 
 

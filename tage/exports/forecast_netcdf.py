@@ -49,7 +49,7 @@ def latest_issues(
     )
     if not rows:
         raise DataError(f"Experiment '{name}' has no such forecast. Run `tage forecast`.")
-    return rows[0][0], {basin: day for own, basin, day in rows if own == rows[0][0]}
+    return rows[0][0], {basin: day for source, basin, day in rows if source == rows[0][0]}
 
 
 def write_forecasts(
@@ -120,7 +120,7 @@ def write_forecasts(
             shared = {"coordinates": labels, "cell_methods": "time: mean"}
             variable.setncatts(attributes | shared)
         for batch in batched(enumerate(stations["basin"]), _BASINS_AT_ONCE):
-            codes, own = [basin for _, basin in batch], slice(batch[0][0], batch[-1][0] + 1)
+            codes, places = [basin for _, basin in batch], slice(batch[0][0], batch[-1][0] + 1)
             flows = np.full((len(codes), len(members), len(days)), np.nan, np.float32)
             for day in {issues[code] for code in codes}:
                 start, due = (
@@ -129,10 +129,10 @@ def write_forecasts(
                 )
                 for code, found in members_of(archive, experiment, day, due).items():
                     flows[codes.index(code), : len(found), start : start + found.shape[1]] = found
-            areas = stations["area_km2"].to_numpy(np.float32, na_value=np.nan)[own]
+            areas = stations["area_km2"].to_numpy(np.float32, na_value=np.nan)[places]
             if "head" in variables:
-                dataset["head"][own] = np.where(wells[own, np.newaxis, np.newaxis], flows, np.nan)
+                dataset["head"][places] = np.where(wells[places, np.newaxis, np.newaxis], flows, np.nan)
             if "flow" in variables:
-                flows[wells[own]] = np.nan
-                dataset["flow"][own] = flows
-                dataset["discharge"][own] = flows * areas[:, np.newaxis, np.newaxis] / 86.4
+                flows[wells[places]] = np.nan
+                dataset["flow"][places] = flows
+                dataset["discharge"][places] = flows * areas[:, np.newaxis, np.newaxis] / 86.4

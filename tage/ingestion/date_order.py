@@ -22,7 +22,7 @@ def following_on(
     fitting = []
     for order in DATE_ORDERS:
         parsed = parse(replace(options, date_order=order))
-        if not isinstance(parsed, DataError) and _follows(archive, [own for _, own in parsed]):
+        if not isinstance(parsed, DataError) and _follows(archive, [dates for _, dates in parsed]):
             fitting.append((order, parsed))
     if len(fitting) != 1:
         return None
@@ -36,11 +36,11 @@ def following_on(
 
 def _follows(archive: Archive, readings: Sequence[Reading]) -> bool:
     """Whether the readings continue most of the records that they add to."""
-    firsts = {own.basin.basin: own.days.index[0].date() for own in readings if not own.hourly}
+    firsts = {reading.basin.basin: reading.days.index[0].date() for reading in readings if not reading.hourly}
     table = "reservoir_reading" if readings[0].of_reservoir else "observation"
     lasts = archive.rows(
         f"SELECT basin, max(date) FROM {table} WHERE list_contains($codes, basin) GROUP BY ALL",
-        codes=[own.basin.basin for own in readings],
+        codes=[reading.basin.basin for reading in readings],
     )
     follow = [code in firsts and (firsts[code] - last).days in _FOLLOWING for code, last in lasts]
     return sum(follow) > len(follow) / 2

@@ -54,7 +54,7 @@ class DayParts:
 
     def write(self, archive: Archive, readings: Iterable[Reading]) -> None:
         """Store the parts of the basins of these readings."""
-        for code in {own.basin.basin for own in readings if own.parts is not None}:
+        for code in {reading.basin.basin for reading in readings if reading.parts is not None}:
             archive.execute("DELETE FROM day_part WHERE basin = $code", code=code)
             if len(parts := self._known[code]):
                 rows = pa.Table.from_pandas(parts, preserve_index=False)

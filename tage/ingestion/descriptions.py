@@ -14,7 +14,7 @@ def store_descriptions(archive: Archive, given: Descriptions, monitor: Monitor) 
     if given.rivers:
         rivers = pa.array(given.rivers.values(), pa.string())
         _replace(archive, "basin_river", pa.table({"basin": [*given.rivers], "river": rivers}))
-    cells = [(code, name, x) for name, own in given.numbers.items() for code, x in own.items()]
+    cells = [(code, name, x) for name, by_code in given.numbers.items() for code, x in by_code.items()]
     if cells:
         columns = pa.schema(
             {"basin": pa.string(), "descriptor": pa.string(), "value": pa.float64()}
@@ -24,8 +24,8 @@ def store_descriptions(archive: Archive, given: Descriptions, monitor: Monitor) 
 
 def _replace(archive: Archive, table: str, rows: pa.Table) -> None:
     *keys, value = rows.column_names
-    same = " AND ".join(f"own.{key} = given.{key}" for key in keys)
+    same = " AND ".join(f"kept.{key} = given.{key}" for key in keys)
     with archive.staged("given", rows):
-        archive.execute(f"DELETE FROM {table} AS own USING given WHERE {same}")
+        archive.execute(f"DELETE FROM {table} AS kept USING given WHERE {same}")
         known = f"FROM given SEMI JOIN basin USING (basin) WHERE {value} IS NOT NULL"
         archive.execute(f"INSERT INTO {table} {known}")

@@ -144,7 +144,7 @@ def load_files(
 
     def stated(codes: list[str]) -> dict[str, Basin]:
         given = [Basin(code, area_km2=area_km2, lat=lat) for code in codes]
-        return {own.basin: table.get(own.basin, own).overridden_by(own) for own in given}
+        return {described.basin: table.get(described.basin, described).overridden_by(described) for described in given}
 
     if unknown:
         monitor.note(f"Skipped for their extension: {', '.join(path.name for path in unknown)}.")
@@ -168,18 +168,18 @@ def load_files(
             if isinstance(readings, DataError):
                 yield readings
                 continue
-            own = sorted({reading.basin.basin for _, reading in readings})
-            codes.update(own)
+            named = sorted({reading.basin.basin for _, reading in readings})
+            codes.update(named)
             if len(codes) > 1 and (area_km2, lat) != (None, None):
                 advice = (
                     f"--area and --lat describe one basin, and {path} brings another. "
                     "Use --basins TABLE, or --basin CODE if the files belong together."
                 )
                 raise SettingsError(source_of(path).worded(advice))
-            if table and (absent := [code for code in own if code not in table]):
+            if table and (absent := [code for code in named if code not in table]):
                 monitor.warn(f"{listing} does not list {', '.join(absent)}. Check the codes.")
             has_storage = any(reading.of_reservoir for _, reading in readings)
-            yield Delivery(readings, stated(own), capacities() if has_storage else {})
+            yield Delivery(readings, stated(named), capacities() if has_storage else {})
 
     # The next file is parsed while this one is merged.
     with closing(for_each(paths, parse, read=list, size=1, on=1)) as files_read:
@@ -239,7 +239,7 @@ def with_dates_settled(
     """Read a file again if it was refused for an order of dates that the archive can tell."""
     if archive is None or not isinstance(parsed, DateOrderError):
         return parsed
-    return following_on(archive, lambda own: parse_file(own, code, path), options) or parsed
+    return following_on(archive, lambda file: parse_file(file, code, path), options) or parsed
 
 
 def _is_same_file(found: Found, listing: Source) -> bool:
@@ -314,6 +314,6 @@ def _apply_table(
     ]
     batch += [(Origin(str(path)), Reading(Basin(code), no_readings(), STORAGE)) for code in dams]
     loader.load(batch, table, on_conflict, capacities() if dams else {})
-    for kind, own in ("basins", codes), ("reservoirs", dams):
-        if own:
-            loader.monitor.summarise(f"{path} describes {len(own)} of the archive's {kind}.")
+    for kind, listed in ("basins", codes), ("reservoirs", dams):
+        if listed:
+            loader.monitor.summarise(f"{path} describes {len(listed)} of the archive's {kind}.")

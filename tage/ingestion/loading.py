@@ -62,12 +62,12 @@ class Delivery(NamedTuple):
     @property
     def of_rivers(self) -> list[tuple[Origin, Reading]]:
         """The readings of flows and weather."""
-        return [(origin, own) for origin, own in self.readings if not own.of_reservoir]
+        return [(origin, reading) for origin, reading in self.readings if not reading.of_reservoir]
 
     @property
     def of_reservoirs(self) -> list[tuple[Origin, Reading]]:
         """The readings of storage."""
-        return [(origin, own) for origin, own in self.readings if own.of_reservoir]
+        return [(origin, reading) for origin, reading in self.readings if reading.of_reservoir]
 
 
 @dataclass
@@ -117,12 +117,12 @@ class Loader:
                     storage = self._reservoirs.merged(
                         delivery.of_reservoirs, delivery.stated, delivery.capacities, on_conflict
                     )
-                    joined = [(at, self._parts.joined(own)) for at, own in delivery.of_rivers]
+                    joined = [(at, self._parts.joined(reading)) for at, reading in delivery.of_rivers]
                     done.append(
                         self._merge(Delivery(joined, delivery.stated), records, on_conflict)
                     )
-                    for (_, given), (_, own) in zip(delivery.of_rivers, joined, strict=True):
-                        self._parts.accept(given, own)
+                    for (_, given), (_, whole) in zip(delivery.of_rivers, joined, strict=True):
+                        self._parts.accept(given, whole)
                     self._reservoirs.accept(storage)
                     merged |= records.maps[0]
                 except DataError as refusal:
@@ -167,11 +167,11 @@ class Loader:
                 if reading.parts is not None:
                     first = min(first, reading.parts["date"].min().date())
             firsts[code] = min(first, firsts.get(code, first))
-        days = {("days", code): own for code, own in read_stored(self.archive, firsts).items()}
+        days = {("days", code): record for code, record in read_stored(self.archive, firsts).items()}
         hourly = {reading.basin.basin for reading, _ in readings if reading.hourly}
         # A river that has only hourly flows must not become a well either.
-        rivers = {code for code, own in known.items() if own.measures != "head"}
-        hourly |= rivers & {own.basin.basin for own, _ in readings if wells.has_heads(own.days)}
+        rivers = {code for code, basin in known.items() if basin.measures != "head"}
+        hourly |= rivers & {reading.basin.basin for reading, _ in readings if wells.has_heads(reading.days)}
         hours = {("hours", code): stored_hours(self.archive, code) for code in hourly}
         return days | hours | self._rehearsed
 
@@ -258,22 +258,22 @@ class Loader:
 
     def _tell_storage(self, merges: list[StorageMerge]) -> None:
         """Reservoirs are not among `loads`, whose basins a caller may go on to model."""
-        for own in merges:
-            if not own.reading.days.empty:
-                title = f"{own.origin.source} ({own.reading.format})"
-                self.monitor.summarise("\n  ".join([title, *own.summary(dry_run=self.dry_run)]))
-            for warning in own.warnings():
-                self.monitor.warn(f"Reservoir {own.reservoir.code}: {warning}")
+        for merged in merges:
+            if not merged.reading.days.empty:
+                title = f"{merged.origin.source} ({merged.reading.format})"
+                self.monitor.summarise("\n  ".join([title, *merged.summary(dry_run=self.dry_run)]))
+            for warning in merged.warnings():
+                self.monitor.warn(f"Reservoir {merged.reservoir.code}: {warning}")
 
 
 def _rows_of(delivery: Delivery | DataError) -> int:
     return (
-        sum(len(own.days) for _, own in delivery.readings) if isinstance(delivery, Delivery) else 0
+        sum(len(reading.days) for _, reading in delivery.readings) if isinstance(delivery, Delivery) else 0
     )
 
 
 def _of_step(records: _Records, step: str) -> dict[str, StoredRecord]:
-    return {code: record for (own, code), record in records.items() if own == step}
+    return {code: record for (kind, code), record in records.items() if kind == step}
 
 
 def _facts(reading: Reading, stored: Basin, stated: Mapping[str, Basin]) -> Basin:

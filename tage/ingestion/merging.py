@@ -99,7 +99,7 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     for name in COMPUTABLE:
         given[name][before.values(f"{name}_computed") == 1] = np.nan
     offered = {name: incoming.values(name) for name in VALUES if name in new}
-    offered = {n: own for n, own in offered.items() if ERASES in new or not np.isnan(own).all()}
+    offered = {n: values for n, values in offered.items() if ERASES in new or not np.isnan(values).all()}
 
     # A measured PET replaces a computed one without conflict. A flow that was converted from the
     # other unit is still a given flow, so a different value does conflict with it.
@@ -114,7 +114,7 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
         # A provisional value is replaced without conflict.
         flows = pd.Series(flags, dtype=object).str.startswith(PROVISIONAL_FLOW, na=False).to_numpy()
         stand_in = dict.fromkeys(MEASURED, weather) | dict.fromkeys(GAUGED, flows)
-        lasting = {name: own & ~stand_in.get(name, np.False_) for name, own in changes.items()}
+        lasting = {name: changed & ~stand_in.get(name, np.False_) for name, changed in changes.items()}
         _refuse(basin, lasting, incoming, known)
     gaps = {n: incoming.covered & np.isnan(offered[n]) & ~np.isnan(given[n]) for n in offered}
     if on_conflict is OnConflict.REPLACE:
@@ -153,7 +153,7 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
 
 
 def _dry(flags: NDArray[np.object_]) -> NDArray[np.bool_]:
-    return np.array([own is not None and DRY in own.split("/") for own in flags], bool)
+    return np.array([flag is not None and DRY in flag.split("/") for flag in flags], bool)
 
 
 def first_difference(
@@ -164,7 +164,7 @@ def first_difference(
     places = dates.get_indexer(before.days.index)
     same = np.ones(len(places), bool)
     for name in columns:
-        old, new = (_plain(own.days[name]) for own in (before, after))
+        old, new = (_plain(record.days[name]) for record in (before, after))
         new = new[places]
         same &= (old == new) | (pd.isna(old) & pd.isna(new))
     differs = np.ones(len(dates), bool)
@@ -211,7 +211,8 @@ def _refuse(
 ) -> None:
     others = sum(int(changed.sum()) for changed in changes.values()) - 1
     for name, changed in changes.items():
-        for row in np.flatnonzero(changed)[:1].tolist():
+        if changed.any():
+            row = int(changed.argmax())
             raise ConflictError(
                 f"{name} of basin {basin.basin} on {moment(new.dates[row])} is "
                 f"{new.values(name)[row]:.10g}, but {old[name][row]:.10g} is stored"

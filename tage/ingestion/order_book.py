@@ -52,7 +52,7 @@ class OrderBook:
             *(self._rules["", basin] for basin in basins),
             *(self._zones.get(z, {}) for z in zones),
         ]
-        return sorted({day for own in orders for day in own} - {ALWAYS})
+        return sorted({day for order in orders for day in order} - {ALWAYS})
 
     def add(self, since: date, rules: list[Row], zones: Mapping[str, Listing]) -> list[str]:
         """Enter an order, and return a warning for what it takes away or leaves behind."""
@@ -71,14 +71,14 @@ class OrderBook:
                 for zone in sorted(others)
                 if zones
             ]
-            _enter(self._rules["", basin], since, own := _strictest([*by_zone.values(), *kept]))
+            _enter(self._rules["", basin], since, strictest := _strictest([*by_zone.values(), *kept]))
             if others and not zones:
                 warnings.append(
                     f"This table names no zone, so its thresholds and delays for {basin} now apply "
                     f"in {', '.join(sorted(others))}."
                 )
                 for zone in others:
-                    _enter(self._rules[zone, basin], since, own)
+                    _enter(self._rules[zone, basin], since, strictest)
         for zone, listing in zones.items():
             _enter(self._zones[zone], since, listing)
             if since == ALWAYS:
@@ -116,11 +116,11 @@ class OrderBook:
 
     def _leave_behind(self, since: date, zones: Mapping[str, Listing]) -> Iterator[str]:
         """End the other zones whose stations have all moved, as when a zone has a new name."""
-        named = {basin for own in zones.values() for basin in own.stations}
+        named = {basin for listing in zones.values() for basin in listing.stations}
         moved = {
             basin
-            for zone, own in zones.items()
-            for basin in {*own.stations} - {*self._listing(zone, since).stations}
+            for zone, listing in zones.items()
+            for basin in {*listing.stations} - {*self._listing(zone, since).stations}
         }
         for zone in sorted(self._zones.keys() - zones.keys()):
             stations = {*self._listing(zone, since).stations}
@@ -173,4 +173,4 @@ def _strictest(zones: Iterable[list[Row]]) -> list[Row]:
     for rows in zones:
         for name in dict.fromkeys(row["name"] for row in rows):
             versions[name.casefold()].append([row for row in rows if row["name"] == name])
-    return [row for own in versions.values() for row in max(own, key=strictness)]
+    return [row for rivals in versions.values() for row in max(rivals, key=strictness)]

@@ -72,15 +72,15 @@ def load_thresholds(
         archive.execute("DELETE FROM zone_forecast WHERE zone NOT IN $same", same=[*same, ""])
         levels.follow_rules(archive)
         staleness.refresh_flags(archive)
-    own = orders.thresholds[orders.thresholds["basin"].isin(_stored(archive))]
-    own = own.drop(columns="zone").drop_duplicates()
+    held = orders.thresholds[orders.thresholds["basin"].isin(_stored(archive))]
+    held = held.drop(columns="zone").drop_duplicates()
     doubts = *left_out(archive, orders), *losses, *misfits(archive, orders)
     for warning in *doubts, *_stale_replays(archive):
         monitor.warn(source.worded(warning))
-    used = [name for name, default in _DEFAULTS.items() if (own[name] != default).any()]
-    used = [name for name in ("head_m", "depth_m") if own[name].notna().any()] + used
-    days = {end: [month_and_day(day) for day in own[end]] for end in ("first_day", "last_day")}
-    return own[_SHOWN + used].assign(**days)
+    used = [name for name, default in _DEFAULTS.items() if (held[name] != default).any()]
+    used = [name for name in ("head_m", "depth_m") if held[name].notna().any()] + used
+    days = {end: [month_and_day(day) for day in held[end]] for end in ("first_day", "last_day")}
+    return held[_SHOWN + used].assign(**days)
 
 
 def store_order(
@@ -113,8 +113,8 @@ def store_order(
         since = ALWAYS if as_draft else start
         served = orders.served[orders.served["valid_from"] == start].groupby("zone", sort=False)
         zones = {
-            str(zone): Listing(since, [*own["basin"]], int(own["stations_needed"].max()))
-            for zone, own in served
+            str(zone): Listing(since, [*stations["basin"]], int(stations["stations_needed"].max()))
+            for zone, stations in served
         }
         losses += book.add(since, [row for row in rules if row["valid_from"] == start], zones)
     latest = [row for basin in dict.fromkeys(known["basin"]) for row in book.latest(basin)]
@@ -139,7 +139,7 @@ def other_codes(archive: Archive) -> dict[str, str]:
 
 def _refuse_other_kinds(archive: Archive, rules: pd.DataFrame, source: Source) -> None:
     """Refuse thresholds that cannot be compared with what their stations measure."""
-    heights, depths = ({*rules.loc[rules[own].notna(), "basin"]} for own in ("head_m", "depth_m"))
+    heights, depths = ({*rules.loc[rules[column].notna(), "basin"]} for column in ("head_m", "depth_m"))
     flows = {*rules.loc[rules["head_m"].isna() & rules["depth_m"].isna(), "basin"]}
     wells = {*archive.column("FROM internal.well")}
     unlevelled = archive.rows("SELECT basin, datum = 'ground' FROM basin WHERE ground_m IS NULL")
@@ -186,9 +186,9 @@ def left_out(archive: Archive, orders: Orders) -> Iterator[str]:
     stored = _stored(archive)
     if unknown := sorted({*orders.thresholds["basin"], *orders.zones["basin"]} - stored):
         yield f"Not in the archive, so left out: {', '.join(unknown)}."
-    for zone, own in orders.served[~orders.served["basin"].isin(stored)].groupby("zone"):
+    for zone, lacking in orders.served[~orders.served["basin"].isin(stored)].groupby("zone"):
         yield (
-            f"Zone {zone} lacks {', '.join(own['basin'].unique())}, so its level may be worse than "
+            f"Zone {zone} lacks {', '.join(lacking['basin'].unique())}, so its level may be worse than "
             "TAGE can tell. Load this table again once the archive has it."
         )
 

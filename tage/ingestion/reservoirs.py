@@ -49,9 +49,9 @@ class StorageMerge:
 
     def summary(self, *, dry_run: bool) -> Iterator[str]:
         """The lines that tell what was read."""
-        own, days = self.reservoir, self.reading.days
-        size = f"capacity {_hm3(own.capacity_m3)}" if own.capacity_m3 else "capacity unknown"
-        yield "dam      " + ", ".join(filter(None, (own.code, own.name, size)))
+        reservoir, days = self.reservoir, self.reading.days
+        size = f"capacity {_hm3(reservoir.capacity_m3)}" if reservoir.capacity_m3 else "capacity unknown"
+        yield "dam      " + ", ".join(filter(None, (reservoir.code, reservoir.name, size)))
         yield "columns  " + "; ".join(self.reading.columns)
         count = days.filter(["storage_m3", "percent"]).count().sum()
         yield f"period   {moment(days.index[0])} to {moment(days.index[-1])}, {count:,} readings"
@@ -112,7 +112,7 @@ class Reservoirs:
 
     def accept(self, merges: list[StorageMerge]) -> None:
         """Keep the merges of a source that was not refused."""
-        self._known |= {own.reservoir.code: own.reservoir for own in merges}
+        self._known |= {merge.reservoir.code: merge.reservoir for merge in merges}
         self._pending += merges
 
     def take(self) -> list[StorageMerge]:
@@ -141,17 +141,17 @@ def no_readings() -> pd.DataFrame:
 
 def write_reservoirs(archive: Archive, merges: list[StorageMerge]) -> None:
     """Store each reservoir as its last merge left it, and record where the values came from."""
-    changed = {own.reservoir.code for own in merges if own.added or own.replaced}
-    for code, own in {own.reservoir.code: own.reservoir for own in merges}.items():
+    changed = {merge.reservoir.code for merge in merges if merge.added or merge.replaced}
+    for code, reservoir in {merge.reservoir.code: merge.reservoir for merge in merges}.items():
         archive.execute(
             "INSERT OR REPLACE INTO reservoir VALUES ($code, $name, $capacity)",
             code=code,
-            name=own.name,
-            capacity=own.capacity_m3,
+            name=reservoir.name,
+            capacity=reservoir.capacity_m3,
         )
         if code in changed:
             archive.execute("DELETE FROM reservoir_reading WHERE basin = $code", code=code)
-            days = pa.Table.from_pandas(own.days.reset_index(names="date"), preserve_index=False)
+            days = pa.Table.from_pandas(reservoir.days.reset_index(names="date"), preserve_index=False)
             archive.append("reservoir_reading", days, basin=code)
     log_loads(archive, ((one.origin, one.reading, one) for one in merges))
 

@@ -8,7 +8,7 @@ import numpy as np
 from tage.archive import Archive
 from tage.archive.many import of_basins
 from tage.core.errors import DataError
-from tage.loaders.runs import Run
+from tage.loaders.runs import WeatherRun
 
 KINDS = "run rain", "run pet", "run temperature"  # in the order of a run's variables
 
@@ -27,14 +27,14 @@ class RunDoubt(NamedTuple):
     warning: str
 
 
-def unlike_their_basins(archive: Archive, runs: dict[str, list[Run]]) -> Iterator[RunDoubt]:
+def unlike_their_basins(archive: Archive, runs: dict[str, list[WeatherRun]]) -> Iterator[RunDoubt]:
     """Yield each sign of a wrong unit, and refuse the runs if it is certain.
 
     Rain varies so much that one run is only doubted where it is extreme.
     """
     if not runs:
         return
-    spans = {(run.first_day, run.weather.shape[2]) for own in runs.values() for run in own}
+    spans = {(run.first_day, run.weather.shape[2]) for of_basin in runs.values() for run in of_basin}
     days = np.concatenate([np.datetime64(first) + np.arange(count) for first, count in spans])
     months = np.unique(days.astype("datetime64[M]").astype(int) % 12 + 1)
     for basin, *usual in archive.rows(
@@ -49,7 +49,7 @@ def unlike_their_basins(archive: Archive, runs: dict[str, list[Run]]) -> Iterato
         yield from _unlike(basin, runs[basin], usual)
 
 
-def _unlike(basin: str, runs: list[Run], usual: list[float]) -> Iterator[RunDoubt]:
+def _unlike(basin: str, runs: list[WeatherRun], usual: list[float]) -> Iterator[RunDoubt]:
     usual_rain, usual_pet, usual_temp, wettest = usual
     days = sum(run.weather.shape[2] for run in runs)
     rain, pet, temp = (

@@ -60,10 +60,10 @@ def read_stored(archive: Connection, firsts: Mapping[str, date]) -> dict[str, St
         **_firsts(firsts),
     )
     places, days = rows.groupby("basin").indices, rows.drop(columns="basin").set_index("date")
-    spans = {code: slice(own[0], own[-1] + 1) for code, own in places.items()}
+    spans = {code: slice(rows[0], rows[-1] + 1) for code, rows in places.items()}
     return {
-        code: StoredRecord(own, days.iloc[spans.get(code, slice(0))])
-        for code, own in basins.items()
+        code: StoredRecord(basin, days.iloc[spans.get(code, slice(0))])
+        for code, basin in basins.items()
     }
 
 
@@ -91,7 +91,7 @@ def write_stored(
             "WHERE observation.basin = changed.basin AND date >= first AND date >= $earliest",
             **_firsts(changed),
         )
-    if rows := [own for own in rows if len(own)]:
+    if rows := [row for row in rows if len(row)]:
         days = pd.concat(rows).reset_index(names="date")
         archive.append("observation", pa.Table.from_pandas(days, preserve_index=False))
     return firsts

@@ -14,7 +14,7 @@ from tage.core.monitor import Monitor
 from tage.ingestion.run_checks import KINDS, RunDoubt, unlike_their_basins
 from tage.loaders import ReadOptions, SomeData, Source, find_data, source_of
 from tage.loaders.accounting import idle_in, refuse_idle
-from tage.loaders.runs import Run, read_runs
+from tage.loaders.runs import WeatherRun, read_runs
 
 _LONGEST_RUN_DAYS = 400
 
@@ -77,7 +77,7 @@ def read_for_basins(
     monitor: Monitor,
     *,
     shared: bool,
-) -> tuple[dict[str, list[Run]], list[RunDoubt]]:
+) -> tuple[dict[str, list[WeatherRun]], list[RunDoubt]]:
     """Read a file's runs for these basins, and the doubts about them.
 
     If `shared`, a file that names no basin serves all.
@@ -95,7 +95,7 @@ def read_for_basins(
     known = archive.column("SELECT basin FROM basin")
     if unknown := sorted(filter(None, found.runs.keys() - set(known))):
         monitor.warn(f"{file}: not in the archive, so left out: {', '.join(unknown)}.")
-    runs = {basin: [own[day] for day in sorted(own)] for basin, own in by_basin.items() if own}
+    runs = {basin: [by_day[day] for day in sorted(by_day)] for basin, by_day in by_basin.items() if by_day}
     try:
         doubted = list(unlike_their_basins(archive, runs))
     except DataError as error:
@@ -109,7 +109,7 @@ def _load(
     archive: Archive,
     file: Source,
     source: str,
-    found: dict[str, list[Run]],
+    found: dict[str, list[WeatherRun]],
     doubted: list[RunDoubt],
     replace: bool,
     monitor: Monitor,
@@ -146,7 +146,7 @@ def _load(
 def _keep_doubts(
     archive: Archive,
     source: str,
-    found: dict[str, list[Run]],
+    found: dict[str, list[WeatherRun]],
     doubted: list[RunDoubt],
     corrected: Collection[str],
 ) -> None:
@@ -163,7 +163,7 @@ def _keep_doubts(
         doubted_forecasts.keep(archive, "source", source, basin, days, figures, cleared)
 
 
-def _doubts(runs: list[Run]) -> Iterator[str]:
+def _doubts(runs: list[WeatherRun]) -> Iterator[str]:
     """Yield warnings about the runs, and refuse one that is too long to be a forecast."""
     rains = [run.weather[0] for run in runs]
     if (longest := max(rain.shape[1] for rain in rains)) > _LONGEST_RUN_DAYS:

@@ -31,7 +31,7 @@ def well_facts(reading: Reading, stored: Basin, basin: Basin) -> Basin:
         datums = [reading.basin.datum]
     else:
         datums = [stored.datum, reading.basin.datum]
-    known = (own for own in datums if own and (own != GROUND or basin.ground_m is None))
+    known = (datum for datum in datums if datum and (datum != GROUND or basin.ground_m is None))
     return replace(basin, measures="head", datum=next(known, None))
 
 
@@ -130,13 +130,13 @@ def _warnings(stored: StoredRecord, basin: Basin, reading: Reading) -> Iterator[
             f"With the ground at {basin.ground_m:g} m, the {moved:,} heads that came as depths "
             f"move by {rise:+g} m. Check any thresholds that were given as heights."
         )
-    own = reading.basin.ground_m
+    ground = reading.basin.ground_m
     if (
         reading.basin.datum == GROUND
-        and own is not None
-        and abs(own - (basin.ground_m or 0)) > 0.005
+        and ground is not None
+        and abs(ground - (basin.ground_m or 0)) > 0.005
     ):
         yield (
             f"Its depths are taken from the ground at {basin.ground_m:g} m, and not at the "
-            f"{own:g} m of this source. To change that, give ground_m with --basins and --replace."
+            f"{ground:g} m of this source. To change that, give ground_m with --basins and --replace."
         )

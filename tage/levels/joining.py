@@ -32,15 +32,15 @@ def joined(
     `members` are [member, day ahead], and `years` those of their weather. The ranks of the
     stations' lowest values within 30 days are brought to that `correlation`, if one is known.
     """
-    lows = [own[:, :SOON].min(axis=1) for own in members]
+    lows = [ensemble[:, :SOON].min(axis=1) for ensemble in members]
     if len(lows) == 1:
         return [np.arange(len(lows[0]))]
     model = max(range(len(lows)), key=lambda station: len(lows[station]))
     chosen = np.array(
-        [_by_year(*own, lows[model], years[model]) for own in zip(lows, years, strict=True)]
+        [_by_year(*station, lows[model], years[model]) for station in zip(lows, years, strict=True)]
     )
     ranks = np.array(
-        [pd.Series(low[own]).rank().to_numpy() for low, own in zip(lows, chosen, strict=True)]
+        [pd.Series(low[rows]).rank().to_numpy() for low, rows in zip(lows, chosen, strict=True)]
     )
     if correlation is None or (present := correlation_of(ranks)) is None:
         return [*chosen]
@@ -49,8 +49,8 @@ def joined(
     goal = 0 if wanted < present else 1
     share = 0 if present == wanted else (wanted - present) / (goal - present)
     dealt = random.permutation(chosen.shape[1])[: round(share * chosen.shape[1])]
-    for own, rank in zip(chosen, ranks, strict=True):
-        own[dealt] = own[dealt[rank[dealt].argsort()] if goal else random.permutation(dealt)]
+    for picked, rank in zip(chosen, ranks, strict=True):
+        picked[dealt] = picked[dealt[rank[dealt].argsort()] if goal else random.permutation(dealt)]
     return [*chosen]
 
 
@@ -69,6 +69,6 @@ def _by_year(
         [waiting[year].pop() if waiting[year] else -1 for year in model_years.tolist()]
     )
     vacant = np.flatnonzero(chosen < 0)
-    left = np.array([member for own in waiting.values() for member in own], int)
+    left = np.array([member for queue in waiting.values() for member in queue], int)
     chosen[vacant[model_lows[vacant].argsort()]] = left[lows[left].argsort()]
     return chosen

@@ -69,7 +69,7 @@ class Course:
         self.thresholds, self.values, self.last_day = thresholds, values, last_day
         self.dates = self._after(1 - len(values), 1)
         self.observed = np.flatnonzero(~np.isnan(values))
-        self.is_head = any(own.is_head for own in thresholds)
+        self.is_head = any(threshold.is_head for threshold in thresholds)
         self.judged = [*map(self._heads_held if self.is_head else self._flows_held, thresholds)]
 
     def _flows_held(self, threshold: Threshold) -> Judged:
@@ -115,7 +115,7 @@ class Course:
     def severities(self, reached: Sequence[Mask]) -> Integers:
         """The level that goes with whether each threshold is reached, or 0 where none is."""
         pairs = zip(self.thresholds, reached, strict=True)
-        return np.asarray(np.max([mask * np.int8(own.severity) for own, mask in pairs], axis=0))
+        return np.asarray(np.max([mask * np.int8(threshold.severity) for threshold, mask in pairs], axis=0))
 
     def until(self, day: date) -> Integers:
         """The level on each day from the first up to `day`, which may lie after the last.

@@ -49,28 +49,28 @@ class Zone:
     @property
     def levels(self) -> dict[int, Threshold]:
         """A threshold of each severity, for its name and colour, the mildest first."""
-        found = {one.severity: one for own in self.thresholds.values() for one in own}
+        found = {one.severity: one for thresholds in self.thresholds.values() for one in thresholds}
         return dict(sorted(found.items()))
 
     def listing_on(self, day: date) -> Listing:
         """What holds on a day. It has no station if the zone does not exist then."""
-        return next((own for own in self.listings[::-1] if own.since <= day), Listing(day, ()))
+        return next((listing for listing in self.listings[::-1] if listing.since <= day), Listing(day, ()))
 
     def listed(self, station: str, dates: Dates) -> Mask:
         """On which days a station counts."""
         found = np.zeros(len(dates), bool)
-        for own in self.listings:
-            found[dates >= np.datetime64(own.since)] = station in own.stations
+        for listing in self.listings:
+            found[dates >= np.datetime64(listing.since)] = station in listing.stations
         return found
 
     def level(self, stations: Mapping[str, Integers], dates: Dates) -> Integers:
         """The most severe level that enough of those stations' levels [..., day] have come to."""
         needed = np.ones(len(dates), int)
-        for own in self.listings:
-            needed[dates >= np.datetime64(own.since)] = own.needed
+        for listing in self.listings:
+            needed[dates >= np.datetime64(listing.since)] = listing.needed
         if not stations:
             return np.zeros(len(dates), int)
-        levels = np.array([own * self.listed(code, dates) for code, own in stations.items()])
+        levels = np.array([severities * self.listed(code, dates) for code, severities in stations.items()])
         level = np.zeros(levels.shape[1:], int)
         for severity in range(1, int(levels.max(initial=0)) + 1):
             level += (levels >= severity).sum(axis=0, dtype=np.int16) >= needed
@@ -100,19 +100,19 @@ class Zone:
             lag = (day - course.last_day).days
             flows.append(members[:, lag:])
             levels.append(
-                course.severities([own.reached[:, lag:] for own in course.ahead(members)])
+                course.severities([judged.reached[:, lag:] for judged in course.ahead(members)])
             )
-        days = min(own.shape[1] for own in flows)
-        chosen = joined(flows, [own.years for own in stations.values()], correlation)
+        days = min(members.shape[1] for members in flows)
+        chosen = joined(flows, [ensemble.years for ensemble in stations.values()], correlation)
         together = zip(stations, levels, chosen, strict=True)
         dates = np.datetime64(day) + np.arange(1, days + 1)
-        return self.level({code: own[rows, :days] for code, own, rows in together}, dates)
+        return self.level({code: severities[rows, :days] for code, severities, rows in together}, dates)
 
     def in_season(self, dates: Dates) -> dict[int, Mask]:
         """By severity, the days on which a station has a threshold of it in force."""
         found = {severity: np.zeros(len(dates), bool) for severity in self.levels}
         for station, thresholds in self.thresholds.items():
             listed = self.listed(station, dates)
-            for own in thresholds:
-                found[own.severity] |= listed & ~np.isnan(own.on(dates)[0])
+            for threshold in thresholds:
+                found[threshold.severity] |= listed & ~np.isnan(threshold.on(dates)[0])
         return found

@@ -155,19 +155,19 @@ def run_traces(
     own_weather, flow, own_means, window_starts = workspace
     remembered = len(lanes.direct_weights) - 1
     for first in range(0, len(starts), LANES):
-        own = slice(first, first + LANES)
+        block = slice(first, first + LANES)
         for row in range(len(states)):
-            gather(states[row], origins[own], lanes.state[row : row + 1])
-        gather(effective_rain[1:], origins[own], lanes.effective_rain[:remembered])
+            gather(states[row], origins[block], lanes.state[row : row + 1])
+        gather(effective_rain[1:], origins[block], lanes.effective_rain[:remembered])
         for variable in range(len(weather)):
-            gather(weather[variable], starts[own], own_weather[variable])
+            gather(weather[variable], starts[block], own_weather[variable])
         run_days(lanes, own_weather, flow, own_weather[:0])
         for window in range(len(window_starts)):
             total = load(flow, skipped + window * length)
             for day in range(1, length):
                 total += load(flow, skipped + window * length + day)
             store(own_means, window * LANES, rint(total * (1e9 / length)) * 1e-9)
-        gather(own_means, window_starts, means[own])
+        gather(own_means, window_starts, means[block])
 
 
 @inlined
@@ -203,7 +203,7 @@ def _thaw(bands: Floats, x: Floats, state: Floats, precip: Vector, temp: Vector)
     inertia, melt_rate, water = load(x, len(x) - 2), load(x, len(x) - 1), 0.0 * precip
     for band in range(len(bands)):
         row = SNOW + 2 * band
-        pack, cold, own = melt(
+        pack, cold, released = melt(
             load(state, row),
             load(state, row + 1),
             precip * bands[band, 1],
@@ -214,5 +214,5 @@ def _thaw(bands: Floats, x: Floats, state: Floats, precip: Vector, temp: Vector)
         )
         store(state, row, pack)
         store(state, row + 1, cold)
-        water += own
+        water += released
     return water * (1 / len(bands))

@@ -25,7 +25,7 @@ _UNOBSERVED = -1.0
 
 
 @dataclass(frozen=True)
-class Run:
+class UpdatedRun:
     """One parameter set through a record, updated at each observed flow."""
 
     inflow: Floats  # to the routing store
@@ -33,9 +33,9 @@ class Run:
     factor: Floats  # the output correction of the forecast issued then
     capacity: float
 
-    def since(self, hour: int) -> "Run":
+    def since(self, hour: int) -> "UpdatedRun":
         """The run from that hour on."""
-        return Run(self.inflow[hour:], self.routing[hour:], self.factor[hour:], self.capacity)
+        return UpdatedRun(self.inflow[hour:], self.routing[hour:], self.factor[hour:], self.capacity)
 
     def forecasts(self, horizon: int, *, last_only: bool = False) -> Floats:
         """Flows [lead, issue time] under the record's own rain, and no inflow after its end."""
@@ -65,7 +65,7 @@ class GRP:
         t = np.minimum(np.arange(np.ceil(time_base) + 1), time_base)
         return np.diff(t**self.shape / (t**self.shape + (time_base - t) ** self.shape))
 
-    def run(self, outflow: Floats, observed: Floats, parameters: Floats) -> Run:
+    def run(self, outflow: Floats, observed: Floats, parameters: Floats) -> UpdatedRun:
         """Follow the observed flows. `outflow` is that of `produce`."""
         inflow, capacity = self._inflow(outflow, parameters), float(parameters[2])
         routing, one_step = np.empty((2, len(inflow)))
@@ -73,7 +73,7 @@ class GRP:
         # From a dry river the ratio would be 0 or infinite, and would erase or inflate any flood.
         usable = (observed > 0) & (one_step > 0) & np.append(False, observed[:-1] != 0)
         ratio = np.divide(observed, one_step, out=np.ones(len(inflow)), where=usable)
-        return Run(inflow, routing, ratio**self.correction, capacity)
+        return UpdatedRun(inflow, routing, ratio**self.correction, capacity)
 
     def simulate(self, outflow: Floats, parameters: Floats) -> Floats:
         """Flows with no updating and no correction."""
@@ -139,3 +139,6 @@ def _route_ahead(
                 released = filled * filled / (filled + x3)
                 level[issue] = filled - released
                 flow[issue] = scale[issue] * released
+
+
+Run = UpdatedRun  # its released name

@@ -79,7 +79,7 @@ class Head(Model):
         )
 
     def simulate_sets(self, forcing: Forcing, parameter_sets: Floats) -> Floats:
-        heads = [self.simulate(forcing, own).flow for own in parameter_sets.T]
+        heads = [self.simulate(forcing, parameters).flow for parameters in parameter_sets.T]
         return np.stack(heads, axis=1, dtype=np.float32)
 
     def forecast(self, simulation: Simulation, traces: Traces, windows: Windows) -> Floats:

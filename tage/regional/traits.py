@@ -48,9 +48,9 @@ def helpful_traits(network: Network, sites: Sequence[Site], offered: Collection[
     ]
     trials = list(for_each(sites, trial, read=list, size=100)) if left else []
     kept: list[str] = []
-    losses = np.array([own.loss(network, kept) for own in trials])
+    losses = np.array([trial.loss(network, kept) for trial in trials])
     while left and len(kept) < _MOST_TRAITS:
-        tried = {n: np.array([own.loss(network, [*kept, n]) for own in trials]) for n in left}
+        tried = {n: np.array([trial.loss(network, [*kept, n]) for trial in trials]) for n in left}
         sure = [name for name in left if _is_sure(losses - tried[name])]
         if not sure:
             break

@@ -40,7 +40,7 @@ def transfer(network: Network, site: Site, traits: Sequence[str]) -> Transfer:
     donors = [network.gauges[index] for index in near[chosen]]
     members, offset = in_logs(runs(site, donors))
     witnesses = [network.gauges[index] for index in near[:_WITNESSES]]
-    errors = np.stack([own.on(site.record.dates, own.errors) for own in witnesses], axis=1)
+    errors = np.stack([witness.on(site.record.dates, witness.errors) for witness in witnesses], axis=1)
     closeness = _closeness(witnesses, km[:_WITNESSES])
     heard = ~np.isnan(errors) * closeness / closeness.sum()
     # On a day when few gauges report, one faulty gauge would have the whole say.
@@ -52,23 +52,23 @@ def transfer(network: Network, site: Site, traits: Sequence[str]) -> Transfer:
     )
 
 
-def along_river(network: Network, site: Site, traits: Sequence[str], own: Transfer) -> Transfer:
+def along_river(network: Network, site: Site, traits: Sequence[str], plain: Transfer) -> Transfer:
     """Add most of what the same method misses at a gauge upstream or downstream."""
     if (gauge := network.nested(site)) is None:
-        return own
+        return plain
     try:
         there = transfer(network, gauge.site, traits)
     except DataError:  # it lies just beyond the reach of the others
-        return own
+        return plain
     flow = np.log(gauge.simulated + there.offset) + np.nan_to_num(gauge.errors)
     missed = flow - there.centre
     shift = gauge.on(site.record.dates, missed)
     # Outside that gauge's record, take what is usually missed at such a flow.
     if (known := ~np.isnan(shift)).sum() < YEAR:
-        return own
-    usual = np.polyval(np.polyfit(own.centre[known], shift[known], 1), own.centre)
-    centre = own.centre + _NESTED_SHARE * np.where(known, shift, usual)
-    return replace(own, centre=centre, nested=gauge)
+        return plain
+    usual = np.polyval(np.polyfit(plain.centre[known], shift[known], 1), plain.centre)
+    centre = plain.centre + _NESTED_SHARE * np.where(known, shift, usual)
+    return replace(plain, centre=centre, nested=gauge)
 
 
 def choose(
@@ -85,7 +85,7 @@ def choose(
 def runs(site: Site, donors: Sequence[Gauge]) -> Floats:
     """The site's flows [day, donor], under each donor's parameters."""
     (weather, warm_up), count = site.warmed_weather(), len(site.model.parameters)
-    sets = np.stack([np.append(own.parameters, _USUAL_SNOW)[:count] for own in donors], axis=1)
+    sets = np.stack([np.append(donor.parameters, _USUAL_SNOW)[:count] for donor in donors], axis=1)
     return site.model.simulate_sets(weather, sets)[warm_up:]
 
 

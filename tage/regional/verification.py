@@ -58,12 +58,12 @@ def verify_network(network: Network, offered: Collection[str]) -> tuple[Lessons,
         )
     traits = helpful_traits(network, sites, offered)
     hidden = list(for_each(sites, lambda site: _hide(network, site, traits), read=list, size=100))
-    band = Band.learnt([own.misses for own in hidden], [own.distance_km for own in hidden])
+    band = Band.learnt([gauge.misses for gauge in hidden], [gauge.distance_km for gauge in hidden])
     trials = [
-        Trial(own.code, count, km, scores_of(band.around(bent, own.offset, km), observed))
-        for own in hidden
-        for km in [own.distance_km]
-        for count, (bent, observed) in zip((0, TRIAL_GAUGINGS), own.cases, strict=True)
+        Trial(gauge.code, count, km, scores_of(band.around(bent, gauge.offset, km), observed))
+        for gauge in hidden
+        for km in [gauge.distance_km]
+        for count, (bent, observed) in zip((0, TRIAL_GAUGINGS), gauge.cases, strict=True)
     ]
     return Lessons(traits, band), trials
 

@@ -46,24 +46,24 @@ def begun_with(outside: Outside, weather: Weather, horizon: int) -> Weather:
         series, starts, used = [stacked(usual.weather)], [], {}
         length = len(usual.weather)
         for place, (issue, run) in enumerate(zip(issue_dates, latest.tolist(), strict=True)):
-            own = partners[place]
-            starts.append(usual.starts[own])
-            if run < 0 or not len(own):
+            partner = partners[place]
+            starts.append(usual.starts[partner])
+            if run < 0 or not len(partner):
                 continue
             age = int((issue + 1 - runs.first_days[run]).astype(int))
-            members, is_corrected = year.members(run, len(own))
+            members, is_corrected = year.members(run, len(partner))
             if not (given := members[:, :, age : age + horizon]).size:
                 continue
-            partners[place] = own = np.resize(own, given.shape[1])
-            series.append(_continued(given, series[0], usual.starts[own], horizon))
-            starts[place] = length + horizon * np.arange(len(own))
+            partners[place] = partner = np.resize(partner, given.shape[1])
+            series.append(_continued(given, series[0], usual.starts[partner], horizon))
+            starts[place] = length + horizon * np.arange(len(partner))
             length += series[-1].shape[1]
             used[issue.item()] = RunUsed(runs.first_days[run].item(), given.shape[2], is_corrected)
         chosen = np.concatenate(partners)
         return replace(
             usual,
             weather=Forcing(*np.hstack(series)),
-            sizes=np.array([len(own) for own in partners]),
+            sizes=np.array([len(partner) for partner in partners]),
             starts=np.concatenate(starts),
             years=None if usual.years is None else usual.years[chosen],
             runs=used,

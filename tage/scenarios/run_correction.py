@@ -174,8 +174,8 @@ def _mapping(past: _Past, first: int) -> RainMapping | None:
     paired = ~np.isnan(said + came[:, np.newaxis])
     if not paired.any():
         return None
-    said, came = (np.sort(own) for own in (said[paired], came[paired.any(axis=1)]))
-    said, came = (own[(_LEVELS * len(own)).astype(int)] for own in (said, came))
+    said, came = (np.sort(amounts) for amounts in (said[paired], came[paired.any(axis=1)]))
+    said, came = (amounts[(_LEVELS * len(amounts)).astype(int)] for amounts in (said, came))
     # An amount that holds several ranks, such as no rain, maps to the mean rain that fell at them.
     distinct, place, ranks = np.unique(said, return_inverse=True, return_counts=True)
     return RainMapping(distinct.astype(float), np.bincount(place, came) / ranks)
@@ -200,8 +200,8 @@ def _usual(dates: Integers, rain: Floats, length: int, power: float) -> Floats:
     roots = sliding_window_view(rain, length).mean(axis=1) ** power
     known, window = np.flatnonzero(~np.isnan(roots)), np.ones(2 * _SAME_DATE_DAYS + 1)
     count, total = (
-        np.convolve(np.tile(np.bincount(dates[known], own, _YEAR), 3), window, "same")
-        for own in (None, roots[known])
+        np.convolve(np.tile(np.bincount(dates[known], weights, _YEAR), 3), window, "same")
+        for weights in (None, roots[known])
     )
     return np.asarray(total / np.maximum(count, 1))[_YEAR:-_YEAR]
 

@@ -21,11 +21,11 @@ def repeated(weather: Weather, fewest: int) -> Weather:
     def source(issue_dates: Dates) -> Scenarios:
         scenarios = weather(issue_dates)
         each = np.split(np.arange(len(scenarios.starts)), np.cumsum(scenarios.sizes)[:-1])
-        each = [np.tile(own, math.ceil(fewest / max(len(own), 1))) for own in each]
+        each = [np.tile(sources, math.ceil(fewest / max(len(sources), 1))) for sources in each]
         chosen = np.concatenate(each)
         return replace(
             scenarios,
-            sizes=np.array([len(own) for own in each]),
+            sizes=np.array([len(sources) for sources in each]),
             starts=scenarios.starts[chosen],
             years=None if scenarios.years is None else scenarios.years[chosen],
         )
@@ -69,6 +69,6 @@ def to_members(scenarios: Scenarios, horizon: int) -> list[Floats]:
 def from_members(forecasts: list[Floats]) -> Scenarios:
     """The reverse of `to_members`."""
     members = np.concatenate(forecasts, axis=1)
-    sizes = np.array([own.shape[1] for own in forecasts])
+    sizes = np.array([forecast.shape[1] for forecast in forecasts])
     starts = np.arange(members.shape[1]) * members.shape[2]
     return Scenarios(Forcing(*members.reshape(3, -1)), sizes, starts)

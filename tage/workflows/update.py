@@ -29,7 +29,7 @@ from tage.methods.lowflow.hindcast.api import verify
 from tage.methods.lowflow.managed.asked import Alternatives, Files, Management
 from tage.methods.lowflow.managed.support import OldStorageError
 from tage.methods.lowflow.routine import keep_choice, routine_experiment
-from tage.reports.bulletin.edition import Dress, Edition
+from tage.reports.bulletin.edition import Presentation, Edition
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.bulletin.rivers import OLD_DAYS
 from tage.reports.language import speaking
@@ -71,7 +71,7 @@ class Update:
 
 
 @dataclass
-class _CarryingOn(Relay):
+class _TolerantMonitor(Relay):
     """Holds refusals back, since the caller's monitor may raise before the page is written."""
 
     errors: list[DataError] = field(default_factory=list)
@@ -127,37 +127,37 @@ def update(
     A file or a basin that fails does not stop the others. The bulletin names it, and the monitor is
     told at the end.
     """
-    going, request = _CarryingOn(monitor or Monitor()), request_for(None, end, timeout)
+    tolerant, request = _TolerantMonitor(monitor or Monitor()), request_for(None, end, timeout)
     planned = routine_experiment(archive, experiment)
     with speaking(lang):  # a bad option should fail before the long work
         copy = copy and check_copy_path(Path(copy))
-        dress = Dress.of(issuer, pdf=pdf)
+        presentation = Presentation.of(issuer, pdf=pdf)
     try:
         failed = {
-            "load": load_incoming(archive, incoming, options, going) if is_given(incoming) else []
+            "load": load_incoming(archive, incoming, options, tolerant) if is_given(incoming) else []
         }
         asked = select_basins(archive, basins)
         if stations := [s for code, s in subscriptions(archive).items() if code in asked]:
-            bring_up_to_date(archive, [Download(station) for station in stations], request, going)
-        downloads = [error for error in going.errors if isinstance(error, DownloadError)]
+            bring_up_to_date(archive, [Download(station) for station in stations], request, tolerant)
+        downloads = [error for error in tolerant.errors if isinstance(error, DownloadError)]
         failed["fetch"] = sorted({code for error in downloads for code in error.basins})
 
-        failed["estimate"] = _estimate_again(archive, planned.name, asked, going)
-        chosen = modelled_basins(archive, basins, going, estimates=True)
+        failed["estimate"] = _estimate_again(archive, planned.name, asked, tolerant)
+        chosen = modelled_basins(archive, basins, tolerant, estimates=True)
         read = partial(Management.read, archive, chosen, options=options or ReadOptions())
-        management, unread = _readable(read, plan, alternatives, reservoirs, going)
+        management, unread = _readable(read, plan, alternatives, reservoirs, tolerant)
         failed["load"] += unread
         if due := _due_for_replay(archive, planned.name, chosen):
-            verify(archive, experiment=planned.name, basins=due, monitor=going)
+            verify(archive, experiment=planned.name, basins=due, monitor=tolerant)
         failed["verify"] = due and _due_for_replay(archive, planned.name, due)
-        issues, left_out = _forecast_anyway(archive, planned, chosen, end, management, going)
+        issues, left_out = _forecast_anyway(archive, planned, chosen, end, management, tolerant)
         failed |= left_out
         if issues:
-            keep_choice(archive, planned.name, going)
+            keep_choice(archive, planned.name, tolerant)
         failed = {step: names for step, names in failed.items() if names}
         day = end + timedelta(1) if end else clock.today()
         issued = summary(archive, planned.name, issues, read_on=day, last_day=end)
-        _warn_of_old_data(issued, day, going)
+        _warn_of_old_data(issued, day, tolerant)
         page = None
         if edition := _edition(archive, planned.name, day):
             edition = replace(
@@ -165,15 +165,15 @@ def update(
             )
             folder = Path(out) if out else None
             with speaking(lang):
-                page = write_bulletin(archive, edition, dress, folder, going, publish=True)
+                page = write_bulletin(archive, edition, presentation, folder, tolerant, publish=True)
         with speaking(lang):
-            situation = _report_last_month(archive, planned.name, day, dress, out, going)
-        pack_if_sparse(archive, going)
+            situation = _report_last_month(archive, planned.name, day, presentation, out, tolerant)
+        pack_if_sparse(archive, tolerant)
         if copy:
             archive.copy_to(copy)
     finally:
-        for error in going.errors:
-            going.monitor.refuse(error)
+        for error in tolerant.errors:
+            tolerant.monitor.refuse(error)
     return Update(issued, page, failed, situation)
 
 
@@ -181,7 +181,7 @@ def _report_last_month(
     archive: Archive,
     experiment: str,
     day: date,
-    dress: Dress,
+    presentation: Presentation,
     out: str | Path | None,
     monitor: Monitor,
 ) -> Path | None:
@@ -195,11 +195,11 @@ def _report_last_month(
     is_complete = month.newest == last or (day - last).days > OLD_DAYS
     if not is_complete or is_current(archive, month, folder):
         return None
-    return write_situation(archive, month, dress, folder, monitor)
+    return write_situation(archive, month, presentation, folder, monitor)
 
 
 def _estimate_again(
-    archive: Archive, experiment: str, basins: list[str], going: _CarryingOn
+    archive: Archive, experiment: str, basins: list[str], tolerant: _TolerantMonitor
 ) -> list[str]:
     """Renew the estimates of those basins that have one. Returns those that were refused."""
     if not (streams := streams_among(archive, basins)):
@@ -207,10 +207,10 @@ def _estimate_again(
     renewed = set[str]()
     try:
         renewed |= {
-            *estimate(archive, basins=streams, experiment=experiment, monitor=going)["basin"]
+            *estimate(archive, basins=streams, experiment=experiment, monitor=tolerant)["basin"]
         }
     except DataError as error:  # the network as a whole has too few donors
-        going.refuse(error)
+        tolerant.refuse(error)
     return [code for code in streams_among(archive, streams) if code not in renewed]
 
 
@@ -219,16 +219,16 @@ def _readable(
     plan: Data | None,
     alternatives: Alternatives,
     reservoirs: Files,
-    going: _CarryingOn,
+    tolerant: _TolerantMonitor,
 ) -> tuple[Management, list[str]]:
     """The management, less the files of plans and reservoirs that are refused, and their names."""
     unread = []
 
     def is_read(file: str | Path, plan: Data | None, reservoirs: Files) -> bool:
         try:
-            read(plan, (), reservoirs, monitor=going)
+            read(plan, (), reservoirs, monitor=tolerant)
         except (DataError, SettingsError) as error:
-            going.refuse(DataError(str(error)))
+            tolerant.refuse(DataError(str(error)))
             unread.append(Path(file).name)
             return False
         return True
@@ -237,7 +237,7 @@ def _readable(
     files = [file for file in files if is_read(file, None, [file])]
     if isinstance(plan, str | Path) and not is_read(plan, plan, ()):
         plan = None
-    return read(plan, alternatives, files, monitor=going), unread
+    return read(plan, alternatives, files, monitor=tolerant), unread
 
 
 def _forecast_anyway(
@@ -246,24 +246,24 @@ def _forecast_anyway(
     basins: list[str],
     end: date | None,
     management: Management,
-    going: _CarryingOn,
+    tolerant: _TolerantMonitor,
 ) -> tuple[dict[str, date], dict[str, list[str]]]:
     """Forecast each basin, if need be without its reservoir, and then without its plans.
 
     Returns the issue dates, and by cause the basins that lack a part or have no forecast at all.
     """
-    going.note(str(experiment))
-    issued = issue_forecasts(archive, experiment, basins, end, management, going)
+    tolerant.note(str(experiment))
+    issued = issue_forecasts(archive, experiment, basins, end, management, tolerant)
     whole, unplanned = set(issued), set[str]()
     if left := sorted(management.reservoirs.keys() - issued):
         lighter = replace(management, reservoirs={})
-        issued |= issue_forecasts(archive, experiment, left, end, lighter, going)
+        issued |= issue_forecasts(archive, experiment, left, end, lighter, tolerant)
     if (management.plan or management.alternatives) and (left := sorted({*basins} - {*issued})):
-        bare = issue_forecasts(archive, experiment, left, end, Management(), going)
+        bare = issue_forecasts(archive, experiment, left, end, Management(), tolerant)
         issued, unplanned = issued | bare, set(bare)
     return issued, {
-        "storage": sorted(going.old_storages),
-        "plan": sorted(issued.keys() - whole - going.old_storages | unplanned),
+        "storage": sorted(tolerant.old_storages),
+        "plan": sorted(issued.keys() - whole - tolerant.old_storages | unplanned),
         "forecast": sorted({*basins} - {*issued}),
     }
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tage.corrections import Run
+from tage.corrections import PairedRun
 from tage.corrections.daily import DailyErrors
 from tage.corrections.simd_math import exp32, log32
 
@@ -22,7 +22,7 @@ def run():
     errors = np.convolve(random.laplace(0, STEP / 2**0.5, DAYS), PERSISTENCE ** np.arange(99))[
         :DAYS
     ]
-    return Run(dates, simulated, simulated * np.exp(errors), {})
+    return PairedRun(dates, simulated, simulated * np.exp(errors), {})
 
 
 @pytest.fixture(scope="module")

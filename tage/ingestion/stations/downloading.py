@@ -17,7 +17,7 @@ from tage.loaders import Basin, Reading, Source
 from tage.loaders.outlines import Outline, outline_of
 from tage.loaders.places import Point, sample_points
 from tage.loaders.reading import GROUND
-from tage.loaders.runs import Run
+from tage.loaders.runs import WeatherRun
 from tage.loaders.services import SERVICES, WELLS, connect, hubeau_wells, open_meteo
 from tage.loaders.services.flows import Flows, Station, put_right, stretches
 from tage.loaders.services.web import Service
@@ -75,7 +75,7 @@ class Download:
     gaps: list[date] = field(default_factory=list)  # days that the service lists without a flow
     redo_from: date = date.max  # the first day of weather to ask for again
     weather: list[pd.DataFrame] = field(default_factory=list)
-    run: Run | None = None
+    run: WeatherRun | None = None
     warnings: list[str] = field(default_factory=list)
     errors: list[DataError] = field(default_factory=list)
 
@@ -105,7 +105,7 @@ def request_for(
     flows = {
         name: connect(name, timeout, hubeau_url if name == "hubeau" else None) for name in SERVICES
     }
-    wells = {name: own.connect(flows[name]) for name, own in WELLS.items()}
+    wells = {name: service.connect(flows[name]) for name, service in WELLS.items()}
     return Request(flows, wells, *open_meteo.connect(timeout, open_meteo_url), start, end)
 
 

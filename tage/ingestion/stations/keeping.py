@@ -86,7 +86,7 @@ def _withdrawn(found: Download, stored: StoredRecord) -> pd.DatetimeIndex:
     if found.flows:
         is_final = checker_of(found.station.service, stored.basin.measures).is_final
         given = found.flows.days.index
-        unchecked = [isinstance(own, str) and not is_final(own) for own in held["flow_quality"]]
+        unchecked = [isinstance(flag, str) and not is_final(flag) for flag in held["flow_quality"]]
         asked = (days >= pd.Timestamp(found.flows_from)) & (days < given[-1])
         gone |= np.array(unchecked, bool) & asked & ~days.isin(given)
     return days[gone]

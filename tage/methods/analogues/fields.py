@@ -53,7 +53,8 @@ def stored_fields(archive: Archive, names: Sequence[str]) -> list[Field]:
     known = archive.column("SELECT field FROM field ORDER BY level_hpa NULLS LAST, field")
     if not known:
         raise DataError("The archive has no field. Load some with `tage analogues ingest FILE.nc`.")
-    for name in set(names) - set(known):
+    if unknown := set(names) - set(known):
+        name = min(unknown)
         raise DataError(f"Unknown field '{name}'. Choose from {', '.join(known)}.")
     first, *others = [_read(archive, name) for name in known if name in names or not names]
     for other in others:

@@ -17,7 +17,7 @@ from tage.core.monitor import Monitor
 from tage.exports.api import export
 from tage.loaders import SomeData, find_data, source_of
 from tage.loaders.fields import Field, read_fields
-from tage.loaders.runs import Run
+from tage.loaders.runs import WeatherRun
 from tage.methods.analogues.fields import complete_days, require_same_grid, situations_on
 from tage.methods.analogues.hindcast import find_analogues, known_methods
 from tage.methods.analogues.history import History, analogue_rows, plan, prepare, store_rain
@@ -161,7 +161,8 @@ def _match(
     if not len(dates):
         raise DataError("No day of the forecast has all its fields. Check the files.")
     months = history.experiment.settings.months
-    for month in sorted(set(pd.DatetimeIndex(dates).month) - set(months))[:1]:
+    if lacking := sorted(set(pd.DatetimeIndex(dates).month) - set(months)):
+        month = lacking[0]
         raise DataError(
             f"Experiment '{history.experiment.name}' has no analogues for month {month}. "
             "Run `tage analogues hindcast` with --months that include it."
@@ -177,9 +178,9 @@ def _match(
             raise DataError(f"No day can be forecast, as {cause}. Add the next day to the files.")
         monitor.warn(f"Not forecast, as {cause}: {last_days}.")
         dates, has_next = dates[has_next], has_next[has_next]
-    for own, next_day in (dates[has_next], True), (dates[~has_next], False):
-        if len(own):
-            targets = Days(own, situations_on(fields, own, next_day=next_day), np.empty(0, int))
+    for days, next_day in (dates[has_next], True), (dates[~has_next], False):
+        if len(days):
+            targets = Days(days, situations_on(fields, days, next_day=next_day), np.empty(0, int))
             parts.append(find_analogues(history, method, choice, targets))
     order = np.argsort(np.concatenate([dates[has_next], dates[~has_next]]))
     return dates, Analogues(*(np.concatenate(arrays)[order] for arrays in zip(*parts, strict=True)))
@@ -247,9 +248,9 @@ def _members(
     )
 
 
-def _as_run(members: pa.Table) -> Run:
+def _as_run(members: pa.Table) -> WeatherRun:
     rain = members.to_pandas().pivot(index="member", columns="date", values="precip_mm")
     days = pd.date_range(rain.columns[0], rain.columns[-1]).date
     weather = np.full((3, len(rain), len(days)), np.nan)
     weather[0] = rain.reindex(columns=days)
-    return Run(days[0], list(map(str, rain.index)), weather)
+    return WeatherRun(days[0], list(map(str, rain.index)), weather)

@@ -80,7 +80,8 @@ def analogue_hindcast(
 def known_methods(methods: str | Sequence[str]) -> list[str]:
     """Check the names of methods, and return them without repeats."""
     names = ",".join([methods] if isinstance(methods, str) else methods).lower().split(",")
-    for name in set(names) - set(METHODS):
+    if unknown := set(names) - set(METHODS):
+        name = min(unknown)
         raise SettingsError(f"Unknown method '{name}'. Choose from {', '.join(METHODS)}.")
     return list(dict.fromkeys(names))
 
@@ -105,8 +106,8 @@ def _run(history: History, method: str, *, optimise: bool) -> _Fit:
         dates = days.dates[
             np.isin(days.dates - 1, history.rain.index.to_numpy().astype("datetime64[D]"))
         ]
-        own = np.arange(len(dates))[:, np.newaxis]
-        yesterday = Analogues(own, np.zeros(own.shape, np.float32), np.ones_like(own))
+        itself = np.arange(len(dates))[:, np.newaxis]
+        yesterday = Analogues(itself, np.zeros(itself.shape, np.float32), np.ones_like(itself))
         return _Fit(rows={"hindcast": analogue_rows(dates, dates - 1, yesterday)})
     if method == "random":
         drawn = history.matcher(days.dates, days.dates).draw(history.experiment.settings.seed)

@@ -143,7 +143,8 @@ def _rain(archive: Archive, basins: tuple[str, ...]) -> pd.DataFrame:
         "AND precip_mm IS NOT NULL",
         codes=list(basins),
     )
-    for basin in sorted(set(basins) - set(rows["basin"])):
+    if lacking := sorted(set(basins) - set(rows["basin"])):
+        basin = lacking[0]
         raise DataError(f"Basin {basin} has no daily rain. Ingest it under the same --basin.")
     rain = rows.pivot(index="date", columns="basin", values="precip_mm").dropna()
     if rain.empty:

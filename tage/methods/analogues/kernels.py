@@ -79,9 +79,9 @@ def add_squares(
     for predictor in range(targets.shape[1]):
         values = candidates[predictor][first:]
         for target in range(len(targets)):
-            own, row = targets[target, predictor], distances[target]
+            pattern, row = targets[target, predictor], distances[target]
             for c in range(count):
-                row[c] += (own - values[c]) * (own - values[c])
+                row[c] += (pattern - values[c]) * (pattern - values[c])
 
 
 @kernel
@@ -187,9 +187,9 @@ def score_each_addition(
     for target in range(len(targets)):
         base = squares[target]
         for predictor in range(len(scores)):
-            own, values = targets[target, predictor], candidates[predictor][first:]
+            pattern, values = targets[target, predictor], candidates[predictor][first:]
             for c in range(count):
-                row[c] = base[c] + (own - values[c]) * (own - values[c])
+                row[c] = base[c] + (pattern - values[c]) * (pattern - values[c])
             nearest(row, groups, chosen, keys)
             for rank in range(analogues):
                 distances[rank] = np.sqrt(row[chosen[rank]])

@@ -73,13 +73,13 @@ class Matcher:
         pool = self._by_predictor(candidates.values)
 
         def measure(block: _Block) -> None:
-            own = targets.values[block.targets]
+            patterns = targets.values[block.targets]
             if targets.fields:
                 kernels.add_teweles_wobus(
-                    own, pool, block.first, block.width, targets.fields, block.distances
+                    patterns, pool, block.first, block.width, targets.fields, block.distances
                 )
             else:
-                kernels.add_squares(own, pool, block.first, block.width, block.distances)
+                kernels.add_squares(patterns, pool, block.first, block.width, block.distances)
 
         days, distances, weights = self._nearest(measure)
         distances = distances if targets.fields else np.sqrt(distances)
@@ -111,13 +111,13 @@ class Matcher:
         pool_kept = pool[kept]
 
         def score(block: _Block) -> Floats:
-            own, place = targets[block.targets], (block.first, block.width)
+            patterns, place = targets[block.targets], (block.first, block.width)
             kernels.add_squares(
-                np.ascontiguousarray(own[:, kept]), pool_kept, *place, block.distances
+                np.ascontiguousarray(patterns[:, kept]), pool_kept, *place, block.distances
             )
             return kernels.score_each_addition(
                 block.distances,
-                own,
+                patterns,
                 pool,
                 *place,
                 self._groups,

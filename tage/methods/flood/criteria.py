@@ -49,9 +49,9 @@ def plan_pairings(
 
     def plan(objective: str, horizon: int) -> Experiment[FloodSettings]:
         scored = [ahead for fitted, ahead in chosen if fitted == horizon]
-        own = shared | {"objective": objective, "horizon": horizon, "evaluate": scored}
+        settings = shared | {"objective": objective, "horizon": horizon, "evaluate": scored}
         name = f"{STUDY_PREFIX}{objective}-{horizon}h"
-        return experiments.plan(archive, FloodSettings, name, None, own, replace=True)
+        return experiments.plan(archive, FloodSettings, name, None, settings, replace=True)
 
     return [
         Pairing(plan("pi" if fitted else "nse", fitted), plan("kge", fitted), ahead)

@@ -159,7 +159,8 @@ def _future_rain(asked: _Options, basin: str, issue_time: datetime) -> pd.DataFr
     ]
     rain = rows.pivot(index="time", columns="scenario", values="precip_mm")
     rain = rain.reindex(hours if len(hours) else [issue_time + pd.Timedelta(hours=1)])
-    for hour, scenario in np.argwhere(rain.isna())[:1]:
+    if len(gaps := np.argwhere(rain.isna())):
+        hour, scenario = gaps[0]
         raise DataError(
             f"{asked.source}: scenario {rain.columns[scenario]} has no rain at "
             f"{moment(rain.index[hour])} UTC. Each must start an hour after the last observation, "

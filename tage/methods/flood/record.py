@@ -60,7 +60,8 @@ def read_hours(
     _refuse_missing_variables(basin, rows, until)
     rows = rows.loc[rows["precip_mm"].first_valid_index() : rows["precip_mm"].last_valid_index()]
     calendar = pd.date_range(rows.index[0], rows.index[-1], freq="h")
-    for stray in rows.index.difference(calendar)[:1]:
+    if len(strays := rows.index.difference(calendar)):
+        stray = strays[0]
         raise DataError(
             f"Basin {basin} has an irregular time step: {moment(stray)} is not a whole number of "
             f"hours after {moment(calendar[0])}. Check the time zones of its files."

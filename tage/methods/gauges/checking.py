@@ -40,12 +40,13 @@ def check_gauge(
         raise SettingsError("Give one or two other gauges with --against.")
     if model in TWO_REFERENCES and len(references) == 1:
         raise SettingsError(f"The model {model} needs two references. Add an --against.")
-    for code, cause in _without_flows(archive, [basin, *references]).items():
+    if lacking := _without_flows(archive, [basin, *references]):
+        code, cause = next(iter(lacking.items()))
         raise DataError(f"Gauge {code} {cause}.")
     with archive.transaction():
         references = references or best_references(archive, [basin], model).get(basin, [])
-        for error in compare_gauges(archive, {basin: references}, planned):
-            raise error
+        if errors := compare_gauges(archive, {basin: references}, planned):
+            raise errors[0]
     _describe(archive, basin, monitor)
 
 

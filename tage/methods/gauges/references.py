@@ -25,13 +25,13 @@ def best_references(archive: Archive, gauges: list[str], model: str) -> dict[str
     )
     chosen = {}
     for gauge in (gauge for gauge in gauges if gauge in correlations.index):
-        own = correlations[gauge]
-        overlap = months[gauge].where(own.between(0, _COPY, inclusive="neither"))
-        own = own[overlap >= _LEAST_OVERLAP * overlap.max()]
-        if own.empty:
+        candidates = correlations[gauge]
+        overlap = months[gauge].where(candidates.between(0, _COPY, inclusive="neither"))
+        candidates = candidates[overlap >= _LEAST_OVERLAP * overlap.max()]
+        if candidates.empty:
             continue
-        first = str(own.idxmax())
-        gains = _gains(own, correlations[first][own.index], own[first])
+        first = str(candidates.idxmax())
+        gains = _gains(candidates, correlations[first][candidates.index], candidates[first])
         wanted = {"auto": _WORTH_A_SECOND} | dict.fromkeys(TWO_REFERENCES, -np.inf)
         has_second = gains.max() > wanted.get(model, np.inf)
         chosen[gauge] = [first, str(gains.idxmax())] if has_second else [first]

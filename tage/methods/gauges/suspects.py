@@ -135,11 +135,12 @@ def _days(text: str) -> tuple[date, date]:
 
 
 def _ranked(archive: Archive, basin: str, rank: int) -> tuple[date, date]:
-    for first, last in archive.rows(
+    if episodes := archive.rows(
         "SELECT first_day, last_day FROM gauge_episode WHERE basin = $code AND rank = $rank",
         code=basin,
         rank=rank,
     ):
+        first, last = episodes[0]
         return first, last
     raise DataError(f"Gauge {basin} has no episode {rank}. Run `tage check {basin}` to list them.")
 

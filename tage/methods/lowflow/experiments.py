@@ -49,8 +49,8 @@ def plan_last_used(
 ) -> Experiment:
     """Like `plan_experiment`, but default to the last used experiment that is not imported."""
     if not (name or preset or config):
-        own = (one.name for one in stored_experiments(archive).values() if not one.imported)
-        name = next(own, None)
+        modelled = (one.name for one in stored_experiments(archive).values() if not one.imported)
+        name = next(modelled, None)
     return plan_experiment(archive, name, preset, config, changes, replace=replace)
 
 

@@ -77,13 +77,13 @@ class Search:
         self.regressors = np.zeros((count, len(zones[0]), width))
         self._means, self._sizes = np.zeros((count, width)), np.zeros((count, 3), np.int64)
         for row, candidate in enumerate(self.candidates):
-            predictors, own = candidate.loadings.shape
-            self.regressors[row, :, :own] = candidate.regressors(zones[candidate.zone])
+            predictors, directions = candidate.loadings.shape
+            self.regressors[row, :, :directions] = candidate.regressors(zones[candidate.zone])
             if candidate.uses_components:
-                self._means[row, :own] = candidate.loadings.mean(axis=0)
-                self._sizes[row] = 1, own, predictors
+                self._means[row, :directions] = candidate.loadings.mean(axis=0)
+                self._sizes[row] = 1, directions, predictors
             else:
-                self._means[row, :own], self._sizes[row] = 1 / own, own
+                self._means[row, :directions], self._sizes[row] = 1 / directions, directions
 
     def rate(self, y: Floats) -> tuple[Floats, Integers]:
         """Each candidate's NSEg, and how many regressors it keeps (0 if it cannot be fitted)."""
@@ -105,7 +105,7 @@ class Search:
     def permuted_winners(self, y: Floats, permutations: int, seed: int) -> Floats:
         """The best NSEg for each of `permutations` shuffles of y. Each has its own A and B."""
         shuffled = np.random.default_rng(seed).permuted(np.tile(y, (permutations, 1)), axis=1)
-        return np.array(map_in_threads(lambda own: self.rate(own)[0].max(), shuffled), float)
+        return np.array(map_in_threads(lambda candidate: self.rate(candidate)[0].max(), shuffled), float)
 
 
 def nested_predictions(zones: Sequence[Floats], y: Floats, components: int) -> Floats:

@@ -33,7 +33,7 @@ def searched_tables(
     """Run the search and its tests, and yield the name and rows of each table to store."""
     zones = list(slide(zone_types(hindcasts.mesh.shape, settings.zones), data.usable))
     predictors = [zone.predictors(data.fields) for zone in zones]
-    y, seen = data.values[: data.fitted], [own[: data.fitted] for own in predictors]
+    y, seen = data.values[: data.fitted], [predictor[: data.fitted] for predictor in predictors]
     search = Search(seen, settings.components)
     yield (
         "seasonal_zone",
@@ -80,8 +80,8 @@ def _candidate_tables(
         }
         predictions.append(pa.table({k: [v] * len(on_all) for k, v in key.items()} | columns))
         on_predictors = [candidate.loadings[:, :count] @ fit.slopes for fit in fits]
-        own = on_predictors if candidate.uses_components else [fit.slopes for fit in fits]
-        named = dict(zip(("coefficients", "coefficients_a", "coefficients_b"), own, strict=True))
+        coefficients = on_predictors if candidate.uses_components else [fit.slopes for fit in fits]
+        named = dict(zip(("coefficients", "coefficients_a", "coefficients_b"), coefficients, strict=True))
         candidates.append(key | named | {"regressors": count})
         if row == ratings.argmax():
             zone, slopes = zones[candidate.zone], on_predictors[0] / candidate.scale

@@ -38,7 +38,7 @@ def read_table(
     reading, *others = read_records(source, options or ReadOptions())
     refuse_idle(reading.idle_options, [source])
     if others:
-        codes = some(own.basin.basin for own in (reading, *others))
+        codes = some(river.basin.basin for river in (reading, *others))
         raise source.error(f"it holds several basins ({codes}). Give the rows of one")
     if reading.hourly:
         raise source.error("its rows are hours, and these models are daily. Give one row per day")

@@ -82,13 +82,13 @@ def estimate(
         with closing(for_each(streams, work, read=list, size=_AT_ONCE)) as outcomes:
             codes = monitor.track([site.code for site in streams], "Estimating")
             for batch in batched(zip(codes, outcomes, strict=True), _AT_ONCE):
-                refusals += [own for _, own in batch if isinstance(own, DataError)]
-                made = [(found.streams[c], own) for c, own in batch if isinstance(own, Estimate)]
+                refusals += [outcome for _, outcome in batch if isinstance(outcome, DataError)]
+                made = [(found.streams[c], outcome) for c, outcome in batch if isinstance(outcome, Estimate)]
                 if made:
                     store_estimates(archive, planned, made)
-                for site, own in made:
+                for site, estimated in made:
                     done.append(site.code)
-                    for caution in *found.cautions[site.code], *_cautions(site, own, lessons):
+                    for caution in *found.cautions[site.code], *_cautions(site, estimated, lessons):
                         monitor.warn(caution)
     if not streams and not basins:
         monitor.note("No river has weather and a position but too few flows, so none is estimated.")
@@ -121,19 +121,19 @@ def _refusal(code: str, found: Survey) -> DataError:
     )
 
 
-def _cautions(site: Site, own: Estimate, lessons: Lessons) -> list[str]:
+def _cautions(site: Site, estimated: Estimate, lessons: Lessons) -> list[str]:
     cautions = []
-    if len(days := own.bent.doubted):
+    if len(days := estimated.bent.doubted):
         cautions.append(
             f"has flows that are far from its others, and are left out: "
             f"{name_gaps(site.record.dates[days])}. Check them"
         )
-    if len(days := own.stuck):
+    if len(days := estimated.stuck):
         cautions.append(
             f"has a gauge that seems stuck, and these flows are left out: "
             f"{name_gaps(site.record.dates[days])}. Have the gauge checked"
         )
-    if len(days := own.outlying):
+    if len(days := estimated.outlying):
         cautions.append(
             f"has flows that are far from what its neighbours suggest, and are used all the same: "
             f"{name_gaps(site.record.dates[days])}. Check them, their unit and its area"

@@ -41,7 +41,7 @@ def fits_at_hand(
     ):
         found[basin].setdefault(day, FitRows(span, {}, {})).parameters[model] = np.array(values)
     others = stored_fits(archive, experiment, basins, of_forecasts)
-    return {basin: others[basin] | own for basin, own in found.items()}
+    return {basin: others[basin] | donor_fits for basin, donor_fits in found.items()}
 
 
 def fit_donor(record: Record, settings: Settings, monitor: Monitor) -> NewFit:

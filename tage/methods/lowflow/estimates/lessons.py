@@ -30,7 +30,8 @@ def lessons_of(
     # A descriptor that only gauges have, such as their mean flow, would flatter the verification.
     offered = [n for n in network.traits if 2 * sum(n in s.traits for s in streams) >= len(streams)]
     digest = _digest(network, offered)
-    for traits, factors, usual_km in archive.rows(_STORED, name=experiment.name, digest=digest):
+    if kept := archive.rows(_STORED, name=experiment.name, digest=digest):
+        traits, factors, usual_km = kept[0]
         return Lessons(traits, Band(np.reshape(factors, (2, -1, 2)), usual_km))
     lessons, trials = verify_network(network, offered)
     rows = [

@@ -23,25 +23,25 @@ def store_estimates(
     """Store each stream's estimate in place of its last, whichever experiment made that."""
     name, rows, days, inputs = experiment.name, [], [], {}
     earlier = stored_days(archive, [site.code for site, _ in made])
-    for site, own in made:
-        prior, dates = own.prior, site.record.dates
+    for site, estimated in made:
+        prior, dates = estimated.prior, site.record.dates
         rows.append(
             {
                 "basin": site.code,
-                "gaugings": own.bent.gaugings,
+                "gaugings": estimated.bent.gaugings,
                 "donors": [gauge.site.code for gauge in prior.donors],
                 "weights": prior.weights,
                 "distance_km": prior.distance_km,
                 "same_river": prior.nested and prior.nested.site.code,
-                "contradicted_days": dates[own.bent.doubted].tolist(),
-                "stuck_days": dates[own.stuck].tolist(),
-                "outlying_days": dates[own.outlying].tolist(),
+                "contradicted_days": dates[estimated.bent.doubted].tolist(),
+                "stuck_days": dates[estimated.stuck].tolist(),
+                "outlying_days": dates[estimated.outlying].tolist(),
             }
         )
-        flows = dict(zip(("flow_mm", "low_mm", "high_mm"), own.flows, strict=True))
+        flows = dict(zip(("flow_mm", "low_mm", "high_mm"), estimated.flows, strict=True))
         new = pa.table({"basin": [site.code] * len(dates), "date": dates, **flows})
         days.append(steadied(new, earlier.get(site.code)))
-        inputs[Result(_STEP, name, site.code)] = _inputs(site, own)
+        inputs[Result(_STEP, name, site.code)] = _inputs(site, estimated)
     with archive.transaction():
         experiments.save(archive, experiment)
         discard_estimates(archive, [site.code for site, _ in made])
@@ -59,8 +59,8 @@ def discard_estimates(archive: Archive, basins: Sequence[str]) -> None:
             archive.execute(f"DELETE FROM {table} WHERE {of_basins(basins)}")
 
 
-def _inputs(site: Site, own: Estimate) -> list[Input]:
-    code, last_day, prior = site.code, site.record.last_day, own.prior
+def _inputs(site: Site, estimated: Estimate) -> list[Input]:
+    code, last_day, prior = site.code, site.record.last_day, estimated.prior
     inputs = [Input(source, code, _EVER) for source in ("flow", "flags")]
     inputs += [Input(source, code, last_day) for source in ("weather", "influence")]
     inputs += [Input(source, code) for source in ("description", "hypsometry")]

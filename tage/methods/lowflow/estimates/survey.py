@@ -30,9 +30,9 @@ _RECENT_DAYS = 30
 _RIVERS = """
     SELECT
         basin, lat, lon, area_km2, river,
-        (SELECT map(list(descriptor), list(value)) FROM basin_descriptor WHERE basin = own.basin)
+        (SELECT map(list(descriptor), list(value)) FROM basin_descriptor WHERE basin = river.basin)
             AS descriptors
-    FROM basin AS own LEFT JOIN basin_river USING (basin)
+    FROM basin AS river LEFT JOIN basin_river USING (basin)
     WHERE basin IN (SELECT basin FROM observation WHERE precip_mm IS NOT NULL)
         AND measures IS DISTINCT FROM 'head'
     ORDER BY basin
@@ -74,7 +74,7 @@ class _River(Monitor):
 def survey(archive: Archive, experiment: Experiment, monitor: Monitor) -> Survey:
     """Read every river with weather. A donor without a standing fit gets one, which is stored."""
     facts = {row["basin"]: row for row in archive.listing(_RIVERS).records()}
-    doubted = {own.basin for own in doubts.find(archive, facts) if own.subject is None}
+    doubted = {doubt.basin for doubt in doubts.find(archive, facts) if doubt.subject is None}
     standing = parameters.standing_fits(archive, experiment, [*facts])
 
     def read(codes: list[str]) -> list[_River]:

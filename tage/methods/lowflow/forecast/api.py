@@ -18,7 +18,7 @@ from tage.core.monitor import Monitor
 from tage.core.settings import NO_SOURCE
 from tage.ingestion.weather import read_for_basins
 from tage.loaders import Data, ReadOptions, Source, is_given, source_of
-from tage.loaders.runs import Run
+from tage.loaders.runs import WeatherRun
 from tage.loaders.words import some
 from tage.methods.lowflow.experiments import Experiment, plan_last_used, stored_experiments
 from tage.methods.lowflow.forecast.batch import forecast_basins
@@ -157,7 +157,7 @@ def _plan(
 
 def _read_weather(
     archive: Archive, file: Source, options: ReadOptions, basins: list[str], monitor: Monitor
-) -> dict[str, Run]:
+) -> dict[str, WeatherRun]:
     found, _ = read_for_basins(archive, file, options, basins, monitor, shared=len(basins) == 1)
     for runs in found.values():
         if len(runs) > 1:

@@ -11,7 +11,7 @@ from tage.core.monitor import Monitor
 from tage.core.runner import for_each
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.forecast import issuing, outside, parameters, silent
-from tage.methods.lowflow.forecast.issuing import ForecastOptions, Grounds, Issued
+from tage.methods.lowflow.forecast.issuing import ForecastOptions, ForecastInputs, Issued
 from tage.methods.lowflow.forecast.latest import Latest
 from tage.methods.lowflow.forecast.storing import store_forecasts
 
@@ -24,7 +24,7 @@ class _Job(Monitor):
     """One basin's progress. It holds back messages, so that they come out in the basins' order."""
 
     basin: str
-    stage: Latest | Grounds | Issued | DataError | None = None
+    stage: Latest | ForecastInputs | Issued | DataError | None = None
     said: list[tuple[bool, str]] = field(default_factory=list)
 
     def note(self, message: str) -> None:
@@ -57,7 +57,7 @@ def forecast_basins(
         return _read(archive, experiment, batch, asked)
 
     def compute(job: _Job) -> _Job:
-        if isinstance(job.stage, Grounds):
+        if isinstance(job.stage, ForecastInputs):
             with job.attempt():
                 job.stage = issuing.issue(job.stage, experiment.settings, job)
         return job
@@ -124,6 +124,6 @@ def _read(
     for job in jobs:
         if isinstance(latest := job.stage, Latest):
             with job.attempt():
-                own = stored[job.basin], fits[job.basin], runs[job.basin]
-                job.stage = issuing.grounds_of(latest, *own, experiment.settings, asked, job)
+                of_basin = stored[job.basin], fits[job.basin], runs[job.basin]
+                job.stage = issuing.inputs_of(latest, *of_basin, experiment.settings, asked, job)
     return jobs

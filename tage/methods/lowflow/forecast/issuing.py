@@ -64,7 +64,7 @@ class ForecastOptions:
 
 
 @dataclass(frozen=True)
-class Grounds:
+class ForecastInputs:
     """All that a forecast needs from the archive. `fit` is a stored fit, or a record to fit on."""
 
     latest: Latest
@@ -78,7 +78,7 @@ class Grounds:
 class Issued:
     """A forecast's rows of `issued_forecast` and `forecast_day`, and its natural members."""
 
-    grounds: Grounds
+    inputs: ForecastInputs
     row: dict[str, Any]
     days: pa.Table
     natural: Floats
@@ -87,7 +87,7 @@ class Issued:
     @property
     def record(self) -> Record:
         """The record that it starts from."""
-        return self.grounds.latest.record
+        return self.inputs.latest.record
 
 
 def latest_for(stored: Stored, settings: Settings, day: date | None, monitor: Monitor) -> Latest:
@@ -101,7 +101,7 @@ def latest_for(stored: Stored, settings: Settings, day: date | None, monitor: Mo
     return latest
 
 
-def grounds_of(
+def inputs_of(
     latest: Latest,
     stored: Stored,
     fits: dict[date, FitRows],
@@ -109,7 +109,7 @@ def grounds_of(
     settings: Settings,
     asked: ForecastOptions,
     monitor: Monitor,
-) -> Grounds:
+) -> ForecastInputs:
     """Choose a basin's plans, fit and weather run among what was read for it."""
     record = latest.record
     area = partial(required_area, stored.basin, stored.area_km2)
@@ -118,13 +118,13 @@ def grounds_of(
     plans = Plans() if record.is_well else planner.plans(asked.management)
     fit = current_fit(stored, settings, latest.with_weather, fits, again=asked.recalibrate)
     weather = choose_weather(stored, record.last_day, runs, asked.weather, monitor)
-    return Grounds(latest, *fit, weather, plans)
+    return ForecastInputs(latest, *fit, weather, plans)
 
 
-def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
+def issue(inputs: ForecastInputs, settings: Settings, monitor: Monitor) -> Issued:
     """Compute a forecast. This needs no archive, so several basins can be forecast side by side."""
-    latest, chosen, record = grounds.latest, grounds.weather, grounds.latest.record
-    fit, new_fit = grounds.fit, None
+    latest, chosen, record = inputs.latest, inputs.weather, inputs.latest.record
+    fit, new_fit = inputs.fit, None
     if isinstance(fit, Record):
         new_fit = fit_afresh(fit, settings, monitor)
         fit = new_fit.fit
@@ -144,17 +144,17 @@ def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
     believed = replace(record.without_flows(verdict.set_aside), vouched=everything)
     recent = record.dates >= np.datetime64(believed.last_flow_day) - _KEPT_DAYS
     records = guesses(replace(latest, record=believed), fit.models[0])
-    days, natural, years = forecast_days(records, fit, weather, settings, grounds.plans.own)
+    days, natural, years = forecast_days(records, fit, weather, settings, inputs.plans.main)
     if latest.dry_since:
         verdict = verdict._replace(doubt=GaugeDoubt(DRY_WELL, latest.dry_since))
     errors = lasting_errors(record.basin, latest.band, len(natural)) if latest.band else None
     if errors is not None:
-        days, natural = with_errors(days, natural, errors, grounds.plans.own)
+        days, natural = with_errors(days, natural, errors, inputs.plans.main)
     _tell_doubts(record, verdict, believed.last_flow_day, monitor)
     _tell_gaps(latest, monitor)
     row = {
         "last_flow_day": believed.last_flow_day,
-        "calibrated_on": grounds.fitted_on,
+        "calibrated_on": inputs.fitted_on,
         "scenarios": scenarios,
         "outside_weather": used and chosen.file,
         "weather": kind_of(used),
@@ -169,13 +169,13 @@ def issue(grounds: Grounds, settings: Settings, monitor: Monitor) -> Issued:
         "gauge_doubt": verdict.doubt and verdict.doubt.kind,
         "gauge_doubt_since": verdict.doubt and verdict.doubt.since,
         "unknown_weather": record.dates[latest.recent_unknown].tolist(),
-        "planned_until": grounds.plans.until,
+        "planned_until": inputs.plans.until,
         "member_years": None if years is None else years.tolist(),
         "persistence_from": _persistence_from(believed, fit, horizon, monitor),
         "estimated": errors is not None,
         "member_errors": None if errors is None else errors.tolist(),
     }
-    return Issued(grounds, row, days, natural, new_fit)
+    return Issued(inputs, row, days, natural, new_fit)
 
 
 def _count(scenarios: Scenarios) -> int:
@@ -234,3 +234,6 @@ def _tell_gaps(latest: Latest, monitor: Monitor) -> None:
         )
     if len(older := np.setdiff1d(dates[latest.unknown.any(axis=0)], recent)):
         monitor.note(f"Basin {basin}: gaps in weather were filled in on {name_gaps(older)}.")
+
+
+Grounds = ForecastInputs  # its released name

@@ -37,8 +37,8 @@ def forecast_days(
     ]
     dealt = weather(records[0].dates[-1:])
     flows = np.empty((len(fit.models), len(dealt.starts), horizon), np.float32)
-    for part, own in enumerate(members):
-        flows[:, part::parts] = own
+    for part, of_part in enumerate(members):
+        flows[:, part::parts] = of_part
     natural = flows.reshape(-1, horizon)
     years = None if dealt.years is None else np.tile(dealt.years, len(fit.models))
     no_rain = _no_rain(records[0], fit, without_rain(weather, horizon), horizon)

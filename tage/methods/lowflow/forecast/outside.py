@@ -15,7 +15,7 @@ from tage.archive.results import Input
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.core.settings import NO_SOURCE
-from tage.loaders.runs import Run
+from tage.loaders.runs import WeatherRun
 from tage.methods.lowflow.inputs import run_inputs
 from tage.scenarios.base import RunUsed
 from tage.scenarios.runs import RAIN, Runs
@@ -39,7 +39,7 @@ class WeatherAsked:
 
     source: str | None = None
     file: str | None = None
-    given: dict[str, Run] | None = None
+    given: dict[str, WeatherRun] | None = None
 
 
 @dataclass(frozen=True)
@@ -113,9 +113,9 @@ def choose_weather(
     if given is None:
         return WeatherChosen(runs, source)
     given = _serving(given, issue, str(asked.file))
-    own = Runs.of(np.array([given.first_day], "datetime64[D]"), [given.weather])
-    own = weather_runs.with_pet(own, stored.lat)
-    runs = runs.ending_with(own.first_days[0], own.weather[0]) if runs else own
+    given_run = Runs.of(np.array([given.first_day], "datetime64[D]"), [given.weather])
+    given_run = weather_runs.with_pet(given_run, stored.lat)
+    runs = runs.ending_with(given_run.first_days[0], given_run.weather[0]) if runs else given_run
     return WeatherChosen(runs, source, asked.file)
 
 
@@ -143,7 +143,7 @@ def _lacking(
     return None
 
 
-def _serving(run: Run, issue: date, file: str) -> Run:
+def _serving(run: WeatherRun, issue: date, file: str) -> WeatherRun:
     """Check that every member of a file's run has rain from the forecast's first day on."""
     first = issue + timedelta(1)
     if (age := (first - run.first_day).days) >= run.weather.shape[2]:
@@ -151,13 +151,14 @@ def _serving(run: Run, issue: date, file: str) -> Run:
     ahead = np.pad(run.weather[RAIN], [(0, 0), (max(-age, 0), 0)], constant_values=np.nan)
     for member, rain in zip(run.members, ahead[:, max(age, 0) :], strict=True):
         known = np.flatnonzero(~np.isnan(rain))
-        for day in np.flatnonzero(np.isnan(rain[: known.max(initial=0)]))[:1].tolist():
+        if len(gaps := np.flatnonzero(np.isnan(rain[: known.max(initial=0)]))):
+            day = int(gaps[0])
             raise DataError(
                 f"{file}: member {member} has no rain on {first + timedelta(day)}. "
                 "Each must start on the day after the last data, and have no gap."
             )
     # Without a date of issue, the file's earlier days may be observations rather than a forecast.
-    return run if run.dated else Run(first, run.members, run.weather[:, :, age:])
+    return run if run.dated else WeatherRun(first, run.members, run.weather[:, :, age:])
 
 
 def tell_weather(basin: str, chosen: WeatherChosen, used: RunUsed | None, monitor: Monitor) -> None:

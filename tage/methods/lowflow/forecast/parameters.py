@@ -59,7 +59,7 @@ def standing_fits(
     stored = stored_experiments(archive).get(experiment.name)
     if (
         not (stored and basins)
-        or len({own.settings.for_step("hindcast") for own in (stored, experiment)}) > 1
+        or len({version.settings.for_step("hindcast") for version in (stored, experiment)}) > 1
     ):
         return {}
     rows = archive.rows(
@@ -90,8 +90,8 @@ def stored_fits(
     keys = rows.select(["basin", "record_last_day", "model", "name"]).to_pydict().values()
     for basin, day, model, name, values in zip(*keys, rows["coefficients"], strict=True):
         if day in found[basin]:
-            own = found[basin][day].coefficients.setdefault(model, {})
-            own[name] = np.array(values.values)
+            of_model = found[basin][day].coefficients.setdefault(model, {})
+            of_model[name] = np.array(values.values)
     return found
 
 
@@ -158,11 +158,11 @@ def fit_afresh(record: Record, settings: Settings, monitor: Monitor) -> NewFit:
 
     signs, rows = [signs_of(believed, *pair) for pair in calibrated], []
     tell_signs(record.basin, signs, monitor)
-    for (model, parameters), own in zip(calibrated, signs, strict=True):
+    for (model, parameters), sign in zip(calibrated, signs, strict=True):
         flow = simulate(model, believed, period, parameters).flow[WARM_UP_DAYS:]
         score = objective.value(flow, believed.flow[period.days])
         row = _row(record, period, FittedModel(model, parameters), score, settings)
-        rows.append(row | own._asdict())
+        rows.append(row | sign._asdict())
     fitted = fit_errors(believed, period, calibrated, settings)
     return NewFit(fitted, record, pa.Table.from_pylist(rows))
 
@@ -174,10 +174,10 @@ def _fit_well_afresh(record: Record, settings: Settings) -> NewFit:
     if (doubted := _doubted(record, fitted.models[0])).any():
         believed = record.without_flows(doubted)
         fitted = fit_well(believed, period := whole_span(believed))
-    (own,), heads = fitted.models, believed.flow[period.days]
-    errors = own.simulate(record.forcing).flow[period.days] - heads
+    (model,), heads = fitted.models, believed.flow[period.days]
+    errors = model.simulate(record.forcing).flow[period.days] - heads
     score = float(1 - np.nanmean(errors**2) / np.nanvar(heads))
-    row = _row(record, period, own, score, settings)
+    row = _row(record, period, model, score, settings)
     return NewFit(fitted, record, pa.Table.from_pylist([row]))
 
 

@@ -51,8 +51,8 @@ class _Modelled(NamedTuple):
 
     def errors_on(self, dates: Dates) -> Floats:
         errors = np.full(len(dates), np.nan)
-        _, places, own = np.intersect1d(dates, self.dates, assume_unique=True, return_indices=True)
-        errors[places] = log_errors(self.flow, self.simulated)[own]
+        _, places, positions = np.intersect1d(dates, self.dates, assume_unique=True, return_indices=True)
+        errors[places] = log_errors(self.flow, self.simulated)[positions]
         return errors
 
 
@@ -74,9 +74,9 @@ def store_suggestions(
     nearest = _nearest(archive, experiment.name, issues)
     rivers = _model_all(archive, experiment, sorted({*issues}.union(*nearest.values())), day)
     rows: list[dict[str, Any]] = [
-        {"basin": code, "issue_date": issue} | _suggestion(own, nearest[code], rivers)
+        {"basin": code, "issue_date": issue} | _suggestion(river, nearest[code], rivers)
         for code, issue in issues.items()
-        if (own := rivers.get(code))
+        if (river := rivers.get(code))
     ]
     if rows := [row for row in rows if len(row["flows_mm"])]:
         archive.append("suggested_flow", pa.Table.from_pylist(rows), experiment=experiment.name)
@@ -85,17 +85,17 @@ def store_suggestions(
 def _nearest(archive: Archive, experiment: str, issues: Mapping[str, date]) -> dict[str, list[str]]:
     """The working gauges nearest to each silent one."""
     found: dict[str, list[str]] = {code: [] for code in issues}
-    places = [own for own in records.places(archive, [*issues]) if None not in (own.lat, own.lon)]
-    for issue in {issues[own.basin] for own in places}:
+    places = [located for located in records.places(archive, [*issues]) if None not in (located.lat, located.lon)]
+    for issue in {issues[place.basin] for place in places}:
         week = timedelta(RECENT_DAYS)
         rows = archive.rows(_WORKING, experiment=experiment, first=issue - week, last=issue + week)
         rows = [row for row in rows if row[0] not in issues]
         lat, lon = (np.array([row[column] for row in rows], float) for column in (1, 2))
-        for own in places:
-            if issues[own.basin] == issue and own.lat is not None and own.lon is not None:
-                away = distances_km(lat, lon, (own.lat, own.lon))
+        for place in places:
+            if issues[place.basin] == issue and place.lat is not None and place.lon is not None:
+                away = distances_km(lat, lon, (place.lat, place.lon))
                 order = np.argsort(away, kind="stable")[:NEIGHBOURS]
-                found[own.basin] = [rows[one][0] for one in order if away[one] <= _FARTHEST_KM]
+                found[place.basin] = [rows[one][0] for one in order if away[one] <= _FARTHEST_KM]
     return found
 
 
@@ -125,7 +125,7 @@ def _modelled(
     if not (fit := as_fit(fits[max(days)], settings, record) if days else None):
         return None
     flow = np.where(judged(record, fit.models[0]).set_aside, np.nan, record.flow)
-    simulated = np.mean([own.simulate(record.forcing).flow for own in fit.models], axis=0)
+    simulated = np.mean([model.simulate(record.forcing).flow for model in fit.models], axis=0)
     taken = record.influence.taken if record.influence else np.zeros(len(flow))
     warm = slice(WARM_UP_DAYS, None)
     if np.isnan(flow[warm]).all():
@@ -134,14 +134,14 @@ def _modelled(
 
 
 def _suggestion(
-    own: _Modelled, nearest: list[str], rivers: Mapping[str, _Modelled | None]
+    river: _Modelled, nearest: list[str], rivers: Mapping[str, _Modelled | None]
 ) -> dict[str, Any]:
-    errors = {code: other.errors_on(own.dates) for code in nearest if (other := rivers[code])}
+    errors = {code: other.errors_on(river.dates) for code in nearest if (other := rivers[code])}
     errors = {
         code: other
         for code, other in errors.items()
-        if np.isfinite(other + own.flow).sum() >= FEWEST_DAYS
+        if np.isfinite(other + river.flow).sum() >= FEWEST_DAYS
     }
-    natural = suggested(own.flow, own.simulated, [*errors.values()])
-    at_gauge = np.maximum(natural - own.taken[len(own.taken) - len(natural) :], 0)
+    natural = suggested(river.flow, river.simulated, [*errors.values()])
+    at_gauge = np.maximum(natural - river.taken[len(river.taken) - len(natural) :], 0)
     return {"flows_mm": at_gauge[-PAST_DAYS:], "neighbours": [*errors]}

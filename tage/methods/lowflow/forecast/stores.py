@@ -66,15 +66,15 @@ def _simulated(
     record = stored.as_record(filled(days, "climatology"))
     if not (fit := as_fit(rows, settings, record)):
         return
-    own = fit.models[0]
-    run = own.simulate(record.forcing)
+    first = fit.models[0]
+    run = first.simulate(record.forcing)
     weather = [*FORCING, *["temp_c"] * (run.snow is not None)]
     unknown = days[weather].isna().any(axis=1).rolling(_REMEMBERED_DAYS).sum().to_numpy()
     months, morrows = (dates.astype("datetime64[M]") for dates in (record.dates, record.dates + 1))
     ends = (months != morrows) & (months.astype(int) % 12 + 1 == month) & (unknown <= _MOST_UNKNOWN)
     ends[:_WARM_UP_DAYS] = False
     years = months[ends].astype(int) // 12 + 1970
-    if capacity := own.model.capacities(own.parameters).get("production"):
+    if capacity := first.model.capacities(first.parameters).get("production"):
         yield YearlyStore(stored.basin, "soil", years, run.stores["production"][ends] / capacity)
     if run.snow is not None:
         yield YearlyStore(stored.basin, "snow", years, run.snow[ends])

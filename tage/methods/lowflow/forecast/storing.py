@@ -37,7 +37,7 @@ def store_forecasts(
         _discard_same_day(archive, name, [(key["issue_date"], key["basin"]) for key in keys])
         rows, days, inputs = [], [], {}
         for key, made in zip(keys, forecasts, strict=True):
-            basin, day, plans = made.record.basin, made.record.last_day, made.grounds.plans
+            basin, day, plans = made.record.basin, made.record.last_day, made.inputs.plans
             if made.new_fit:
                 store_fit(archive, experiment, made.new_fit, asked.fits.get(basin, []))
             is_managed = plans.until or plans.alternatives or basin in asked.management.reservoirs
@@ -46,9 +46,9 @@ def store_forecasts(
             )
             days.append(_with_constants(made.days, key | {"estimated": made.row["estimated"]}))
             inputs[results.Result("forecast", name, basin, str(day))] = (
-                modelled_inputs(made.record, settings, made.grounds.latest.last_weather_day)
+                modelled_inputs(made.record, settings, made.inputs.latest.last_weather_day)
                 + screened_inputs(basin, made.record.last_flow_day)
-                + made.grounds.weather.inputs(basin, day)
+                + made.inputs.weather.inputs(basin, day)
             )
         archive.append("issued_forecast", pa.Table.from_pylist(rows), experiment=name)
         every_day = pa.concat_tables(days, promote_options="permissive").combine_chunks()
@@ -80,9 +80,9 @@ def _with_constants(rows: pa.Table, constants: dict[str, Any]) -> pa.Table:
 def _store_management(
     archive: Archive, key: dict[str, Any], made: Issued, asked: ForecastOptions, monitor: Monitor
 ) -> None:
-    plans, reservoir = made.grounds.plans, asked.management.reservoirs.get(key["basin"])
+    plans, reservoir = made.inputs.plans, asked.management.reservoirs.get(key["basin"])
     if plans.alternatives or reservoir:
         support = Support.of(archive, reservoir, made.record, key, monitor) if reservoir else None
         store_alternatives(archive, key, made.natural, plans, support)
-    if plans.own:
+    if plans.main:
         tell_shortfall(archive, key, monitor)

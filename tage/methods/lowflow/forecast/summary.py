@@ -52,7 +52,7 @@ _SUMMARY = f"""
 _WELLS = f"""
     SELECT basin, issue_date, last_flow_day AS last_read, head_m, q50_m AS in_90_days_m
     FROM (FROM head_quantile {_THESE} AND date = issue_date + 90)
-    JOIN issued_forecast AS own USING (experiment, basin, issue_date)
+    JOIN issued_forecast AS issued USING (experiment, basin, issue_date)
     LEFT JOIN (SELECT basin, date AS last_flow_day, head_m FROM observation)
         USING (basin, last_flow_day)
 """

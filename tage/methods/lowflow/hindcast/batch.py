@@ -130,10 +130,10 @@ def _due_steps(
         if to_rescore := scored - set(archive.column(usable, name=name, step="score")):
             require_thresholds(archive, experiment, sorted(to_rescore))
         for step in wanted:
-            own = basins
+            concerned = basins
             if step == "score":  # thresholds belong to the experiment, so concern all its basins
-                own = [*basins, *archive.column(usable, name=name, step="hindcast")]
-            unfinished = set(own) - steps.finished_basins(archive, experiment, step)
+                concerned = [*basins, *archive.column(usable, name=name, step="hindcast")]
+            unfinished = set(concerned) - steps.finished_basins(archive, experiment, step)
             for basin in unfinished | set(due if step in STEPS else ()):
                 due[basin] = (*due.get(basin, ()), step)
     return dict(sorted(due.items()))

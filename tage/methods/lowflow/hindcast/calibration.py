@@ -37,24 +37,24 @@ def calibrate_basin(
             "its ensembles are small and its scores uncertain."
         )
     jobs = [
-        (model, number, own, other)
-        for number, own, other in ((1, first, second), (2, second, first))
-        for model in models_fitted_on(record, own, settings)
+        (model, number, half, other)
+        for number, half, other in ((1, first, second), (2, second, first))
+        for model in models_fitted_on(record, half, settings)
     ]
     fitted = map_in_threads(lambda job: parameters_of(job[0], record, job[2], settings), jobs, threads)
     rows, signs = [], []
-    for (model, number, own, other), parameters in zip(jobs, fitted, strict=True):
-        fitted_run, other_run = (simulate(model, record, p, parameters) for p in (own, other))
+    for (model, number, fitted_on, other), parameters in zip(jobs, fitted, strict=True):
+        fitted_run, other_run = (simulate(model, record, p, parameters) for p in (fitted_on, other))
         scores = [
             objective.value(run.flow[WARM_UP_DAYS:], record.flow[period.days])
-            for run, period in ((fitted_run, own), (other_run, other))
+            for run, period in ((fitted_run, fitted_on), (other_run, other))
         ]
         capacities = model.capacities(parameters)
         row = {
             "model": model.name,
             "period": number,
-            "first_day": record.dates[own.first].item(),
-            "last_day": record.dates[own.last].item(),
+            "first_day": record.dates[fitted_on.first].item(),
+            "last_day": record.dates[fitted_on.last].item(),
             "parameters": parameters,
             "parameter_names": [parameter.label for parameter in model.parameters],
             "objective": objective.name,

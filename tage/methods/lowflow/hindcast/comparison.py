@@ -100,7 +100,8 @@ def _comparable(archive: Archive, names: list[str]) -> list[Experiment]:
             "Run them with one --target-period."
         )
     scored = archive.column("SELECT DISTINCT experiment FROM usable_score")
-    for name in (name for name in names if name not in scored):
+    if unscored := [name for name in names if name not in scored]:
+        name = unscored[0]
         raise DataError(f"Experiment '{name}' has no scores. Run `tage score --experiment {name}`.")
     return chosen
 

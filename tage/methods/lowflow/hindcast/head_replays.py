@@ -57,9 +57,9 @@ def _scored(record: Record, year: Ensembles) -> pa.Table | None:
 
     members = np.full((len(targets), len(year.flows) * year.sizes.max()), np.nan)
     quantiles = np.empty((3, len(targets)))
-    for place, own in enumerate(np.split(year.flows, np.cumsum(year.sizes)[:-1], axis=1)):
+    for place, of_issue in enumerate(np.split(year.flows, np.cumsum(year.sizes)[:-1], axis=1)):
         rows = forecast == place
-        picked = own.reshape(-1, horizon)[:, targets[rows] - issues[place] - 1]
+        picked = of_issue.reshape(-1, horizon)[:, targets[rows] - issues[place] - 1]
         members[rows, : len(picked)] = picked.T
         quantiles[:, rows] = np.quantile(picked, [0.1, 0.5, 0.9], axis=0, method="inverted_cdf")
     weathers = np.array([kind_of(year.runs.get(day)) for day in year.issue_dates.tolist()])

@@ -79,11 +79,11 @@ def import_ensembles(
             with archive.transaction():
                 experiments.save(archive, planned)
                 stored = []
-                for code, own in ((str(code), own) for code, own in rows.groupby("basin")):
-                    own, doubts = plausible_members(archive, code, own, source, options, monitor)
-                    load = _store(archive, planned, code, own, source, replace)
+                for code, given in ((str(code), group) for code, group in rows.groupby("basin")):
+                    given, doubts = plausible_members(archive, code, given, source, options, monitor)
+                    load = _store(archive, planned, code, given, source, replace)
                     stored.append({"source": str(source), "basin": code} | load)
-                    days = own["issue_date"].drop_duplicates().dt.date.tolist()
+                    days = given["issue_date"].drop_duplicates().dt.date.tolist()
                     doubted_forecasts.keep(
                         archive, "experiment", experiment, code, days, doubts, [DOUBT] * replace
                     )

@@ -99,7 +99,7 @@ def replay_rows(record: Record, year: Ensembles, length: int) -> tuple[pa.Table,
     reached = np.nan_to_num(lowest[:, :reach], nan=1e9)
     levels = {"early_mm": early, "likely_mm": likely, "observed_mm": reached}
     whole = np.flatnonzero(seen[:, reach - 1])
-    lists = {name: as_lists(own[whole]) for name, own in levels.items()}
+    lists = {name: as_lists(flows[whole]) for name, flows in levels.items()}
     return (
         _beside(issued.take(forecast), replays),
         _beside(issued.take(whole), lists | {"days": np.full(len(whole), length)}),

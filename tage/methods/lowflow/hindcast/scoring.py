@@ -56,7 +56,7 @@ def score_basin(
 
 def require_thresholds(archive: Archive, experiment: Experiment, scored: list[str]) -> None:
     """Refuse the stored settings if they leave a basin that was scored without a threshold."""
-    for basin in archive.column(
+    if lacking := archive.column(
         """
         SELECT basin FROM computed_threshold
         WHERE experiment = $name AND basin IN $scored AND threshold_mm IS NULL
@@ -65,6 +65,7 @@ def require_thresholds(archive: Archive, experiment: Experiment, scored: list[st
         name=experiment.name,
         scored=scored,
     ):
+        basin = lacking[0]
         raise DataError(
             f"{_no_threshold(experiment, basin)} Nothing was changed. To do without that basin, "
             f"run `tage remove --experiment {experiment.name} --basin {basin}`."

@@ -22,7 +22,7 @@ def store_alternatives(
     the withdrawals.
     """
     dates = np.datetime64(key["issue_date"]) + np.arange(1, natural.shape[1] + 1)
-    own = plans.own or Plan(*np.zeros((2, len(dates))))
+    planned = plans.main or Plan(*np.zeros((2, len(dates))))
     stored = dict(plans.alternatives)
     if support:
         archive.append("forecast_reservoir", support.row(), **key)
@@ -30,9 +30,9 @@ def store_alternatives(
         pumped = {
             f"{name} + {other}": plan
             for other, plan in plans.alternatives.items()
-            if np.array_equal(plan.release, own.release)
+            if np.array_equal(plan.release, planned.release)
         }
-        for alternative, plan in ({name: own} | pumped).items():
+        for alternative, plan in ({name: planned} | pumped).items():
             release, days = support.run(natural, plan, key["issue_date"])
             archive.append("reservoir_day", days, alternative=alternative, **key)
             stored[alternative] = Plan(plan.withdrawal, release)

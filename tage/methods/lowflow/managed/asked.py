@@ -55,10 +55,10 @@ class Management:
         def table(file: Source) -> PlanFile:
             return _for_basins(archive, read_plan(file, options), rivers, monitor)
 
-        own = source_of(plan, "plan") if is_given(plan) else None
-        if not rivers and (own or _named(alternatives)):
+        plan_source = source_of(plan, "plan") if is_given(plan) else None
+        if not rivers and (plan_source or _named(alternatives)):
             _refuse_wells(archive, basins)
-        words = ["--plan", str(own)] if own else []
+        words = ["--plan", str(plan_source)] if plan_source else []
         named: dict[str, PlanFile | list[Change]] = {}
         for name, text in _named(alternatives):
             if name in named or name.lower() == FORECAST or not name or not name.isprintable():
@@ -73,15 +73,15 @@ class Management:
             raise SettingsError(
                 f"'{taken.pop()}' names a reservoir and an alternative. Rename one."
             )
-        return cls(table(own) if own else None, named, by_gauge, shlex.join(words))
+        return cls(table(plan_source) if plan_source else None, named, by_gauge, shlex.join(words))
 
 
 def _named(alternatives: Alternatives) -> list[tuple[str, str | Source]]:
     """Each alternative's name, with its sentence or file, which names it if the user did not."""
     if isinstance(alternatives, Mapping):
         return [
-            (name.strip(), source_of(own, repr(name)) if is_in_memory(own) else str(own))
-            for name, own in alternatives.items()
+            (name.strip(), source_of(given, repr(name)) if is_in_memory(given) else str(given))
+            for name, given in alternatives.items()
         ]
     if is_in_memory(alternatives) or any(map(is_in_memory, alternatives)):
         raise SettingsError('A DataFrame needs a name here. Write alternatives={"cuts": frame}.')
@@ -122,7 +122,8 @@ def _for_basins(archive: Archive, plan: PlanFile, basins: list[str], monitor: Mo
 
 
 def _refuse_wells(archive: Archive, basins: Iterable[str]) -> None:
-    for well in wells_among(archive, basins):
+    if wells := wells_among(archive, basins):
+        well = wells[0]
         raise DataError(
             f"{well} is a well, and plans, alternatives and reservoirs are for rivers. "
             "Forecast it without them."
@@ -133,10 +134,10 @@ def _by_gauge(
     archive: Archive, reservoirs: list[Reservoir], basins: list[str]
 ) -> dict[str, Reservoir]:
     found: dict[str, Reservoir] = {}
-    for own in reservoirs:
-        _refuse_wells(archive, select_basins(archive, [own.gauge]))
-        if own.gauge not in basins:
-            raise DataError(f"{own.file} supports {own.gauge}, which is not forecast. Add --basin.")
-        if found.setdefault(own.gauge, own) is not own:
-            raise SettingsError(f"Two reservoirs support {own.gauge}. Describe them as one.")
+    for given in reservoirs:
+        _refuse_wells(archive, select_basins(archive, [given.gauge]))
+        if given.gauge not in basins:
+            raise DataError(f"{given.file} supports {given.gauge}, which is not forecast. Add --basin.")
+        if found.setdefault(given.gauge, given) is not given:
+            raise SettingsError(f"Two reservoirs support {given.gauge}. Describe them as one.")
     return found

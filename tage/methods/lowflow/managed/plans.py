@@ -25,10 +25,10 @@ _LATE_DAYS = 7
 class Plans:
     """A forecast's withdrawals and releases, and their alternatives.
 
-    `own` is None on a river that has none. `until` is the last day that the user's plan covers.
+    `main` is None on a river that has none. `until` is the last day that the user's plan covers.
     """
 
-    own: Plan | None = None
+    main: Plan | None = None
     until: date | None = None
     alternatives: dict[str, Plan] = field(default_factory=dict)
 
@@ -53,27 +53,27 @@ class Planner:
             (losses,) = influence.losses_ahead(self.record.gauged, today, len(self.dates))
             self._tell_if_late(influence.given)
             self._warn_if_losing(influence)
-        own, until = expected, None
+        planned, until = expected, None
         if asked.plan and basin in asked.plan.days:
-            own, until = self._planned(asked.plan, expected)
+            planned, until = self._planned(asked.plan, expected)
         alternatives = {}
         for name, given in asked.alternatives.items():
             if isinstance(given, list):
-                alternatives[name] = self._changed(own, given)
+                alternatives[name] = self._changed(planned, given)
             elif basin in given.days:
                 table = self._table(given)
-                alternatives[name] = np.where(np.isnan(table), own, table)
+                alternatives[name] = np.where(np.isnan(table), planned, table)
         differing = {
             name: Plan(*other).after(losses)
             for name, other in alternatives.items()
-            if (other != own).any()
+            if (other != planned).any()
         }
         for name in alternatives.keys() - differing.keys():
             self.monitor.warn(
                 f"Basin {basin}: '{name}' changes nothing up to {self.dates[-1]}, and is left out. "
                 "Check its days, and that the record or a --plan has something to change."
             )
-        return Plans(Plan(*own).after(losses) if influence or until else None, until, differing)
+        return Plans(Plan(*planned).after(losses) if influence or until else None, until, differing)
 
     def _planned(self, file: PlanFile, expected: Floats) -> tuple[Floats, date]:
         table, basin, influence = self._table(file), self.record.basin, self.record.influence

@@ -41,7 +41,7 @@ def signs_of(record: Record, model: Model, parameters: Floats) -> Signs:
     warm = np.argsort(-_means(month, record.forcing.pet[days], 12))[:6]
     lowest = warm[np.argsort(_means(month, np.log(flow + offset), 12)[warm])[:_SUMMER_MONTHS]]
     in_summer, years = np.isin(month, lowest), int(year[-1]) + 1
-    summer, others = (_means(year[own], errors[own], years) for own in (in_summer, ~in_summer))
+    summer, others = (_means(year[season], errors[season], years) for season in (in_summer, ~in_summer))
     whole = np.flatnonzero(~np.isnan(summer - others))
     if len(whole) < 2 * _FEWEST_YEARS:
         return Signs()
@@ -54,10 +54,10 @@ def signs_of(record: Record, model: Model, parameters: Floats) -> Signs:
 def tell_signs(basin: str, found: Sequence[Signs], monitor: Monitor) -> None:
     """Warn of what every one of a basin's fits shows, as the view `influence_sign` does."""
     causes = []
-    if len(drifts := [own.drift for own in found if own.drift]) == len(found):
-        since = min(own.drift_year for own in found if own.drift_year)
+    if len(drifts := [signs.drift for signs in found if signs.drift]) == len(found):
+        since = min(signs.drift_year for signs in found if signs.drift_year)
         causes.append(f"since {since}, its flow has moved by {np.mean(drifts):+.0%}")
-    if len(biases := [own.summer_bias for own in found if own.summer_bias]) == len(found):
+    if len(biases := [signs.summer_bias for signs in found if signs.summer_bias]) == len(found):
         causes.append(f"its summer flows differ by {np.mean(biases):+.0%}")
     if causes:
         monitor.warn(

@@ -92,15 +92,15 @@ class Support:
 
     def row(self) -> pa.Table:
         """The reservoir's row of `forecast_reservoir`."""
-        own = self.reservoir
+        reservoir = self.reservoir
         row = {
-            "reservoir": own.name,
-            "capacity_m3": own.capacity_m3,
-            "storage_m3": own.storage_m3,
-            "measured_on": own.measured_on,
+            "reservoir": reservoir.name,
+            "capacity_m3": reservoir.capacity_m3,
+            "storage_m3": reservoir.storage_m3,
+            "measured_on": reservoir.measured_on,
             "minimum_release_mm": self.minimum_mm,
-            "travel_days": own.travel_days,
-            "catchment_km2": own.catchment_km2,
+            "travel_days": reservoir.travel_days,
+            "catchment_km2": reservoir.catchment_km2,
             "threshold": self.threshold,
             "highest_target_mm": self.target.max(),
         }
@@ -112,16 +112,16 @@ class Support:
         It replaces the plan's release, except on the first `travel_days`, whose water has already
         left the dam.
         """
-        own, m3_per_mm = self.reservoir, 1000 * self.area_km2
-        ahead = slice(own.travel_days, None)
+        reservoir, m3_per_mm = self.reservoir, 1000 * self.area_km2
+        ahead = slice(reservoir.travel_days, None)
         reaching = natural[:, ahead].astype(float)
-        if own.catchment_km2 is None:
+        if reservoir.catchment_km2 is None:
             inflow = np.minimum(reaching, (-plan.release[ahead]).clip(0))
         else:
-            inflow = reaching * own.catchment_km2 / self.area_km2
+            inflow = reaching * reservoir.catchment_km2 / self.area_km2
         lack = self.target[ahead] - (reaching - inflow - plan.withdrawal[ahead])
         wanted = np.maximum(np.where(self.target[ahead] > 0, lack, 0), self.minimum_mm)
-        done = operate(own.storage_m3 / m3_per_mm, own.capacity_m3 / m3_per_mm, inflow, wanted)
+        done = operate(reservoir.storage_m3 / m3_per_mm, reservoir.capacity_m3 / m3_per_mm, inflow, wanted)
 
         release = np.tile(plan.release, (len(natural), 1))
         release[:, ahead] = done.outflow + done.spill - inflow
