@@ -16,13 +16,13 @@ from typing import Any
 import typer.main
 
 import tage
-from tage.archive import migrations
+from tage.archive import guide, migrations
 from tage.cli.application import application
 
 
 def filled(page: str) -> str:
     """The page, with each reference that it asks for in place of the asking line."""
-    parts = {"commands": commands, "functions": functions, "tables": tables, "views": views}
+    parts = {part.__name__: part for part in (commands, functions, questions, tables, views)}
     return re.sub(
         r"^<!-- generated: (\w+) -->$",
         lambda asked: "\n\n".join(parts[asked[1]]()),
@@ -84,41 +84,65 @@ def _wrapped(name: str, arguments: str) -> str:
 
 def tables() -> Iterator[str]:
     """Each table and column, with its COMMENT."""
-    comments, columns = _catalogue()
+    comments, columns, _ = _catalogue()
     for name in sorted(comments):
         yield from (f"## `{name}`", _prose(comments[name]))
-        rows = ([f"`{column}`", kind, _prose(said or "")] for column, kind, said in columns[name])
-        yield _table(["Column", "Type", "Meaning"], rows)
+        yield _columns(columns[name])
 
 
 def views() -> Iterator[str]:
-    """Each view and macro under its folder's name, with the comment that opens its file."""
-    columns, definitions = _catalogue()[1], migrations.definitions()
+    """The guide's views with their columns, then the others by topic, and the helpers' names."""
+    _, columns, guided = _catalogue()
+    definitions = migrations.definitions()
+    yield "## The main views"
+    for question, name, example in guided:
+        if name in definitions:
+            yield from (f"### `{name}`", f"**{question}**", _opening(definitions[name]))
+            yield from (_columns(columns[name]), f"```sql\n{example}\n```")
+    apart = {name for _, name, _ in guided} | guide.helpers()
     folders = {folder.name: folder for folder in files("tage.sql").iterdir() if folder.is_dir()}
-    for topic in sorted(folders, key=lambda topic: (topic == "macros", topic)):
-        own = {path.name.removesuffix(".sql") for path in folders[topic].iterdir()}
-        if names := sorted(own & definitions.keys()):
+    for topic in sorted(folders.keys() - {"internal"}, key=lambda name: (name == "macros", name)):
+        in_folder = {path.name.removesuffix(".sql") for path in folders[topic].iterdir()}
+        if names := sorted(in_folder & definitions.keys() - apart):
             yield f"## {topic.capitalize()}"
         for name in names:
-            sql = definitions[name]
-            opening = takewhile(lambda line: line.startswith("--"), sql.splitlines())
-            yield from (f"### `{name}`", _prose("\n".join(line[3:] for line in opening)))
-            if macro := re.search(r"MACRO (.*?\))\s+AS\b", sql, re.DOTALL):
+            yield from (f"### `{name}`", _opening(definitions[name]))
+            if macro := re.search(r"MACRO (.*?\))\s+AS\b", definitions[name], re.DOTALL):
                 yield f"Called as `{' '.join(macro[1].split())}`."
             else:
                 yield f"Columns: {', '.join(f'`{column}`' for column, *_ in columns[name])}."
+    yield "## Helpers"
+    yield "These serve other views and the reports. They keep working, but you will seldom need them:"
+    yield ", ".join(f"`{name}`" for name in sorted(guide.helpers())) + "."
+
+
+def questions() -> Iterator[str]:
+    """The rows of the view `guide`."""
+    rows = ([_prose(question), f"`{name}`"] for question, name, _ in _catalogue()[2])
+    yield _table(["Question", "View or table"], rows)
+
+
+def _opening(sql: str) -> str:
+    lines = takewhile(lambda line: line.startswith("--"), sql.splitlines())
+    return _prose("\n".join(line[3:] for line in lines))
+
+
+def _columns(columns: list[list[str]]) -> str:
+    rows = ([f"`{name}`", kind, _prose(said or "")] for name, kind, said in columns)
+    return _table(["Column", "Type", "Meaning"], rows)
 
 
 @cache
-def _catalogue() -> tuple[dict[str, str], dict[str, list[list[str]]]]:
-    """A new archive's comment on each table, and the columns of each table and view."""
+def _catalogue() -> tuple[dict[str, str], dict[str, list[list[str]]], list[Any]]:
+    """A new archive's comment on each table, the columns of each table and view, and its guide."""
     with TemporaryDirectory() as folder, tage.Archive(Path(folder, "new.duckdb")) as archive:
         comments = archive.rows("SELECT table_name, comment FROM duckdb_tables()")
         columns = archive.rows(
             "SELECT table_name, list([column_name, data_type, comment] ORDER BY column_index) "
             "FROM duckdb_columns() WHERE NOT internal GROUP BY table_name"
         )
-    return dict(comments), dict(columns)
+        asked = archive.rows("SELECT question, view, example FROM guide")
+    return dict(comments), dict(columns), asked
 
 
 def _prose(text: str) -> str:

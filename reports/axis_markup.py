@@ -1,8 +1,8 @@
 """A chart's frame, grid and labels as SVG.
 
 matplotlib still chooses and formats the ticks, but does not draw them. It makes five artists for
-each tick and measures each label in a font that the browser will not use, which took two thirds of
-a page's time.
+each tick and measures each label in a font that the browser will not use, which would triple
+the time that a chart takes.
 """
 
 from itertools import pairwise

@@ -10,7 +10,7 @@ import tage
 from support import rivers
 from support.commands import COMMANDS
 from support.pages import ROOT, blocks, page
-from tage.archive import migrations
+from tage.archive import guide, migrations
 from tage.methods.analogues.settings import AnalogueSettings
 from tage.methods.flood.settings import FloodSettings
 from tage.methods.gauges.settings import CheckSettings
@@ -56,7 +56,9 @@ def test_the_reference_gives_every_command_with_its_example_and_options(referenc
 def test_the_reference_describes_every_function_table_and_view(reference):
     assert set(reference["python"]) == {f"tage.{name}" for name in tage.__all__}
     assert set(reference["tables"]) == {*migrations.own_tables(), "tage_schema"}
-    assert set(reference["views"]) == set(migrations.definitions())
+    public = {name for name, sql in migrations.definitions().items() if f"internal.{name}" not in sql}
+    assert set(reference["views"]) == public - guide.helpers()
+    assert "Median of the members' flows, m³/s" in reference["views"]["forecast_quantile"]
     assert "mm/day" in reference["tables"]["observation"]
     assert "`hpum_days`" in reference["views"]["hpum"]
     assert "Called as `count_below(" in reference["views"]["count_below"]
@@ -132,3 +134,13 @@ def test_the_architectures_format_and_score_work(studied, monkeypatch):
     tage.register_format(SimpleNamespace(**module))
     Path("rhein.csv").write_text("Datum;Abfluss\n31.12.1999;1040,5")
     assert list(tage.ingest(studied, "rhein.csv")["format"]) == ["Pegel"]
+
+
+def test_each_folder_of_tests_mirrors_one_of_the_source():
+    folders = {test.parent.relative_to(ROOT / "tests") for test in (ROOT / "tests").rglob("test_*.py")}
+    strays = {
+        str(folder)
+        for folder in folders
+        if not folder.parts or not ((ROOT / folder).is_dir() or (ROOT / "tage" / folder).is_dir())
+    }
+    assert strays == {"released"}
