@@ -18,6 +18,7 @@ from common import best_seconds, read, records, verdict
 from update_archive import FIRST, LEVELS
 
 import tage
+from tage.archive import guide
 from tage.archive.migrations import definitions, names_behind, own_tables
 
 ROOT = Path(__file__).parents[1]
@@ -53,7 +54,8 @@ def multiply(archive):
 def named_views(client):
     pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
     manual = "".join(page.read_text("utf-8") for page in pages)
-    views = client.sql("SELECT view_name FROM duckdb_views()").fetchall()
+    views = client.sql("SELECT view_name FROM duckdb_views() WHERE schema_name = 'main'").fetchall()
+    manual += guide.source().partition("[columns]")[2]  # the manual shows the guide's examples
     named = {*re.findall(r"(?:`|FROM |JOIN )(\w+)", manual)}
     return sorted(named & {name for (name,) in views} & {*definitions()})
 
@@ -67,7 +69,7 @@ def time_views(client):
             label += " of one basin"
 
         def fetch(query=query, sizes=sizes):
-            sizes.append(sum(map(len, client.execute(query).to_arrow_reader())))
+            sizes.append(sum(map(len, client.sql(query).to_arrow_reader())))
 
         seconds = best_seconds(fetch, 2)
         if sizes[0]:

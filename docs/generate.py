@@ -112,7 +112,7 @@ def views() -> Iterator[str]:
             else:
                 yield f"Columns: {', '.join(f'`{column}`' for column, *_ in columns[name])}."
     yield "## Helpers"
-    yield "These serve other views and the reports. They keep working, but you will seldom need them:"
+    yield "These serve other views and the reports. They keep working, but are seldom needed:"
     yield ", ".join(f"`{name}`" for name in sorted(guide.helpers())) + "."
 
 

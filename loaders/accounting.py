@@ -33,7 +33,10 @@ def accounted(source: Source, options: ReadOptions, readings: list[Reading]) -> 
     warnings = " ".join({warning for reading in readings for warning in reading.warnings})
     left_out, idle = _audit(source, options, _taken(source, options, described), warnings)
     unused = [f"not used: {', '.join([*left_out, *idle])}"] * bool(left_out or idle)
-    return [replace(reading, columns=[*reading.columns, *unused], idle_options=idle) for reading in readings]
+    return [
+        replace(reading, columns=[*reading.columns, *unused], idle_options=idle)
+        for reading in readings
+    ]
 
 
 def not_used(source: Source, options: ReadOptions) -> list[str]:
@@ -145,7 +148,9 @@ def _taken(source: Source, options: ReadOptions, described: str) -> dict[str, st
         return ledger.taken
     taken = {name: role for name, role in ledger.taken.items() if name in ledger.variables}
     filled = {role for name, role in ledger.taken.items() if name not in taken}
-    meanings = {name: meaning_of(name, variable, options) for name, variable in ledger.variables.items()}
+    meanings = {
+        name: meaning_of(name, variable, options) for name, variable in ledger.variables.items()
+    }
     found = {name: heading.role for name, heading in meanings.items() if heading}
     for name, role in found.items():
         if role in filled or re.search(rf"(←|[+,]|and) {re.escape(name)}(?![\w-])", described):

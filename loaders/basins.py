@@ -106,7 +106,9 @@ def read_basins(source: Source, options: ReadOptions) -> dict[str, Basin]:
         name = " ".join(name.split())
         values = [float(numbers[numeric[key]][row]) if key in numeric else None for key in _NUMERIC]
         values.append(None if grounds is None else float(grounds[row]))
-        area, lat, lon, ground = (None if value is None or math.isnan(value) else value for value in values)
+        area, lat, lon, ground = (
+            None if value is None or math.isnan(value) else value for value in values
+        )
         try:
             deciles = _deciles({share: heights[i][row] for share, i in elevations.items()})
             known_name = None if name.lower() in MISSING_WORDS else name

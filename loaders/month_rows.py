@@ -29,7 +29,11 @@ def day_columns(header: Sequence[str]) -> dict[str, list[int]]:
     for position, name in enumerate(header if len(header) > len(_DAYS) else ()):
         if match := _NUMBERED.fullmatch(name):
             sets.setdefault(match[1] + match[3] or _UNNAMED, {})[int(match[2])] = position
-    return {name: [by_day[d] for d in _DAYS] for name, by_day in sets.items() if sorted(by_day) == [*_DAYS]}
+    return {
+        name: [by_day[d] for d in _DAYS]
+        for name, by_day in sets.items()
+        if sorted(by_day) == [*_DAYS]
+    }
 
 
 class _MonthsLayout:
@@ -70,7 +74,9 @@ def by_day(table: Table, dates: list[int]) -> Table | None:
     folded = {*dates, *(position for positions in sets.values() for position in positions)}
     days = table.part({n: name for n, name in enumerate(table.header) if n not in folded})
     days.lines = [table.lines[row] for row, _ in cells]
-    days.columns = [[cells_of_day[row] for row, _ in cells] for cells_of_day in map(list, days.columns)]
+    days.columns = [
+        [cells_of_day[row] for row, _ in cells] for cells_of_day in map(list, days.columns)
+    ]
     days.header.append("date")
     days.columns.append([str(months[row].astype("datetime64[D]") + day) for row, day in cells])
     ledger = ledger_of(table.source)

@@ -98,11 +98,15 @@ def as_table(
         ):
             raise source.error("it says which days its values cover. Leave out --timezone")
         columns = [
-            _dated(source, timing, clock, _Column(series.along_time(data)[:, order], unit, keys), mm)
+            _dated(
+                source, timing, clock, _Column(series.along_time(data)[:, order], unit, keys), mm
+            )
             for timing, (data, unit, _), mm in zip(timings, columns, stored, strict=True)
         ]
     named = dict(zip(series.variables, columns, strict=True))
-    table = from_arrow(source, _side_by_side({variable.label: named[variable] for variable in named}))
+    table = from_arrow(
+        source, _side_by_side({variable.label: named[variable] for variable in named})
+    )
     table.notes += notes
     meanings = {
         variable.label: f"{variable.role} ({column.unit})" if column.unit else variable.role
@@ -152,8 +156,13 @@ def _side_by_side(columns: dict[str, _Column]) -> pa.Table:
 
     dates = [np.asarray(column.keys.get("date", 0)) for column in columns.values()]
     if all(np.array_equal(date, dates[0]) for date in dates):
-        return pa.table(flat(first) | {name: column.values.ravel() for name, column in columns.items()})
-    frames = (pd.DataFrame(flat(column) | {name: column.values.ravel()}) for name, column in columns.items())
+        return pa.table(
+            flat(first) | {name: column.values.ravel() for name, column in columns.items()}
+        )
+    frames = (
+        pd.DataFrame(flat(column) | {name: column.values.ravel()})
+        for name, column in columns.items()
+    )
     rows = reduce(lambda left, right: left.merge(right, "outer", list(first.keys)), frames)
     return pa.Table.from_pandas(rows, preserve_index=False)
 

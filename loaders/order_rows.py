@@ -69,9 +69,13 @@ class OrderRows:
                     )
         for key, counts in stations.items():
             if needed.get(key, 1) > len(counts):
-                cause = f"zone {key[0]} needs {needed[key]} stations, and has {len(counts)}. Add them"
+                cause = (
+                    f"zone {key[0]} needs {needed[key]} stations, and has {len(counts)}. Add them"
+                )
                 raise self.error(cause, min(counts.values()))
-        rows = [(*key, code, needed.get(key, 1)) for key, codes in stations.items() for code in codes]
+        rows = [
+            (*key, code, needed.get(key, 1)) for key, codes in stations.items() for code in codes
+        ]
         return pd.DataFrame(rows, columns=["zone", "valid_from", "basin", "stations_needed"])
 
     def blanks(self) -> Iterator[str]:
@@ -120,7 +124,10 @@ class OrderRows:
             return [since for _ in rows]
         position = self._columns.roles["valid_from"]
         header, cells = self._table.header[position], self._table.columns[position]
-        lines, dated_cells = [self._table.lines[row] for row in dated], [cells[row] for row in dated]
+        lines, dated_cells = (
+            [self._table.lines[row] for row in dated],
+            [cells[row] for row in dated],
+        )
         column = replace(self._table, header=[header], lines=lines, columns=[dated_cells])
         is_french = not re.search("from|effective", plain(header))
         order = self._options.date_order or ("day-first" if is_french else None)

@@ -125,7 +125,10 @@ def _features(source: Source) -> list[_Feature]:
         return _geopackage(source)
     if is_shapefile(source):
         shapes, crs = read_shapefile(source)
-        return [_Feature(attributes, partial(_parsed, shape), crs or _DEGREES) for attributes, shape in shapes]
+        return [
+            _Feature(attributes, partial(_parsed, shape), crs or _DEGREES)
+            for attributes, shape in shapes
+        ]
     try:
         return list(_geojson(json.loads("\n".join(source.lines))))
     except (ValueError, RecursionError, KeyError, TypeError, AttributeError):

@@ -67,7 +67,9 @@ def split_period(text: str) -> tuple[str, Period | None]:
     """Take the period out of a header or a unit such as `m3/week`."""
     if (found := _PER_PERIOD.search(text)) is None:
         return text, None
-    period = next(period for period in PERIODS if re.fullmatch(period.spellings, found[1], re.IGNORECASE))
+    period = next(
+        period for period in PERIODS if re.fullmatch(period.spellings, found[1], re.IGNORECASE)
+    )
     return _PER_PERIOD.sub("", text), period
 
 

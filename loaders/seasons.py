@@ -104,7 +104,9 @@ def joined(seasons: Iterable[Season]) -> list[Season]:
         merged.append(season)
     if len(merged) > 1 and _day_after(merged[-1].last_day) == merged[0].first_day:
         merged = [*merged[1:-1], Season(merged[-1].first_day, merged[0].last_day)]
-    return [ALL_YEAR if _day_after(season.last_day) == season.first_day else season for season in merged]
+    return [
+        ALL_YEAR if _day_after(season.last_day) == season.first_day else season for season in merged
+    ]
 
 
 def _month(text: str) -> int | None:

@@ -52,7 +52,9 @@ def shapes_of(
     matches = []
     for position, attributes in enumerate(shapes):
         labels = {
-            name: str(value).strip().upper() for name, value in attributes.items() if value is not None
+            name: str(value).strip().upper()
+            for name, value in attributes.items()
+            if value is not None
         }
         numbered = (name for name, label in labels.items() if re.search(r"\d", label))
         best = max(map(_likelihood, numbered), default=0)
@@ -65,7 +67,9 @@ def shapes_of(
             # A long code that is there to the letter is no chance, whatever the attribute's name.
             likelihood, is_spelt = _likelihood(name), is_sure and label in exact
             if (likelihood or is_spelt) and not _OF_ANOTHER.search(plain(name)):
-                matches += [(code, position, name, is_sure or likelihood >= best) for code in candidates]
+                matches += [
+                    (code, position, name, is_sure or likelihood >= best) for code in candidates
+                ]
     counts = Counter(name for _, _, name, _ in matches)
     found: dict[str, dict[tuple[int, ...], set[int]]] = defaultdict(lambda: defaultdict(set))
     for code, position, name, is_sure in matches:

@@ -70,7 +70,9 @@ class Steps:
 
     def shares(self) -> Floats:
         """What each step adds to its day's value. NaN for one that is not within a day."""
-        first, last = (times.astype("datetime64[D]") for times in (self.starts, self.ends - _SECOND))
+        first, last = (
+            times.astype("datetime64[D]") for times in (self.starts, self.ends - _SECOND)
+        )
         fits = np.where((self.lengths == DAY) | (first == last), 1.0, np.nan)
         return np.asarray(self.values * fits * (1 if self.are_amounts else self.lengths / DAY))
 

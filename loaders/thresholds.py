@@ -109,7 +109,9 @@ def read_orders(
     for position, values in numbers.items():
         for row, value in enumerate(values.tolist()):
             # Beside a flow, a height is only the river's stage at that flow.
-            is_stage = position in columns.heads and not all(math.isnan(column[row]) for column in flows)
+            is_stage = position in columns.heads and not all(
+                math.isnan(column[row]) for column in flows
+            )
             if not math.isnan(value) and not is_stage:
                 reader.add_terms(terms, position, row, value)
     zones = cells.zones()

@@ -167,7 +167,12 @@ def timings_of(
             timing = beside
         else:
             timing = _timing(source, variable, values, clock, options, usual)
-        if variable.role == "pet" and variable.is_amount and timing.covers == usual and not options.totals:
+        if (
+            variable.role == "pet"
+            and variable.is_amount
+            and timing.covers == usual
+            and not options.totals
+        ):
             timing = _of_pet(timing, values, clock, beside)
         if timing.covers == BOUNDS and not (gathers or clock.is_forecast):
             timing = _naming_odd_steps(timing, clock)

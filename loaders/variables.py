@@ -78,7 +78,9 @@ class Variable:
 def known_variables(source: Source, variables: Any, options: ReadOptions) -> list[Variable]:
     """The variables that are known by name or `standard_name`, or through `options.columns`."""
     present, found = set(map(plain, variables)), list[Variable]()
-    sums = [terms for terms in map(terms_of, options.columns) if len(terms) > 1 and present & {*terms}]
+    sums = [
+        terms for terms in map(terms_of, options.columns) if len(terms) > 1 and present & {*terms}
+    ]
     if absent := [term for terms in sums for term in terms if term not in present]:
         lacking = absent[0]
         raise source.error(f"it has no variable {lacking!r} to add. Check --column")
@@ -92,11 +94,15 @@ def known_variables(source: Source, variables: Any, options: ReadOptions) -> lis
         default = "°C" if role in _TEMPERATURES else "mm"
         unit = None if role in FLOWING else unit_of(role, written or default)
         variable = Variable(name, role, data, written, unit)
-        earlier = next((variable for variable in found if variable.role == role and role not in FLOWING), None)
+        earlier = next(
+            (variable for variable in found if variable.role == role and role not in FLOWING), None
+        )
         if earlier is None:
             found.append(variable)
         elif any({plain(earlier.name), plain(name)} <= {*terms} for terms in sums):
-            found = [_joined(source, known, variable) if known is earlier else known for known in found]
+            found = [
+                _joined(source, known, variable) if known is earlier else known for known in found
+            ]
         else:
             raise source.error(
                 f"{earlier.name} and {name} both give {role}. "
@@ -156,7 +162,9 @@ def worth_reading(variables: Any, used: Iterable[Variable], options: ReadOptions
     """Warn of variables left out that may hold what the file otherwise lacks."""
     roles = {variable.role: variable for variable in used}
     explained = {term for header in options.columns for term in terms_of(header)}
-    names = (name for name, variable in variables.items() if not meaning_of(name, variable, options))
+    names = (
+        name for name, variable in variables.items() if not meaning_of(name, variable, options)
+    )
     rain = roles.get("precip")
     liquid = rain and f"{rain.name} {rain.attributes.get('standard_name', '')}".lower()
     for name in (name for name in names if plain(name) not in explained):

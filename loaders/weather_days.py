@@ -92,7 +92,9 @@ def of_place(
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """One place's days, with a column per variable, and any parts of days."""
     days = pd.DataFrame({name: daily.days[place] for name, daily in found.items()})
-    parts = [daily.parts[daily.parts["place"] == place] for daily in found.values() if len(daily.parts)]
+    parts = [
+        daily.parts[daily.parts["place"] == place] for daily in found.values() if len(daily.parts)
+    ]
     return days, pd.concat(parts).drop(columns="place") if any(map(len, parts)) else None
 
 

@@ -24,7 +24,9 @@ def left_out_of_station(table: Table, headings: Mapping[int, Heading]) -> set[in
         if any(says_dry(text) or text.startswith(("<", ">")) for text in texts):
             filled = wells
     named = [i for i in wells if headings[i].rank < 0]
-    has_others = any(heading.role in VARIABLES and i not in wells for i, heading in headings.items())
+    has_others = any(
+        heading.role in VARIABLES and i not in wells for i, heading in headings.items()
+    )
     if not named and (any(map(table.has_digits, flows)) or (has_others and not filled)):
         for i in filled[:1]:
             table.notes.append(

@@ -12,7 +12,7 @@ from tage.core.clock import as_day
 from tage.core.errors import DataError, SettingsError
 from tage.core.monitor import Monitor
 from tage.exports.forecast_netcdf import latest_issues
-from tage.reports.bulletin.edition import Presentation, Edition, NoForecastError
+from tage.reports.bulletin.edition import Edition, NoForecastError, Presentation
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.bulletin.publishing import issued_on
 from tage.reports.language import speaking
@@ -57,7 +57,14 @@ def report(
         if month:
             presentation, folder = Presentation.of(issuer, pdf=pdf), Path(out) if out else None
             return _write_month(
-                archive, experiment, month, against, presentation, folder, monitor, todays_thresholds
+                archive,
+                experiment,
+                month,
+                against,
+                presentation,
+                folder,
+                monitor,
+                todays_thresholds,
             )
         if day is None:
             if issuer or pdf or todays_thresholds:
@@ -141,4 +148,6 @@ def publish(
     with speaking(lang):
         presentation, folder = Presentation.of(issuer, pdf=pdf), Path(out) if out else None
         edition = Edition.of(archive, name, f"{day:%Y-%m}", day)
-        return write_bulletin(archive, edition, presentation, folder, monitor or Monitor(), publish=True)
+        return write_bulletin(
+            archive, edition, presentation, folder, monitor or Monitor(), publish=True
+        )

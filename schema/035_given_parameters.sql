@@ -11,3 +11,7 @@ COMMENT ON COLUMN given_parameters.model IS 'Rainfall-runoff model';
 COMMENT ON COLUMN given_parameters.parameters IS 'As in calibration';
 COMMENT ON COLUMN given_parameters.snowfall_mm IS
     'Mean yearly snowfall of all elevation bands or of each, if it was given, mm';
+
+-- A model from another package may have neither store.
+ALTER TABLE daily_state ALTER production_mm DROP NOT NULL;
+ALTER TABLE daily_state ALTER routing_mm DROP NOT NULL;

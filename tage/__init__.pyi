@@ -19,6 +19,7 @@ from .ingestion.stations.lookup import check_services as check_services
 from .ingestion.stations.lookup import stations as stations
 from .ingestion.weather import ingest_weather as ingest_weather
 from .loaders import ReadOptions as ReadOptions
+from .loaders.formats import register_format as register_format
 from .methods.analogues.fields import ingest_fields as ingest_fields
 from .methods.analogues.forecast import analogue_forecast as analogue_forecast
 from .methods.analogues.hindcast import analogue_hindcast as analogue_hindcast
@@ -30,8 +31,11 @@ from .methods.gauges.suspects import undo_suspect as undo_suspect
 from .methods.lowflow.direct.calibration import Calibration as Calibration
 from .methods.lowflow.direct.calibration import fit as fit
 from .methods.lowflow.direct.simulation import simulate as simulate
+from .methods.lowflow.direct.wells import WellCalibration as WellCalibration
+from .methods.lowflow.direct.wells import fit_well as fit_well
 from .methods.lowflow.estimates.api import estimate as estimate
 from .methods.lowflow.forecast.api import forecast as forecast
+from .methods.lowflow.given import store_parameters as store_parameters
 from .methods.lowflow.hindcast.api import calibrate as calibrate
 from .methods.lowflow.hindcast.api import hindcast as hindcast
 from .methods.lowflow.hindcast.api import score as score
@@ -40,12 +44,20 @@ from .methods.lowflow.hindcast.importing import import_ensembles as import_ensem
 from .methods.lowflow.weather_check import check_scenarios as check_scenarios
 from .methods.seasonal.fit import seasonal_fit as seasonal_fit
 from .methods.seasonal.forecast import seasonal_forecast as seasonal_forecast
+from .models.parameters import Parameter as Parameter
+from .models.registry import register_model as register_model
+from .models.simple import SimpleModel as SimpleModel
 from .reports.api import publish as publish
 from .reports.api import report as report
 from .reports.notebook.api import plot_fit as plot_fit
 from .reports.notebook.api import plot_forecast as plot_forecast
 from .reports.notebook.api import plot_skill as plot_skill
+from .reports.notebook.estimates import plot_estimate as plot_estimate
+from .reports.notebook.indices import drought_indices as drought_indices
+from .reports.notebook.indices import plot_indices as plot_indices
 from .reports.notebook.plot import Plot as Plot
+from .reports.notebook.zones import plot_zone as plot_zone
+from .reports.notebook.zones import zone_levels as zone_levels
 from .reports.orders.comparison import compare_orders as compare_orders
 from .reports.orders.rules import rules_in_force as rules_in_force
 from .workflows.check import check as check
@@ -58,17 +70,5 @@ from .workflows.demo.tour import demo_of as demo_of
 from .workflows.flood_criteria import flood_compare as flood_compare
 from .workflows.run import run as run
 from .workflows.update import update as update
-from .loaders.formats import register_format as register_format
-from .methods.lowflow.direct.wells import WellCalibration as WellCalibration
-from .methods.lowflow.direct.wells import fit_well as fit_well
-from .methods.lowflow.given import store_parameters as store_parameters
-from .models.parameters import Parameter as Parameter
-from .models.registry import register_model as register_model
-from .models.simple import SimpleModel as SimpleModel
-from .reports.notebook.estimates import plot_estimate as plot_estimate
-from .reports.notebook.indices import drought_indices as drought_indices
-from .reports.notebook.indices import plot_indices as plot_indices
-from .reports.notebook.zones import plot_zone as plot_zone
-from .reports.notebook.zones import zone_levels as zone_levels
 
 __version__: str

@@ -90,9 +90,9 @@ _added: dict[str, Format] = {}
 def register_format(reader: Format) -> None:
     """Let TAGE read a format of your own, for as long as the Python session lasts.
 
-    `reader` is a module or an object with a `NAME`, `recognises(source)` and `read(source, options)`.
-    It is tried before TAGE's own formats. For the commands, give it an entry point in the group
-    `tage.formats` instead.
+    `reader` is a module or an object with a `NAME`, `recognises(source)` and
+    `read(source, options)`. It is tried before TAGE's own formats. For the commands, give it an
+    entry point in the group `tage.formats` instead.
     """
     _added[_checked(reader).NAME] = reader
 

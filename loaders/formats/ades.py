@@ -47,7 +47,9 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
     is_wrong = [plain(text) == "incorrecte" for text in column(table, *_QUALIFICATIONS)]
     blank(table, head or depth, is_wrong, "the producer calls it incorrect")
     day_first = replace(options, date_order=options.date_order or "day-first")
-    return with_stations(table, read_columns(table, day_first, meanings), code, "", "Y_WGS84", "X_WGS84")
+    return with_stations(
+        table, read_columns(table, day_first, meanings), code, "", "Y_WGS84", "X_WGS84"
+    )
 
 
 def _filled(table: Table, headers: tuple[str, ...]) -> str:

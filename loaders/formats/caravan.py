@@ -39,7 +39,9 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
     )
     readings = of_basin(source, readings, capture(r"^(.+)_\d{4}-\d{4}$", source.stem))
     return [
-        replace(reading, warnings=[*reading.warnings, *[_PET_WARNING] * ("pet_mm" not in reading.days)])
+        replace(
+            reading, warnings=[*reading.warnings, *[_PET_WARNING] * ("pet_mm" not in reading.days)]
+        )
         for reading in readings
     ]
 
@@ -47,6 +49,8 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
 def _from_netcdf(source: Source) -> Table:
     with open_netcdf(source) as variables:
         source.check_rows(len(variables["date"]))
-        present = [name for name, variable in variables.items() if variable.dims == ("date",) != (name,)]
+        present = [
+            name for name, variable in variables.items() if variable.dims == ("date",) != (name,)
+        ]
         columns = {name: pa.array(variables[name].to_numpy()) for name in present}
         return from_arrow(source, pa.table({"date": times_of(variables["date"]), **columns}))

@@ -102,7 +102,9 @@ def _daily_means(events: pd.DataFrame, name: str, keys: list[str]) -> "pd.Series
 class _Series:
     def __init__(self, series: ElementTree.Element) -> None:
         self._events = series.findall("{*}event")
-        self._header = {element.tag.rpartition("}")[2]: element for element in series.findall("{*}header/*")}
+        self._header = {
+            element.tag.rpartition("}")[2]: element for element in series.findall("{*}header/*")
+        }
         self.texts = {tag: (element.text or "").strip() for tag, element in self._header.items()}
         unit = parse_unit(self.texts.get("units", ""))
         self.stored_as = unit and _stored_as(unit, self.texts.get("parameterId", ""))

@@ -34,7 +34,9 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
         pairs = zip(column(table, "Original"), column(table, "Calculated"), strict=True)
         table.take("flow", table.position("Original"), table.position("Calculated"))
         table.header.append("Value")
-        table.columns.append([given if original[:1] in ("", "-") else original for given, original in pairs])
+        table.columns.append(
+            [given if original[:1] in ("", "-") else original for given, original in pairs]
+        )
         if (flag := table.position("Flag")) is not None:
             table.columns[flag] = [text.replace(str(_UNKNOWN), "") for text in table.texts(flag)]
     return of_basin(

@@ -99,7 +99,9 @@ def _one_a_day(rows: list[_Numbered]) -> tuple[list[_Numbered], list[str]]:
     kept, doubled = [], []
     for day, readings in days.items():
         statuses = [str(row.get("code_statut") or "").zfill(2) for _, row in readings]
-        best = [pair for pair, status in zip(readings, statuses, strict=True) if status == max(statuses)]
+        best = [
+            pair for pair, status in zip(readings, statuses, strict=True) if status == max(statuses)
+        ]
         doubled += [day] * (len({row.get(_VALUE) for _, row in readings}) > 1)
         is_settled = len({row.get(_VALUE) for _, row in best}) == 1
         kept.append((best[0][0], best[0][1] if is_settled else best[0][1] | {_VALUE: None}))

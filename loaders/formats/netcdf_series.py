@@ -40,7 +40,9 @@ def read(source: Source, options: ReadOptions) -> list[Reading]:
                 "it has no time with a unit such as 'days since 1900-01-01'. Add one"
             )
         is_gathered = is_hourly = False
-        if series.time is not None and not any(variable.role in FLOWING for variable in series.variables):
+        if series.time is not None and not any(
+            variable.role in FLOWING for variable in series.variables
+        ):
             clock, _ = Clock.of(variables, series.time)
             is_hourly = bool(clock.spacing == HOUR)
             is_reanalysis = any(map(is_from_ecmwf, series.variables))
@@ -57,14 +59,22 @@ def _gathered(
     source: Source, variables: Any, series: Series, options: ReadOptions
 ) -> list[Reading]:
     clock, order = Clock.of(variables, series.time)
-    arranged = {term.name: term.data for variable in series.variables for term in (variable, *variable.others)}
+    arranged = {
+        term.name: term.data
+        for variable in series.variables
+        for term in (variable, *variable.others)
+    }
     weather = weather_variables(source, arranged, options)
     found = {
-        name: weather_days(source, variable, clock, series.along_time(variable.read())[:, order], options)
+        name: weather_days(
+            source, variable, clock, series.along_time(variable.read())[:, order], options
+        )
         for name, variable in weather.items()
     }
     columns = [daily_series.described for daily_series in found.values()]
-    warnings = [f"{daily_series.warning}." for daily_series in found.values() if daily_series.warning]
+    warnings = [
+        f"{daily_series.warning}." for daily_series in found.values() if daily_series.warning
+    ]
     codes, readings = series.along_time(series.axes.get("basin", np.array(source.stem)))[:, 0], []
     for number, code in enumerate(codes):
         days, parts = of_place(found, number)

@@ -40,7 +40,9 @@ def recognises(source: Source) -> bool:
             }
             meanings = (meaning_of(name, data, ReadOptions()) for name, data in gridded.items())
             # Flows are not averaged over a basin. A file that has them is read as a series.
-            return bool(gridded) and not any(meaning and meaning.role == "flow" for meaning in meanings)
+            return bool(gridded) and not any(
+                meaning and meaning.role == "flow" for meaning in meanings
+            )
     except DataError:
         return False
 
@@ -51,7 +53,8 @@ def read(source: Source, options: ReadOptions, places: Sequence[Place]) -> Avera
         gridded = {name: data for name, data in variables.items() if _is_gridded(variables, data)}
         weather = weather_variables(source, gridded, options)
         series = {
-            name: _series(source, variables, variable, places, options) for name, variable in weather.items()
+            name: _series(source, variables, variable, places, options)
+            for name, variable in weather.items()
         }
         warnings = list(worth_reading(gridded, weather.values(), options))
     daily = {name: days for name, (days, _) in series.items()}

@@ -46,7 +46,10 @@ class _StorageLayout:
         for position, text in enumerate(header):
             heading = understand_storage(text)
             if (meaning := self._renamed.get(plain(text))) is not None:
-                written, said = heading.unit if heading else unit_in(text), understand_storage(meaning)
+                written, said = (
+                    heading.unit if heading else unit_in(text),
+                    understand_storage(meaning),
+                )
                 heading = said and Heading(said.role, said.unit or written, -1)
             if heading:
                 found[position] = heading
@@ -58,11 +61,15 @@ class _StorageLayout:
             self._records.position(header, role) for role in ("date", "year", "month", "day")
         )
         choices = [year, month, day], [date], [year, month], [month], [day]
-        return next(([i for i in choice if i is not None] for choice in choices if None not in choice), [])
+        return next(
+            ([i for i in choice if i is not None] for choice in choices if None not in choice), []
+        )
 
     def code(self, header: Sequence[str]) -> int | None:
         """The column that tells reservoirs apart."""
-        candidates = (i for i, text in enumerate(header) if plain(text) in {*_CODES} - {*self._renamed})
+        candidates = (
+            i for i, text in enumerate(header) if plain(text) in {*_CODES} - {*self._renamed}
+        )
         basin = self._records.position(header, "basin")
         return next(candidates, None) if basin is None else basin
 

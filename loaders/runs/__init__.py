@@ -7,12 +7,12 @@ from tage.loaders.ledger import clear_ledger
 from tage.loaders.places import Place
 from tage.loaders.reading import ReadOptions
 from tage.loaders.runs.netcdf import read_netcdf_runs
-from tage.loaders.runs.run import WeatherRun, Run, RunFile
+from tage.loaders.runs.run import Run, RunFile, WeatherRun
 from tage.loaders.runs.tables import read_table_runs
 from tage.loaders.source import Source
 from tage.loaders.tables.netcdf import is_netcdf
 
-__all__ = ["WeatherRun", "Run", "RunFile", "read_runs"]
+__all__ = ["Run", "RunFile", "WeatherRun", "read_runs"]
 
 
 def read_runs(source: Source, options: ReadOptions, places: Sequence[Place]) -> RunFile:

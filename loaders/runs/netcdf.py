@@ -12,7 +12,7 @@ from tage.core.arrays import Floats
 from tage.loaders.grids import axis_role
 from tage.loaders.places import CUT_TO_BASIN_DEGREES, Cells, Place, weighted_means
 from tage.loaders.reading import ReadOptions
-from tage.loaders.runs.run import VARIABLES, WeatherRun, RunFile
+from tage.loaders.runs.run import VARIABLES, RunFile, WeatherRun
 from tage.loaders.source import Source
 from tage.loaders.steps import HOUR, NOISE_MM
 from tage.loaders.tables.netcdf import coordinate, numbers_of, open_netcdf, role_of
@@ -65,9 +65,13 @@ def read_netcdf_runs(source: Source, options: ReadOptions, places: Sequence[Plac
             "the next day's midnight in another time zone. If it is, give local dates"
         )
     for number, clock in enumerate(axes.clocks):
-        first_day, days = _days(source, timings, [by_place[:, number] for by_place in values], clock)
+        first_day, days = _days(
+            source, timings, [by_place[:, number] for by_place in values], clock
+        )
         for place, basin in enumerate(basins):
-            found.add(basin, WeatherRun(first_day, members, days[:, place], clock.issue is not None))
+            found.add(
+                basin, WeatherRun(first_day, members, days[:, place], clock.issue is not None)
+            )
     for timing, steps in zip(timings, values, strict=True):
         if timing.variable.role == "precip":
             _check_rain(found, timing, steps, members)

@@ -67,7 +67,9 @@ class RunFile:
         return [run.weather[0] for by_day in self.runs.values() for run in by_day.values()]
 
     def _most_rain(self) -> float:
-        return max((np.fmax.reduce(rain, axis=None, initial=0) for rain in self._rains()), default=0)
+        return max(
+            (np.fmax.reduce(rain, axis=None, initial=0) for rain in self._rains()), default=0
+        )
 
 
 def _piles_up(rain: Floats) -> bool:

@@ -14,7 +14,7 @@ from tage.loaders.limits import LARGEST_VALUE
 from tage.loaders.reading import ReadOptions
 from tage.loaders.record_layout import Columns, RecordLayout
 from tage.loaders.record_table import read_days, read_values
-from tage.loaders.runs.run import VARIABLES, WeatherRun, RunFile
+from tage.loaders.runs.run import VARIABLES, RunFile, WeatherRun
 from tage.loaders.source import Source
 from tage.loaders.steps import NOISE_MM
 from tage.loaders.tables.dates import looks_like_date, read_dates

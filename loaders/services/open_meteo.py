@@ -16,7 +16,7 @@ from tage.core.arrays import Floats
 from tage.core.errors import DataError
 from tage.loaders.places import Point, within_180
 from tage.loaders.record_values import POSSIBLE
-from tage.loaders.runs.run import NOISE_MM, WeatherRun, RunFile
+from tage.loaders.runs.run import NOISE_MM, RunFile, WeatherRun
 from tage.loaders.services.flows import understood
 from tage.loaders.services.web import Service, configured
 from tage.loaders.source import Source
@@ -133,7 +133,8 @@ def read_ensemble(service: Service, sample: Sample) -> WeatherRun:
         for variable, name in (0, "precip_mm"), (2, "temp_c"):
             weather[variable] = [_values(service, answer, name, suffix) for suffix in suffixes]
         members = [
-            str(int(numbered[1])) if (numbered := re.match(r"_member(\d+)", s)) else "0" for s in suffixes
+            str(int(numbered[1])) if (numbered := re.match(r"_member(\d+)", s)) else "0"
+            for s in suffixes
         ]
         past = spare_days if date.fromisoformat(daily["time"][0]) < clock.today() else 0
         weather = weather[..., past : past + _ENSEMBLE_DAYS]

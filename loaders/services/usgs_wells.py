@@ -31,8 +31,12 @@ def read_heads(service: Service, station: Station, first: date, last: date) -> H
     The two are never mixed, as the ground's height is often only read off a map.
     """
     asked = [station.series] if station.series in _DATUMS else [*_DATUMS]
-    found = [_read(service, station.basin.basin, str(parameter), first, last) for parameter in asked]
-    days = {heads.series: {row.day for row in heads.rows if row.value is not None} for heads in found}
+    found = [
+        _read(service, station.basin.basin, str(parameter), first, last) for parameter in asked
+    ]
+    days = {
+        heads.series: {row.day for row in heads.rows if row.value is not None} for heads in found
+    }
     newest = max(chain(*days.values()), default=last)
 
     def merit(heads: Heads) -> tuple[bool, int]:

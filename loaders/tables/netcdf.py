@@ -108,7 +108,11 @@ def _merged(source: Source, datasets: list[Any]) -> Any:
         return datasets[0]
     source.check_size(sum(dataset.nbytes for dataset in datasets))
     counted = [_since_1970(dataset.drop_vars("expver", errors="ignore")) for dataset in datasets]
-    units = {(name, str(dataset[name].attrs.get("units"))) for dataset in counted for name in dataset.variables}
+    units = {
+        (name, str(dataset[name].attrs.get("units")))
+        for dataset in counted
+        for name in dataset.variables
+    }
     try:
         if len(units) == len(dict(units)):
             return xarray.merge(counted, compat="no_conflicts", join="outer")

@@ -61,7 +61,13 @@ def read_numbers(
     common = evident.pop() if len(evident) == 1 else None
     for column, column_mark in marks.items():
         if not options.decimal:
-            _refuse_ambiguity(table, column, texts[column], column_mark or common, is_columns_mark=bool(column_mark))
+            _refuse_ambiguity(
+                table,
+                column,
+                texts[column],
+                column_mark or common,
+                is_columns_mark=bool(column_mark),
+            )
         values[column] = _parse_column(table, column, texts[column], column_mark or common or ".")
 
     declared = [value for word in options.missing if (value := _parse(word, ".")) is not None]

@@ -103,16 +103,24 @@ def _to_announce(standing: River | ZoneRow, was: Row, day: date) -> Row:
     unknown = [_UNKNOWN] * (not standing.now.known)
     if isinstance(standing, ZoneRow):
         unknown = [f"{_UNKNOWN}: {code}" for code in standing.lacking]
-    level = {"threshold": standing.worst.threshold, "grade": standing.worst.grade, "severity": _severity(standing)}
+    level = {
+        "threshold": standing.worst.threshold,
+        "grade": standing.worst.grade,
+        "severity": _severity(standing),
+    }
     if standing.worst.state != "below":
         is_silent = isinstance(standing, River) and not standing.now.known
         level = {key: (was if is_silent else _NOTHING)[key] for key in level}
-    stands_in = standing.unconfirmed and standing.unconfirmed.estimated_by and not standing.now.known
+    stands_in = (
+        standing.unconfirmed and standing.unconfirmed.estimated_by and not standing.now.known
+    )
     if stands_in or (standing.is_estimated and not _DOUBTED_GAUGINGS.isdisjoint(standing.doubts)):
         # An estimate for a silent gauge, or from doubted gaugings, never lifts a level.
         worse = max(level, was, key=lambda one: (one["grade"], one["severity"]))
         level = {key: worse[key] for key in level}
-    soon = (w for w in standing.worse if (w.row["likely_crossing"] or date.max) <= day + _IMMINENT_DAYS)
+    soon = (
+        w for w in standing.worse if (w.row["likely_crossing"] or date.max) <= day + _IMMINENT_DAYS
+    )
     worst = max(soon, key=lambda one: one.row["severity"], default=None)
     doubts = [*standing.doubts, *unknown, *[_UNCONFIRMED] * bool(standing.unconfirmed)]
     return level | {"imminent": worst and worst.level.threshold, "doubts": doubts}

@@ -93,7 +93,9 @@ class Presentation:
 
     def grouping(self, zonings: list[str]) -> str | None:
         """Of those zonings, the one that the issuer asks to group by."""
-        return next((zoning for zoning in zonings if plain(zoning) == plain(self.issuer.group_by)), None)
+        return next(
+            (zoning for zoning in zonings if plain(zoning) == plain(self.issuer.group_by)), None
+        )
 
 
 Dress = Presentation  # its released name

@@ -25,7 +25,9 @@ def write(archive: Archive, experiment: str, issuer: Issuer, path: Path) -> None
     editions = archive.rows(_EDITIONS, experiment=experiment)
     feed = Element("feed", {"xmlns": "http://www.w3.org/2005/Atom", "xml:lang": language.get()})
     updated = max((published for _, published, *_ in editions), default=datetime(1970, 1, 1))
-    _describe(feed, t("feed_title").unescape(), updated, experiment, *{edition[3] for edition in editions})
+    _describe(
+        feed, t("feed_title").unescape(), updated, experiment, *{edition[3] for edition in editions}
+    )
     SubElement(SubElement(feed, "author"), "name").text = issuer.name or "TAGE"
     for day, published, news, _ in editions:
         for number, change in enumerate(json.loads(news)):

@@ -175,7 +175,10 @@ def _zone(zone: ZoneRow) -> Row:
         {"zone": zone.code, "issue_date": zone.row["issue_date"]}
         | _level(zone.now)
         | _picked(zone.row, "since at_least stations_needed")
-        | {"stations": [station["basin"] for station in zone.row["stations"]], "lacking": zone.lacking}
+        | {
+            "stations": [station["basin"] for station in zone.row["stations"]],
+            "lacking": zone.lacking,
+        }
         | {"reason": " ".join(reason.unescape() for reason in zone.reasons)}
         | {"lifting": zone.row["lifting"], "estimated": zone.is_estimated}
     )
@@ -209,7 +212,10 @@ def _details(river: River) -> Row:
 def _unconfirmed(unconfirmed: Unconfirmed) -> Row:
     level = {"threshold": unconfirmed.level.threshold, "grade": unconfirmed.level.grade}
     level["estimated"] = bool(unconfirmed.estimated_by)
-    return level | {"reason": unconfirmed.reason.unescape(), "days": sorted(unconfirmed.doubted + unconfirmed.unseen)}
+    return level | {
+        "reason": unconfirmed.reason.unescape(),
+        "days": sorted(unconfirmed.doubted + unconfirmed.unseen),
+    }
 
 
 def _threshold(river: River, expected: Expected) -> Row:
@@ -224,7 +230,9 @@ def _threshold(river: River, expected: Expected) -> Row:
     return (
         _picked(expected.row, "threshold severity grade days")
         | {"seasons": seasons}
-        | _picked(expected.row, "in_season since probability_30_days early_crossing likely_crossing")
+        | _picked(
+            expected.row, "in_season since probability_30_days early_crossing likely_crossing"
+        )
         | _picked(expected.row, "days_below deficit_m3 enter_after lift_after days_counted")
     )
 

@@ -39,7 +39,8 @@ def _write(
     features = [
         {
             "type": "Feature",
-            "properties": properties | {"level": row.worst.label, "colour": MARKS[row.worst.style][0]},
+            "properties": properties
+            | {"level": row.worst.label, "colour": MARKS[row.worst.style][0]},
             "geometry": shape,
         }
         for properties, row, shape in zip(attributes, rows, shapes, strict=True)

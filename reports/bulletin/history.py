@@ -103,7 +103,9 @@ def _latest_page(folder: Path, last_written: Path, editions: list[dict[str, Any]
         with suppress(OSError, ValueError, KeyError, TypeError):
             if _heading(site / "bulletin.json")["date"] >= str(day):
                 return Path(os.path.relpath(site / "index.html", folder)).as_posix()
-    return next((f"{edition['stem']}.html" for edition in editions if ".html" in edition["kinds"]), None)
+    return next(
+        (f"{edition['stem']}.html" for edition in editions if ".html" in edition["kinds"]), None
+    )
 
 
 def _levels(figures: str) -> dict[tuple[str, str], object]:
@@ -111,7 +113,10 @@ def _levels(figures: str) -> dict[tuple[str, str], object]:
     return {
         (river["basin"], river["issue_date"]): (
             river["threshold"],
-            [(threshold["threshold"], threshold["days"], threshold["seasons"]) for threshold in river["thresholds"]],
+            [
+                (threshold["threshold"], threshold["days"], threshold["seasons"])
+                for threshold in river["thresholds"]
+            ],
         )
         for river in json.loads(figures)["rivers"]
     }

@@ -64,11 +64,17 @@ class LevelMap:
             if match[1].isdecimal():
                 standing = river = self._rivers[int(match[1])]
                 address = (
-                    "#" * inline + page_name("river", standing.code) if river.forecast else "#rivers"
+                    "#" * inline + page_name("river", standing.code)
+                    if river.forecast
+                    else "#rivers"
                 )
             else:
                 standing, address = self._zones[match[1]], f"#zone-{match[1]}"
-            title = t("marked_estimated", name=standing.title) if standing.is_estimated else standing.title
+            title = (
+                t("marked_estimated", name=standing.title)
+                if standing.is_estimated
+                else standing.title
+            )
             anchor = Markup('<a href="{}"><title>{}: {}</title>')
             return anchor.format(address, title, standing.worst.label)
 

@@ -14,7 +14,7 @@ from tage.exports.forecast_netcdf import write_forecasts
 from tage.loaders.words import some
 from tage.reports.bulletin import changes, feed, figures, geojson, publishing
 from tage.reports.bulletin.drawn import Drawn
-from tage.reports.bulletin.edition import Presentation, Edition
+from tage.reports.bulletin.edition import Edition, Presentation
 from tage.reports.bulletin.gathering import (
     gather,
     has_members_of,
@@ -88,14 +88,22 @@ def write_bulletin(
             with replacing(folder / "forecast.nc") as draft:
                 write_forecasts(archive, edition.experiment, edition.issues, draft)
         pages = _Pages(
-            edition, presentation, drawn, outlines, monitor, imprint=imprint, is_reworked=is_reworked
+            edition,
+            presentation,
+            drawn,
+            outlines,
+            monitor,
+            imprint=imprint,
+            is_reworked=is_reworked,
         )
         whole = kept or folder / "bulletin.html"
         pages.write_site(folder, whole, past.folder)
         if not whole.exists():
             pages.write_whole(whole, past.folder)
     try:
-        feed.write(archive, edition.experiment, presentation.issuer, past.folder.with_name(feed.NAME))
+        feed.write(
+            archive, edition.experiment, presentation.issuer, past.folder.with_name(feed.NAME)
+        )
         if presentation.browser:
             print_to_pdf(presentation.browser, whole, folder / "bulletin.pdf")
     except DataError as error:
@@ -116,7 +124,9 @@ def follow_rules(archive: Archive) -> None:
         levels.restate_basins(archive, basins)
 
 
-def _json(edition: Edition, presentation: Presentation, drawn: Drawn, imprint: Imprint | None) -> str:
+def _json(
+    edition: Edition, presentation: Presentation, drawn: Drawn, imprint: Imprint | None
+) -> str:
     heading = {"date": edition.day, "experiment": edition.experiment}
     heading |= {"edition": imprint and imprint.number, "follows": imprint and imprint.follows}
     news, revisions = (imprint.changes, imprint.revisions) if imprint else ([], [])
@@ -178,7 +188,12 @@ class _Pages:
             )
         self._has_pdf, self._has_zones = bool(presentation.browser), bool(drawn.zones)
         self._preface = presentation.preface
-        self._shared = {"edition": edition, "issuer": presentation.issuer, "sheets": sheets, "sql": sql}
+        self._shared = {
+            "edition": edition,
+            "issuer": presentation.issuer,
+            "sheets": sheets,
+            "sql": sql,
+        }
         self._shared |= {"imprint": imprint, "is_reworked": is_reworked}
         self._first = self._shared | {
             "rivers": rivers,

@@ -237,7 +237,9 @@ def _level_row(river: River, day: date) -> Row:
     weeks = {week.row["weeks"]: week for week in river.ahead}
     coming = {"next": river.next, "worst_likely": river.worst_likely}
     for name, expected in (coming | {f"week_{n}": weeks.get(n) for n in (1, 2, 4)}).items():
-        row |= {f"{name}_{key}": expected and expected.row[key] for key in ("threshold", "probability")}
+        row |= {
+            f"{name}_{key}": expected and expected.row[key] for key in ("threshold", "probability")
+        }
     return row | {
         key: figures.tidied(row[key]) for key in ("threshold_value", "flow", "thresholds")
     }
@@ -251,7 +253,10 @@ def _value_on(threshold: Expected, day: date) -> float:
 
 def _revisions(before: list[Row], now: list[Row]) -> list[Row]:
     def limits(row: Row) -> list[tuple[object, ...]]:
-        return [(threshold["threshold"], threshold["value"], threshold["days"]) for threshold in row["thresholds"]]
+        return [
+            (threshold["threshold"], threshold["value"], threshold["days"])
+            for threshold in row["thresholds"]
+        ]
 
     earlier, found = {row["basin"]: row for row in before}, []
     for row in now:

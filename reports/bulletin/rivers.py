@@ -7,10 +7,10 @@ from typing import Self
 
 from tage.archive.kinds import DRY_WELL
 from tage.archive.series import RECENT_DAYS
-from tage.reports.bulletin.row_doubts import doubts_of, lately_set_aside
 from tage.reports.bulletin.edition import Edition
 from tage.reports.bulletin.gathering import Answers, Row
 from tage.reports.bulletin.levels import Level, Unconfirmed
+from tage.reports.bulletin.row_doubts import doubts_of, lately_set_aside
 from tage.reports.bulletin.standing import Expected, Standing
 from tage.reports.language import number, significant, t
 

@@ -78,5 +78,7 @@ def counted(rows: Iterable[Standing]) -> list[tuple[Level, int]]:
     levels: dict[tuple[str, str], Level] = {}
     worst = (row.worst for row in rows)
     now = (level if level.state == "below" else Level(level.state) for level in worst)
-    counts = Counter(levels.setdefault((level.style, level.label.casefold()), level) for level in now)
+    counts = Counter(
+        levels.setdefault((level.style, level.label.casefold()), level) for level in now
+    )
     return sorted(counts.items(), key=lambda pair: (-pair[0].rank, pair[0].state, pair[0].label))

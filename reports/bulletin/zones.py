@@ -50,7 +50,9 @@ class ZoneRow(Standing):
     @property
     def lacking(self) -> list[str]:
         """The stations whose level is not known."""
-        return [station["basin"] for station in self.row["stations"] if station["state"] not in KNOWN]
+        return [
+            station["basin"] for station in self.row["stations"] if station["state"] not in KNOWN
+        ]
 
     def is_useful(self, days_ahead: int) -> bool:
         """Whether that day is within the trusted range of all the rivers that are counted."""
@@ -66,9 +68,12 @@ class ZoneRow(Standing):
                 name = self._title(station)
                 if station["threshold"]:
                     name = t("last_seen_in", river=name, level=_level(station).name)
-                causes.setdefault(station["state"].replace(" ", "_"), []).append(Markup.escape(name))
+                causes.setdefault(station["state"].replace(" ", "_"), []).append(
+                    Markup.escape(name)
+                )
         lacks = [
-            t(f"lacks_{cause}", rivers=listed(names), count=len(names)) for cause, names in causes.items()
+            t(f"lacks_{cause}", rivers=listed(names), count=len(names))
+            for cause, names in causes.items()
         ]
         reasons = [Markup(" ").join(lacks)] * bool(lacks) + [*self._drivers()]
         if streams := [river.title for river in self.rivers.values() if river.is_estimated]:
@@ -78,16 +83,22 @@ class ZoneRow(Standing):
     def _drivers(self) -> Iterator[Markup]:
         level, needed = self.row["severity"], self.row["stations_needed"]
         stations = [one for one in self.row["stations"] if one["state"] in KNOWN]
-        entering = [(station["entering"][-1], station) for station in stations if station["entering"]]
+        entering = [
+            (station["entering"][-1], station) for station in stations if station["entering"]
+        ]
         for count, station in sorted(entering, key=lambda pair: -pair[0]["severity"]):
             if count["severity"] > level:
                 yield self._counted("counting_below", count, station)
         if beyond := [self._title(station) for station in stations if station["severity"] > level]:
             yield t("too_few_stations", rivers=listed(beyond), count=len(beyond), needed=needed)
         deciding = [station for station in stations if station["severity"] >= level > 0]
-        counts = [[one for one in decider["lifting"] if one["severity"] == level] for decider in deciding]
+        counts = [
+            [one for one in decider["lifting"] if one["severity"] == level] for decider in deciding
+        ]
         if firm := [
-            self._title(decider) for decider, count in zip(deciding, counts, strict=True) if not count
+            self._title(decider)
+            for decider, count in zip(deciding, counts, strict=True)
+            if not count
         ]:
             yield t("set_by", rivers=listed(firm))
         for station, found in zip(deciding, counts, strict=True):

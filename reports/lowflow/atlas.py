@@ -36,7 +36,9 @@ def trait_map(axes: Axes, basins: Rows, column: str) -> None:
     size = np.clip(2500 / len(lon), 6, 45)
     for number in sorted(set(classes), key=lambda number: (number < 0, number)):
         in_class = classes == number
-        dots = axes.scatter(lon[in_class], lat[in_class], size, color=colours[number], ec=INK, lw=0.4)
+        dots = axes.scatter(
+            lon[in_class], lat[in_class], size, color=colours[number], ec=INK, lw=0.4
+        )
         dots.set(label=labels[number], urls=list(pages[in_class]))
 
 

@@ -41,7 +41,9 @@ def _score_by_lead(axes: Axes, rows: Rows, experiments: list[Experiment], score:
     for position, experiment in enumerate(experiments):
         scores = rows.where(experiment=experiment.name, score=score.column)
         colour, marker = SERIES[position % len(SERIES)], "osD^v"[position % 5]
-        axes.plot(scores.column("lead_days"), scores.column("value"), color=colour, marker=marker, ms=3)
+        axes.plot(
+            scores.column("lead_days"), scores.column("value"), color=colour, marker=marker, ms=3
+        )
     axes.axhline(0.8 if score.column == "coverage_80" else 0, color=GREY, lw=0.8)
     axes.set(xlim=(0, None), xlabel=t("days_ahead"), ylabel=t(score.axis))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))

@@ -1,22 +1,20 @@
 """One function per plot."""
 
-from collections.abc import Collection
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tage.archive import Archive, doubts, holding, staleness
+from tage.archive import Archive, holding, staleness
 from tage.archive.kinds import wells_among
 from tage.archive.records import select_basins
 from tage.archive.rows import Rows, fetch
 from tage.calibration.split_sample import WARM_UP_DAYS
 from tage.core.clock import as_day
-from tage.core.errors import DataError, SettingsError
+from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.exports.forecast_netcdf import latest_issues
-from tage.loaders.words import some
 from tage.methods.lowflow.direct.calibration import Calibration
 from tage.methods.lowflow.direct.wells import WellCalibration
 from tage.methods.lowflow.experiments import find_experiment
@@ -47,7 +45,12 @@ def plot_fit(fitted: Calibration | WellCalibration, *, lang: str = "en") -> Plot
     span = tuple(fitted.scores[end]["calibration"] for end in ("first_day", "last_day"))
     if isinstance(fitted, WellCalibration):
         with speaking(lang):
-            title = t("fit_title", model=t("head_model"), first=long_date(span[0]), last=long_date(span[1]))
+            title = t(
+                "fit_title",
+                model=t("head_model"),
+                first=long_date(span[0]),
+                last=long_date(span[1]),
+            )
             notes = [_scores(fitted.scores, "nse")]
             return Plot.of_charts(title.unescape(), notes, [[charts.heads(days, span)]])
     shown = {name: size for name, size in fitted.capacities.items() if name in _STORES}
@@ -144,7 +147,9 @@ def plot_skill(
     with speaking(lang):
         title = t("skill_title", river=facts["name"] or code, experiment=name).unescape()
         notes = [f"{t('crpss')}. {t('crpss_means')}", t("reliability_means").striptags()]
-        notes += warn_of(archive, code, [result for result in stale if result.basin == code], monitor)
+        notes += warn_of(
+            archive, code, [result for result in stale if result.basin == code], monitor
+        )
         skill = basin_charts.crpss_by_lead(scores, recession)
         return Plot.of_charts(
             title, notes, [[skill, basin_charts.reliability_diagram(reliability)]]

@@ -50,7 +50,9 @@ def plot_estimate(
     with speaking(lang):
         notes = [t("estimate_from", donors=listed(donors)), *warn_of(archive, code, stale, monitor)]
         title = t("marked_estimated", name=name).unescape()
-        return Plot.of_charts(title, notes, [[_flows(days, 0.5)], [_flows(days[-_RECENT_DAYS:], 1.1)]])
+        return Plot.of_charts(
+            title, notes, [[_flows(days, 0.5)], [_flows(days[-_RECENT_DAYS:], 1.1)]]
+        )
 
 
 @chart(WIDE)

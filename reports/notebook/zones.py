@@ -43,11 +43,11 @@ def zone_levels(
     experiment: str | None = None,
     monitor: Monitor | None = None,
 ) -> pd.DataFrame:
-    """Return each zone's level and chances, the worst first, as the bulletin's `zones.csv` has them.
+    """Return each zone's level and chances, the worst first, as in the bulletin's `zones.csv`.
 
-    They are those of the latest forecasts, or as they read on `date`. The experiment defaults to the
-    last used that has forecasts. Read `state` together with `at_least`, `unconfirmed_threshold`
-    and `doubts`, which tell whether the zone may be worse.
+    They are those of the latest forecasts, or as they read on `date`. The experiment defaults to
+    the last used that has forecasts. Read `state` together with `at_least`,
+    `unconfirmed_threshold` and `doubts`, which tell whether the zone may be worse.
     """
     _, zones = _zones(archive, clock.as_day(date), experiment, monitor or Monitor())
     table = flat_zones(zones).infer_objects()
@@ -93,7 +93,7 @@ def _zones(
         rivers |= {code: River.of(answers, edition) for code, answers in by_basin(part).items()}
     if not rows:
         raise DataError(
-            f"The archive has no zone on {edition.day}. Load a drought order with `tage thresholds`."
+            f"The archive has no zone on {edition.day}. Load an order with `tage thresholds`."
         )
     for sentence in staleness.describe(staleness.of_forecasts(archive, name, edition.issues)):
         monitor.warn(sentence)

@@ -89,7 +89,15 @@ def _days_of(archive: Archive, zone: Zone) -> Iterator[tuple[object, ...]]:
     for year in np.unique(years).tolist():
         of_year, known = level[years == year], is_known[years == year]
         for severity, one in zone.levels.items():
-            yield zone.name, year, "below", one.name, one.grade, severity, (of_year == severity).sum()
+            yield (
+                zone.name,
+                year,
+                "below",
+                one.name,
+                one.grade,
+                severity,
+                (of_year == severity).sum(),
+            )
         yield zone.name, year, "above", None, 0, 0, ((of_year == 0) & known).sum()
         yield zone.name, year, "not known", None, 0, 0, ((of_year == 0) & ~known).sum()
 
@@ -101,7 +109,9 @@ def _summaries(days: pd.DataFrame) -> Iterator[dict[str, object]]:
         shown = zone_days[(zone_days["state"] == "below") | (zone_days["days"] > 0)]
         levels = shown.sort_values(["state", "grade", "severity"]).drop_duplicates("key")
         columns = pd.MultiIndex.from_product([levels["key"], ["present", "draft"]])
-        table = zone_days.pivot_table("days", "year", ["key", "order"], "sum").reindex(columns=columns)
+        table = zone_days.pivot_table("days", "year", ["key", "order"], "sum").reindex(
+            columns=columns
+        )
         years = {year: _pairs(row) for year, row in table.iterrows()}
         yield {
             "name": name,

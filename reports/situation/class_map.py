@@ -89,7 +89,11 @@ class ClassMap:
     """Where the stations are. It has no `land` if fewer than two have a position."""
 
     def __init__(self, stations: Sequence[Station]) -> None:
-        placed = [station for station in stations if None not in (station.basin["lon"], station.basin["lat"])]
+        placed = [
+            station
+            for station in stations
+            if None not in (station.basin["lon"], station.basin["lat"])
+        ]
         self.land: str | None = None
         self.unplaced, self.is_named = len(stations) - len(placed), len(placed) <= _MOST_NAMED
         if len(placed) < 2:
@@ -110,5 +114,7 @@ class ClassMap:
     def marks(self, group: Group) -> list[tuple[str, str]]:
         """SVG paths to be magnified by `scale`, each with its station's name if there are few."""
         placed = [station for station in group.stations if station.code in self._places]
-        paths = [(f"M{self._places[station.code]}{group.shape}", station.title) for station in placed]
+        paths = [
+            (f"M{self._places[station.code]}{group.shape}", station.title) for station in placed
+        ]
         return paths if self.is_named else [("".join(path for path, _ in paths), "")]

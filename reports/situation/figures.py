@@ -73,7 +73,8 @@ def _station(station: Station) -> Row:
             names = (name.replace(" ", "_") for name in CLASSES)
             row["chances"] = dict(zip(names, chances, strict=True))
     facts = {
-        name: station.basin[name] for name in ("basin", "name", "simulated", "lat", "lon", "measures")
+        name: station.basin[name]
+        for name in ("basin", "name", "simulated", "lat", "lon", "measures")
     }
     facts["estimated"] = station.is_estimated
     return facts | {"doubts": station.doubts, "provisional": station.is_provisional} | figures

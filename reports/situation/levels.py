@@ -65,17 +65,24 @@ class Strip:
                 is_known &= ~np.isnan(flows[code])
             elif code in dry:
                 is_known &= ~dry[code] | (severity > 0)
-        levels = {n: Level.of("below", threshold.name, threshold.grade) for n, threshold in zone.levels.items()}
+        levels = {
+            n: Level.of("below", threshold.name, threshold.grade)
+            for n, threshold in zone.levels.items()
+        }
         years, so_far, days = month.years, month.so_far, {}
         for year in np.unique(years).tolist():
             in_year = so_far & (years == year)
             if year == month.first.year or (~is_known[in_year]).mean() <= _MOST_UNKNOWN:
                 days[year] = [int((severity[in_year] == n).sum()) for n in levels]
         in_year = so_far & (years == month.first.year)
-        holds = np.any([np.zeros(in_year.sum(), bool), *zone.in_season(month.dates[in_year]).values()], 0)
+        holds = np.any(
+            [np.zeros(in_year.sum(), bool), *zone.in_season(month.dates[in_year]).values()], 0
+        )
         daily = [
             levels.get(n) or (Level("above" if held else "out of season") if known else NOT_KNOWN)
-            for n, known, held in zip(severity[in_year].tolist(), is_known[in_year], holds, strict=True)
+            for n, known, held in zip(
+                severity[in_year].tolist(), is_known[in_year], holds, strict=True
+            )
         ]
         spells, first = [], 0
         for level, run in groupby(daily):
@@ -116,7 +123,10 @@ class Strip:
 
 def strips_of(archive: Archive, month: Month, stations: list[Station]) -> list[Strip]:
     """The zones, and then the rivers that are in none, each with the worst first."""
-    zones, by_code = zones_as_on(archive, month.last), {station.code: station for station in stations}
+    zones, by_code = (
+        zones_as_on(archive, month.last),
+        {station.code: station for station in stations},
+    )
     served = {code for zone in zones for code in zone.listings[0].stations}
     lone = [station for station in stations if station.has_level and station.code not in served]
     strips = [*_strips(archive, month, zones)] + [
@@ -125,13 +135,20 @@ def strips_of(archive: Archive, month: Month, stations: list[Station]) -> list[S
     ]
     doubted = {code: station for code, station in by_code.items() if station.doubts}
     streams = {station.code for station in stations if station.is_estimated}
-    strips = [replace(strip, is_estimated=not streams.isdisjoint(strip.stations)) for strip in strips]
+    strips = [
+        replace(strip, is_estimated=not streams.isdisjoint(strip.stations)) for strip in strips
+    ]
     return sorted(
         (
             replace(strip, doubted=[doubted[code] for code in strip.stations if code in doubted])
             for strip in strips
         ),
-        key=lambda strip: (strip.kind != "zone", -strip.last.rank, -strip.totals[strip.year], strip.title),
+        key=lambda strip: (
+            strip.kind != "zone",
+            -strip.last.rank,
+            -strip.totals[strip.year],
+            strip.title,
+        ),
     )
 
 

@@ -85,11 +85,18 @@ def _further_pages_in(folder: Path) -> list[Path]:
     return [path for path in found if path.stem.removeprefix("situation-").isdecimal()]
 
 
-def _write_pages(situation: Situation, presentation: Presentation, folder: Path, links: dict[str, str]) -> None:
-    stations = sorted(situation.stations, key=lambda station: (station.title.casefold(), station.code))
+def _write_pages(
+    situation: Situation, presentation: Presentation, folder: Path, links: dict[str, str]
+) -> None:
+    stations = sorted(
+        situation.stations, key=lambda station: (station.title.casefold(), station.code)
+    )
     is_large = max(len(stations), len(situation.strips)) > _MOST_ROWS
     batches = batched(stations, _MOST_ROWS) if is_large else ()
-    further = {f"situation-{number}.html": stations_of_page for number, stations_of_page in enumerate(batches, 1)}
+    further = {
+        f"situation-{number}.html": stations_of_page
+        for number, stations_of_page in enumerate(batches, 1)
+    }
     shared = {
         "situation": situation,
         "month": situation.month,

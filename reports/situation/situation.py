@@ -126,7 +126,9 @@ class Situation:
                 month=name,
             ),
             t("median_river", share=percent(share)) if share is not None else None,
-            _if_any("rivers_were_dry", sum(river.of("low_flow", "lowest") == 0 for river in rivers)),
+            _if_any(
+                "rivers_were_dry", sum(river.of("low_flow", "lowest") == 0 for river in rivers)
+            ),
             _if_any("rivers_were_rare", rare, years=RARE_YEARS),
             _if_any("rivers_unrated", classes[None]),
             _if_any("rivers_in_doubt", sum(bool(river.doubts) for river in rivers)),
@@ -189,7 +191,8 @@ class Situation:
         return [
             t("outlook_is_low" if low else "outlook_is_not_low", count=low, total=len(rows)),
             _if_any(
-                "outlook_is_estimated", sum(bool(stream.of("outlook_1", "chances")) for stream in streams)
+                "outlook_is_estimated",
+                sum(bool(stream.of("outlook_1", "chances")) for stream in streams),
             ),
             _if_any(
                 "outlook_is_beyond", sum(not (row["useful"] or row["is_blind"]) for row in rows)

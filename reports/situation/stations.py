@@ -125,7 +125,9 @@ def stations_of(archive: Archive, month: Month, monitor: Monitor) -> tuple[list[
             stations.append(station)
     if month.experiment:
         for batch in batched(monitor.track(stations, "Soil, snow"), BASINS_AT_ONCE):
-            _add_stores(archive, month.experiment, month, {station.code: station for station in batch})
+            _add_stores(
+                archive, month.experiment, month, {station.code: station for station in batch}
+            )
     return stations, asked
 
 
@@ -169,7 +171,9 @@ def _add_figures(station: Station, answers: dict[str, list[Row]]) -> None:
 
 def _in_unit(row: Row, basin: Row) -> Row:
     """The row without its keys, and with any flows in the basin's unit."""
-    figure = {key: value for key, value in row.items() if key not in ("basin", "variable", "months")}
+    figure = {
+        key: value for key, value in row.items() if key not in ("basin", "variable", "months")
+    }
     if figure.get("unit") != "mm/day":
         return figure
     flows = (key for key in ("amount", "normal", "lowest") if figure.get(key))

@@ -192,7 +192,9 @@ class Connection:
         """
         import pandas as pd
 
-        frames = {name: value for name, value in parameters.items() if isinstance(value, pd.DataFrame)}
+        frames = {
+            name: value for name, value in parameters.items() if isinstance(value, pd.DataFrame)
+        }
         values = {name: value for name, value in parameters.items() if name not in frames}
         with self._lent(frames), self._result(sql, values) as result:
             return result.df()

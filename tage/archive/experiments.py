@@ -252,7 +252,9 @@ def delete_rows(archive: Connection, **keys: list[str]) -> dict[str, int]:
         WHERE table_name IN $tables AND database_name = current_database() AND schema_name = 'main'
         GROUP BY table_name HAVING list_has_all(list(column_name), $columns) ORDER BY table_name
         """,
-        tables=[name for name in own_tables() if not ("basin" in keys and name.startswith("edition"))],
+        tables=[
+            name for name in own_tables() if not ("basin" in keys and name.startswith("edition"))
+        ],
         columns=list(keys),
     )
     where = " AND ".join(f"{column} IN ${column}" for column in keys)

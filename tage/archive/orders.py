@@ -37,7 +37,9 @@ def thresholds_from(archive: Connection, day: date, reach: Mapping[str, int]) ->
     """The thresholds of each basin on a day, and of any order that begins within its `reach`."""
     named = named_thresholds(archive, day, reach)
     others = quantile_thresholds(archive, day, [basin for basin in reach if basin not in named])
-    return {basin: InForce(thresholds, basin in named) for basin, thresholds in (named | others).items()}
+    return {
+        basin: InForce(thresholds, basin in named) for basin, thresholds in (named | others).items()
+    }
 
 
 def named_thresholds(
@@ -77,7 +79,9 @@ def stored_zones(archive: Connection) -> list[Zone]:
     rules = _grouped(archive.listing(_RULES.format(these="zone <> ''")).records(), "zone")
     zones, stored = [], set(archive.column("SELECT basin FROM basin"))
     for name, zone_rows in _grouped(listed, "zone").items():
-        listings = [Listing(r["valid_from"], r["stations"], r["stations_needed"]) for r in zone_rows]
+        listings = [
+            Listing(r["valid_from"], r["stations"], r["stations_needed"]) for r in zone_rows
+        ]
         if rules[name] or any(not stored.issuperset(one.stations) for one in listings):
             ladder, stations = _Ladder(rules[name]), _grouped(rules[name], "basin")
             thresholds = {basin: ladder.thresholds(rows) for basin, rows in stations.items()}
@@ -113,8 +117,15 @@ def last_orders(archive: Connection) -> list[Zone]:
 
 def timeless(thresholds: Iterable[Threshold], day: date) -> list[Threshold]:
     """Those of the thresholds that a day's order has, as if it had always held."""
-    held = [(threshold, [term for term in threshold.terms if term.since <= day][-1]) for threshold in thresholds]
-    return [replace(threshold, terms=[term._replace(since=ALWAYS)]) for threshold, term in held if term.seasons]
+    held = [
+        (threshold, [term for term in threshold.terms if term.since <= day][-1])
+        for threshold in thresholds
+    ]
+    return [
+        replace(threshold, terms=[term._replace(since=ALWAYS)])
+        for threshold, term in held
+        if term.seasons
+    ]
 
 
 class _Ladder:
@@ -135,7 +146,9 @@ class _Ladder:
         self._rungs: dict[str, tuple[str, int, int]] = {}
         grade = 0
         while left:
-            left.remove(key := next((name for name in left if milder[name].isdisjoint(left)), left[0]))
+            left.remove(
+                key := next((name for name in left if milder[name].isdisjoint(left)), left[0])
+            )
             fullest = by_name[key][-1]  # a station with few levels spreads them over all colours
             grade = max(fullest["grade"], grade * (len(orders) > 1))
             self._rungs[key] = fullest["name"], grade, len(self._rungs) + 1

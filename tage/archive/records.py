@@ -54,7 +54,8 @@ _FACTS = """
         basin, area_km2, lat, hypsometry_m AS hypsometry,
         basin IN (SELECT basin FROM station) AS fetched,
         measures IS NOT DISTINCT FROM 'head' AS is_well,
-        (SELECT list([first_day, last_day]) FROM vouched_period WHERE basin = this.basin) AS vouched,
+        (SELECT list([first_day, last_day]) FROM vouched_period WHERE basin = this.basin)
+            AS vouched,
         (
             SELECT [since, date] FROM internal.dry_day
             WHERE basin = this.basin AND DATE '{until}' BETWEEN date AND until
@@ -357,7 +358,9 @@ def _usual(dates: pd.Index, values: Floats) -> Floats:
     """Each calendar day's mean, or that of the days around if it has no value in any year."""
     days, known = pd.DatetimeIndex(dates), ~np.isnan(values)
     slots = 31 * days.month.to_numpy() + days.day.to_numpy()
-    totals, counts = (np.bincount(slots, weights)[slots] for weights in (np.nan_to_num(values), known))
+    totals, counts = (
+        np.bincount(slots, weights)[slots] for weights in (np.nan_to_num(values), known)
+    )
     with_mean = np.flatnonzero(counts)
     means = totals[with_mean] / counts[with_mean]
     return np.asarray(np.interp(np.arange(len(values)), with_mean, means))

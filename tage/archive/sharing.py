@@ -92,4 +92,6 @@ def holding(function: Function) -> Function:
 def _sets_up(sql: str) -> bool:
     # The statements that DuckDB itself adds ahead of a PIVOT have no text.
     statements = duckdb.extract_statements(sql)
-    return any(statement.type.name in _SETTING_UP and statement.query.strip() for statement in statements)
+    return any(
+        statement.type.name in _SETTING_UP and statement.query.strip() for statement in statements
+    )

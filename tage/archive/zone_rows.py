@@ -161,7 +161,9 @@ def _chances(
     read_on: date,
 ) -> _Row:
     month = np.datetime64(issue) + np.arange(1, SOON + 1)
-    coming = [listing for listing in zone.listings if read_on < listing.since <= issue + timedelta(SOON)]
+    coming = [
+        listing for listing in zone.listings if read_on < listing.since <= issue + timedelta(SOON)
+    ]
     listed = {code for listing in (zone.listing_on(read_on), *coming) for code in listing.stations}
     ensembles = {
         code: Ensemble(course, forecast.members, forecast.years)

@@ -70,7 +70,9 @@ def add_due(archive: Connection) -> None:
         due = archive.rows(_DUE)
         zones = {zone.name: zone for zone in stored_zones(archive)} if due else {}
         for experiment, day, names in due:
-            if existing := [zones[n] for n in names if n in zones and zones[n].listing_on(day).stations]:
+            if existing := [
+                zones[n] for n in names if n in zones and zones[n].listing_on(day).stations
+            ]:
                 issues = dict(archive.rows(_LATEST, experiment=experiment, day=day))
                 archive.append(
                     "zone_forecast", zone_rows(archive, experiment, existing, issues, day, day)
@@ -142,5 +144,7 @@ def _ranks(archive: Connection, experiment: str, codes: list[str], month: int) -
     days, ranks = np.unique(rows["issue_date"].to_numpy()), {}
     for code, replayed in by_key(rows).items():
         ranks[code] = np.full(len(days), np.nan)
-        ranks[code][days.searchsorted(replayed["issue_date"].to_numpy())] = replayed["rank"].to_numpy()
+        ranks[code][days.searchsorted(replayed["issue_date"].to_numpy())] = replayed[
+            "rank"
+        ].to_numpy()
     return ranks

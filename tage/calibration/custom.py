@@ -40,7 +40,8 @@ class CustomObjective:
     def against(self, observed: Floats) -> Callable[[Floats], Floats]:
         """This objective for a search, whose tolerances expect the scale of an efficiency.
 
-        So a perfect fit is brought to 1, and a poor one to 0: half the observed flows, in reverse order.
+        So a perfect fit is brought to 1, and a poor one to 0. The poor one is half the observed
+        flows, in reverse order.
         """
         flows = observed[~np.isnan(observed)]
         perfect, poor = self.value(flows, flows), self.value(flows[::-1] / 2, flows)
@@ -54,6 +55,6 @@ class CustomObjective:
 
         def score(simulated: Floats) -> Floats:
             scores = np.array([self.value(flow, observed) for flow in simulated.T], float)
-            return (scores - poor) / (perfect - poor)
+            return np.asarray((scores - poor) / (perfect - poor))
 
         return score

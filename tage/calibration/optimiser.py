@@ -45,7 +45,7 @@ def maximise(score: Score, parameters: Sequence[Parameter]) -> Floats:
         return lows
 
     def values_at(positions: Floats) -> Floats:
-        values = np.multiply.outer(lows, np.ones(positions.shape[:-1]))
+        values: Floats = np.multiply.outer(lows, np.ones(positions.shape[:-1]))
         values[free] = [parameters[row].at(at) for row, at in zip(free, positions.T, strict=True)]
         return values
 

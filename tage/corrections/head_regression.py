@@ -45,7 +45,8 @@ def _ridge(
     for fold in range(folds):
         held_out = slice(len(change) * fold // folds, len(change) * (fold + 1) // folds)
         left[held_out] = change[held_out] - design[held_out] @ np.linalg.solve(
-            normal - weighted[:, held_out] @ design[held_out], moments - weighted[:, held_out] @ change[held_out]
+            normal - weighted[:, held_out] @ design[held_out],
+            moments - weighted[:, held_out] @ change[held_out],
         )
     return mean, left
 

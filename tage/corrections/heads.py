@@ -134,7 +134,9 @@ class _Forecaster:
         self.leads = age + np.arange(1, days + 1)
         learnt, rows = coefficients[LEADS], _rows(coefficients)
         # Past the last lead that was learnt, a regression stays as it is there.
-        self.weights = np.array([np.interp(self.leads, learnt, unit) for unit in np.eye(len(learnt))])
+        self.weights = np.array(
+            [np.interp(self.leads, learnt, unit) for unit in np.eye(len(learnt))]
+        )
         self.part = np.minimum(self.leads / learnt[0], 1)[:, np.newaxis]
         self.model, self.persistence = self._ahead(rows[:, 0], TRUST), self._ahead(rows[:, 1], 0)
         self.share = model_share(coefficients, self.leads)

@@ -46,7 +46,8 @@ def _ridge(design: Floats, error: Floats, weights: Floats, folds: int) -> tuple[
     for fold in range(folds):
         held_out = slice(len(error) * fold // folds, len(error) * (fold + 1) // folds)
         left[held_out] -= design[held_out] @ np.linalg.solve(
-            normal - weighted[:, held_out] @ design[held_out], moments - weighted[:, held_out] @ error[held_out]
+            normal - weighted[:, held_out] @ design[held_out],
+            moments - weighted[:, held_out] @ error[held_out],
         )
     return np.linalg.solve(normal, moments), left
 

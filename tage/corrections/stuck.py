@@ -43,7 +43,9 @@ def stuck_days(gauged: Floats, simulated: Floats, release: Floats, trusted: Mask
             earlier = [rest_of(one, other, wavers) for one, other in long.tolist()]
             if (rest.is_surprising or rest.is_unheard_of(earlier)) and not rest.is_habit(earlier):
                 spell = days[first : rest.left_at]
-                if (spell[-1] == days[-1] or len(spell) >= _LONG_FLOWS) and not trusted[spell].any():
+                if (spell[-1] == days[-1] or len(spell) >= _LONG_FLOWS) and not trusted[
+                    spell
+                ].any():
                     stuck[spell[1:]] = True
     return stuck
 

@@ -67,7 +67,9 @@ def open_hindcast(
     stale = staleness.find(archive, ["hindcast"], [name])
     with TemporaryDirectory() as folder:
         write_ensembles(archive, name, codes, path := Path(folder, "hindcast.nc"))
-        return _loaded(path, [result for result in stale if not codes or result.basin in codes], monitor)
+        return _loaded(
+            path, [result for result in stale if not codes or result.basin in codes], monitor
+        )
 
 
 def _loaded(path: Path, stale: list[staleness.Stale], monitor: Monitor | None) -> "xarray.Dataset":

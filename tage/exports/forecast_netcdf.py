@@ -131,7 +131,9 @@ def write_forecasts(
                     flows[codes.index(code), : len(found), start : start + found.shape[1]] = found
             areas = stations["area_km2"].to_numpy(np.float32, na_value=np.nan)[places]
             if "head" in variables:
-                dataset["head"][places] = np.where(wells[places, np.newaxis, np.newaxis], flows, np.nan)
+                dataset["head"][places] = np.where(
+                    wells[places, np.newaxis, np.newaxis], flows, np.nan
+                )
             if "flow" in variables:
                 flows[wells[places]] = np.nan
                 dataset["flow"][places] = flows

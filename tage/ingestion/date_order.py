@@ -36,7 +36,11 @@ def following_on(
 
 def _follows(archive: Archive, readings: Sequence[Reading]) -> bool:
     """Whether the readings continue most of the records that they add to."""
-    firsts = {reading.basin.basin: reading.days.index[0].date() for reading in readings if not reading.hourly}
+    firsts = {
+        reading.basin.basin: reading.days.index[0].date()
+        for reading in readings
+        if not reading.hourly
+    }
     table = "reservoir_reading" if readings[0].of_reservoir else "observation"
     lasts = archive.rows(
         f"SELECT basin, max(date) FROM {table} WHERE list_contains($codes, basin) GROUP BY ALL",

@@ -14,7 +14,9 @@ def store_descriptions(archive: Archive, given: Descriptions, monitor: Monitor) 
     if given.rivers:
         rivers = pa.array(given.rivers.values(), pa.string())
         _replace(archive, "basin_river", pa.table({"basin": [*given.rivers], "river": rivers}))
-    cells = [(code, name, x) for name, by_code in given.numbers.items() for code, x in by_code.items()]
+    cells = [
+        (code, name, x) for name, by_code in given.numbers.items() for code, x in by_code.items()
+    ]
     if cells:
         columns = pa.schema(
             {"basin": pa.string(), "descriptor": pa.string(), "value": pa.float64()}

@@ -144,7 +144,10 @@ def load_files(
 
     def stated(codes: list[str]) -> dict[str, Basin]:
         given = [Basin(code, area_km2=area_km2, lat=lat) for code in codes]
-        return {described.basin: table.get(described.basin, described).overridden_by(described) for described in given}
+        return {
+            described.basin: table.get(described.basin, described).overridden_by(described)
+            for described in given
+        }
 
     if unknown:
         monitor.note(f"Skipped for their extension: {', '.join(path.name for path in unknown)}.")

@@ -49,7 +49,8 @@ def load_incoming(
     except DataError as error:
         monitor.refuse(error)
         return [
-            Path(place).name for place in ([incoming] if isinstance(incoming, str | Path) else incoming)
+            Path(place).name
+            for place in ([incoming] if isinstance(incoming, str | Path) else incoming)
         ]
     loaded, failed = dict(archive.rows("SELECT path, sha256 FROM incoming_file")), []
 

@@ -117,7 +117,9 @@ class Loader:
                     storage = self._reservoirs.merged(
                         delivery.of_reservoirs, delivery.stated, delivery.capacities, on_conflict
                     )
-                    joined = [(at, self._parts.joined(reading)) for at, reading in delivery.of_rivers]
+                    joined = [
+                        (at, self._parts.joined(reading)) for at, reading in delivery.of_rivers
+                    ]
                     done.append(
                         self._merge(Delivery(joined, delivery.stated), records, on_conflict)
                     )
@@ -167,11 +169,15 @@ class Loader:
                 if reading.parts is not None:
                     first = min(first, reading.parts["date"].min().date())
             firsts[code] = min(first, firsts.get(code, first))
-        days = {("days", code): record for code, record in read_stored(self.archive, firsts).items()}
+        days = {
+            ("days", code): record for code, record in read_stored(self.archive, firsts).items()
+        }
         hourly = {reading.basin.basin for reading, _ in readings if reading.hourly}
         # A river that has only hourly flows must not become a well either.
         rivers = {code for code, basin in known.items() if basin.measures != "head"}
-        hourly |= rivers & {reading.basin.basin for reading, _ in readings if wells.has_heads(reading.days)}
+        hourly |= rivers & {
+            reading.basin.basin for reading, _ in readings if wells.has_heads(reading.days)
+        }
         hours = {("hours", code): stored_hours(self.archive, code) for code in hourly}
         return days | hours | self._rehearsed
 
@@ -268,7 +274,9 @@ class Loader:
 
 def _rows_of(delivery: Delivery | DataError) -> int:
     return (
-        sum(len(reading.days) for _, reading in delivery.readings) if isinstance(delivery, Delivery) else 0
+        sum(len(reading.days) for _, reading in delivery.readings)
+        if isinstance(delivery, Delivery)
+        else 0
     )
 
 

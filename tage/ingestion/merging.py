@@ -99,7 +99,9 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
     for name in COMPUTABLE:
         given[name][before.values(f"{name}_computed") == 1] = np.nan
     offered = {name: incoming.values(name) for name in VALUES if name in new}
-    offered = {n: values for n, values in offered.items() if ERASES in new or not np.isnan(values).all()}
+    offered = {
+        n: values for n, values in offered.items() if ERASES in new or not np.isnan(values).all()
+    }
 
     # A measured PET replaces a computed one without conflict. A flow that was converted from the
     # other unit is still a given flow, so a different value does conflict with it.
@@ -114,7 +116,9 @@ def merge(stored: StoredRecord, basin: Basin, new: pd.DataFrame, on_conflict: On
         # A provisional value is replaced without conflict.
         flows = pd.Series(flags, dtype=object).str.startswith(PROVISIONAL_FLOW, na=False).to_numpy()
         stand_in = dict.fromkeys(MEASURED, weather) | dict.fromkeys(GAUGED, flows)
-        lasting = {name: changed & ~stand_in.get(name, np.False_) for name, changed in changes.items()}
+        lasting = {
+            name: changed & ~stand_in.get(name, np.False_) for name, changed in changes.items()
+        }
         _refuse(basin, lasting, incoming, known)
     gaps = {n: incoming.covered & np.isnan(offered[n]) & ~np.isnan(given[n]) for n in offered}
     if on_conflict is OnConflict.REPLACE:

@@ -71,7 +71,9 @@ class OrderBook:
                 for zone in sorted(others)
                 if zones
             ]
-            _enter(self._rules["", basin], since, strictest := _strictest([*by_zone.values(), *kept]))
+            _enter(
+                self._rules["", basin], since, strictest := _strictest([*by_zone.values(), *kept])
+            )
             if others and not zones:
                 warnings.append(
                     f"This table names no zone, so its thresholds and delays for {basin} now apply "

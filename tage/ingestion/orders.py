@@ -139,7 +139,9 @@ def other_codes(archive: Archive) -> dict[str, str]:
 
 def _refuse_other_kinds(archive: Archive, rules: pd.DataFrame, source: Source) -> None:
     """Refuse thresholds that cannot be compared with what their stations measure."""
-    heights, depths = ({*rules.loc[rules[column].notna(), "basin"]} for column in ("head_m", "depth_m"))
+    heights, depths = (
+        {*rules.loc[rules[column].notna(), "basin"]} for column in ("head_m", "depth_m")
+    )
     flows = {*rules.loc[rules["head_m"].isna() & rules["depth_m"].isna(), "basin"]}
     wells = {*archive.column("FROM internal.well")}
     unlevelled = archive.rows("SELECT basin, datum = 'ground' FROM basin WHERE ground_m IS NULL")
@@ -188,7 +190,8 @@ def left_out(archive: Archive, orders: Orders) -> Iterator[str]:
         yield f"Not in the archive, so left out: {', '.join(unknown)}."
     for zone, lacking in orders.served[~orders.served["basin"].isin(stored)].groupby("zone"):
         yield (
-            f"Zone {zone} lacks {', '.join(lacking['basin'].unique())}, so its level may be worse than "
+            f"Zone {zone} lacks {', '.join(lacking['basin'].unique())}, "
+            "so its level may be worse than "
             "TAGE can tell. Load this table again once the archive has it."
         )
 

@@ -80,4 +80,6 @@ def load_zone_outlines(
             )
     if lacking := sorted({*zones} - {*archive.column("SELECT zone FROM zone_outline")}):
         (monitor or Monitor()).warn(f"{source} has no shape for {', '.join(lacking)}.")
-    return pd.DataFrame({"zone": [*found], "area_km2": [outline.area_km2 for outline in found.values()]})
+    return pd.DataFrame(
+        {"zone": [*found], "area_km2": [outline.area_km2 for outline in found.values()]}
+    )

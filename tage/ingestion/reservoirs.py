@@ -50,7 +50,11 @@ class StorageMerge:
     def summary(self, *, dry_run: bool) -> Iterator[str]:
         """The lines that tell what was read."""
         reservoir, days = self.reservoir, self.reading.days
-        size = f"capacity {_hm3(reservoir.capacity_m3)}" if reservoir.capacity_m3 else "capacity unknown"
+        size = (
+            f"capacity {_hm3(reservoir.capacity_m3)}"
+            if reservoir.capacity_m3
+            else "capacity unknown"
+        )
         yield "dam      " + ", ".join(filter(None, (reservoir.code, reservoir.name, size)))
         yield "columns  " + "; ".join(self.reading.columns)
         count = days.filter(["storage_m3", "percent"]).count().sum()
@@ -151,7 +155,9 @@ def write_reservoirs(archive: Archive, merges: list[StorageMerge]) -> None:
         )
         if code in changed:
             archive.execute("DELETE FROM reservoir_reading WHERE basin = $code", code=code)
-            days = pa.Table.from_pandas(reservoir.days.reset_index(names="date"), preserve_index=False)
+            days = pa.Table.from_pandas(
+                reservoir.days.reset_index(names="date"), preserve_index=False
+            )
             archive.append("reservoir_reading", days, basin=code)
     log_loads(archive, ((one.origin, one.reading, one) for one in merges))
 

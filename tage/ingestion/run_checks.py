@@ -34,7 +34,9 @@ def unlike_their_basins(archive: Archive, runs: dict[str, list[WeatherRun]]) -> 
     """
     if not runs:
         return
-    spans = {(run.first_day, run.weather.shape[2]) for of_basin in runs.values() for run in of_basin}
+    spans = {
+        (run.first_day, run.weather.shape[2]) for of_basin in runs.values() for run in of_basin
+    }
     days = np.concatenate([np.datetime64(first) + np.arange(count) for first, count in spans])
     months = np.unique(days.astype("datetime64[M]").astype(int) % 12 + 1)
     for basin, *usual in archive.rows(

@@ -95,7 +95,11 @@ def read_for_basins(
     known = archive.column("SELECT basin FROM basin")
     if unknown := sorted(filter(None, found.runs.keys() - set(known))):
         monitor.warn(f"{file}: not in the archive, so left out: {', '.join(unknown)}.")
-    runs = {basin: [by_day[day] for day in sorted(by_day)] for basin, by_day in by_basin.items() if by_day}
+    runs = {
+        basin: [by_day[day] for day in sorted(by_day)]
+        for basin, by_day in by_basin.items()
+        if by_day
+    }
     try:
         doubted = list(unlike_their_basins(archive, runs))
     except DataError as error:

@@ -138,5 +138,6 @@ def _warnings(stored: StoredRecord, basin: Basin, reading: Reading) -> Iterator[
     ):
         yield (
             f"Its depths are taken from the ground at {basin.ground_m:g} m, and not at the "
-            f"{ground:g} m of this source. To change that, give ground_m with --basins and --replace."
+            f"{ground:g} m of this source. To change that, give ground_m with --basins and "
+            "--replace."
         )

@@ -115,7 +115,9 @@ class Course:
     def severities(self, reached: Sequence[Mask]) -> Integers:
         """The level that goes with whether each threshold is reached, or 0 where none is."""
         pairs = zip(self.thresholds, reached, strict=True)
-        return np.asarray(np.max([mask * np.int8(threshold.severity) for threshold, mask in pairs], axis=0))
+        return np.asarray(
+            np.max([mask * np.int8(threshold.severity) for threshold, mask in pairs], axis=0)
+        )
 
     def until(self, day: date) -> Integers:
         """The level on each day from the first up to `day`, which may lie after the last.

@@ -54,7 +54,9 @@ class Zone:
 
     def listing_on(self, day: date) -> Listing:
         """What holds on a day. It has no station if the zone does not exist then."""
-        return next((listing for listing in self.listings[::-1] if listing.since <= day), Listing(day, ()))
+        return next(
+            (listing for listing in self.listings[::-1] if listing.since <= day), Listing(day, ())
+        )
 
     def listed(self, station: str, dates: Dates) -> Mask:
         """On which days a station counts."""
@@ -70,7 +72,9 @@ class Zone:
             needed[dates >= np.datetime64(listing.since)] = listing.needed
         if not stations:
             return np.zeros(len(dates), int)
-        levels = np.array([severities * self.listed(code, dates) for code, severities in stations.items()])
+        levels = np.array(
+            [severities * self.listed(code, dates) for code, severities in stations.items()]
+        )
         level = np.zeros(levels.shape[1:], int)
         for severity in range(1, int(levels.max(initial=0)) + 1):
             level += (levels >= severity).sum(axis=0, dtype=np.int16) >= needed
@@ -106,7 +110,9 @@ class Zone:
         chosen = joined(flows, [ensemble.years for ensemble in stations.values()], correlation)
         together = zip(stations, levels, chosen, strict=True)
         dates = np.datetime64(day) + np.arange(1, days + 1)
-        return self.level({code: severities[rows, :days] for code, severities, rows in together}, dates)
+        return self.level(
+            {code: severities[rows, :days] for code, severities, rows in together}, dates
+        )
 
     def in_season(self, dates: Dates) -> dict[int, Mask]:
         """By severity, the days on which a station has a threshold of it in force."""

@@ -35,7 +35,9 @@ class UpdatedRun:
 
     def since(self, hour: int) -> "UpdatedRun":
         """The run from that hour on."""
-        return UpdatedRun(self.inflow[hour:], self.routing[hour:], self.factor[hour:], self.capacity)
+        return UpdatedRun(
+            self.inflow[hour:], self.routing[hour:], self.factor[hour:], self.capacity
+        )
 
     def forecasts(self, horizon: int, *, last_only: bool = False) -> Floats:
         """Flows [lead, issue time] under the record's own rain, and no inflow after its end."""

@@ -47,7 +47,9 @@ class Record:
 
     def __getitem__(self, days: slice) -> "Record":
         series = {name: getattr(self, name) for name in _DAILY}
-        cut: dict[str, Any] = {name: values[days] for name, values in series.items() if values is not None}
+        cut: dict[str, Any] = {
+            name: values[days] for name, values in series.items() if values is not None
+        }
         return replace(self, **cut)
 
     def under(self, influence: Influence | None) -> "Record":

@@ -36,11 +36,14 @@ def model_named(name: str) -> Model:
         if name not in offered:
             choices = ", ".join(dict.fromkeys([*MODELS, *_added, *offered]))
             raise SettingsError(
-                f"Unknown model '{name}'. Choose from {choices}, or install the package that has it."
+                f"Unknown model '{name}'. Choose from {choices}, "
+                "or install the package that has it."
             )
         model = _checked(plugins.loaded(offered[name]))
         if model.name != name:
-            raise SettingsError(f"The entry point '{name}' has the model '{model.name}'. Rename one.")
+            raise SettingsError(
+                f"The entry point '{name}' has the model '{model.name}'. Rename one."
+            )
         _added[name] = model
     return _added[name]
 
@@ -48,7 +51,9 @@ def model_named(name: str) -> Model:
 def _checked(given: Model | type[Model]) -> Model:
     model = given() if isinstance(given, type) else given
     if not (isinstance(model, Model) and hasattr(model, "name") and hasattr(model, "parameters")):
-        raise SettingsError("A model is a subclass of tage.SimpleModel, with a name and parameters.")
+        raise SettingsError(
+            "A model is a subclass of tage.SimpleModel, with a name and parameters."
+        )
     is_taken = model.name in (*MODELS, GIVEN, "head") or model.name.startswith(SNOWY)
     if is_taken or not re.fullmatch(r"[a-z][a-z0-9_]*", model.name):
         raise SettingsError(

@@ -57,7 +57,10 @@ class SimpleModel(Model):
         if len(forcing) == len(earlier.flow):
             return earlier
         later = self._run(forcing[len(earlier.flow) :], earlier.parameters, earlier.states[:, -1:])
-        flow, states = np.append(earlier.flow, later.flow), np.hstack([earlier.states, later.states])
+        flow, states = (
+            np.append(earlier.flow, later.flow),
+            np.hstack([earlier.states, later.states]),
+        )
         return self._simulation(earlier.parameters, flow, states)
 
     def simulate_sets(self, forcing: Forcing, parameter_sets: Floats) -> Floats:
@@ -101,13 +104,21 @@ class SimpleModel(Model):
             warming, wetting, full_cover = (values[:, np.newaxis] for values in self.bands)
             packs, colds = state[count::2], state[count + 1 :: 2]
             packs[:], colds[:], water = snow.melt(
-                packs, colds, rain * wetting, weather.temp[day] + warming, x[-2], x[-1], 1 / full_cover
+                packs,
+                colds,
+                rain * wetting,
+                weather.temp[day] + warming,
+                x[-2],
+                x[-1],
+                1 / full_cover,
             )
             rain = water.mean(axis=0)
         # The parameters are shared by all days, so a step must not be able to change them.
         stores, flow = self.step([*state[:count].copy()], rain, pet, self._without_snow(x.copy()))
         if len(stores) != count:
-            raise DataError(f"The step of {self.name} must return {count} stores, and then the flow.")
+            raise DataError(
+                f"The step of {self.name} must return {count} stores, and then the flow."
+            )
         for row, content in zip(state, stores, strict=False):
             row[:] = content
         return flow

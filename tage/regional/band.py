@@ -40,7 +40,10 @@ class Band:
         """From each gauge's misses [without or with gaugings, class of flow, quantile]."""
         usual_km, count = float(np.median(distances_km)), len(misses)
         pooled = np.concatenate(
-            [missed / _remoteness(km, usual_km) for missed, km in zip(misses, distances_km, strict=True)],
+            [
+                missed / _remoteness(km, usual_km)
+                for missed, km in zip(misses, distances_km, strict=True)
+            ],
             axis=-1,
         )
         # A new stream falls outside the range of a few gauges more often than they do themselves.

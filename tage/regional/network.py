@@ -102,7 +102,9 @@ class Network:
         self.traits = {
             name: np.array([site.traits.get(name, np.nan) for site in sites]) for name in names
         }
-        self._sorted = {name: np.sort(values[~np.isnan(values)]) for name, values in self.traits.items()}
+        self._sorted = {
+            name: np.sort(values[~np.isnan(values)]) for name, values in self.traits.items()
+        }
 
     def distances(self, site: Site) -> Floats:
         """Kilometres from the site to each gauge."""

@@ -40,7 +40,9 @@ def transfer(network: Network, site: Site, traits: Sequence[str]) -> Transfer:
     donors = [network.gauges[index] for index in near[chosen]]
     members, offset = in_logs(runs(site, donors))
     witnesses = [network.gauges[index] for index in near[:_WITNESSES]]
-    errors = np.stack([witness.on(site.record.dates, witness.errors) for witness in witnesses], axis=1)
+    errors = np.stack(
+        [witness.on(site.record.dates, witness.errors) for witness in witnesses], axis=1
+    )
     closeness = _closeness(witnesses, km[:_WITNESSES])
     heard = ~np.isnan(errors) * closeness / closeness.sum()
     # On a day when few gauges report, one faulty gauge would have the whole say.

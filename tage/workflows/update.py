@@ -29,7 +29,7 @@ from tage.methods.lowflow.hindcast.api import verify
 from tage.methods.lowflow.managed.asked import Alternatives, Files, Management
 from tage.methods.lowflow.managed.support import OldStorageError
 from tage.methods.lowflow.routine import keep_choice, routine_experiment
-from tage.reports.bulletin.edition import Presentation, Edition
+from tage.reports.bulletin.edition import Edition, Presentation
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.bulletin.rivers import OLD_DAYS
 from tage.reports.language import speaking
@@ -134,11 +134,15 @@ def update(
         presentation = Presentation.of(issuer, pdf=pdf)
     try:
         failed = {
-            "load": load_incoming(archive, incoming, options, tolerant) if is_given(incoming) else []
+            "load": load_incoming(archive, incoming, options, tolerant)
+            if is_given(incoming)
+            else []
         }
         asked = select_basins(archive, basins)
         if stations := [s for code, s in subscriptions(archive).items() if code in asked]:
-            bring_up_to_date(archive, [Download(station) for station in stations], request, tolerant)
+            bring_up_to_date(
+                archive, [Download(station) for station in stations], request, tolerant
+            )
         downloads = [error for error in tolerant.errors if isinstance(error, DownloadError)]
         failed["fetch"] = sorted({code for error in downloads for code in error.basins})
 
@@ -165,7 +169,9 @@ def update(
             )
             folder = Path(out) if out else None
             with speaking(lang):
-                page = write_bulletin(archive, edition, presentation, folder, tolerant, publish=True)
+                page = write_bulletin(
+                    archive, edition, presentation, folder, tolerant, publish=True
+                )
         with speaking(lang):
             situation = _report_last_month(archive, planned.name, day, presentation, out, tolerant)
         pack_if_sparse(archive, tolerant)

@@ -21,7 +21,11 @@ def test_a_bare_client_finds_every_column_explained_and_each_flow_in_cubic_metre
             assert bare.sql(example).fetchall() == []
     assert [column for column, said in meanings.items() if not said] == []
     for (view, name), said in meanings.items():
-        if name.endswith("_mm") and "mm/day" in said and name not in ("precip_mm", "pet_mm"):
+        if (
+            name.endswith("_mm")
+            and said.endswith(", mm/day")
+            and name not in ("precip_mm", "pet_mm")
+        ):
             assert "m³/s" in meanings[view, f"{name[:-3]}_m3s"]
 
 

@@ -56,7 +56,9 @@ def test_the_reference_gives_every_command_with_its_example_and_options(referenc
 def test_the_reference_describes_every_function_table_and_view(reference):
     assert set(reference["python"]) == {f"tage.{name}" for name in tage.__all__}
     assert set(reference["tables"]) == {*migrations.own_tables(), "tage_schema"}
-    public = {name for name, sql in migrations.definitions().items() if f"internal.{name}" not in sql}
+    public = {
+        name for name, sql in migrations.definitions().items() if f"internal.{name}" not in sql
+    }
     assert set(reference["views"]) == public - guide.helpers()
     assert "Median of the members' flows, m³/s" in reference["views"]["forecast_quantile"]
     assert "mm/day" in reference["tables"]["observation"]
@@ -137,7 +139,9 @@ def test_the_architectures_format_and_score_work(studied, monkeypatch):
 
 
 def test_each_folder_of_tests_mirrors_one_of_the_source():
-    folders = {test.parent.relative_to(ROOT / "tests") for test in (ROOT / "tests").rglob("test_*.py")}
+    folders = {
+        test.parent.relative_to(ROOT / "tests") for test in (ROOT / "tests").rglob("test_*.py")
+    }
     strays = {
         str(folder)
         for folder in folders

@@ -160,7 +160,7 @@ def test_twenty_zones_fit_one_sheet_and_a_phone_and_the_map_leads_to_them(browse
 
 
 def test_python_and_the_guide_give_a_zones_level_and_never_an_old_all_clear(studied):
-    with pytest.raises(tage.DataError, match="Load a drought order"):
+    with pytest.raises(tage.DataError, match="Load an order"):
         tage.zone_levels(studied)
     set_thresholds(studied, f"{MARKUP},SLOW,0.8,0.6,0.4,0.2,,", header=HEADER)
     set_flows(studied, "0.5")

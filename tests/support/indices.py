@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 import pyarrow as pa
+import xarray as xr
 
 # Their running mean of zeros can be just under zero, which no gamma law takes.
 _EXACT = {"use_bottleneck": False, "use_numbagg": False}

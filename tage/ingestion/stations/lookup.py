@@ -132,7 +132,9 @@ def check_services(
     """
     request = request_for(None, None, timeout, hubeau_url, open_meteo_url)
     codes = [stations] if isinstance(stations, str) else list(stations)
-    examples = [service.EXAMPLE for service in SERVICES.values()] + [service.EXAMPLE for service in WELLS.values()]
+    examples = [service.EXAMPLE for service in SERVICES.values()] + [
+        service.EXAMPLE for service in WELLS.values()
+    ]
     trials: list[tuple[Service, Callable[[Service], str]]] = [
         (
             (request.wells if hubeau_wells.own_code(code) else request.flows)[name],

@@ -36,9 +36,9 @@ def store_parameters(
 ) -> pd.DataFrame:
     """Keep a river's model and parameters, in place of any that it had.
 
-    `parameters` is what `fit` returned, or else the values for `model`, in airGR's order or by name.
-    `model` and `snowfall_mm` are as in `simulate`. Any step with the setting `model="given"` then
-    uses them, and calibrates nothing: `tage.forecast(archive, experiment="mine", model="given")`.
+    `parameters` is what `fit` returned, or else the values for `model`, in airGR's order or by
+    name. `model` and `snowfall_mm` are as in `simulate`. Any step with the setting `model="given"`
+    then uses them, as in `tage.forecast(archive, experiment="mine", model="given")`.
 
     Returns one row, with how well they reproduce the flows that the archive holds.
     """
@@ -60,13 +60,13 @@ def store_parameters(
     snowfall = None if snowfall_mm is None else np.array(snowfall_mm, float, ndmin=1)
     record = replace(record, given=GivenParameters(chosen.name, values, snowfall))
     period = whole_span(record)
-    (chosen,) = models_fitted_on(record, period, CalibrationSettings(model=GIVEN))
+    (chosen,) = models_fitted_on(record, period, CalibrationSettings.checked({"model": GIVEN}))
     flows = simulate(chosen, record, period, values).flow[WARM_UP_DAYS:], record.flow[period.days]
     scores = {goal.name: goal.value(*flows) for goal in (Objective("nse", "log"), Objective("kge"))}
     if not (scores["nse_log"] or 0) >= _POOR_FIT:
         monitor.warn(
             f"These parameters reproduce the flows of {basin} poorly: the NSE of log flows is "
-            f"{scores['nse_log'] or np.nan:.2f}. Check their order, and that they are for this river."
+            f"{scores['nse_log'] or np.nan:.2f}. Check their order, and their river."
         )
     with archive.transaction():
         archive.execute("DELETE FROM given_parameters WHERE basin = $basin", basin=basin)

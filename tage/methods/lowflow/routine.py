@@ -18,7 +18,12 @@ def routine_experiment(archive: Archive, asked: str | None) -> Experiment:
     it is the default preset's if that is stored, or else the last used.
     """
     modelled = [one.name for one in stored_experiments(archive).values() if not one.imported]
-    in_use = [*_chosen(archive), *archive.column(_MOST_FORECAST), Settings.DEFAULT_PRESET, *modelled]
+    in_use = [
+        *_chosen(archive),
+        *archive.column(_MOST_FORECAST),
+        Settings.DEFAULT_PRESET,
+        *modelled,
+    ]
     name = asked or next((name for name in in_use if name in modelled), None)
     return plan_experiment(archive, name, None, None, {}, replace=None)
 

@@ -105,7 +105,9 @@ class Search:
     def permuted_winners(self, y: Floats, permutations: int, seed: int) -> Floats:
         """The best NSEg for each of `permutations` shuffles of y. Each has its own A and B."""
         shuffled = np.random.default_rng(seed).permuted(np.tile(y, (permutations, 1)), axis=1)
-        return np.array(map_in_threads(lambda candidate: self.rate(candidate)[0].max(), shuffled), float)
+        return np.array(
+            map_in_threads(lambda candidate: self.rate(candidate)[0].max(), shuffled), float
+        )
 
 
 def nested_predictions(zones: Sequence[Floats], y: Floats, components: int) -> Floats:

@@ -81,7 +81,9 @@ def _candidate_tables(
         predictions.append(pa.table({k: [v] * len(on_all) for k, v in key.items()} | columns))
         on_predictors = [candidate.loadings[:, :count] @ fit.slopes for fit in fits]
         coefficients = on_predictors if candidate.uses_components else [fit.slopes for fit in fits]
-        named = dict(zip(("coefficients", "coefficients_a", "coefficients_b"), coefficients, strict=True))
+        named = dict(
+            zip(("coefficients", "coefficients_a", "coefficients_b"), coefficients, strict=True)
+        )
         candidates.append(key | named | {"regressors": count})
         if row == ratings.argmax():
             zone, slopes = zones[candidate.zone], on_predictors[0] / candidate.scale

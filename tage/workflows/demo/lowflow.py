@@ -17,7 +17,7 @@ from tage.loaders import Basin, Reading, ReadOptions, Source, read_records
 from tage.methods.lowflow.experiments import plan_experiment
 from tage.methods.lowflow.forecast.api import forecast
 from tage.models import MODELS, Forcing
-from tage.reports.bulletin.edition import Presentation, Edition
+from tage.reports.bulletin.edition import Edition, Presentation
 from tage.reports.bulletin.page import write_bulletin
 from tage.reports.language import speaking
 from tage.reports.pages import within_site
@@ -71,7 +71,9 @@ def demo(
         horizons = study(archive, planned, [*real, _CHALK.basin], out / "skill", lang, monitor)
         forecast(archive, experiment=planned.name, basins=real, date=_DROUGHT, monitor=_Quiet())
         edition = Edition.of(archive, planned.name, f"{_DROUGHT:%Y-%m}", _DROUGHT).only(real)
-        write_bulletin(archive, edition, Presentation(preface="demo.html"), out, monitor, publish=True)
+        write_bulletin(
+            archive, edition, Presentation(preface="demo.html"), out, monitor, publish=True
+        )
         month = Month.of(archive, f"{_DROUGHT:%Y-%m}", planned.name)
         write_situation(archive, month, Presentation(), out, monitor)
     return horizons

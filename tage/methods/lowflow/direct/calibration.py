@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from tage.calibration.criteria import Objective
 from tage.calibration.custom import CustomObjective
 from tage.calibration.split_sample import WARM_UP_DAYS, Period
 from tage.core.arrays import Floats
-from tage.core.errors import DataError, SettingsError
+from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.ingestion.checks import doubts_if_stored
 from tage.loaders import Data, ReadOptions
@@ -145,7 +144,9 @@ def fit(
         parameters = split_sample.fit(chosen, record, periods["calibration"], goal, ranges)
         parameters = parameters.clip([one.low for one in ranges], [one.high for one in ranges])
         tell_signs(record.basin, [signs_of(record, chosen, parameters)], monitor)
-    scores = {name: _scores(chosen, parameters, record, days, goal) for name, days in periods.items()}
+    scores = {
+        name: _scores(chosen, parameters, record, days, goal) for name, days in periods.items()
+    }
     if np.isnan(scores["calibration"][goal.name]):
         raise DataError(
             f"The objective {goal.name} has no value for any parameters that were tried. "
@@ -166,7 +167,11 @@ def fit(
 
 
 def _scores(
-    model: Model, parameters: Floats, record: Record, period: Period, goal: Objective | CustomObjective
+    model: Model,
+    parameters: Floats,
+    record: Record,
+    period: Period,
+    goal: Objective | CustomObjective,
 ) -> dict[str, Any]:
     simulated = split_sample.simulate(model, record, period, parameters).flow[WARM_UP_DAYS:]
     observed = record.flow[period.days]

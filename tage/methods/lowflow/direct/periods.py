@@ -50,7 +50,7 @@ def _within(whole: Period, record: Record, span: Span, name: str) -> Period:
     period = Period(*days.iloc[[0, -1]].tolist()) if len(days) else None
     if period is None or not _flow_count(record, period):
         raise DataError(
-            f"No {record.measures} lies within {name} = {span}. After a year of warm-up, the {record.measures}s run from "
-            f"{record.dates[whole.first]} to {record.dates[whole.last]}."
+            f"No {record.measures} lies within {name} = {span}. After a year of warm-up, the "
+            f"{record.measures}s run from {record.dates[whole.first]} to {record.dates[whole.last]}."
         )
     return period

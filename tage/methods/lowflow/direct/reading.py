@@ -52,7 +52,9 @@ def read_table(
     return merge(StoredRecord.empty(basin.basin), basin, reading.days, OnConflict.REFUSE).record
 
 
-def as_modelled(table: StoredRecord, fill: str, monitor: Monitor, *, with_flow: bool, is_well: bool = False) -> Record:
+def as_modelled(
+    table: StoredRecord, fill: str, monitor: Monitor, *, with_flow: bool, is_well: bool = False
+) -> Record:
     """Turn a table into a model's `Record`, with gaps in weather filled or refused."""
     code, days = table.basin.basin, table.days
     if with_flow and is_well != (table.basin.measures == "head"):

@@ -1,12 +1,10 @@
 """The `simulate` function."""
 
-from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from tage.core.arrays import Floats
 from tage.core.errors import SettingsError
 from tage.core.monitor import Monitor
 from tage.loaders import Data, ReadOptions
@@ -67,7 +65,7 @@ def model_for(
     model = model_named(settings.model)
     if settings.snow != "on" and parameter_count != len(model.parameters) + len(snow.PARAMETERS):
         return model
-    choose_snow(record, CalibrationSettings(snow="on"))  # raises an error without temperatures
+    choose_snow(record, CalibrationSettings.checked({"snow": "on"}))  # needs temperatures
     assert record.forcing.temp is not None
     bands = snow.elevation_bands(record.forcing.precip, record.forcing.temp, record.hypsometry)
     if snowfall_mm is not None:
@@ -93,5 +91,3 @@ def days_of(record: Record, run: Simulation) -> pd.DataFrame:
         flows = {"flow_mm": at_gauge, "natural_mm": run.flow}
     stores = {f"{name}_mm": content for name, content in run.stores.items()}
     return pd.DataFrame(flows | stores, pd.DatetimeIndex(record.dates, name="date"))
-
-

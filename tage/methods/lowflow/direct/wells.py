@@ -66,7 +66,8 @@ def fit_well(
         pd.Series(fitted.parameters, [parameter.name for parameter in fitted.model.parameters]),
         pd.DataFrame.from_dict(scores, orient="index"),
         pd.DataFrame(
-            {"observed_m": record.flow, "head_m": heads}, pd.DatetimeIndex(record.dates, name="date")
+            {"observed_m": record.flow, "head_m": heads},
+            pd.DatetimeIndex(record.dates, name="date"),
         ),
     )
 

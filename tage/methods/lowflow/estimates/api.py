@@ -20,7 +20,6 @@ from tage.methods.lowflow.estimates.survey import Survey, survey
 from tage.methods.lowflow.experiments import plan_last_used
 from tage.models.registry import GIVEN
 from tage.regional.estimator import Estimate, Lessons, estimate_site
-from tage.models.registry import GIVEN
 from tage.regional.network import Network, Site
 
 _AT_ONCE = 50
@@ -83,7 +82,11 @@ def estimate(
             codes = monitor.track([site.code for site in streams], "Estimating")
             for batch in batched(zip(codes, outcomes, strict=True), _AT_ONCE):
                 refusals += [outcome for _, outcome in batch if isinstance(outcome, DataError)]
-                made = [(found.streams[c], outcome) for c, outcome in batch if isinstance(outcome, Estimate)]
+                made = [
+                    (found.streams[c], outcome)
+                    for c, outcome in batch
+                    if isinstance(outcome, Estimate)
+                ]
                 if made:
                     store_estimates(archive, planned, made)
                 for site, estimated in made:

@@ -27,7 +27,9 @@ def steadied(new: pa.Table, old: pa.Table | None) -> pa.Table:
     if old is None or old["date"][0] != new["date"][0]:
         return new
     days = min(len(old), len(new))
-    was, now = (np.array([table[name].to_numpy()[:days] for name in _FLOWS]) for table in (old, new))
+    was, now = (
+        np.array([table[name].to_numpy()[:days] for name in _FLOWS]) for table in (old, new)
+    )
     is_same = (np.abs(now - was) <= _SHARE * np.maximum(now, now[0]) + _TRACE_MM).all(axis=0)
     kept = int(np.logical_and.accumulate(is_same).sum())
     return pa.concat_tables([old[:kept].cast(new.schema), new[kept:]])

@@ -11,7 +11,7 @@ from tage.core.monitor import Monitor
 from tage.core.runner import for_each
 from tage.methods.lowflow.experiments import Experiment
 from tage.methods.lowflow.forecast import issuing, outside, parameters, silent
-from tage.methods.lowflow.forecast.issuing import ForecastOptions, ForecastInputs, Issued
+from tage.methods.lowflow.forecast.issuing import ForecastInputs, ForecastOptions, Issued
 from tage.methods.lowflow.forecast.latest import Latest
 from tage.methods.lowflow.forecast.storing import store_forecasts
 

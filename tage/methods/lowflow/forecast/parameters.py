@@ -219,9 +219,7 @@ def store_fit(archive: Archive, experiment: Experiment, new: NewFit, current: li
     )
 
 
-def _calibrated(
-    record: Record, settings: Settings
-) -> tuple[Period, list[tuple[Model, Floats]]]:
+def _calibrated(record: Record, settings: Settings) -> tuple[Period, list[tuple[Model, Floats]]]:
     period = whole_span(record)
     models = models_fitted_on(record, period, settings)
     return period, [(model, parameters_of(model, record, period, settings)) for model in models]

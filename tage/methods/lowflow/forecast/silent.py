@@ -51,7 +51,9 @@ class _Modelled(NamedTuple):
 
     def errors_on(self, dates: Dates) -> Floats:
         errors = np.full(len(dates), np.nan)
-        _, places, positions = np.intersect1d(dates, self.dates, assume_unique=True, return_indices=True)
+        _, places, positions = np.intersect1d(
+            dates, self.dates, assume_unique=True, return_indices=True
+        )
         errors[places] = log_errors(self.flow, self.simulated)[positions]
         return errors
 
@@ -85,7 +87,11 @@ def store_suggestions(
 def _nearest(archive: Archive, experiment: str, issues: Mapping[str, date]) -> dict[str, list[str]]:
     """The working gauges nearest to each silent one."""
     found: dict[str, list[str]] = {code: [] for code in issues}
-    places = [located for located in records.places(archive, [*issues]) if None not in (located.lat, located.lon)]
+    places = [
+        located
+        for located in records.places(archive, [*issues])
+        if None not in (located.lat, located.lon)
+    ]
     for issue in {issues[place.basin] for place in places}:
         week = timedelta(RECENT_DAYS)
         rows = archive.rows(_WORKING, experiment=experiment, first=issue - week, last=issue + week)

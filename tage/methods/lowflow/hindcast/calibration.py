@@ -28,8 +28,8 @@ def calibrate_basin(
         monitor.warn(obstacle)
     if settings.model == GIVEN:
         monitor.warn(
-            f"Basin {basin} keeps its given parameters in both halves of the record. Its scores are "
-            "too high if those were fitted on the same years."
+            f"Basin {basin} keeps its given parameters in both halves of the record. Its scores "
+            "are too high if those were fitted on the same years."
         )
     if second.last - first.first + 1 < FEW_YEARS * 365:
         monitor.warn(
@@ -41,7 +41,9 @@ def calibrate_basin(
         for number, half, other in ((1, first, second), (2, second, first))
         for model in models_fitted_on(record, half, settings)
     ]
-    fitted = map_in_threads(lambda job: parameters_of(job[0], record, job[2], settings), jobs, threads)
+    fitted = map_in_threads(
+        lambda job: parameters_of(job[0], record, job[2], settings), jobs, threads
+    )
     rows, signs = [], []
     for (model, number, fitted_on, other), parameters in zip(jobs, fitted, strict=True):
         fitted_run, other_run = (simulate(model, record, p, parameters) for p in (fitted_on, other))

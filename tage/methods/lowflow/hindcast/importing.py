@@ -80,7 +80,9 @@ def import_ensembles(
                 experiments.save(archive, planned)
                 stored = []
                 for code, given in ((str(code), group) for code, group in rows.groupby("basin")):
-                    given, doubts = plausible_members(archive, code, given, source, options, monitor)
+                    given, doubts = plausible_members(
+                        archive, code, given, source, options, monitor
+                    )
                     load = _store(archive, planned, code, given, source, replace)
                     stored.append({"source": str(source), "basin": code} | load)
                     days = given["issue_date"].drop_duplicates().dt.date.tolist()

@@ -137,7 +137,9 @@ def _by_gauge(
     for given in reservoirs:
         _refuse_wells(archive, select_basins(archive, [given.gauge]))
         if given.gauge not in basins:
-            raise DataError(f"{given.file} supports {given.gauge}, which is not forecast. Add --basin.")
+            raise DataError(
+                f"{given.file} supports {given.gauge}, which is not forecast. Add --basin."
+            )
         if found.setdefault(given.gauge, given) is not given:
             raise SettingsError(f"Two reservoirs support {given.gauge}. Describe them as one.")
     return found

@@ -41,7 +41,9 @@ def signs_of(record: Record, model: Model, parameters: Floats) -> Signs:
     warm = np.argsort(-_means(month, record.forcing.pet[days], 12))[:6]
     lowest = warm[np.argsort(_means(month, np.log(flow + offset), 12)[warm])[:_SUMMER_MONTHS]]
     in_summer, years = np.isin(month, lowest), int(year[-1]) + 1
-    summer, others = (_means(year[season], errors[season], years) for season in (in_summer, ~in_summer))
+    summer, others = (
+        _means(year[season], errors[season], years) for season in (in_summer, ~in_summer)
+    )
     whole = np.flatnonzero(~np.isnan(summer - others))
     if len(whole) < 2 * _FEWEST_YEARS:
         return Signs()

@@ -121,7 +121,9 @@ class Support:
             inflow = reaching * reservoir.catchment_km2 / self.area_km2
         lack = self.target[ahead] - (reaching - inflow - plan.withdrawal[ahead])
         wanted = np.maximum(np.where(self.target[ahead] > 0, lack, 0), self.minimum_mm)
-        done = operate(reservoir.storage_m3 / m3_per_mm, reservoir.capacity_m3 / m3_per_mm, inflow, wanted)
+        done = operate(
+            reservoir.storage_m3 / m3_per_mm, reservoir.capacity_m3 / m3_per_mm, inflow, wanted
+        )
 
         release = np.tile(plan.release, (len(natural), 1))
         release[:, ahead] = done.outflow + done.spill - inflow

@@ -26,12 +26,16 @@ def test_minus_the_squared_error_finds_the_best_nse_at_any_scale(scale):
     best = tage.fit(RIVER, model="gr4j", transform="none").scores["nse"]["calibration"]
     scores = tage.fit(RIVER, model="gr4j", objective=closeness).scores.loc["calibration"]
     assert scores["nse"] == pytest.approx(best, abs=1e-4)
-    assert scores["closeness()"] == pytest.approx(-scale * (1 - best) * RIVER["flow_mm"][365:].var(), rel=0.02)
+    assert scores["closeness()"] == pytest.approx(
+        -scale * (1 - best) * RIVER["flow_mm"][365:].var(), rel=0.02
+    )
 
 
 def test_a_function_gets_logs_only_if_they_are_asked_for():
     def lowest(**options):
-        fitted = tage.fit(RIVER, model="gr4j", objective=lambda _, o: o.min(), fixed=TRUE, **options)
+        fitted = tage.fit(
+            RIVER, model="gr4j", objective=lambda _, o: o.min(), fixed=TRUE, **options
+        )
         return fitted.scores[fitted.objective]["calibration"]
 
     flows = RIVER["flow_mm"][365:]
@@ -75,7 +79,9 @@ def test_given_parameters_are_the_ones_that_forecast_and_a_change_is_noticed(arc
     with pytest.raises(tage.DataError, match="R has no given parameters"):
         no_rain()
     monitor = Recorder()
-    assert tage.store_parameters(archive, "R", TRUE, model="gr4j", monitor=monitor)["nse_log"][0] > 0.9
+    assert (
+        tage.store_parameters(archive, "R", TRUE, model="gr4j", monitor=monitor)["nse_log"][0] > 0.9
+    )
     assert not monitor.warnings
     flows, _ = plain_gr4j.run([*RIVER["precip_mm"], 0], [*RIVER["pet_mm"], 3], [*TRUE.values()])
     assert no_rain() == pytest.approx(flows[-1], rel=0.01)
@@ -133,7 +139,9 @@ def test_a_simple_models_runs_agree_with_each_other_and_its_snow_with_the_kernel
     resumed = model.simulate_after(model.simulate(forcing[:100], x), forcing)
     np.testing.assert_allclose(resumed.flow, run.flow)
     np.testing.assert_allclose(model.simulate_sets(forcing, np.c_[x, x])[:, 1], run.flow, 1e-6)
-    means = model.forecast(run, Traces(forcing, np.array([99, 199]), np.array([100, 200])), Windows(2, 3, 2))
+    means = model.forecast(
+        run, Traces(forcing, np.array([99, 199]), np.array([100, 200])), Windows(2, 3, 2)
+    )
     np.testing.assert_allclose(means[1], run.flow[202:208].reshape(2, 3).mean(axis=1), 1e-6)
 
 

@@ -13,7 +13,6 @@ from support import rivers
 from support.commands import Recorder, cli
 from support.pages import guide_rows
 from tage.methods.lowflow.forecast import issuing
-from support.pages import guide_rows
 from tage.methods.lowflow.forecast.track_record import unsummarised
 
 DAY = date(2010, 6, 1)

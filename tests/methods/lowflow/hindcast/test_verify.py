@@ -325,4 +325,6 @@ def test_a_replayed_forecast_stands_beside_the_flow_of_its_day(verified):
     quantiles = np.stack(replayed(verified, "day", 7)["quantiles"])
     levels = list(range(2, 100, 2))
     for level in 10, 50, 90:
-        np.testing.assert_allclose(rows[f"q{level}_m3s"], 5 * quantiles[:, levels.index(level)], 1e-6)
+        np.testing.assert_allclose(
+            rows[f"q{level}_m3s"], 5 * quantiles[:, levels.index(level)], 1e-6
+        )

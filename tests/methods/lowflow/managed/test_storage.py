@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import tage
-from support.pages import guide_rows
 from support.commands import Recorder
+from support.pages import guide_rows
 from tage.ingestion.incoming import load_incoming
 
 TABLES = "reservoir", "reservoir_reading"
