@@ -44,7 +44,7 @@ def install(connection: Connection) -> None:
     statements = [
         f"CREATE OR REPLACE VIEW guide AS FROM (VALUES ({'), ('.join(rows)})) "
         f"AS guide ({', '.join(map(identifier, _GUIDE_COLUMNS))})",
-        "COMMENT ON VIEW guide IS 'Start here. One row per question: the view that answers it.'",
+        "COMMENT ON VIEW guide IS 'One row per question: the view that answers it. Start here.'",
         *_comments("guide", _GUIDE_COLUMNS),
     ]
     for name, entry in views.items():

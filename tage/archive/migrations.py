@@ -128,6 +128,6 @@ def _with_comment(name: str, sql: str) -> str:
     kind += " TABLE" * (") AS TABLE" in sql)
     first_line = sql.splitlines()[0].removeprefix("-- ").replace("'", "''")
     if name in guide.helpers():
-        first_line = f"A helper of other views. {first_line}"
+        first_line = f"{first_line} It is only a helper of other views."
     schema = "internal." * bool(re.search(rf"(VIEW|MACRO) internal\.{name}\b", sql))
     return f"{sql}\nCOMMENT ON {kind} {schema}{identifier(name)} IS '{first_line}';"

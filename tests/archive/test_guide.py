@@ -32,7 +32,7 @@ def test_a_bare_client_finds_every_column_explained_and_each_flow_in_cubic_metre
 def test_the_helpers_exist_say_so_and_are_not_in_the_guide(archive):
     assert guide.helpers() <= migrations.definitions().keys()
     assert not guide.helpers() & set(archive.column("SELECT view FROM guide"))
-    assert archive.relations()["usable_score"].startswith("A helper")
+    assert archive.relations()["usable_score"].endswith("only a helper of other views.")
 
 
 def test_cubic_metres_and_issue_dates_are_the_records(studied):

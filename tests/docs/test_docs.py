@@ -57,7 +57,9 @@ def test_the_reference_describes_every_function_table_and_view(reference):
     assert set(reference["python"]) == {f"tage.{name}" for name in tage.__all__}
     assert set(reference["tables"]) == {*migrations.own_tables(), "tage_schema"}
     public = {
-        name for name, sql in migrations.definitions().items() if f"internal.{name}" not in sql
+        name
+        for name, sql in migrations.definitions().items()
+        if not re.search(rf"internal\.{name}\b", sql)
     }
     assert set(reference["views"]) == public - guide.helpers()
     assert "Median of the members' flows, m³/s" in reference["views"]["forecast_quantile"]

@@ -88,7 +88,7 @@ class CalibrationSettings(BaseSettings):
 
         names = self.model.split("+")
         if len(set(names)) < len(names) or (GIVEN in names and len(names) > 1):
-            raise ValueError(f"'{self.model}' cannot be pooled. Join different models with +.")
+            raise ValueError(f"'{self.model}' cannot be pooled. Join different ones with +.")
         for name in set(names) - {GIVEN}:
             model_named(name)
         if (self.objective, self.transform) == ("kge", "log"):

@@ -51,6 +51,7 @@ def _within(whole: Period, record: Record, span: Span, name: str) -> Period:
     if period is None or not _flow_count(record, period):
         raise DataError(
             f"No {record.measures} lies within {name} = {span}. After a year of warm-up, the "
-            f"{record.measures}s run from {record.dates[whole.first]} to {record.dates[whole.last]}."
+            f"{record.measures}s run from {record.dates[whole.first]} "
+            f"to {record.dates[whole.last]}."
         )
     return period
