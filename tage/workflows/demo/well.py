@@ -17,5 +17,5 @@ def simulated_well(weather: pd.DataFrame, last_day: str) -> pd.DataFrame:
     forcing = Forcing(days["precip_mm"].to_numpy(), days["pet_mm"].to_numpy())
     stored = MODELS["gr4j"].simulate(forcing, _PARAMETERS).stores["routing"]
     heads = _BASE_M + _METRES_PER_MM * stored + 0.1 * red_noise(generator(1), len(days), memory=60)
-    is_read = pd.DatetimeIndex(days.index).dayofweek == 0
+    is_read = pd.DatetimeIndex(days.index).day_of_week == 0
     return days.assign(head_m=np.where(is_read, heads.round(2), np.nan)).loc[_WARM_UP:]
