@@ -34,8 +34,8 @@ def flow_durations(axes: Axes, curves: pd.DataFrame) -> None:
 def heads(axes: Axes, days: pd.DataFrame, fitted: tuple[pd.Timestamp, ...]) -> None:
     """A well's readings and its simulated head, with the period of calibration shaded."""
     axes.axvspan(*fitted, color=SKY, alpha=0.15, lw=0, label=t("fitted_days"))  # type: ignore[arg-type]
-    read = days["observed_m"].dropna()
-    style = {"marker": ".", "ms": 3, "lw": 0} if len(read) < len(days) / 3 else {"lw": 0.7}
+    read = days["observed_m"]
+    style = {"marker": ".", "ms": 3, "lw": 0} if read.count() < len(days) / 3 else {"lw": 0.7}
     axes.plot(read.index.to_numpy(), read, color=INK, label=t("observed"), **style)
     axes.plot(days.index.to_numpy(), days["head_m"], color=BLUE, lw=0.9, label=t("simulated"))
     axes.set(xlim=(days.index[0], days.index[-1]), ylabel=t("flow_in__well", unit="m"))

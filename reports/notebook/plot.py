@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from textwrap import wrap
 from typing import NamedTuple, Self
 
 from markupsafe import Markup
@@ -17,6 +18,7 @@ from tage.reports.pdf import find_browser, photograph
 
 WIDTH = 864  # pixels, which is the nine inches of a wide chart
 _LINE = 17  # points, for a line of text
+_LETTERS = 120  # that fit on it
 
 
 class _Placed(NamedTuple):
@@ -37,6 +39,7 @@ class Plot:
     @classmethod
     def of_charts(cls, title: str, notes: Sequence[str], rows: Sequence[Sequence[Markup]]) -> Self:
         """Rows of the reports' charts in one picture, under a title and some lines of text."""
+        notes = [line for note in notes for line in wrap(Markup.escape(note).unescape(), _LETTERS)]
         placed, width, y = [], 0.0, _LINE * (len(notes) + 1.6)
         for row in rows:
             x = 0.0

@@ -11,6 +11,7 @@ from tage.archive import Archive, holding, staleness
 from tage.archive.orders import zones_as_on
 from tage.archive.series import RECENT_DAYS, dry_days, flows_or_estimates
 from tage.core import clock
+from tage.core.arrays import Mask
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.exports.forecast_netcdf import latest_issues
@@ -23,9 +24,9 @@ from tage.reports.bulletin.page import follow_rules
 from tage.reports.bulletin.rivers import River
 from tage.reports.bulletin.standing import ranked
 from tage.reports.bulletin.zones import ZoneRow
-from tage.reports.charts import GRID, WIDE, chart
+from tage.reports.charts import GRID, INK, WIDE, chart
 from tage.reports.drawing import bars, day_numbers, month_axis, set_ticks
-from tage.reports.language import chance, listed, long_date, month_name, speaking, t
+from tage.reports.language import chance, listed, long_date, short_date, speaking, t
 from tage.reports.notebook.checks import the_one
 from tage.reports.notebook.plot import Plot
 from tage.reports.situation.levels import Strip
@@ -67,7 +68,8 @@ def plot_zone(
     """Plot a zone's level on each day of the year so far, and its days in each level in every year.
 
     The lines above say what `zone_levels` does. The charts apply the present order to the flows as
-    they were delivered. `zone` may be left out if there is only one.
+    they were delivered, even those that a forecast has set aside.
+    `zone` may be left out if there is only one.
     """
     day, zones = _zones(archive, clock.as_day(date), experiment, monitor or Monitor())
     by_name = {row.code: row for row in zones}
@@ -102,13 +104,22 @@ def _zones(
     return edition.day, ranked(ZoneRow.of(row, rivers) for row in rows)
 
 
+class _YearToDate(Month):
+    """A month that is cut at its `last` day, in other years as well."""
+
+    @property
+    def so_far(self) -> Mask:
+        days = pd.DatetimeIndex(self.dates)
+        return np.asarray(100 * days.month + days.day <= 100 * self.last.month + self.last.day)
+
+
 def _strip(archive: Archive, name: str, day: date) -> Strip:
     (zone,) = (zone for zone in zones_as_on(archive, day) if zone.name == name)
     (start,) = archive.column("SELECT min(date) FROM observation")
     dates = np.arange(np.datetime64(start, "Y"), np.datetime64(day) + 1, dtype="datetime64[D]")
     codes = sorted(zone.thresholds)
     flows = flows_or_estimates(archive, day, codes, len(dates)) if codes else {}
-    month = Month(day.replace(day=1), day, day, dates, None, None, None)
+    month = _YearToDate(day.replace(day=1), day, day, dates, None, None, None)
     return Strip.of(zone, flows, dry_days(archive, codes, dates), month)
 
 
@@ -148,5 +159,7 @@ def _years(axes: Axes, strip: Strip, day: date) -> None:
     tops = days[:, ::-1].cumsum(axis=1)[:, ::-1]
     for level, top, height in zip(strip.levels, tops.T, days.T, strict=True):
         bars(axes, years, top, 0.8, top - height, color=MARKS[level.style][0], label=level.label)
+    if len(unknown := np.setdiff1d(np.arange(years.min(), years.max()), years)):
+        axes.plot(unknown, 0 * unknown, "x", color=INK, clip_on=False, label=t("state_not_known"))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(ylim=(0, None), ylabel=t("zone_days_axis", month=month_name(day.month)))
+    axes.set(ylim=(0, None), ylabel=t("zone_days_axis", day=short_date(day)))
