@@ -11,5 +11,17 @@ SELECT
     lifting.probability AS lifting_probability,
     lifting.early_crossing AS early_lifting,
     lifting.likely_crossing AS likely_lifting,
-    estimated
-FROM zone_forecast;
+    estimated,
+    list_aggregate(
+        [{'severity': level.severity, 'name': level.threshold} FOR level IN worse IF level.probability >= 0.5],
+        'max'
+    ).name AS worst_likely_threshold,
+    stale, doubts
+FROM zone_forecast
+LEFT JOIN (
+    SELECT
+        experiment, zone, issue_date,
+        bool_or(stale) AS stale, list_sort(list_distinct(flatten(list(doubts)))) AS doubts
+    FROM zone_station_level
+    GROUP BY experiment, zone, issue_date
+) USING (experiment, zone, issue_date);

@@ -179,3 +179,16 @@ def test_python_and_the_guide_give_a_zones_level_and_never_an_old_all_clear(stud
     assert "Niveau\xa0: inconnu" in tage.plot_zone(studied, date="2010-06-20", lang="fr").svg
     with pytest.raises(tage.DataError, match="Unknown zone 'Val'"):
         tage.plot_zone(studied, "Val")
+
+
+def test_a_zones_row_in_sql_carries_its_worst_likely_level_and_its_stations_doubts(studied):
+    def row():
+        return studied.rows("SELECT worst_likely_threshold, stale, doubts FROM zone_level")
+
+    set_thresholds(studied, "Val,SLOW,0.8,0.6,0.4,0.2,,", header=HEADER)
+    set_flows(studied, "1")
+    set_members(studied, "[0.1, 0.3, 0.5, 1]")
+    assert row() == [("alerte renforcée", False, [])]
+    studied.execute("UPDATE observation SET precip_mm = 900 WHERE date = '2005-01-01'")
+    assert row() == [("alerte renforcée", True, ["daily rain"])]
+    assert guide_rows(studied, "zone_station_level")["basin"].tolist() == ["SLOW"]

@@ -127,6 +127,7 @@ def test_a_query_on_one_basin_reads_no_other(studied):
     assert len(views) > 30
     views = set(views) - {"computed_gauge_pair", "gauge_correlation"}  # they read the neighbours
     views -= {"reservoir_month"}  # its months run to the archive's last
+    views -= {"zone_station_level"}  # it is read by zone, and by no page
     # Pages read its macro, which the filter does pass. `benchmarks/views.py` times the view itself.
     views = views - {"forecast_horizon"} | {"internal.horizon_by('replay_horizon')"}
     found = {}
