@@ -94,7 +94,8 @@ def register_format(reader: Format) -> None:
     `read(source, options)`. It is tried before TAGE's own formats. For the commands, give it an
     entry point in the group `tage.formats` instead.
     """
-    _added[_checked(reader).NAME] = reader
+    reader = _checked(reader)
+    _added[reader.NAME] = reader
 
 
 @cache
@@ -103,6 +104,7 @@ def _installed() -> list[Format]:
 
 
 def _checked(reader: object) -> Format:
+    reader = reader() if isinstance(reader, type) else reader
     if not isinstance(reader, Format):
         raise SettingsError(f"{reader} is no format. It needs a NAME, recognises and read.")
     return reader
@@ -138,5 +140,11 @@ def _read(source: Source, options: ReadOptions) -> list[Reading]:
     known = *_added.values(), *_installed(), *FORMATS
     for named in () if options.header or options.stations else known:
         if named.recognises(source):
-            return [replace(reading, format=named.NAME) for reading in named.read(source, options)]
+            readings = named.read(source, options)
+            if not isinstance(readings, list) or not all(isinstance(r, Reading) for r in readings):
+                raise source.error(
+                    f"its format {named.NAME} gave no list of readings. Have its `read` return "
+                    "what read_record_table does"
+                )
+            return [replace(reading, format=named.NAME) for reading in readings]
     return read_record_table(source, options)

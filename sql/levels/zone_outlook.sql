@@ -2,5 +2,8 @@
 CREATE OR REPLACE VIEW zone_outlook AS
 SELECT
     experiment, zone, issue_date, unnest(outlook, recursive := true), len(left_out) > 0 AS at_least,
-    estimated
-FROM zone_forecast;
+    estimated, stale
+FROM zone_forecast
+LEFT JOIN (
+    SELECT experiment, zone, issue_date, bool_or(stale) AS stale FROM zone_station_level GROUP BY ALL
+) USING (experiment, zone, issue_date);

@@ -3,7 +3,7 @@ CREATE OR REPLACE VIEW verification AS
 WITH pairs AS (
     SELECT
         experiment, basin, system, target_date, lead, observed_mm, threshold_mm,
-        alert_criterion, target_period, area_km2,
+        alert_criterion, area_km2,
         reference = 'paired' AS paired,
         alert_raised(f.members_below, f.members, alert_criterion) AS forecast_alert,
         if(is_forecast, f.members, h.members) AS members,
@@ -29,7 +29,6 @@ SELECT
     alert_raised(members_below, members, alert_criterion) AS alert,
     low_flow OR if(paired, forecast_alert, alert) AS event,
     members, members_below, mean_mm, median_mm, variance, rps, crps,
-    target_date - lead * target_period AS issue_date,
     to_m3s(observed_mm, area_km2) AS observed_m3s,
     to_m3s(threshold_mm, area_km2) AS threshold_m3s,
     to_m3s(mean_mm, area_km2) AS mean_m3s,

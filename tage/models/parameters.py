@@ -34,6 +34,12 @@ class Parameter:
         """The name with its unit, if it has one."""
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
+    @property
+    def can_be_searched(self) -> bool:
+        """Whether its range is finite, in order, and possible on its scale."""
+        lowest = 0 if self.scale == "log" else -np.inf
+        return self.scale in _SCALES and lowest < self.low <= self.high < np.inf
+
     def at(self, position: Floats) -> Floats:
         """The values at positions from 0 (`low`) to 1 (`high`)."""
         forward, back = _SCALES[self.scale]

@@ -6,6 +6,8 @@ from tage.core import plugins
 from tage.core.errors import SettingsError
 from tage.models.base import Model
 from tage.models.gr import GR4J, GR5J, GR6J
+from tage.models.parameters import Parameter
+from tage.models.simple import SimpleModel
 from tage.models.snow import SNOWY
 
 GIVEN = "given"  # in place of a model's name: each basin's stored model and parameters
@@ -49,10 +51,18 @@ def model_named(name: str) -> Model:
 
 
 def _checked(given: Model | type[Model]) -> Model:
-    model = given() if isinstance(given, type) else given
-    if not (isinstance(model, Model) and hasattr(model, "name") and hasattr(model, "parameters")):
+    try:
+        model = given() if isinstance(given, type) else given
+        is_whole = (
+            isinstance(model, Model) and isinstance(model.name, str) and len(model.parameters) > 0
+        )
+        is_whole = is_whole and all(isinstance(one, Parameter) for one in model.parameters)
+    except (AttributeError, TypeError):
+        is_whole = False
+    if not is_whole:
         raise SettingsError(
-            "A model is a subclass of tage.SimpleModel, with a name and parameters."
+            "A model is a subclass of tage.SimpleModel, with a `name`, a tuple of tage.Parameter "
+            "as its `parameters`, and a method `step`."
         )
     is_taken = model.name in (*MODELS, GIVEN, "head") or model.name.startswith(SNOWY)
     if is_taken or not re.fullmatch(r"[a-z][a-z0-9_]*", model.name):
@@ -61,9 +71,12 @@ def _checked(given: Model | type[Model]) -> Model:
             "that TAGE does not use."
         )
     for parameter in model.parameters:
-        if not parameter.low <= parameter.high or (parameter.scale == "log" and parameter.low <= 0):
+        if not parameter.can_be_searched:
             raise SettingsError(
                 f"{parameter.name} of {model.name} cannot run from {parameter.low:g} to "
-                f"{parameter.high:g} on a {parameter.scale} scale."
+                f"{parameter.high:g} on the scale '{parameter.scale}'. "
+                "Scales are linear, log and asinh."
             )
+    if isinstance(model, SimpleModel):
+        model.check()
     return model

@@ -8,11 +8,13 @@ from typing import Self
 import numpy as np
 
 from tage.core.arrays import Floats, Integers
-from tage.core.errors import DataError
+from tage.core.errors import DataError, SettingsError
 from tage.models import snow
 from tage.models.base import Forcing, Model, Simulation, Traces, Windows
 
 _MOST_LANES = 20_000  # so that a day's arrays stay in the processor's cache
+_TRIAL_RUNS, _TRIAL_DAYS = 8, 200
+_RESERVED = {"flow", "natural", "observed", "snow"}  # names of the columns beside the stores
 
 
 class SimpleModel(Model):
@@ -38,6 +40,44 @@ class SimpleModel(Model):
     def start(self, parameters: Sequence[Floats]) -> Sequence[Floats | float]:
         """Return the stores on the first day of the warm-up. By default they are empty."""
         return [0.0] * len(self.stores)
+
+    def check(self) -> None:
+        """Try some days, and refuse a model that fails or whose runs depend on each other."""
+        stores = getattr(self, "stores", None)
+        if not isinstance(stores, tuple | list) or len({*stores} - _RESERVED) != len(stores):
+            raise SettingsError(
+                f'{self.name} needs `stores`, a tuple of different names such as ("soil",). '
+                f"They cannot be {', '.join(sorted(_RESERVED))}."
+            )
+        if unknown := {parameter.store for parameter in self.parameters} - {None, *stores}:
+            raise SettingsError(
+                f"A parameter of {self.name} is for '{unknown.pop()}', which is no store."
+            )
+        random = np.random.default_rng(0)
+        x = np.array([parameter.at(random.random(_TRIAL_RUNS)) for parameter in self.parameters])
+        days = np.arange(_TRIAL_RUNS * _TRIAL_DAYS).reshape(_TRIAL_DAYS, _TRIAL_RUNS)
+        rain = random.exponential(15, days.size) * (random.random(days.size) < 0.5)
+        weather = Forcing(rain, random.uniform(0, 6, days.size))
+
+        def flows(runs: slice) -> Floats:
+            state = self._first_state(x[:, runs])
+            flow = (self._advance(state, weather, day[runs], x[:, runs]) for day in days)
+            return np.array([np.broadcast_to(of_day, state.shape[1]) for of_day in flow])
+
+        try:
+            with np.errstate(all="ignore"):
+                together = flows(slice(None))
+                alone = np.hstack([flows(slice(run, run + 1)) for run in range(_TRIAL_RUNS)])
+        except Exception as error:  # the user's code may raise anything
+            raise SettingsError(
+                f"The model {self.name} fails on a trial: {error}. `start` must return a value for "
+                "each store, and `step` the stores and then the flow, all as arrays."
+            ) from error
+        if not np.allclose(together, alone, equal_nan=True):
+            raise SettingsError(
+                f"The runs of {self.name} depend on each other, which would make its forecasts "
+                "wrong. Look for np.max, np.min or np.sum in place of np.maximum, np.minimum or +."
+            )
 
     def capacities(self, parameters: Floats) -> dict[str, float]:
         named = zip(self.parameters, parameters, strict=True)
@@ -87,8 +127,14 @@ class SimpleModel(Model):
 
     def _first_state(self, x: Floats) -> Floats:
         """Each store, and then each band's pack and thermal state, as [row, run]."""
-        state = np.zeros((len(self.stores) + 2 * len(self.bands.warming), x.shape[1]))
-        for row, content in zip(state, self.start(self._without_snow(x)), strict=False):
+        if len(x) != len(self.parameters):
+            raise DataError(
+                f"{self.name} has {len(self.parameters)} parameters, and {len(x)} were stored for "
+                "it. Give a model a new name when you change it."
+            )
+        count = len(self.stores)
+        state = np.zeros((count + 2 * len(self.bands.warming), x.shape[1]))
+        for row, content in zip(state[:count], self.start(self._without_snow(x)), strict=True):
             row[:] = content
         return state
 
@@ -115,11 +161,7 @@ class SimpleModel(Model):
             rain = water.mean(axis=0)
         # The parameters are shared by all days, so a step must not be able to change them.
         stores, flow = self.step([*state[:count].copy()], rain, pet, self._without_snow(x.copy()))
-        if len(stores) != count:
-            raise DataError(
-                f"The step of {self.name} must return {count} stores, and then the flow."
-            )
-        for row, content in zip(state, stores, strict=False):
+        for row, content in zip(state[:count], stores, strict=True):
             row[:] = content
         return flow
 

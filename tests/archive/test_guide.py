@@ -2,6 +2,7 @@ import duckdb
 import pytest
 
 from support.commands import cli
+from support.pages import guide_rows
 from tage.archive import guide, migrations
 
 COLUMNS = """
@@ -45,9 +46,9 @@ def test_cubic_metres_and_issue_dates_are_the_records(studied):
     ]:
         ratios = f"SELECT basin, sum({name}_m3s) / sum({name}_mm) FROM {view} GROUP BY basin"
         assert dict(studied.rows(ratios)) == {"SLOW": pytest.approx(5), "DRY": None}
-    assert not studied.rows(
-        "FROM verification ANTI JOIN ensemble USING (basin, issue_date, lead, target_date)"
-    )
+    missed = guide_rows(studied, "verification")
+    lacking = "FROM missed ANTI JOIN ensemble USING (basin, issue_date, target_date)"
+    assert len(missed) > len(studied.query(lacking, missed=missed)) == 0
 
 
 def test_tables_lists_the_questions_and_explains_a_view(studied_copy):

@@ -7,7 +7,7 @@ import numpy as np
 from tage.calibration.criteria import Objective
 from tage.calibration.split_sample import Period, fit
 from tage.core.arrays import Floats
-from tage.core.errors import DataError
+from tage.core.errors import DataError, SettingsError
 from tage.core.gaps import name_gaps
 from tage.methods.lowflow.settings import CalibrationSettings
 from tage.models import Model
@@ -59,12 +59,16 @@ def models_of(
     """The experiment's models. The snow cover is that of the period's weather."""
     given = _given(record) if settings.model == GIVEN else None
     names = [given.model.removeprefix(SNOWY)] if given else settings.model.split("+")
-    models, weather = [*map(model_named, names)], record.forcing[period.days]
-    if weather.temp is None or not snow:
-        return models
-    bands = elevation_bands(weather.precip, weather.temp, record.hypsometry)
-    if given and given.snowfall_mm is not None:
-        bands = with_snowfall(bands, given.snowfall_mm)
+    weather = record.forcing[period.days]
+    try:
+        models = [*map(model_named, names)]
+        if weather.temp is None or not snow:
+            return models
+        bands = elevation_bands(weather.precip, weather.temp, record.hypsometry)
+        if given and given.snowfall_mm is not None:
+            bands = with_snowfall(bands, given.snowfall_mm)
+    except SettingsError as error:  # what was stored for one basin must not stop the others
+        raise DataError(f"Basin {record.basin}: {error}") from None
     return [model.with_snow(bands) for model in models]
 
 
@@ -80,7 +84,7 @@ def parameters_of(
 def _given(record: Record) -> GivenParameters:
     if record.given is None:
         raise DataError(
-            f"Basin {record.basin} has no given parameters. Store some from Python with "
-            "tage.store_parameters, or choose another --model."
+            f"Basin {record.basin} has no given parameters. Choose another --model, or if it has "
+            "a gauge, store some from Python with tage.store_parameters."
         )
     return record.given

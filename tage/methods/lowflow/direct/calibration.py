@@ -140,7 +140,7 @@ def fit(
         if callable(objective):
             is_transformed = transform is not _USUAL_TRANSFORM
             goal = CustomObjective(objective, settings.transform if is_transformed else "none")
-        ranges = narrowed(chosen, fixed or {}, bounds or {})
+        ranges = narrowed(chosen, fixed, bounds)
         parameters = split_sample.fit(chosen, record, periods["calibration"], goal, ranges)
         parameters = parameters.clip([one.low for one in ranges], [one.high for one in ranges])
         tell_signs(record.basin, [signs_of(record, chosen, parameters)], monitor)
@@ -151,6 +151,11 @@ def fit(
         raise DataError(
             f"The objective {goal.name} has no value for any parameters that were tried. "
             "Check what it gives for a flow of zero."
+        )
+    if callable(objective) and max(scores["calibration"][name] for name in ("nse", "nse_log")) < 0:
+        monitor.warn(
+            f"The best fit by {goal.name} follows the river less well than its mean flow does. "
+            "Check that the objective is highest for a perfect fit."
         )
     days = days_of(record, chosen.simulate(record.forcing, parameters))
     days.insert(0, "observed_mm", record.gauged)

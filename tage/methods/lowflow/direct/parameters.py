@@ -1,9 +1,10 @@
 """Checking the parameters that a user gives: their names, values and bounds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import replace
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from tage.core.arrays import Floats
@@ -34,11 +35,29 @@ def checked_values(model: Model, given: Parameters) -> Floats:
     return values.to_numpy(float, copy=True)
 
 
+def count_of(given: Parameters) -> int:
+    """How many parameters are given."""
+    if not isinstance(given, Sized):
+        raise SettingsError("Give the parameters as a list of numbers, or by name.")
+    return len(given)
+
+
+def checked_snowfall(snowfall_mm: float | Sequence[float] | None) -> Floats | None:
+    """A yearly snowfall, or one for each band, as an array."""
+    try:
+        return None if snowfall_mm is None else np.array(snowfall_mm, float, ndmin=1)
+    except (TypeError, ValueError):
+        raise SettingsError("snowfall_mm must be a positive depth, or a list of them.") from None
+
+
 def narrowed(
-    model: Model, fixed: Mapping[str, float], bounds: Mapping[str, Sequence[float]]
+    model: Model, fixed: Mapping[str, float] | None, bounds: Mapping[str, Sequence[float]] | None
 ) -> list[Parameter]:
     """The ranges to search. That of a fixed parameter is a single value."""
     ranges = {parameter.name.lower(): parameter for parameter in model.parameters}
+    fixed, bounds = {} if fixed is None else fixed, {} if bounds is None else bounds
+    if not (hasattr(fixed, "items") and hasattr(bounds, "items")):
+        raise SettingsError('Give `fixed` and `bounds` by name, as in fixed={"X4": 1.7}.')
     asked = [*((name, (value, value)) for name, value in fixed.items()), *bounds.items()]
     names = [str(name).lower() for name, _ in asked]
     for name, (written, ends) in zip(names, asked, strict=True):

@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
+from tage.core.arrays import Floats
 from tage.core.errors import SettingsError
 from tage.core.monitor import Monitor
 from tage.loaders import Data, ReadOptions
-from tage.methods.lowflow.direct.parameters import Parameters, checked_values
+from tage.methods.lowflow.direct.parameters import (
+    Parameters,
+    checked_snowfall,
+    checked_values,
+    count_of,
+)
 from tage.methods.lowflow.direct.reading import as_modelled, read_table, without_archive
 from tage.methods.lowflow.modelling import choose_snow
 from tage.methods.lowflow.settings import CalibrationSettings
@@ -51,7 +56,7 @@ def simulate(
         settings = settings_for(model, fill=fill)
         table = read_table(frame, options, monitor, area_km2, lat, hypsometry_m)
         record = as_modelled(table, settings.fill, monitor, with_flow=False)
-        chosen = model_for(record, settings, len(parameters), snowfall_mm)
+        chosen = model_for(record, settings, count_of(parameters), checked_snowfall(snowfall_mm))
         return days_of(record, chosen.simulate(record.forcing, checked_values(chosen, parameters)))
 
 
@@ -59,7 +64,7 @@ def model_for(
     record: Record,
     settings: CalibrationSettings,
     parameter_count: int,
-    snowfall_mm: float | Sequence[float] | None,
+    snowfall_mm: Floats | None,
 ) -> Model:
     """The settings' model, behind CemaNeige if they say so or if it has two more parameters."""
     model = model_named(settings.model)
@@ -69,7 +74,7 @@ def model_for(
     assert record.forcing.temp is not None
     bands = snow.elevation_bands(record.forcing.precip, record.forcing.temp, record.hypsometry)
     if snowfall_mm is not None:
-        bands = snow.with_snowfall(bands, np.array(snowfall_mm, float, ndmin=1))
+        bands = snow.with_snowfall(bands, snowfall_mm)
     return model.with_snow(bands)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from tage.archive import Archive, levels, staleness
 from tage.archive.many import of_basins
 from tage.archive.records import select_basins
-from tage.core.errors import DataError, SettingsError
+from tage.core.errors import DataError
 from tage.core.gaps import name_gaps
 from tage.core.monitor import Monitor
 from tage.core.runner import batched, for_each
@@ -51,7 +51,7 @@ def estimate(
     asked = select_basins(archive, basins)
     planned = plan_last_used(archive, experiment, None, None, {}, replace=None)
     if planned.settings.model == GIVEN:
-        raise SettingsError(
+        raise DataError(
             f"Experiment '{planned.name}' has given parameters, and estimates need one model for "
             "all gauges. Name another with --experiment."
         )

@@ -125,11 +125,14 @@ def as_fit(rows: FitRows, settings: Settings, record: Record) -> Fit | None:
     snowy, temp = any(name.startswith(SNOWY) for name in rows.parameters), record.forcing.temp
     if period.run.start < 0 or (snowy and (temp is None or np.isnan(temp).any())):
         return None
-    models = [
+    models = models_of(record, period, settings, snow=snowy)
+    if {model.name for model in models} != rows.parameters.keys():  # another has been given since
+        return None
+    fitted = [
         FittedModel(model, rows.parameters[model.name], rows.coefficients.get(model.name, {}))
-        for model in models_of(record, period, settings, snow=snowy)
+        for model in models
     ]
-    return Fit(models, error_model_of(settings))
+    return Fit(fitted, error_model_of(settings))
 
 
 def _keep_only(archive: Archive, key: dict[str, str], days: list[date]) -> None:

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tage
@@ -46,7 +47,7 @@ def test_a_function_gets_logs_only_if_they_are_asked_for():
 def test_fixed_and_bounded_parameters_stay_so():
     fitted = tage.fit(RIVER, model="gr4j", fixed={"x4": 2.3, "X2": -1}, bounds={"X1": (300, 900)})
     assert fitted.parameters[["X1", "X2", "X4"]].tolist() == [pytest.approx(300), -1, 2.3]
-    alone = tage.fit(RIVER, model="gr4j", fixed={n: TRUE[n] for n in ("X1", "X2", "X4")})
+    alone = tage.fit(RIVER, model="gr4j", fixed=pd.Series(TRUE).drop("X3"))
     assert alone.parameters["X3"] == pytest.approx(400, rel=0.03)
 
 
@@ -62,6 +63,7 @@ def test_fixed_and_bounded_parameters_stay_so():
         ({"fixed": {"X1": 9}, "bounds": {"x1": (5, 10)}}, "given twice"),
         ({"bounds": {"X1": (900, 300)}}, "wrong way round"),
         ({"bounds": {"X1": 300}}, "bound it as in"),
+        ({"fixed": ["X1"]}, "by name"),
         ({"model": "given"}, "Unknown model 'given'"),
     ],
 )
@@ -88,11 +90,12 @@ def test_given_parameters_are_the_ones_that_forecast_and_a_change_is_noticed(arc
 
     tage.store_parameters(archive, "R", [400, -1, 20, 2.3], model="gr4j", monitor=monitor)
     assert "poorly" in monitor.warnings[0]
+    assert "after a change in the given parameters of R" in monitor.warnings[1]
     assert archive.rows("SELECT DISTINCT stale, changed FROM result_status") == [
         (True, ["given parameters of R"])
     ]
     assert no_rain() != pytest.approx(flows[-1], rel=0.01)
-    with pytest.raises(tage.SettingsError, match="one model for all gauges"):
+    with pytest.raises(tage.DataError, match="one model for all gauges"):
         tage.estimate(archive)
 
 
@@ -100,8 +103,16 @@ def test_a_fit_with_snow_is_scored_as_it_is_and_the_page_says_so(archive):
     days = RIVER.assign(temp_c=rivers.temperature(RIVER.index, 4))
     fitted = tage.fit(days, model="gr4j", snow="on", period=(2001, 2002))
     tage.ingest(archive, days, basin="R")
-    tage.store_parameters(archive, "R", fitted)
     monitor = Recorder()
+    banded = tage.fit(days, model="gr4j", snow="on", hypsometry_m=[0, 3000])
+    with pytest.raises(tage.SettingsError, match="a list of 1"):
+        tage.store_parameters(archive, "R", banded)
+    tage.store_parameters(archive, "R", fitted, monitor=monitor)
+    assert "other flows" not in "".join(monitor.warnings)
+    archive.execute("UPDATE basin SET hypsometry_m = [0, 3000]")
+    tage.store_parameters(archive, "R", fitted, monitor=monitor)
+    assert "other flows than they did in the fit" in monitor.warnings[-1]
+    archive.execute("UPDATE basin SET hypsometry_m = NULL")
     tage.hindcast(archive, preset="national", model="given", leads=1, score=True, monitor=monitor)
     assert archive.column("SELECT DISTINCT parameters FROM calibration") == [[*fitted.parameters]]
     states = archive.query("FROM daily_state ORDER BY date LIMIT 600").set_index("date")
@@ -154,6 +165,44 @@ def test_a_model_that_gives_no_true_flow_is_refused(flow):
     tage.register_model(Broken)
     with pytest.raises(tage.DataError, match="negative or not a number"):
         tage.simulate(RIVER, model="bucket", parameters=[0.5, 10])
+
+
+@pytest.mark.parametrize(
+    ("flaw", "said"),
+    [
+        (
+            {"step": lambda _, s, rain, pet, x: (s, np.max([rain - pet, 0 * pet]) + s[0])},
+            "each other",
+        ),
+        ({"step": lambda _, s, rain, pet, x: (s, max(rain - pet, 0))}, "fails on a trial"),
+        ({"step": lambda _, s, rain, pet, x: s}, "fails on a trial"),
+        ({"start": lambda _, x: [1, 2]}, "fails on a trial"),
+        ({"stores": "water"}, "a tuple of different names"),
+        ({"stores": ("flow",)}, "cannot be flow"),
+        ({"parameters": Bucket.parameters[0]}, "a tuple of tage.Parameter"),
+        ({"parameters": [tage.Parameter("a", "", 0, 1, "log")] * 2}, "cannot run from 0 to 1"),
+        ({"parameters": [tage.Parameter("a", "", 1, 2, store="soil")] * 2}, "which is no store"),
+    ],
+)
+def test_a_flawed_model_is_refused_as_it_is_registered(flaw, said):
+    with pytest.raises(tage.SettingsError, match=said):
+        tage.register_model(type("Flawed", (Bucket,), flaw))
+
+
+def test_a_river_whose_given_model_is_gone_does_not_stop_the_morning(archive):
+    tage.register_model(Bucket)
+    for code, model, values in ("A", "bucket", [0.3, 30]), ("B", "gr4j", TRUE):
+        tage.ingest(archive, RIVER[:1700], basin=code)
+        tage.store_parameters(archive, code, values, model=model)
+    tage.forecast(archive, preset="national", model="given")
+    tage.store_parameters(archive, "B", [*TRUE.values(), 0.5], model="gr5j")
+    assert tage.report(archive, month=f"{RIVER.index[1660]:%Y-%m}").is_file()
+    registry._added.clear()
+    archive.close()
+    said = cli(f"update --end {RIVER.index[1699]:%F} --out site", status=1).stderr
+    assert "Basin A: Unknown model 'bucket'" in said
+    assert Path("site/index.html").is_file()
+    assert cli(f"report --month {RIVER.index[1660]:%Y-%m}").stdout
 
 
 @pytest.mark.parametrize("name", ["gr4j", "given", "a+b", "Tank", "cemaneige_x"])
