@@ -115,7 +115,8 @@ def test_links_resolve():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", (path.parent / target).read_text("utf-8"), re.M)
                 assert anchor in [
-                    heading.lower().rstrip("?").replace(",", "").replace(" ", "-") for heading in headings
+                    heading.lower().rstrip("?").replace(",", "").replace(" ", "-")
+                    for heading in headings
                 ]
 
 

@@ -191,6 +191,9 @@ def test_a_zones_row_in_sql_carries_its_worst_likely_level_and_its_stations_doub
     assert row() == [("alerte renforcée", False, [])]
     studied.execute("UPDATE observation SET precip_mm = 900 WHERE date = '2005-01-01'")
     assert row() == [("alerte renforcée", True, ["daily rain"])]
+    assert (
+        guide_rows(studied, "record_doubt")["doubt"].tolist() == ["daily rain"] * 2
+    )  # both rivers
     for view in "zone_outlook", "forecast_quantile", "current_level":
         assert guide_rows(studied, view)["stale"].any()
     assert guide_rows(studied, "zone_station_level")["basin"].tolist() == ["SLOW"]

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from datetime import date, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -112,10 +113,11 @@ def test_a_locked_archive_is_waited_for_and_its_copy_locks_nothing(studied_copy)
 def test_an_archive_swollen_by_small_writes_is_packed(archive, monkeypatch):
     monkeypatch.setattr(upkeep, "_WORTH_PACKING", 0)
     sizes = []
-    for day in range(1, 29):
-        archive.execute(f"INSERT INTO observation (basin, date) VALUES ('A', '2020-01-{day}')")
+    for day in range(40):
+        row = f"'A', DATE '2020-01-01' + {day}"
+        archive.execute(f"INSERT INTO observation (basin, date) VALUES ({row})")
         archive.native.execute("CHECKPOINT")
         upkeep.pack_if_sparse(archive, tage.Monitor())
         sizes.append(archive.path.stat().st_size)
-    assert sizes[-1] < max(sizes)
-    assert archive.rows("SELECT count(*) FROM observation") == [(28,)]
+    assert any(later < 0.6 * earlier for earlier, later in pairwise(sizes))
+    assert archive.rows("SELECT count(*) FROM observation") == [(40,)]

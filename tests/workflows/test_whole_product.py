@@ -127,10 +127,12 @@ def test_every_view_and_every_pages_sql_work_in_a_bare_connection(site):
 
 
 def test_each_example_of_the_guide_gives_rows_in_a_bare_connection(site):
-    """The demo has no zone, well, stream or reservoir. Their own tests run those examples."""
+    """The demo has no zone, well, stream, reservoir or doubt. Other tests run those examples."""
     with duckdb.connect(site / "demo.duckdb", read_only=True) as bare:
         for view, example in bare.sql("SELECT view, example FROM guide").fetchall():
-            is_empty = view.startswith(("zone_", "head_", "estimated_", "reservoir_"))
+            is_empty = view.startswith(
+                ("zone_", "head_", "estimated_", "reservoir_", "record_doubt")
+            )
             assert bool(bare.sql(example).fetchall()) != is_empty, view
 
 

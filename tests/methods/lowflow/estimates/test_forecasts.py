@@ -73,7 +73,7 @@ def test_every_view_of_forecasts_and_levels_marks_them(network):
         """
         SELECT table_name FROM duckdb_columns()
         WHERE table_name IN (SELECT view_name FROM duckdb_views()) AND schema_name = 'main'
-        GROUP BY 1 HAVING last(column_name ORDER BY column_index) = 'estimated'
+            AND column_name = 'estimated'
         """
     )
     assert len(views) >= 29
