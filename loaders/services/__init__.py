@@ -67,9 +67,8 @@ WELLS: dict[str, WellService] = {"usgs": usgs_wells, "ea": england_wells, "hubea
 
 def service_of(code: str) -> tuple[str, str]:
     """The service of a station's code, and the code as it is stored."""
-    if normalised := hubeau_wells.own_code(
-        code.strip()
-    ):  # first, as an id could pass for a river's code
+    # Wells come first, as an id could pass for a river's code.
+    if normalised := hubeau_wells.own_code(code.strip()):
         return "hubeau", normalised
     for name, provider in SERVICES.items():
         if normalised := provider.own_code(code.strip()):

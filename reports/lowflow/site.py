@@ -10,6 +10,7 @@ from tage.archive.connection import Connection, SqlValue
 from tage.archive.kinds import wells_among
 from tage.archive.many import ask_each, by_key
 from tage.archive.rows import Rows, fetch, spelled_out
+from tage.calibration.criteria import POOR_FIT
 from tage.core.errors import DataError
 from tage.core.monitor import Monitor
 from tage.core.runner import batched
@@ -21,7 +22,6 @@ from tage.reports.lowflow.glossary import SCORES
 from tage.reports.pages import page_name, write_page
 
 # Below this validation score, a page warns that the model does not represent the basin.
-POOR_FIT = 0.5
 
 # Planning a query takes half as long as running it for one basin, so several share one.
 _BASINS_AT_ONCE, _MEMORY_MB = 8, 850

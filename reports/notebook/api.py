@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from markupsafe import Markup
 
 from tage.archive import Archive, holding, staleness
 from tage.archive.kinds import wells_among
@@ -43,35 +44,32 @@ def plot_fit(fitted: Calibration | WellCalibration, *, lang: str = "en") -> Plot
     """
     days = fitted.days[WARM_UP_DAYS:]
     span = tuple(fitted.scores[end]["calibration"] for end in ("first_day", "last_day"))
-    if isinstance(fitted, WellCalibration):
-        with speaking(lang):
-            title = t(
-                "fit_title",
-                model=t("head_model"),
-                first=long_date(span[0]),
-                last=long_date(span[1]),
-            )
-            notes = [_scores(fitted.scores, "nse")]
-            return Plot.of_charts(title.unescape(), notes, [[charts.heads(days, span)]])
-    shown = {name: size for name, size in fitted.capacities.items() if name in _STORES}
-    filling = dict.fromkeys(_STORES, np.full(len(days), np.nan))
-    filling |= {name: days[f"{name}_mm"].to_numpy() / size for name, size in shown.items()}
-    stores = pa.table({"date": days.index.to_numpy().astype("datetime64[D]"), **filling})
     with speaking(lang):
-        model = fitted.model.upper().replace("CEMANEIGE_", "CemaNeige + ")
+        if isinstance(fitted, WellCalibration):
+            model: str = t("head_model")
+            notes, rows = [_scores(fitted.scores, "nse")], [[charts.heads(days, span)]]
+        else:
+            model = fitted.model.upper().replace("CEMANEIGE_", "CemaNeige + ")
+            values = (f"{name} = {significant(value)}" for name, value in fitted.parameters.items())
+            notes = [" · ".join(values), _scores(fitted.scores, fitted.objective)]
+            rows = _river_charts(fitted, days, span)
         title = t("fit_title", model=model, first=long_date(span[0]), last=long_date(span[1]))
-        values = (f"{name} = {significant(value)}" for name, value in fitted.parameters.items())
-        rows = [
-            [charts.whole_record(days, span)],
-            [
-                charts.one_year(days, fitted.driest_year),
-                charts.flow_durations(fitted.flow_duration),
-            ],
-        ]
-        if shown:
-            rows.append([basin_charts.store_filling(Rows("", stores))])
-        notes = [" · ".join(values), _scores(fitted.scores, fitted.objective)]
         return Plot.of_charts(title.unescape(), notes, rows)
+
+
+def _river_charts(
+    fitted: Calibration, days: pd.DataFrame, span: tuple[pd.Timestamp, ...]
+) -> list[list[Markup]]:
+    rows = [
+        [charts.whole_record(days, span)],
+        [charts.one_year(days, fitted.driest_year), charts.flow_durations(fitted.flow_duration)],
+    ]
+    if shown := {name: size for name, size in fitted.capacities.items() if name in _STORES}:
+        filling = dict.fromkeys(_STORES, np.full(len(days), np.nan))
+        filling |= {name: days[f"{name}_mm"].to_numpy() / size for name, size in shown.items()}
+        stores = pa.table({"date": days.index.to_numpy().astype("datetime64[D]"), **filling})
+        rows.append([basin_charts.store_filling(Rows("", stores))])
+    return rows
 
 
 @holding

@@ -11,7 +11,7 @@ from tage.reports.language import t
 @chart(WIDE)
 def whole_record(axes: Axes, days: pd.DataFrame, fitted: tuple[pd.Timestamp, ...]) -> None:
     """The flows of the whole record, with the period of calibration shaded."""
-    axes.axvspan(*fitted, color=SKY, alpha=0.15, lw=0, label=t("fitted_days"))  # type: ignore[arg-type]
+    _shade(axes, fitted)
     _both_flows(axes, days, width=0.5)
 
 
@@ -33,12 +33,16 @@ def flow_durations(axes: Axes, curves: pd.DataFrame) -> None:
 @chart(WIDE)
 def heads(axes: Axes, days: pd.DataFrame, fitted: tuple[pd.Timestamp, ...]) -> None:
     """A well's readings and its simulated head, with the period of calibration shaded."""
-    axes.axvspan(*fitted, color=SKY, alpha=0.15, lw=0, label=t("fitted_days"))  # type: ignore[arg-type]
+    _shade(axes, fitted)
     read = days["observed_m"]
     style = {"marker": ".", "ms": 3, "lw": 0} if read.count() < len(days) / 3 else {"lw": 0.7}
     axes.plot(read.index.to_numpy(), read, color=INK, label=t("observed"), **style)
     axes.plot(days.index.to_numpy(), days["head_m"], color=BLUE, lw=0.9, label=t("simulated"))
     axes.set(xlim=(days.index[0], days.index[-1]), ylabel=t("flow_in__well", unit="m"))
+
+
+def _shade(axes: Axes, fitted: tuple[pd.Timestamp, ...]) -> None:
+    axes.axvspan(*fitted, color=SKY, alpha=0.15, lw=0, label=t("fitted_days"))  # type: ignore[arg-type]
 
 
 def _both_flows(axes: Axes, rows: pd.DataFrame, width: float) -> None:

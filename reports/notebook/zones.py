@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from tage.archive import Archive, holding, staleness
 from tage.archive.orders import zones_as_on
-from tage.archive.series import RECENT_DAYS, dry_days, flows_or_estimates
+from tage.archive.series import RECENT_DAYS
 from tage.core import clock
 from tage.core.arrays import Mask
 from tage.core.errors import DataError
@@ -29,7 +29,7 @@ from tage.reports.drawing import bars, day_numbers, month_axis, set_ticks
 from tage.reports.language import chance, listed, long_date, short_date, speaking, t
 from tage.reports.notebook.checks import the_one
 from tage.reports.notebook.plot import Plot
-from tage.reports.situation.levels import Strip
+from tage.reports.situation.levels import Strip, zone_strips
 from tage.reports.situation.month import Month
 
 _STRIP = WIDE[0], 1.3  # inches
@@ -117,10 +117,8 @@ def _strip(archive: Archive, name: str, day: date) -> Strip:
     (zone,) = (zone for zone in zones_as_on(archive, day) if zone.name == name)
     (start,) = archive.column("SELECT min(date) FROM observation")
     dates = np.arange(np.datetime64(start, "Y"), np.datetime64(day) + 1, dtype="datetime64[D]")
-    codes = sorted(zone.thresholds)
-    flows = flows_or_estimates(archive, day, codes, len(dates)) if codes else {}
     month = _YearToDate(day.replace(day=1), day, day, dates, None, None, None)
-    return Strip.of(zone, flows, dry_days(archive, codes, dates), month)
+    return next(zone_strips(archive, month, [zone]))
 
 
 def _notes(zone: ZoneRow) -> list[str]:

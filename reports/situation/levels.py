@@ -129,9 +129,9 @@ def strips_of(archive: Archive, month: Month, stations: list[Station]) -> list[S
     )
     served = {code for zone in zones for code in zone.listings[0].stations}
     lone = [station for station in stations if station.has_level and station.code not in served]
-    strips = [*_strips(archive, month, zones)] + [
+    strips = [*zone_strips(archive, month, zones)] + [
         replace(strip, kind="river", title=by_code[strip.code].title)
-        for strip in _strips(archive, month, [*_as_zones(archive, month, lone)])
+        for strip in zone_strips(archive, month, [*_as_zones(archive, month, lone)])
     ]
     doubted = {code: station for code, station in by_code.items() if station.doubts}
     streams = {station.code for station in stations if station.is_estimated}
@@ -166,7 +166,8 @@ def _as_zones(archive: Archive, month: Month, rivers: list[Station]) -> Iterator
             yield Zone.of_one(river.code, timeless(found.get(river.code, ()), month.last))
 
 
-def _strips(archive: Archive, month: Month, zones: list[Zone]) -> Iterator[Strip]:
+def zone_strips(archive: Archive, month: Month, zones: list[Zone]) -> Iterator[Strip]:
+    """Each zone's strip, from its stations' flows on the month's `dates`."""
     for batch in batched(zones, len(zones), lambda zone: len(zone.thresholds), BASINS_AT_ONCE):
         codes = sorted({code for zone in batch for code in zone.thresholds})
         last = month.dates[-1].item()

@@ -4,6 +4,4 @@ SELECT
     experiment, zone, issue_date, unnest(outlook, recursive := true), len(left_out) > 0 AS at_least,
     estimated, stale
 FROM zone_forecast
-LEFT JOIN (
-    SELECT experiment, zone, issue_date, bool_or(stale) AS stale FROM zone_station_level GROUP BY ALL
-) USING (experiment, zone, issue_date);
+JOIN (SELECT experiment, zone, issue_date, stale FROM zone_level) USING (experiment, zone, issue_date);

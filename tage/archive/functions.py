@@ -16,7 +16,7 @@ from tage.core.arrays import Floats, Mask
 from tage.levels import Rule, judge
 from tage.models import MODELS, Forcing, Model, Simulation, Traces, Windows
 from tage.models.head import HEAD
-from tage.models.snow import Bands, elevation_bands
+from tage.models.snow import SNOWY, Bands, elevation_bands
 
 _STATES = "production_mm", "routing_mm", "exponential_mm", "snow_mm", "simulated_mm"
 
@@ -28,7 +28,7 @@ def register_functions(connection: duckdb.DuckDBPyConnection) -> None:
         run = ["DOUBLE[]"] * 3
         functions[name] = _simulator(model), run, "DOUBLE[]"
         functions[f"{name}_ensemble"] = _forecaster(model), run + ["DOUBLE[][]"] * 2, "DOUBLE[][]"
-        functions[f"cemaneige_{name}"] = _snow_simulator(model), [*run, "DOUBLE[]"], "DOUBLE[]"
+        functions[SNOWY + name] = _snow_simulator(model), [*run, "DOUBLE[]"], "DOUBLE[]"
     functions["well_head"] = _well_head, ["DOUBLE[]"] * 5, "DOUBLE[]"
     for name in CRITERIA:
         functions[name] = _scorer(Objective(name)), ["DOUBLE[]"] * 2, "DOUBLE"

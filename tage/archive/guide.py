@@ -1,6 +1,5 @@
 """What an archive says of itself: the view `guide`, and the comments of the views' columns."""
 
-import tomllib
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
@@ -24,6 +23,8 @@ def source() -> str:
 
 @cache
 def _content() -> dict[str, Any]:
+    import tomllib  # every command asks for the source, and few for what it says
+
     return tomllib.loads(source())
 
 

@@ -12,6 +12,8 @@ from tage.core.arrays import Floats, Integers
 from tage.core.jit import kernel
 from tage.core.simd import LANES, load, spread, square, store
 
+POOR_FIT = 0.5  # an efficiency under this earns a warning
+
 
 def nse(simulated: Floats, observed: Floats) -> Floats:
     """Nash-Sutcliffe efficiency, 1 − Σ(sim−obs)² / Σ(obs−mean obs)² (Nash and Sutcliffe 1970)."""

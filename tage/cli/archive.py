@@ -197,8 +197,6 @@ def _size(archive: "tage.Archive") -> str:
 def _sql_errors(archive: "tage.Archive", query: str) -> Iterator[None]:
     import duckdb
 
-    from tage.archive.catalogue import explained
-
     try:
         yield
     except duckdb.Error as error:
@@ -209,5 +207,7 @@ def _sql_errors(archive: "tage.Archive", query: str) -> Iterator[None]:
         # A failing Python function adds its traceback after "At:".
         message = str(error).partition("\n\nAt:")[0].rpartition("ValueError: ")[2]
         if isinstance(error, duckdb.CatalogException | duckdb.BinderException):
+            from tage.archive.catalogue import explained
+
             message = explained(archive, query, message)
         raise tage.DataError(message) from None

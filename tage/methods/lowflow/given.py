@@ -9,7 +9,7 @@ import pandas as pd
 from tage.archive import Archive, staleness
 from tage.archive.kinds import streams_among, wells_among
 from tage.archive.records import read_record, select_basins
-from tage.calibration.criteria import Objective
+from tage.calibration.criteria import POOR_FIT, Objective
 from tage.calibration.split_sample import WARM_UP_DAYS, simulate, whole_span
 from tage.core.arrays import Dates, Floats
 from tage.core.errors import DataError, SettingsError
@@ -28,7 +28,6 @@ from tage.models.record import GivenParameters
 from tage.models.registry import GIVEN
 from tage.models.snow import SNOWY
 
-_POOR_FIT = 0.5  # NSE of log flows
 _SAME_FLOWS = 0.02
 
 
@@ -53,12 +52,12 @@ def store_parameters(
     (basin,) = select_basins(archive, [basin])
     if wells_among(archive, [basin]) or streams_among(archive, [basin]):
         raise DataError(f"{basin} is not a gauged river, and only those take given parameters.")
-    fitted = parameters if isinstance(parameters, Calibration) else None
+    fitted = None
     if isinstance(parameters, Calibration):
         if model or snowfall_mm is not None:
             raise SettingsError("A fit has its own model and snowfall. Leave those out.")
         model, snowfall_mm = parameters.model, parameters.snowfall_mm
-        parameters = parameters.parameters
+        fitted, parameters = parameters, parameters.parameters
     if model is None:
         raise SettingsError('Say which model these parameters are for, as in model="gr4j".')
 
@@ -75,7 +74,7 @@ def store_parameters(
     (chosen,) = models_fitted_on(record, period, CalibrationSettings.checked({"model": GIVEN}))
     flows = simulate(chosen, record, period, values).flow[WARM_UP_DAYS:], record.flow[period.days]
     scores = {goal.name: goal.value(*flows) for goal in (Objective("nse", "log"), Objective("kge"))}
-    if not (scores["nse_log"] or 0) >= _POOR_FIT:
+    if (scores["nse_log"] or 0) < POOR_FIT:
         monitor.warn(
             f"These parameters reproduce the flows of {basin} poorly: the NSE of log flows is "
             f"{scores['nse_log'] or np.nan:.2f}. Check their order, and their river."

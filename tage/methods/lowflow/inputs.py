@@ -18,10 +18,13 @@ def modelled_inputs(
         Input(record.measures, basin, last_flow_day),
         Input("influence", basin, max(last_weather_day, last_flow_day)),
     ]
-    if settings.model == GIVEN and not record.is_well:
-        return [*inputs, Input("hypsometry", basin), Input("given parameters", basin)]
-    has_bands = settings.snow != "off" and not record.is_well
-    return [*inputs, Input("hypsometry", basin)] if has_bands else inputs
+    if record.is_well:
+        return inputs
+    if settings.model == GIVEN or settings.snow != "off":
+        inputs.append(Input("hypsometry", basin))
+    if settings.model == GIVEN:
+        inputs.append(Input("given parameters", basin))
+    return inputs
 
 
 def screened_inputs(basin: str, last_flow_day: date) -> list[Input]:

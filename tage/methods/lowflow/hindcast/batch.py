@@ -189,5 +189,14 @@ def _jobs(
                 tables["weather_run"] = rows
         # A slice of the shared reading would take all of it along to a worker.
         stored = replace(stored, rows=stored.rows.take(np.arange(len(stored.rows))))
-        job = Job(experiment, basin, due[basin], stored, tables, member_file, threads)
-        yield replace(job, last_day_scored=last_days.get(basin))
+        last_day = last_days.get(basin)
+        yield Job(
+            experiment,
+            basin,
+            due[basin],
+            stored,
+            tables,
+            member_file,
+            threads,
+            last_day_scored=last_day,
+        )

@@ -54,11 +54,6 @@ class Outcome(Monitor):
     failure: tuple[str, str] | None = None
     read: dict[str, tuple[date, list[Input]]] = field(default_factory=dict)
 
-    @property
-    def done(self) -> dict[str, Done]:
-        """Each finished step, as the writer takes it."""
-        return {step: Done(rows, *self.read[step]) for step, rows in self.results.items()}
-
     def warn(self, message: str) -> None:
         self.warnings.append(message)
 

@@ -54,7 +54,7 @@ class Writer:
         self._failures |= {basin: outcome.failure for basin, outcome in batch.items()}
         # A new experiment keeps a hindcast that cannot be scored: another threshold may do.
         succeeded = any(
-            not outcome.failure or (not self._earlier and "hindcast" in outcome.done)
+            not outcome.failure or (not self._earlier and "hindcast" in outcome.results)
             for outcome in batch.values()
         )
         if not (succeeded or self._saved or self._earlier == self._experiment):
@@ -62,10 +62,14 @@ class Writer:
         with member_files.changing(archive):
             if succeeded and not self._saved:
                 experiments.save(archive, self._experiment)
-            steps.discard(archive, name, {basin: outcome.done for basin, outcome in batch.items()})
+            steps.discard(
+                archive, name, {basin: outcome.results for basin, outcome in batch.items()}
+            )
             for step in *STEPS, "verify":
                 if done := {
-                    code: its.done[step] for code, its in batch.items() if step in its.done
+                    code: steps.Done(its.results[step], *its.read[step])
+                    for code, its in batch.items()
+                    if step in its.results
                 }:
                     self._store_step(step, done)
             steps.record_failures(archive, name, self._failures)
